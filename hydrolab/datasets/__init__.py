@@ -1,0 +1,1 @@
+"""The papers' tables and the seeded stand-ins, as model objects: one module per paper."""

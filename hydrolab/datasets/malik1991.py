@@ -1,0 +1,98 @@
+"""The test systems of Malik 1991."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hydrolab._checks import FloatArray
+from hydrolab._errors import unknown
+from hydrolab.datasets._read import read_csv, read_toml
+from hydrolab.ppc import AssignedEnergyUnit, Load, StorageUnit, ThermalUnit
+
+__all__ = ["System", "rts_week_mw", "system"]
+
+_WEEK_H = 168
+
+
+@dataclass(frozen=True)
+class System:
+    """Units, a week of binned load, and the grid on which the thesis worked."""
+
+    thermal: tuple[ThermalUnit, ...]
+    assigned: tuple[AssignedEnergyUnit, ...]
+    storage: tuple[StorageUnit, ...]
+    load: Load
+    step_mw: float
+
+
+def system(name: str, peak_mw: float | None = None) -> System:
+    """``"epri"`` (cases A and B), ``"rts"`` (C and D) or ``"appendix"`` (appendix B)."""
+    systems = read_toml("malik1991", "systems")
+    if name not in systems:
+        raise unknown("system", name, systems)
+    about = systems[name] | read_toml("malik1991", "assumed").get(name, {})
+    types = _table(about["thermal"]).merge(_table(about["start_up"]), on="type").fillna(0)
+    thermal = tuple(
+        _thermal(f"{row['type']}{number}", row, about["start_failure"])
+        for row in types.to_dict("records")
+        for number in range(1, row["count"] + 1)
+    )
+    assigned = tuple(AssignedEnergyUnit(**row) for row in _two_state(about["assigned"]))
+    storage = tuple(StorageUnit(**row) for row in _two_state(about.get("storage")))
+    bins = _table(about["load"])
+    hours = (bins.duration_pct * _WEEK_H / 100).round()  # the percentages are of whole hours
+    load = Load.from_table(bins.load_pu * (peak_mw or about["peak_mw"]), hours, bins.crossings)
+    return System(thermal, assigned, storage, load, about["step_mw"])
+
+
+def rts_week_mw(peak_mw: float = 3000.0, *, binned: bool = True) -> FloatArray:
+    """The 168 hours behind Table B.4: five RTS winter weekdays and a weekend, all of one peak.
+
+    ``binned`` rounds each hour up to the table's next level, as the thesis did.
+    """
+    day = read_csv("malik1991", "rts_winter_day")
+    week = np.concatenate([day.weekday_pct] * 5 + [day.weekend_pct] * 2) / 100
+    levels = _table("B.4").load_pu.to_numpy()
+    return peak_mw * (levels[np.searchsorted(levels, week)] if binned else week)
+
+
+def _table(label: str) -> pd.DataFrame:
+    return read_csv("malik1991", f"table_{label.lower().replace('.', '_')}")
+
+
+def _two_state(label: str | None) -> list[dict[str, Any]]:
+    rows = _table(label).rename(columns={"type": "name"}).to_dict("records") if label else []
+    for row in rows:
+        failures, repairs = row.pop("failures_per_h"), row.pop("repairs_per_h")
+        row.update(forced_outage_rate=failures / (failures + repairs), mttr_h=1 / repairs)
+    return rows
+
+
+def _thermal(name: str, row: dict[str, Any], start_failure: float) -> ThermalUnit:
+    price_per_btu_kwh = row["fuel_per_mbtu"] / 1000
+    down = row["failures_per_h"] / row["repairs_per_h"]  # time down for each hour up
+    derated, derating = 0.0, {}
+    if row.get("derated_mw"):
+        derated = row["deratings_per_h"] / row["derated_repairs_per_h"]
+        derating = {
+            "derated_mw": row["derated_mw"],
+            "derated_rate": derated / (1 + down + derated),
+            "derated_mttr_h": 1 / row["derated_repairs_per_h"],
+            "derated_fuel_cost_per_mwh": row["derated_heat_rate_btu_kwh"] * price_per_btu_kwh,
+        }
+    return ThermalUnit(
+        name,
+        row["capacity_mw"],
+        forced_outage_rate=down / (1 + down + derated),
+        mttr_h=1 / row["repairs_per_h"],
+        fuel_cost_per_mwh=row["heat_rate_btu_kwh"] * price_per_btu_kwh,
+        om_cost_per_mwh=row["om_per_mwh"],
+        duty_cycle=True,
+        start_failure=start_failure,
+        start_cost_per_mw=row["start_cost_per_mw"],
+        cold_start_cost_per_mw=row["cold_start_cost_per_mw"],
+        cooling_h=row["cooling_h"],
+        **derating,
+    )

@@ -1,0 +1,1 @@
+"""Running notebooks and judging their results. Nothing here knows any one paper."""

@@ -1,0 +1,88 @@
+"""Finding notebooks, and what they take. Quick: it imports no notebook tool."""
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from hydrolab import _paths
+from hydrolab._errors import InputError, unknown
+from hydrolab.lab.parameters import Parameter, read_parameters
+
+__all__ = ["Notebook", "find_notebook", "list_notebooks"]
+
+
+@dataclass(frozen=True)
+class Notebook:
+    """A percent-format ``.py`` file or an ``.ipynb`` file."""
+
+    name: str
+    path: Path
+    title: str
+    parameters: dict[str, Parameter]
+
+    def check(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """The given values in their declared types, or an ``InputError`` that names the cause."""
+        known = [name for name in self.parameters if name != "out"]
+        for name in given:
+            if name == "out":
+                raise InputError("Parameter out is the output folder: set it with --out.")
+            if name not in known:
+                raise unknown("parameter", name, known)
+        return {name: self.parameters[name].check(value) for name, value in given.items()}
+
+
+def notebook_names() -> list[str]:
+    """Names of the notebooks that ship with the package, such as ``studies/production_cost``."""
+    return sorted(f"{path.parent.name}/{path.stem}" for path in _paths.NOTEBOOKS.glob("*/*.py"))
+
+
+def list_notebooks() -> list[Notebook]:
+    """Every notebook that ships with the package."""
+    return [_read(name, _paths.NOTEBOOKS / f"{name}.py") for name in notebook_names()]
+
+
+def find_notebook(name: str | Path) -> Notebook:
+    """A notebook of ours by its name, or the user's own by its path."""
+    name = str(name)
+    if name in notebook_names():
+        return _read(name, _paths.NOTEBOOKS / f"{name}.py")
+    path = Path(name)
+    if path.suffix in (".py", ".ipynb"):
+        if not path.is_file():
+            raise InputError(f"No such notebook file: {name}")
+        return _read(name, path.resolve())
+    if path.is_file():
+        raise InputError(f"{name} is not a notebook: it must end in .ipynb or .py.")
+    raise unknown("notebook", name, notebook_names())
+
+
+def _read(name: str, path: Path) -> Notebook:
+    try:
+        text = path.read_text(encoding="utf-8-sig")
+        prose, code = _split_ipynb(text) if path.suffix == ".ipynb" else _split_percent(text)
+        parameters = read_parameters(code)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
+        raise InputError(f"{name} cannot be read as a notebook: {error}") from None
+    heading = re.search(r"(?m)^# +(.+)$", prose)
+    return Notebook(name, path, heading[1].strip() if heading else path.stem, parameters)
+
+
+def _split_ipynb(text: str) -> tuple[str, str]:
+    """The Markdown, and the first cell tagged ``parameters``."""
+    cells = json.loads(text)["cells"]
+    prose = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown"]
+    tagged = [cell for cell in cells if "parameters" in cell.get("metadata", {}).get("tags", [])]
+    return "\n".join(prose), "".join(tagged[0]["source"]) if tagged else ""
+
+
+def _split_percent(text: str) -> tuple[str, str]:
+    pieces = re.split(r"(?m)^# ?%%(?= |$)(.*)$", text)
+    cells = list(zip(pieces[1::2], pieces[2::2], strict=True))
+    prose = [re.sub(r"(?m)^# ?", "", body) for marker, body in cells if "[markdown]" in marker]
+    tagged = [body for marker, body in cells if re.search(r"tags.*[\"']parameters[\"']", marker)]
+    return "\n".join(prose), tagged[0] if tagged else ""

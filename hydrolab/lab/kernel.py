@@ -1,0 +1,177 @@
+"""Executing a notebook with papermill, on this interpreter."""
+
+import logging
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import jupytext
+import nbformat
+import psutil
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+from jupyter_core.utils import run_sync
+from nbclient.exceptions import DeadKernelError
+from nbformat import NotebookNode
+from papermill.engines import papermill_engines
+from papermill.iorw import load_notebook_node
+from papermill.parameterize import parameterize_notebook
+
+from hydrolab._errors import InputError
+
+#: Parallel runs would otherwise each start a full pool of threads.
+ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
+)
+
+logging.getLogger("papermill").addHandler(logging.NullHandler())  # we report failures ourselves
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why a notebook stopped. ``kind`` is the exception's name, ``Timeout`` or ``KernelDied``."""
+
+    kind: str
+    message: str
+
+
+def read_notebook(path: Path) -> NotebookNode:
+    """A ``.py`` or ``.ipynb`` notebook with no outputs and no parameters from an earlier run."""
+    try:
+        text = path.read_text(encoding="utf-8-sig")
+        node = jupytext.reads(text, fmt="ipynb" if path.suffix == ".ipynb" else "py:percent")
+    except Exception as error:
+        raise InputError(f"{path} cannot be read as a notebook: {error}") from None
+    node.cells = [c for c in node.cells if "injected-parameters" not in c.metadata.get("tags", [])]
+    for cell in node.cells:
+        if cell.cell_type == "code":
+            cell.outputs, cell.execution_count = [], None
+    node.metadata.pop("jupytext", None)  # the executed copy has no pair
+    node.metadata.kernelspec = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    return load_notebook_node(node)
+
+
+def with_parameters(node: NotebookNode, values: Mapping[str, Any]) -> NotebookNode:
+    """A copy with the values written as literals in a cell after the ``parameters`` cell."""
+    return parameterize_notebook(node, dict(values)) if values else node
+
+
+class _OwnPython(AsyncKernelManager):
+    """Starts this interpreter, whichever kernels are registered on the machine."""
+
+    @property
+    def kernel_spec(self) -> KernelSpec:
+        argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        return KernelSpec(argv=[*argv, "--HistoryManager.enabled=False"], language="python")
+
+    async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+        scratch = str(Path(self.connection_file).parent)
+        env = {**os.environ, **ONE_THREAD, "IPYTHONDIR": scratch}
+        env["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        await super().start_kernel(**{**options, "env": env, **quiet})
+
+    def kill(self) -> None:
+        """End the kernel and all that it started."""
+        pid = getattr(self.provisioner, "pid", None)
+        with suppress(psutil.Error):
+            if pid and self.has_kernel:
+                kernel = psutil.Process(pid)
+                for process in (*kernel.children(recursive=True), kernel):
+                    with suppress(psutil.Error):
+                        process.kill()
+
+
+@contextmanager
+def _kernel() -> Iterator[_OwnPython]:
+    with tempfile.TemporaryDirectory(prefix="hydrolab-", ignore_cleanup_errors=True) as scratch:
+        manager = _OwnPython(connection_file=str(Path(scratch, "kernel.json")))
+        # Kernels that start together race for TCP ports. A socket's path is at most 103 bytes.
+        if os.name == "posix" and len(scratch.encode()) < 90:
+            manager.transport, manager.ip = "ipc", str(Path(scratch, "ipc"))
+        try:
+            yield manager
+        finally:
+            if manager.has_kernel:
+                manager.kill()
+                run_sync(manager.shutdown_kernel)(now=True)
+
+
+def execute(
+    node: NotebookNode,
+    *,
+    timeout_s: float | None = None,
+    stop: threading.Event | None = None,
+    progress: bool = False,
+) -> Failure | None:
+    """Run the cells in place, in the current folder. Setting ``stop`` acts like Ctrl-C."""
+    deadline = time.monotonic() + (timeout_s or float("inf"))
+    stop = stop or threading.Event()
+    failure = None
+    for _ in range(3):  # a kernel that lost a race for its ports never answers
+        try:
+            _execute_once(node, deadline, stop, progress)
+            failure = _first_error(node)
+            break
+        except DeadKernelError:
+            failure = Failure("KernelDied", "The kernel died. It may have run out of memory.")
+            break
+        except RuntimeError as error:
+            failure = Failure("KernelDied", f"The kernel did not start: {error}")
+            if stop.is_set() or time.monotonic() > deadline:
+                break
+    if stop.is_set():
+        raise KeyboardInterrupt
+    if failure and time.monotonic() > deadline:
+        return Failure("Timeout", f"Not finished after {timeout_s:g} s.")
+    return failure
+
+
+def _execute_once(
+    node: NotebookNode, deadline: float, stop: threading.Event, progress: bool
+) -> None:
+    done = threading.Event()
+    with _kernel() as manager:
+
+        def watch() -> None:
+            while not done.wait(0.1):
+                if stop.is_set() or time.monotonic() > deadline:
+                    manager.kill()
+
+        threading.Thread(target=watch, daemon=True).start()
+        try:
+            papermill_engines.execute_notebook_with_engine(
+                None,
+                node,
+                kernel_name="python3",
+                km=manager,
+                progress_bar=progress,
+                start_timeout=180,
+                iopub_timeout=60,
+            )
+        finally:
+            done.set()
+
+
+def _first_error(node: NotebookNode) -> Failure | None:
+    for cell in node.cells:
+        if cell.metadata.get("papermill", {}).get("exception"):
+            for output in cell.get("outputs", []):
+                clean_exit = output.get("ename") == "SystemExit" and output.evalue in ("", "0")
+                if output.output_type == "error" and not clean_exit:
+                    return Failure(output.ename, re.sub(r"\x1b\[[\d;]*m", "", output.evalue))
+    return None
+
+
+def write_notebook(node: NotebookNode, path: Path) -> None:
+    """Save an executed notebook."""
+    path.write_text(nbformat.writes(node) + "\n", encoding="utf-8")

@@ -1,0 +1,108 @@
+"""Run the notebooks that the ledgers cite, side by side, and write the scorecard."""
+
+import os
+import threading
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from tqdm import tqdm
+
+from hydrolab._errors import InputError, unknown
+from hydrolab._files import write_json
+from hydrolab.lab import folders
+from hydrolab.lab.catalog import find_notebook
+from hydrolab.lab.ledger import Ledger, paper_names, read_ledger
+from hydrolab.lab.pages import write_index
+from hydrolab.lab.run import Run, run_notebook
+from hydrolab.lab.scorecard import Score, judge, write_scorecard
+
+__all__ = ["Reproduction", "reproduce"]
+
+FORMAT, FORMAT_VERSION = "hydrolab-reproduction", 1
+_MARKER = "reproduction.json"
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    """The scorecard's rows, the run of each notebook by name, and the page that shows them."""
+
+    scores: list[Score]
+    runs: dict[str, Run]
+    page: Path
+
+
+def usable_cores() -> int:
+    """Cores that this process may run on."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _select(papers: Sequence[str], item: str | None) -> list[Ledger]:
+    ledgers = [read_ledger(paper) for paper in dict.fromkeys(papers or paper_names())]
+    if item is None:
+        return ledgers
+    wanted = " ".join(item.split()).casefold()
+    chosen = [
+        replace(ledger, claims=claims)
+        for ledger in ledgers
+        if (claims := tuple(claim for claim in ledger.claims if claim.item.casefold() == wanted))
+    ]
+    if not chosen:
+        raise unknown("item", item, dict.fromkeys(c.item for each in ledgers for c in each.claims))
+    return chosen
+
+
+def reproduce(
+    papers: Sequence[str] = (),
+    *,
+    out: str | Path,
+    item: str | None = None,
+    records: str | Path | None = None,
+    jobs: int | None = None,
+    force: bool = False,
+    progress: bool = False,
+) -> Reproduction:
+    """Reproduce the named papers (all by default), or one ``item`` such as ``"Table 6.10"``.
+
+    ``records`` goes to each notebook that has a parameter of that name. A notebook that fails
+    costs its own claims only: they get the verdict ``error``.
+    """
+    out, ledgers = Path(out), _select(papers, item)
+    if records is not None and not Path(records).is_dir():
+        raise InputError(f"--records must be a folder, and {records} is not one.")
+    ours = folders.read_marker(out, _MARKER, FORMAT, FORMAT_VERSION) is not None
+    folders.require_usable(out, ours=ours, force=force)
+    write_json(out / _MARKER, {"format": FORMAT, "format_version": FORMAT_VERSION})
+    stop = threading.Event()
+
+    def run(name: str) -> Run:
+        try:
+            notebook = find_notebook(name)
+            given = {"records": records} if records and "records" in notebook.parameters else {}
+            return run_notebook(notebook, given, out=out / name, force=force, stop=stop)
+        except InputError as error:
+            return Run(out / name, error=str(error))
+
+    cited = [f"{each.name}/{c.source}" for each in ledgers for c in each.claims if c.source]
+    with ThreadPoolExecutor(jobs or usable_cores()) as pool:
+        futures = {name: pool.submit(run, name) for name in dict.fromkeys(cited)}
+        try:
+            finished = as_completed(futures.values())
+            for _ in tqdm(finished, total=len(futures), unit="notebook", disable=not progress):
+                pass
+        except BaseException:
+            stop.set()
+            pool.shutdown(cancel_futures=True)
+            raise
+    runs = {name: future.result() for name, future in futures.items()}
+    scores = [
+        judge(ledger.name, claim, runs.get(f"{ledger.name}/{claim.source}"))
+        for ledger in ledgers
+        for claim in ledger.claims
+    ]
+    with folders.staging(out) as staged:
+        write_scorecard(scores, staged)
+        write_index(staged, ledgers, scores, runs)
+        folders.publish(staged, out)
+    return Reproduction(scores, runs, out / "index.html")

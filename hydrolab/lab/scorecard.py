@@ -1,0 +1,152 @@
+"""Joining a paper's claims with a run's results, and computing the verdicts."""
+
+import json
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from hydrolab._files import write_csv, write_json
+from hydrolab.lab.ledger import AGREEING, Claim
+from hydrolab.lab.run import Run
+
+__all__ = ["VERDICTS", "Score", "judge", "totals"]
+
+VERDICTS = {
+    "reproduced": "The inputs are printed in the paper, and the result is within tolerance.",
+    "consistent": "The paper's inputs are private. On real records or a stand-in, the result is "
+    "within the band, or the stated behaviour holds.",
+    "differs": "It does not agree. The note says what is known of why.",
+    "by construction": "The stand-in or assumption was derived from this very result, so "
+    "agreement is no evidence.",
+    "drawn": "The figure is rebuilt. The text says nothing about it that can be checked.",
+    "input": "A table of inputs, typed into the project's data.",
+    "illustration": "A photo, map, diagram or borrowed chart. It makes no claim.",
+    "not reproducible": "It needs something that cannot be had or stood in for.",
+    "error": "The notebook failed, or did not give this result.",
+}
+
+
+@dataclass(frozen=True)
+class Score:
+    """One row of the scorecard. ``tolerance`` is relative, or a band ``[low, high]``."""
+
+    paper: str
+    item: str
+    quantity: str
+    published: float | bool | None
+    reproduced: float | bool | None
+    tolerance: float | list[float] | None
+    basis: str
+    verdict: str
+    notebook: str | None
+    figure: str | None
+    note: str
+    section: str
+    expected: str
+
+    @property
+    def fails(self) -> bool:
+        """An error, or a claim that was expected to agree and does not."""
+        return self.verdict == "error" or (self.verdict == "differs" and self.expected in AGREEING)
+
+
+def _look_up(results: Any, name: str) -> Any:
+    """``name`` or ``name.key``. Keys may have dots of their own."""
+    if not isinstance(results, Mapping):
+        raise KeyError(name)
+    if name in results:
+        return results[name]
+    head, _, rest = name.partition(".")
+    return None if results[head] is None else _look_up(results[head], rest)
+
+
+def _tolerance(claim: Claim) -> float | list[float] | None:
+    if claim.absolute is None:
+        return claim.within or claim.tolerance
+    if claim.published:
+        return claim.absolute / abs(claim.published)
+    return [-claim.absolute, claim.absolute]
+
+
+def _agrees(claim: Claim, value: float) -> bool:
+    if claim.holds is not None:
+        return value == claim.holds
+    if claim.within is not None:
+        return claim.within[0] <= value <= claim.within[1]
+    published = claim.published or 0.0
+    return abs(value - published) <= (claim.absolute or (claim.tolerance or 0) * abs(published))
+
+
+def _basis(claim: Claim, run: Run | None) -> str:
+    """The run's basis, unless the claim never rests on it: printed arithmetic, a private unit."""
+    if run is None:
+        return "printed"
+    return run.basis if run.basis in claim.expected else next(iter(claim.expected), run.basis)
+
+
+def _outcome(claim: Claim, run: Run | None, basis: str) -> tuple[str, Any, str]:
+    """The verdict, our value, and what went wrong."""
+    if run is None:
+        return claim.verdict, None, ""
+    if run.error:
+        return "error", None, run.error
+    label = claim.figure or claim.item
+    wants_figure = claim.figure or label.startswith(("Figure", "Graph"))
+    if (wants_figure or not (claim.result or claim.verdict)) and label not in run.figures:
+        return "error", None, f"The notebook did not draw {label}."
+    if not claim.result:
+        return claim.verdict or "drawn", None, ""
+    name = claim.result.partition(":")[2]
+    try:
+        value = _look_up(run.results, name)
+    except KeyError:
+        return "error", None, f"The notebook gave no result named {name}."
+    if claim.expected[basis] == "not reproducible":
+        return "not reproducible", None, ""
+    if not isinstance(value, int | float) or (claim.holds is not None and value not in (0, 1)):
+        return "error", None, f"Result {name} is {json.dumps(value)}, which cannot be checked."
+    if claim.holds is not None:
+        value = bool(value)
+    if not _agrees(claim, value):
+        return "differs", value, ""
+    if claim.expected[basis] == "by construction":
+        return "by construction", value, ""
+    return "reproduced" if basis == "printed" else "consistent", value, ""
+
+
+def judge(paper: str, claim: Claim, run: Run | None) -> Score:
+    """Score a claim against the run of its notebook (``None`` if it has no notebook)."""
+    basis = _basis(claim, run)
+    verdict, value, trouble = _outcome(claim, run, basis)
+    notebook = f"{paper}/{claim.source}" if claim.source else None
+    drawn = run.figures.get(claim.figure or claim.item) if run else None
+    return Score(
+        paper=paper,
+        item=claim.item,
+        quantity=claim.quantity,
+        published=claim.holds if claim.holds is not None else claim.published,
+        reproduced=value,
+        tolerance=_tolerance(claim),
+        basis=basis,
+        verdict=verdict,
+        notebook=notebook,
+        figure=f"{notebook}/{drawn['file']}" if drawn else None,
+        note=f"{trouble} {claim.note}".strip(),
+        section=claim.section,
+        expected=claim.expected.get(basis) or claim.verdict or "drawn",
+    )
+
+
+def totals(scores: Iterable[Score]) -> dict[str, int]:
+    """How many rows have each verdict, leaving out the verdicts that none has."""
+    counts = Counter(score.verdict for score in scores)
+    return {verdict: counts[verdict] for verdict in VERDICTS if counts[verdict]}
+
+
+def write_scorecard(scores: Iterable[Score], out: Path) -> None:
+    """``scorecard.json`` and ``scorecard.csv``."""
+    rows = [asdict(score) for score in scores]
+    write_json(out / "scorecard.json", rows)
+    write_csv(out / "scorecard.csv", list(Score.__annotations__), (row.values() for row in rows))

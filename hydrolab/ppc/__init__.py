@@ -1,0 +1,24 @@
+"""Probabilistic production costing with start-ups and pumped storage (Malik 1991).
+
+Describe the system with the three kinds of unit and a ``Load``, then call ``production_cost``.
+"""
+
+from hydrolab.ppc.conventions import Conventions
+from hydrolab.ppc.costing import production_cost, reliability
+from hydrolab.ppc.load import Load
+from hydrolab.ppc.results import Costing, Reliability
+from hydrolab.ppc.shared import shared_reservoir_cost
+from hydrolab.ppc.units import AssignedEnergyUnit, StorageUnit, ThermalUnit
+
+__all__ = [
+    "AssignedEnergyUnit",
+    "Conventions",
+    "Costing",
+    "Load",
+    "Reliability",
+    "StorageUnit",
+    "ThermalUnit",
+    "production_cost",
+    "reliability",
+    "shared_reservoir_cost",
+]

@@ -1,0 +1,50 @@
+"""Giving assigned-energy units the rest of their energy (Malik 1991, sections 3.2.1 and 5.1.3)."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
+
+from hydrolab.ppc.loading import Increment, Slot, take, thermal_below
+from hydrolab.ppc.units import AssignedEnergyUnit
+
+
+def _increments(order: Sequence[Slot], cluster: Sequence[Slot]) -> Iterator[Increment]:
+    """What each thermal unit below would lose to the whole cluster (eqs. 5.16 to 5.18)."""
+    for slot in thermal_below(order, cluster[0]):
+        curves = slot.curves
+        for member in cluster:
+            curves = curves.with_generator(member.unit, member.states)
+        yield Increment.of(slot, curves)
+
+
+def _off_load(order: Sequence[Slot], cluster: Sequence[Slot], limit: Mapping[int, float]) -> None:
+    """Move a cluster down the order until its energy is used. What is left over is spilled."""
+    short = [max(0.0, limit[member.index] - member.energy_mwh) for member in cluster]
+    for taken in take(_increments(order, cluster), sum(short)):
+        for member, own in zip(cluster, short, strict=True):
+            member.energy_mwh += taken.energy_mwh * own / sum(short)
+            member.off_loads.append(taken)
+
+
+def use_assigned_energy(order: Sequence[Slot], limit: Mapping[int, float], clustering: str) -> None:
+    """Off-load thermal units until each assigned-energy unit has generated its ``limit``.
+
+    ``"none"`` is the final algorithm, a unit at a time. ``"proper"`` moves adjacent units as one
+    cluster. ``"improper"`` is the fault of section 3.2.1: a cluster leaves as soon as it has two
+    members, and the units that it leaves behind trim their energy from the thermal unit below.
+    """
+    if clustering == "none":
+        for slot in order:
+            if isinstance(slot.unit, AssignedEnergyUnit):
+                _off_load(order, [slot], limit)
+        return
+    for (kind, _), adjacent in groupby(order, lambda slot: (type(slot.unit), slot.cost_per_mwh)):
+        if not issubclass(kind, AssignedEnergyUnit):
+            continue
+        members = list(adjacent)
+        size = len(members) if clustering == "proper" else 2
+        _off_load(order, members[:size], limit)
+        for member in members[size:]:
+            for slot in thermal_below(order, member)[:1]:
+                trimmed = min(limit[member.index] - member.energy_mwh, slot.energy_mwh)
+                slot.energy_mwh -= trimmed
+                member.energy_mwh += trimmed

@@ -1,0 +1,81 @@
+"""The load: how long it stays at each level, and how often it rises (Malik 1991, 2.1.1)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hydrolab._checks import FloatArray, as_series
+from hydrolab._errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Load:
+    """Build one with ``from_series`` or ``from_table``.
+
+    Entry ``i`` lasts ``duration_h[i]`` at ``level_mw[i]``, and is reached ``arrivals[i]`` times
+    from ``previous_mw[i]``.
+    """
+
+    level_mw: FloatArray
+    duration_h: FloatArray
+    previous_mw: FloatArray
+    arrivals: FloatArray
+    step_h: float | None = None  # set when the entries are in order of time
+
+    def __post_init__(self) -> None:
+        for name in ("level_mw", "duration_h", "arrivals"):
+            values = getattr(self, name)
+            if values.min() < 0:
+                where = f"{values.min():g} at index {values.argmin()}"
+                raise InputError(f"The load's {name} cannot be negative, and is {where}.")
+        if not 0 < self.hours < np.inf:
+            raise InputError("The load must last longer than 0 hours.")
+
+    @classmethod
+    def from_series(cls, load_mw: ArrayLike, step_h: float = 1.0) -> "Load":
+        """A chronological load. It is taken to repeat, so the last value leads to the first."""
+        level = as_series(load_mw, "load_mw")
+        ones = np.ones(level.size)
+        return cls(level, step_h * ones, np.roll(level, 1), ones, step_h)
+
+    @classmethod
+    def from_table(cls, level_mw: ArrayLike, duration_h: ArrayLike, crossings: ArrayLike) -> "Load":
+        """A binned load like Table 6.5: rising levels, hours at each, and rises out of each."""
+        level = as_series(level_mw, "level_mw")
+        duration, rises = as_series(duration_h, "duration_h"), as_series(crossings, "crossings")
+        if not level.size == duration.size == rises.size:
+            raise InputError("level_mw, duration_h and crossings must have the same length.")
+        if (np.diff(level) <= 0).any() or rises[-1]:
+            raise InputError("Levels must rise, and the highest can have no upward crossing.")
+        return cls(level, duration, np.roll(level, 1), np.roll(rises, 1))
+
+    @property
+    def hours(self) -> float:
+        """Length of the load."""
+        return float(self.duration_h.sum())
+
+    @property
+    def energy_mwh(self) -> float:
+        """Energy demanded."""
+        return float(self.level_mw @ self.duration_h)
+
+    def raised(self, mw: float) -> "Load":
+        """The same load with a constant added."""
+        level, previous = self.level_mw + mw, self.previous_mw + mw
+        return Load(level, self.duration_h, previous, self.arrivals, self.step_h)
+
+    def periods(self, period_h: float) -> list["Load"]:
+        """Consecutive pieces of ``period_h`` hours. The last may be shorter."""
+        if self.step_h is None:
+            raise InputError("Only a chronological load can be cut into periods.")
+        steps = period_h / self.step_h
+        if not 0.999 < steps < np.inf or abs(steps - round(steps)) > 1e-6:
+            raise InputError(
+                f"period_h must be a whole number of the load's {self.step_h:g} h steps, "
+                f"not {period_h:g}."
+            )
+        cuts = range(round(steps), self.level_mw.size, round(steps))
+        fields = (self.level_mw, self.duration_h, self.previous_mw, self.arrivals)
+        pieces = zip(*(np.split(field, cuts) for field in fields), strict=True)
+        return [Load(a, b, c, d, self.step_h) for a, b, c, d in pieces]

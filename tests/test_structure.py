@@ -1,0 +1,88 @@
+"""Rules that hold for every module, notebook and ledger."""
+
+import ast
+import subprocess
+import sys
+
+import jupytext
+import nbformat
+import papermill
+import pytest
+
+from hydrolab import _paths
+from hydrolab.lab.catalog import list_notebooks, notebook_names
+from hydrolab.lab.ledger import paper_names, read_ledger
+
+NOTEBOOKS = list_notebooks()
+TAKE_PARAMETERS = [each for each in NOTEBOOKS if not each.name.startswith("assignments/")]
+EDGE = {"report", "plots", "datasets", "records"}
+
+
+def _imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{path} has a relative import"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def test_imports_run_one_way():
+    for path in _paths.PACKAGE.rglob("*.py"):
+        part = path.relative_to(_paths.PACKAGE).parts[0].removesuffix(".py")
+        imported = {tuple(name.split(".")[:2]) for name in _imports(path)}
+        ours = {name[-1] for name in imported if name[0] == "hydrolab"}
+        if part == "lab":
+            assert "cli" not in ours, path
+        elif part in EDGE:
+            assert not ours & {"cli", "lab"}, path
+        elif part not in ("cli", "__main__"):
+            assert not ours & {"cli", "lab", "_paths", "_files", *EDGE}, path
+            assert not {name[0] for name in imported} & {"matplotlib", "IPython"}, path
+
+
+def test_the_package_and_its_command_load_nothing_heavy():
+    heavy = (
+        "{'numpy', 'pandas', 'scipy', 'cvxpy', 'control', 'matplotlib', 'papermill', 'jupytext'}"
+    )
+    code = f"import sys, hydrolab.cli; print(sorted({heavy} & set(sys.modules)))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+@pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda each: each.name)
+def test_the_pair_agrees_and_has_text_outputs_only(notebook):
+    paired = nbformat.read(notebook.path.with_suffix(".ipynb"), as_version=4)
+
+    def content(node):
+        return [(cell.cell_type, cell.source, cell.metadata.get("tags")) for cell in node.cells]
+
+    assert content(paired) == content(jupytext.read(notebook.path)), "run: make notebooks"
+    assert paired.metadata.jupytext.formats == "ipynb,py:percent"
+    for output in (output for cell in paired.cells for output in cell.get("outputs", [])):
+        assert output.output_type != "error"
+        assert output.get("name") != "stderr"
+        assert all(kind.startswith("text/") for kind in output.get("data", {}))
+
+
+@pytest.mark.parametrize("notebook", TAKE_PARAMETERS, ids=lambda each: each.name)
+def test_parameters_are_declared_in_full_and_papermill_reads_them(notebook):
+    cells = jupytext.read(notebook.path).cells
+    (cell,) = [cell for cell in cells if "parameters" in cell.metadata.get("tags", [])]
+    assert all(isinstance(line, ast.AnnAssign) for line in ast.parse(cell.source).body)
+    seen = papermill.inspect_notebook(notebook.path.with_suffix(".ipynb"))
+    assert list(seen) == list(notebook.parameters)
+    assert notebook.parameters["out"].default is None
+    for parameter in notebook.parameters.values():
+        assert parameter.help and parameter.kind != "any", parameter
+        assert parameter.check(parameter.default) == parameter.default
+        if parameter.kind in ("int", "float"):
+            assert parameter.interval or parameter.choices, f"{parameter.name} has no range"
+
+
+@pytest.mark.parametrize("paper", paper_names())
+def test_a_ledger_cites_real_notebooks_and_says_each_thing_once(paper):
+    ledger = read_ledger(paper)
+    assert ledger.citation
+    assert (_paths.PAPERS / paper / "README.md").is_file()
+    assert {f"{paper}/{c.source}" for c in ledger.claims if c.source} <= set(notebook_names())
+    assert len({(claim.item, claim.quantity) for claim in ledger.claims}) == len(ledger.claims)
