@@ -1,15 +1,19 @@
-"""The ``hydrolab`` command. A command imports its machinery only when it runs, so help is quick."""
+"""The ``hydrolab`` command: every command in the ``COMMANDS`` of a module of this package.
+
+A command imports its machinery only when it runs, so that help is quick.
+"""
 
 import io
+import pkgutil
 import signal
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from typing import NoReturn
 
 import click
 
 from hydrolab import InputError, __version__
-from hydrolab.cli import notebooks
 
 __all__ = ["main"]
 
@@ -20,10 +24,9 @@ def hydrolab() -> None:
     """Reproduce five hydropower publications, and rerun their methods on your own files."""
 
 
-hydrolab.add_command(notebooks.list_command)
-hydrolab.add_command(notebooks.run)
-hydrolab.add_command(notebooks.reproduce)
-hydrolab.add_command(notebooks.init)
+for _module in pkgutil.iter_modules(__path__):
+    for _command in getattr(import_module(f"{__name__}.{_module.name}"), "COMMANDS", ()):
+        hydrolab.add_command(_command)
 
 
 def _leave(message: str, status: int) -> NoReturn:

@@ -107,3 +107,6 @@ def init(folder: Path, force: bool) -> None:
 
     count = copy_notebooks(folder, force=force)
     click.echo(f"Copied {count} files into {folder}. Open them there with: jupyter lab")
+
+
+COMMANDS = (list_command, run, reproduce, init)
