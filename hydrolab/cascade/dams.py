@@ -1,0 +1,131 @@
+"""Dams, their limits, and the nonlinear production function."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from hydrolab._checks import FloatArray, require_fraction, require_non_negative, require_positive
+from hydrolab._errors import InputError, unknown
+from hydrolab.cascade.tailrace import Tailrace, TwoModeTailrace
+
+KAPPA = 9.81e-3  # MW per m3/s and m of head
+
+
+@dataclass(frozen=True)
+class Dam:
+    """A pool of constant area and its powerhouse.
+
+    ``travel_min`` is the time that water takes to arrive from the dam or gauge above. Efficiency
+    falls with the square of flow, by the fraction ``droop`` at full flow. The ramp limit is on
+    turbine flow plus spill. ``weight`` and ``weight_offset_m3s`` are those of eq. 2.28, left to
+    the controller if unset. ``start_forebay_m`` and the natural ``inflow_m3s`` are typical values,
+    for use where there is no record.
+    """
+
+    code: str
+    min_forebay_m: float
+    max_forebay_m: float
+    area_km2: float
+    efficiency: float
+    max_turbine_m3s: float
+    tailrace: Tailrace | TwoModeTailrace
+    travel_min: float = 0
+    name: str = ""
+    droop: float = 0.0
+    min_turbine_m3s: float = 0.0
+    min_spill_m3s: float = 0.0
+    max_spill_m3s: float = math.inf
+    max_ramp_m3s_per_h: float = math.inf
+    weight: float | None = None
+    weight_offset_m3s: float | None = None
+    start_forebay_m: float | None = None
+    inflow_m3s: float = 0.0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "name", self.name or self.code)
+        require_positive(self, "area_km2", "efficiency", "max_turbine_m3s")
+        require_fraction(self, "efficiency")
+        require_non_negative(self, "travel_min", "droop", "min_turbine_m3s", "min_spill_m3s")
+        given = [n for n in ("weight", "weight_offset_m3s") if getattr(self, n) is not None]
+        require_non_negative(self, *given)
+        for field in ("min_forebay_m", "max_forebay_m", "start_forebay_m", "inflow_m3s"):
+            if not math.isfinite(getattr(self, field) or 0):
+                raise InputError(f"{self.name}: {field} must be a finite number.")
+        for what in ("forebay_m", "turbine_m3s", "spill_m3s"):
+            low, high = getattr(self, f"min_{what}"), getattr(self, f"max_{what}")
+            if not low <= high:
+                raise InputError(f"{self.name}: min_{what} ({low}) is above max_{what} ({high}).")
+        if not self.max_ramp_m3s_per_h > 0:
+            raise InputError(f"{self.name}: max_ramp_m3s_per_h must be above 0.")
+        if self.droop > 0.3:
+            raise InputError(f"{self.name}: droop must be 0.3 or less, or power falls with flow.")
+
+
+@dataclass(frozen=True)
+class Cascade:
+    """Dams in order down one river. ``cascade["area_km2"]`` is that field of each, as an array."""
+
+    dams: Sequence[Dam]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "dams", tuple(self.dams))
+        if not self.dams:
+            raise InputError("A cascade needs at least one dam.")
+        for code in self.codes:
+            if self.codes.count(code) > 1:
+                raise InputError(f"Two dams have the code {code!r}.")
+        last = self.dams[-1]
+        if isinstance(last.tailrace, TwoModeTailrace) or last.tailrace.m_per_forebay_m:
+            raise InputError(f"{last.name} is the last dam: no forebay can back up its tailrace.")
+        for dam, below in zip(self.dams, [*self["max_forebay_m"][1:], 0.0], strict=True):
+            level = max(dam.tailrace.level_m(dam.max_turbine_m3s, below, g) for g in (-1e9, 1e9))
+            if level >= dam.min_forebay_m:
+                raise InputError(
+                    f"{dam.name} has no head: at full flow its tailrace is at {level:.2f} m, and "
+                    f"min_forebay_m is {dam.min_forebay_m}. Both are heights above one datum."
+                )
+
+    def __len__(self) -> int:
+        return len(self.dams)
+
+    def __getitem__(self, field: str) -> FloatArray:
+        if field not in self._arrays:
+            self._arrays[field] = np.array([getattr(dam, field) for dam in self.dams], dtype=float)
+            self._arrays[field].flags.writeable = False
+        return self._arrays[field]
+
+    @cached_property
+    def _arrays(self) -> dict[str, FloatArray]:
+        return {}
+
+    @property
+    def codes(self) -> list[str]:
+        """The dams' codes, upstream first."""
+        return [dam.code for dam in self.dams]
+
+    @property
+    def delay_min(self) -> list[int]:
+        """Travel times to the nearest minute."""
+        return [round(dam.travel_min) for dam in self.dams]
+
+    def changed(self, **fields: Any) -> "Cascade":
+        """A copy with new values: one for all dams, one for each, or a mapping by code."""
+        dams = dict(zip(self.codes, self.dams, strict=True))
+        changes: dict[str, dict[str, Any]] = {code: {} for code in dams}
+        for field, values in fields.items():
+            if not isinstance(values, dict):
+                values = dict(zip(dams, np.broadcast_to(values, len(dams)).tolist(), strict=True))
+            for code, value in values.items():
+                if code not in dams:
+                    raise unknown("dam", code, dams)
+                changes[code][field] = value
+        return Cascade([replace(dam, **changes[code]) for code, dam in dams.items()])
+
+    def power_mw(self, turbine_m3s: FloatArray, head_m: FloatArray) -> FloatArray:
+        """Each plant's output (eq. 2.20)."""
+        loss = self["droop"] * (turbine_m3s / self["max_turbine_m3s"]) ** 2
+        return KAPPA * self["efficiency"] * (1 - loss) * turbine_m3s * np.maximum(head_m, 0)
