@@ -1,6 +1,7 @@
 """How a notebook shows and saves its values, tables and figures."""
 
 import math
+import os
 import re
 from collections.abc import Mapping
 from numbers import Integral, Real
@@ -26,11 +27,15 @@ class Report:
 
     ``basis`` says what the run rests on: inputs ``printed`` in the paper, real ``records``, or a
     ``stand-in``, which marks every figure. It may be set later, once the inputs are read.
+
+    In a results-only sweep ``results_only`` is true, and tables and figures are neither saved nor
+    shown. A notebook may test it to skip work that only a figure needs.
     """
 
     def __init__(self, out: str | Path | None = None, basis: Basis = "printed") -> None:
         self.out = Path(out) if out else None
         self.basis = basis
+        self.results_only = bool(os.environ.get("HYDROLAB_RESULTS_ONLY"))
         self._values: dict[str, Any] = {}
         self._figures: dict[str, dict[str, str]] = {}
         self._notices: list[str] = []
@@ -59,6 +64,8 @@ class Report:
 
         The index is kept unless it is a plain row count.
         """
+        if self.results_only:
+            return
         if self.out:
             _write_frame(self.out / "tables" / f"{_file_name(label)}.csv", frame)
         if rows:
@@ -86,6 +93,9 @@ class Report:
         CSV holds what is plotted; pass ``data`` for maps, surfaces and named categories. ``mark``
         replaces the stand-in mark, for instance with ``"Simulation"``.
         """
+        if self.results_only:
+            plt.close(figure)
+            return
         heading = f"{label}. {title}" if re.fullmatch(r"[A-Z]\w+ \S*\d\w?", label) else title
         figure.suptitle(heading, x=0.01, ha="left", fontsize=11, fontweight="bold", wrap=True)
         if mark is None:

@@ -77,6 +77,7 @@ class _OwnPython(AsyncKernelManager):
         scratch = str(Path(self.connection_file).parent)
         env = {**os.environ, **ONE_THREAD, "IPYTHONDIR": scratch}
         env["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"
+        env.pop("HYDROLAB_RESULTS_ONLY", None)  # a kernel always makes the whole run
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
         await super().start_kernel(**{**options, "env": env, **quiet})
 

@@ -5,19 +5,25 @@ import json
 import platform
 import shutil
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hydrolab import __version__, _paths
 from hydrolab._errors import InputError
-from hydrolab._files import write_json
+from hydrolab._files import write_json, write_text
 from hydrolab.lab import folders
-from hydrolab.lab.catalog import Notebook, find_notebook
+from hydrolab.lab.catalog import Notebook, find_notebook, notebook_names
+
+if TYPE_CHECKING:
+    from nbformat import NotebookNode
+
+    from hydrolab.lab.kernel import Failure
 
 __all__ = ["Run", "read_run", "run_notebook"]
 
@@ -53,9 +59,15 @@ def read_run(folder: str | Path, *, reused: bool = False) -> Run:
     return Run(folder, read("results.json"), **about, error=record.get("error", ""), reused=reused)
 
 
-def _tree_hash(files: Mapping[str, Path]) -> str:
-    hashes = {name: folders.file_hash(path) for name, path in files.items()}
-    return hashlib.sha256(json.dumps(hashes).encode()).hexdigest()
+def digest(content: Any) -> str:
+    """SHA-256 of a JSON value."""
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()
+
+
+def _tree_hash(
+    files: Mapping[str, Path], hash_file: Callable[[Path], str] = folders.file_hash
+) -> str:
+    return digest({name: hash_file(path) for name, path in files.items()})
 
 
 def code_hash() -> str:
@@ -87,33 +99,108 @@ def input_paths(values: Mapping[str, Any]) -> dict[str, Path]:
     return found
 
 
-def fingerprint(notebook: Notebook, given: Mapping[str, Any], out: Path) -> dict[str, Any]:
-    """All that a result depends on. A finished run with the same fingerprint can be reused."""
-    defaults = {name: each.default for name, each in notebook.parameters.items() if name != "out"}
-    values = json.loads(json.dumps(defaults | dict(given), default=repr))
+def input_files(folder: Path, out: Path) -> dict[str, Path]:
+    """The files of an input folder, without the output that may lie inside it."""
+    files, out = folders.files_under(folder).items(), out.resolve()
+    return {name: path for name, path in files if not path.resolve().is_relative_to(out)}
+
+
+def input_hashes(
+    notebook: Notebook,
+    values: Mapping[str, Any],
+    out: Path,
+    hash_file: Callable[[Path], str] = folders.file_hash,
+) -> dict[str, str]:
+    """A hash of each file and folder that the values name, by parameter."""
     inputs = {}
     for name, path in input_paths(values).items():
-        kind = notebook.parameters[name.partition("[")[0]].kind
+        is_path = notebook.parameters[name.partition("[")[0]].kind == "Path"
+        by_chance = Path.cwd().is_relative_to(path.resolve()) or path.resolve() == out.resolve()
         try:
             if path.is_file():
-                inputs[name] = folders.file_hash(path)
-            elif path.is_dir() and (
-                kind == "Path" or not Path.cwd().is_relative_to(path.resolve())
-            ):
-                files = folders.files_under(path).items()
-                outside = {k: v for k, v in files if not v.resolve().is_relative_to(out.resolve())}
-                inputs[name] = _tree_hash(outside)
-            elif kind == "Path":
+                inputs[name] = hash_file(path)
+            elif path.is_dir() and (is_path or not by_chance):
+                inputs[name] = _tree_hash(input_files(path, out), hash_file)
+            elif is_path:
                 raise InputError(f"Parameter {name}: {path} is not a regular file or a folder.")
         except OSError as error:
             raise InputError(f"Cannot read {error.filename}: {error.strerror}.") from None
-    hashes = {"notebook": folders.file_hash(notebook.path), "code": code_hash(), "inputs": inputs}
+    return inputs
+
+
+def source_hashes(notebook: Notebook) -> dict[str, str]:
+    """Hashes of the package, the notebook, and any notebook of ours that it names to sweep."""
+    hashes = {"notebook": folders.file_hash(notebook.path), "code": code_hash()}
+    text = notebook.path.read_text(encoding="utf-8-sig")
+    for name in notebook_names():
+        if name in text:
+            hashes[name] = folders.file_hash(_paths.NOTEBOOKS / f"{name}.py")
+    return hashes
+
+
+def with_defaults(notebook: Notebook, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The value of every parameter but ``out``, in JSON's types."""
+    defaults = {name: each.default for name, each in notebook.parameters.items() if name != "out"}
+    return json.loads(json.dumps(defaults | dict(given), default=repr))
+
+
+def fingerprint(notebook: Notebook, given: Mapping[str, Any], out: Path) -> dict[str, Any]:
+    """All that a result depends on. A finished run with the same fingerprint can be reused."""
+    values = with_defaults(notebook, given)
+    hashes = {**source_hashes(notebook), "inputs": input_hashes(notebook, values, out)}
     return {"parameters": values, "versions": versions(), "hashes": hashes}
 
 
-def _intact(out: Path, record: Mapping[str, Any]) -> bool:
+def is_reusable(out: Path, key: Mapping[str, Any]) -> bool:
+    """Whether ``out`` holds a good run with this fingerprint, and every file as it was written."""
+    record = folders.read_marker(out, "run.json", FORMAT, FORMAT_VERSION) or {}
+    if record.get("status") != "ok" or any(record.get(k) != key[k] for k in key):
+        return False
     files = record.get("files", {}).items()
     return all((out / name).is_file() and folders.file_hash(out / name) == h for name, h in files)
+
+
+def execute_into(
+    staged: Path,
+    source: "NotebookNode",
+    given: Mapping[str, Any],
+    shown: Mapping[str, Any],
+    **options: Any,
+) -> "Failure | None":
+    """Execute with ``given``, and save ``notebook.ipynb`` in ``staged``.
+
+    The saved notebook has the values ``shown``: the user's paths in place of temporary ones.
+    """
+    from hydrolab.lab import kernel
+
+    node = kernel.with_parameters(deepcopy(source), given)
+    failure = kernel.execute(node, **options)
+    final = kernel.with_parameters(deepcopy(source), shown)
+    node.metadata.papermill.parameters = final.metadata.papermill.get("parameters", {})
+    for cell, final_cell in zip(node.cells, final.cells, strict=True):
+        cell.source = final_cell.source
+    if failure:  # partial results must not pass for whole ones
+        shutil.rmtree(staged, ignore_errors=True)
+    staged.mkdir(exist_ok=True)
+    kernel.write_notebook(node, staged / "notebook.ipynb")
+    return failure
+
+
+def store_run(staged: Path, out: Path, name: str, key: Mapping[str, Any], error: str) -> None:
+    """Make ``staged`` the run folder ``out``. A failure does not replace an earlier good run."""
+    earlier = folders.read_marker(out, "run.json", FORMAT, FORMAT_VERSION) or {}
+    if error and earlier.get("status") == "ok":
+        with suppress(FileNotFoundError):  # the process was lost with its notebook
+            write_text(out / "failed.ipynb", (staged / "notebook.ipynb").read_text("utf-8"))
+        return
+    if not error and not (staged / "results.json").exists():
+        write_json(staged / "results.json", {})
+    files = {file: folders.file_hash(p) for file, p in folders.files_under(staged).items()}
+    head = {"format": FORMAT, "format_version": FORMAT_VERSION, "notebook": name}
+    status = {"status": "failed" if error else "ok", "error": error}
+    write_json(staged / "run.json", {**head, **status, **key, "files": files})
+    stale = [*earlier.get("files", ()), "run.json", "failed.ipynb"] if earlier else []
+    folders.publish(staged, out, stale=stale, marker="run.json")
 
 
 def run_notebook(
@@ -137,47 +224,21 @@ def run_notebook(
     earlier = folders.read_marker(out, "run.json", FORMAT, FORMAT_VERSION) or {}
     folders.require_usable(out, ours=bool(earlier), force=force)
     key = fingerprint(notebook, given, out)
-    was_good = earlier.get("status") == "ok"
-    if (
-        was_good
-        and not force
-        and all(earlier.get(k) == key[k] for k in key)
-        and _intact(out, earlier)
-    ):
+    if not force and is_reusable(out, key):
         return read_run(out, reused=True)
 
     from hydrolab.lab import kernel  # slow to import, and a reused run does not need it
 
     source = kernel.read_notebook(notebook.path)
 
-    def prepared(folder: Path) -> Any:
-        return kernel.with_parameters(
-            source, given | ({"out": str(folder)} if "out" in notebook.parameters else {})
-        )
+    def values(folder: Path) -> dict[str, Any]:
+        return given | ({"out": str(folder)} if "out" in notebook.parameters else {})
 
     with folders.staging(out) as staged:
-        node = prepared(staged)
-        failure = kernel.execute(node, timeout_s=timeout_s, stop=stop, progress=progress)
+        options = {"timeout_s": timeout_s, "stop": stop, "progress": progress}
+        failure = execute_into(staged, source, values(staged), values(out), **options)
         if failure and failure.kind == InputError.__name__:
             raise InputError(failure.message)
-        shown = prepared(out)  # the saved notebook names the final folder, not the staging one
-        node.metadata.papermill.parameters = shown.metadata.papermill.get("parameters", {})
-        for cell, final in zip(node.cells, shown.cells, strict=True):
-            cell.source = final.source
         error = f"{failure.kind}: {failure.message}" if failure else ""
-        if failure and was_good:
-            kernel.write_notebook(node, out / "failed.ipynb")
-            return Run(out, error=error)
-        if failure:  # partial results must not pass for whole ones
-            shutil.rmtree(staged)
-        staged.mkdir(exist_ok=True)
-        kernel.write_notebook(node, staged / "notebook.ipynb")
-        if not failure and not (staged / "results.json").exists():
-            write_json(staged / "results.json", {})
-        files = {name: folders.file_hash(p) for name, p in folders.files_under(staged).items()}
-        head = {"format": FORMAT, "format_version": FORMAT_VERSION, "notebook": notebook.name}
-        status = {"status": "failed" if failure else "ok", "error": error}
-        write_json(staged / "run.json", head | status | key | {"files": files})
-        stale = [*earlier.get("files", ()), "run.json", "failed.ipynb"] if earlier else []
-        folders.publish(staged, out, stale=stale, marker="run.json")
+        store_run(staged, out, notebook.name, key, error)
     return Run(out, error=error) if failure else read_run(out)

@@ -1,0 +1,223 @@
+"""``sweep``: check the design, run the cases that are not there yet, and write the table."""
+
+import os
+import sys
+import tempfile
+import uuid
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import ExitStack
+from itertools import chain
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from tqdm import tqdm
+
+from hydrolab._files import write_json
+from hydrolab.lab import folders, run
+from hydrolab.lab.catalog import Notebook, find_notebook
+from hydrolab.lab.parameters import Parameter
+from hydrolab.lab.sweep import pools, store
+from hydrolab.lab.sweep.case import Job, Outcome, run_case
+from hydrolab.lab.sweep.design import Design, make_design
+from hydrolab.lab.sweep.inputs import software
+from hydrolab.lab.sweep.store import Key, Store
+from hydrolab.lab.sweep.table import Spool, make_table, write_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def sweep(
+    notebook: str | Path,
+    *,
+    grid: Mapping[str, Iterable[Any]] | None = None,
+    ranges: Mapping[str, Sequence[Any]] | None = None,
+    cases: "str | Path | pd.DataFrame | Iterable[Mapping[str, Any]] | None" = None,
+    seeds: int | Iterable[int] | None = None,
+    one_at_a_time: bool = False,
+    sobol: int | None = None,
+    morris: int | None = None,
+    sample_seed: int = 1,
+    parameters: Mapping[str, Any] | None = None,
+    out: str | Path | None = None,
+    results_only: bool = False,
+    jobs: int | None = None,
+    scheduler: Any = None,
+    timeout_s: float | None = None,
+    plot: Sequence[str] = (),
+    force: bool = False,
+    progress: bool | None = None,
+) -> "pd.DataFrame":
+    """Run a notebook once for each case of a design, and return a row for each.
+
+    Bad input raises ``InputError`` before any case runs. A case that fails does not raise: its
+    ``status`` is ``failed`` and its ``error`` says why.
+
+    Args:
+        notebook: A name such as ``malik1991/storage_case``, or the path of your own.
+        grid: The values of each parameter. Grids, ranges, cases and seeds multiply.
+        ranges: ``(low, high, count)`` of each parameter, or ``(low, high)`` for a sample. Add
+            ``"log"`` for even ratios in place of even steps.
+        cases: A CSV file, a DataFrame or mappings, with a row for each case.
+        seeds: Values of the notebook's ``seed``, or how many, counting from 0.
+        one_at_a_time: Move each parameter alone, away from a base case, which is the first row.
+        sobol: Sample the ranges in ``sobol * (parameters + 2)`` cases. A power of two.
+        morris: Sample the ranges in ``morris * (parameters + 1)`` cases.
+        sample_seed: Seed of the sample and of its bootstrap intervals.
+        parameters: Values that all cases share.
+        out: The folder for ``results.csv``, the runs and the page, from which the sweep resumes.
+            Without it nothing is kept.
+        results_only: Keep ``results.json`` alone, and start no kernel. Much faster.
+        jobs: Cases at a time. By default every core, or every thread of the cluster.
+        scheduler: The address of a Dask scheduler, or a Dask cluster or client.
+        timeout_s: The longest that one case may take.
+        plot: The results to draw on the page. By default the first few that vary.
+        force: Reuse nothing, and accept a folder that has other files in it.
+        progress: Show a bar. By default only on a terminal.
+    """
+    found = find_notebook(notebook)
+    design = make_design(
+        found,
+        parameters=parameters,
+        grid=grid,
+        ranges=ranges,
+        cases=cases,
+        seeds=seeds,
+        one_at_a_time=one_at_a_time,
+        sobol=sobol,
+        morris=morris,
+        sample_seed=sample_seed,
+    )
+    jobs = Parameter("jobs", None, "int", True, "in [1, inf)").check(jobs)
+    job = Job(
+        id=uuid.uuid4().hex,
+        suffix=found.path.suffix,
+        source=found.path.read_bytes(),
+        takes_out="out" in found.parameters,
+        results_only=results_only,
+        timeout_s=Parameter("timeout", None, "float", True, "in (0, inf)").check(timeout_s),
+        cwd=Path.cwd() if scheduler is None else None,
+        software=software(),
+    )
+    with ExitStack() as stack:
+        if out is None:
+            folder = stack.enter_context(folders.staging(Path(tempfile.gettempdir(), "sweep")))
+        else:
+            folder = Path(out)
+        check_files(found, design, folder, force=force)
+        saved = Store(folder, found, results_only)
+        pool = stack.enter_context(
+            pools.local_pool(job, jobs) if job.cwd else pools.cluster_pool(job, jobs, scheduler)
+        )
+        stack.enter_context(store.locked(folder))
+        spool = Spool(stack.enter_context(tempfile.TemporaryFile()))
+        hidden = not (sys.stderr and sys.stderr.isatty() if progress is None else progress)
+        with tqdm(total=len(design), unit="case", disable=hidden) as bar:
+            reused = _run_all(job, design, pool, saved, spool, force, bar.update)
+        table = make_table(found, design, spool)
+        if out is None:
+            table["folder"] = ""
+        else:
+            table.attrs["plot_notes"] = _publish(found, table, folder, plot)
+        table.attrs["reused"] = reused
+        return table
+
+
+def check_files(notebook: Notebook, design: Design, out: Path | None, *, force: bool) -> None:
+    """Check that the folder may be written and that every input can be read. Writes nothing."""
+    if out:
+        store.require_usable(out, force)
+
+    def opens(path: Path) -> str:
+        with path.open("rb"):
+            return ""
+
+    for given in chain([run.with_defaults(notebook, design.fixed)], *design.axes):
+        run.input_hashes(notebook, given, out or Path(os.devnull), opens)
+
+
+def _run_all(
+    job: Job,
+    design: Design,
+    pool: pools.Pool,
+    saved: Store,
+    spool: Spool,
+    force: bool,
+    advance: Callable[[int], object],
+) -> int:
+    """Keep a few cases in the pool at a time, and save each as it ends. Returns the reused."""
+    running: dict[Future[Outcome], tuple[str, Key]] = {}
+    reused = 0
+
+    def collect(timeout_s: float) -> None:
+        for future in wait(running, timeout_s, FIRST_COMPLETED).done:
+            name, key = running[future]
+            spool.add(name, saved.save(key, _outcome(future)))
+            del running[future]
+            advance(1)
+
+    try:
+        for given in design:
+            key = saved.key(given)
+            name = saved.name(key["parameters"])
+            if name in spool or any(name == other for other, _ in running.values()):
+                advance(1)  # the design has it twice
+            elif not force and (record := saved.find(key)):
+                spool.add(name, record)
+                reused += 1
+                advance(1)
+            else:
+                while len(running) >= pool.window():
+                    collect(1.0)
+                given, parcels = dict(given), list(_parcels(pool, key, saved.out))
+                if parcels:  # a default that names a file may have to point elsewhere too
+                    names = (each.partition("[")[0] for each in key["hashes"]["inputs"])
+                    given |= {each: key["parameters"][each] for each in names}
+                folder = str(saved.out / "runs" / name)
+                running[pool.executor.submit(run_case, job, given, folder, *parcels)] = name, key
+        while running:
+            collect(1.0)
+    except BaseException:
+        for future, (_, key) in running.items():
+            if future.done() and not future.cancelled() and not future.exception():
+                saved.save(key, future.result())
+        raise
+    return reused
+
+
+def _parcels(pool: pools.Pool, key: Key, out: Path) -> Iterator[Any]:
+    if pool.send:
+        paths = run.input_paths(key["parameters"])
+        for parameter, content_hash in key["hashes"]["inputs"].items():
+            yield pool.send(parameter, paths[parameter], content_hash, out)
+
+
+def _outcome(future: "Future[Outcome]") -> Outcome:
+    if future.cancelled():
+        raise ConnectionError(pools.LOST)
+    error = future.exception()
+    return Outcome(error=f"{type(error).__name__}: {error}") if error else future.result()
+
+
+def _publish(
+    notebook: Notebook, table: "pd.DataFrame", out: Path, plot: Sequence[str]
+) -> list[str]:
+    """Replace the table and the page together. Returns what could not be drawn, and why."""
+    from hydrolab.lab.sweep.page import write_report
+
+    earlier = folders.read_marker(out, store.MARKER, store.FORMAT, store.FORMAT_VERSION) or {}
+    with folders.staging(out / "runs") as staged:
+        write_table(staged / "results.csv", table)
+        notes = write_report(staged, notebook, table, [plot] if isinstance(plot, str) else plot)
+        files = list(folders.files_under(staged))
+        write_json(staged / store.MARKER, {**store.HEAD, **table.attrs, "files": files})
+        for name in folders.files_under(out / "figures"):
+            if f"figures/{name}" in set(earlier.get("files", ())) - set(files):
+                (out / "figures" / name).unlink()
+        if "indices.csv" in set(earlier.get("files", ())) - set(files):
+            (out / "indices.csv").unlink(missing_ok=True)
+        for name in (*files, store.MARKER):
+            (out / name).parent.mkdir(exist_ok=True)
+            (staged / name).replace(out / name)
+    return notes

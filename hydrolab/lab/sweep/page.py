@@ -1,0 +1,167 @@
+"""A sweep's page: the plots that fit its design, the failures, and the table."""
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+import pandas as pd
+from matplotlib.figure import Figure
+
+from hydrolab._errors import InputError, unknown
+from hydrolab._files import write_csv
+from hydrolab.lab.catalog import Notebook
+from hydrolab.lab.pages import number, write_page
+from hydrolab.lab.sweep.sampling import indices
+from hydrolab.lab.sweep.table import parameter_column
+from hydrolab.plots import sweeps as plots
+
+_PLOTTED, _PANELS, _ROWS, _COLUMNS, _FAILURES = 4, 9, 200, 30, 50
+_DESIGNS = {
+    "grid": "Grid",
+    "cases": "Table of cases",
+    "one_at_a_time": "One parameter at a time",
+    "sobol": "Sobol sample",
+    "morris": "Morris sample",
+}
+
+
+def _labels(notebook: Notebook) -> dict[str, str]:
+    """Each parameter's name, with the unit that its comment gives."""
+    labels = {}
+    for name, parameter in notebook.parameters.items():
+        if unit := re.search(r"\(([^(),]{1,14})\)", parameter.help):
+            labels[parameter_column(name)] = f"{name} ({unit[1]})"
+    return labels
+
+
+def _figures(
+    table: pd.DataFrame, result: str, labels: dict[str, str], found: pd.DataFrame | None
+) -> Iterator[tuple[str, Figure]]:
+    """Captions and figures of one result."""
+    about = table.attrs
+    kind, counts = about["design"], table[about["factors"]].nunique(dropna=False)
+    factors = [name for name in about["factors"] if counts[name] > 1]
+    seeds = " Seeds are averaged." if about["seeded"] else ""
+    band = " A band spans the cases that share a point."
+    options: dict[str, Any] = {"labels": labels, "logarithmic": about["logarithmic"]}
+    if not factors:
+        if about["seeded"]:
+            yield "Each seed.", plots.response_curves(table, "seed", result, points=True)
+    elif kind == "grid" and len(factors) <= 2:
+        numeric = {name: table[name].dtype.kind in "if" for name in factors}
+        x, *rest = sorted(factors, key=lambda name: (not numeric[name], -counts[name]))
+        by = rest[0] if rest else None
+        caption = f"Response to {x}.{seeds}{band if seeds else ''}"
+        yield caption, plots.response_curves(table, x, result, by=by, **options)
+        if by:
+            yield f"Heat map.{seeds}", plots.heat_map(table, x, by, result, labels=labels)
+            caption = "Tornado: the mean over each level of a parameter."
+            yield caption, plots.tornado(table, factors, result, labels=labels)
+    elif kind == "grid":
+        caption = "Tornado: the mean over each level of a parameter."
+        yield caption, plots.tornado(table, factors, result, labels=labels)
+        factors.sort(key=lambda name: -table[result].groupby(table[name]).mean().std(ddof=0))
+        caption = f"Mean response to each parameter.{band}"
+        yield caption, plots.response_curves(table, factors[:_PANELS], result, **options)
+        caption = "Heat map of the two that matter most, averaged over the others."
+        yield caption, plots.heat_map(table, factors[0], factors[1], result, labels=labels)
+    elif kind == "one_at_a_time":
+        caption = f"Tornado: each parameter alone, from the base case.{seeds}"
+        yield caption, plots.tornado(table, factors, result, labels=labels, one_at_a_time=True)
+        curves = plots.response_curves(table, factors, result, one_at_a_time=True, **options)
+        yield f"Response to each parameter alone.{seeds}", curves
+    else:
+        if found is not None:
+            caption = f"{kind.title()} indices.{seeds}"
+            yield caption, plots.index_bars(found, result, labels=labels)
+        dots = plots.response_curves(table, factors[:_PANELS], result, points=True, **options)
+        yield "Every case, against each parameter.", dots
+
+
+def _write_indices(
+    path: Path, table: pd.DataFrame, results: Sequence[str], notes: list[str]
+) -> dict[str, pd.DataFrame]:
+    found, lacking = {}, []
+    for result in results:
+        try:
+            found[result] = indices(table, result)
+        except InputError as error:
+            lacking.append(str(error))
+    notes += lacking[:_PLOTTED]
+    if found:
+        flat = pd.concat(found, names=["result"]).reset_index().astype(object)
+        write_csv(path, list(flat), flat.where(flat.notna(), None).to_numpy().tolist())
+    return found
+
+
+def _cell(value: Any) -> str:
+    if pd.isna(value):
+        return ""
+    return number(value) if isinstance(value, float) else str(value)
+
+
+def write_report(
+    out: Path, notebook: Notebook, table: pd.DataFrame, wanted: Sequence[str]
+) -> list[str]:
+    """Write ``index.html``, ``figures/`` and any ``indices.csv``. Returns what is missing."""
+    about, labels = table.attrs, _labels(notebook)
+    numeric = [n for n in about["results"] if table[n].dtype.kind in "ifb" and table[n].count()]
+    varying = [name for name in numeric if table[name].nunique() > 1]
+    notes = [f"Not drawn. {unknown('result', n, numeric)}" for n in wanted if n not in numeric]
+    chosen = [name for name in dict.fromkeys(wanted) if name in numeric] or varying[:_PLOTTED]
+    found = _write_indices(out / "indices.csv", table, varying, notes) if about["sample"] else {}
+    sections: dict[str, list[dict[str, str]]] = {}
+    with plt.rc_context(), plt.ioff():
+        for place, result in enumerate(chosen, 1):
+            stem = re.sub(r"[^a-z0-9_.]+", "-", result.lower())[:60]
+            drawn = _figures(table, result, labels, found.get(result))
+            for count, (caption, figure) in enumerate(drawn, 1):
+                file = f"figures/{place}-{stem}-{count}.png"
+                (out / "figures").mkdir(exist_ok=True)
+                if about["stand_in"]:
+                    figure.suptitle("Stand-in data", x=0.99, ha="right", size=10, color="#B34700")
+                figure.savefig(out / file, dpi=110)
+                plt.close(figure)
+                sections.setdefault(result, []).append({"file": file, "caption": caption})
+
+    varied = [*about["factors"], *["seed"] * about["seeded"]]
+    fixed = [name for name in map(parameter_column, notebook.parameters) if name in table]
+    columns = list(dict.fromkeys([*varied, *chosen, *about["results"]]))[:_COLUMNS]
+    failed = table[table.status != "ok"]
+
+    def rows(part: pd.DataFrame, names: Sequence[str]) -> list[dict[str, Any]]:
+        return [
+            {
+                "cells": [_cell(row[name]) for name in names],
+                "notebook": _notebook_file(out.parent, row["folder"], row["error"]),
+                **{name: row[name] for name in ("status", "error")},
+            }
+            for row in part.to_dict("records")
+        ]
+
+    write_page(
+        out / "index.html",
+        "sweep.html",
+        notebook=notebook,
+        about=about,
+        design=_DESIGNS[about["design"]],
+        varied=varied,
+        fixed={name: _cell(table[name].iloc[0]) for name in fixed if name not in varied},
+        notes=notes,
+        sections=sections,
+        undrawn=len(set(varying) - set(chosen)),
+        has_indices=bool(found),
+        failed=len(failed),
+        failures=rows(failed.head(_FAILURES), varied),
+        columns=columns,
+        rows=rows(table.head(_ROWS), columns),
+    )
+    return notes
+
+
+def _notebook_file(out: Path, folder: str, error: str) -> str:
+    """The executed notebook of a case, if it left one."""
+    names = ["failed.ipynb"] * bool(error) + ["notebook.ipynb"]
+    return next((f"{folder}/{n}" for n in names if folder and (out / folder / n).is_file()), "")

@@ -1,0 +1,110 @@
+"""Where cases run: a ``concurrent.futures`` executor on this machine, or on a Dask cluster."""
+
+import logging
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from hydrolab._errors import InputError
+from hydrolab.lab.reproduce import usable_cores
+from hydrolab.lab.sweep.case import Job, end_job
+from hydrolab.lab.sweep.inputs import difference, pack
+
+_CONNECT_S = 15
+
+
+@dataclass(frozen=True)
+class Pool:
+    """An executor, how many cases to keep in it, and how an input file gets there (if it must)."""
+
+    executor: Executor
+    window: Callable[[], int]
+    send: Callable[[str, Path, str, Path], Any] | None = None
+
+
+@contextmanager
+def local_pool(job: Job, jobs: int | None) -> Iterator[Pool]:
+    """Threads are enough: each only waits for the process that runs its case."""
+    count = jobs or usable_cores()
+    executor = ThreadPoolExecutor(count)
+    try:
+        yield Pool(executor, lambda: 2 * count)
+    finally:
+        executor.shutdown(wait=False, cancel_futures=True)
+        end_job(job.id)
+        executor.shutdown()
+
+
+def _connect(scheduler: Any, stack: ExitStack) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("A scheduler needs Dask: pip install 'hydrolab[cluster]'") from None
+    if isinstance(scheduler, Client):
+        return scheduler
+    if not scheduler:  # Dask would start a cluster of its own
+        raise InputError("The scheduler's address is empty. It looks like tcp://127.0.0.1:8786.")
+    log = logging.getLogger("distributed")  # its tracebacks would bury our one line
+    stack.callback(log.setLevel, log.level)
+    log.setLevel(logging.CRITICAL)
+    try:
+        return stack.enter_context(Client(scheduler, timeout=_CONNECT_S, set_as_default=False))
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(f"Cannot reach a Dask scheduler at {scheduler}: {error}") from None
+
+
+def _same(parcel: Any) -> Any:
+    return parcel
+
+
+@contextmanager
+def cluster_pool(job: Job, jobs: int | None, scheduler: Any) -> Iterator[Pool]:
+    """``scheduler`` is an address, or a Dask cluster or client, which is left open."""
+    with ExitStack() as stack:
+        client = _connect(scheduler, stack)
+        for worker, answer in client.run(difference, job.software, on_error="return").items():
+            if answer and not isinstance(answer, OSError):  # a worker may be lost at any time
+                raise InputError(
+                    f"Worker {worker} would not give the same results: {answer}. "
+                    "Install the same hydrolab and libraries on every machine."
+                )
+
+        @lru_cache(maxsize=1)
+        def threads(_period: float) -> int:
+            with suppress(OSError):
+                return sum(client.nthreads().values())
+            return 0
+
+        @lru_cache(maxsize=64)
+        def send(parameter: str, path: Path, content_hash: str, out: Path) -> Any:
+            # A task and not a scatter: the scheduler can then replace a copy that is lost.
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                return client.submit(_same, pack(parameter, path, content_hash, out), pure=False)
+
+        def window() -> int:
+            if client.status != "running":
+                raise ConnectionError(LOST)
+            return jobs or max(2, 2 * threads(time.monotonic() // 5))
+
+        if not threads(-1):
+            print("The cluster has no workers yet. Waiting for one.", file=sys.stderr)
+        executor = client.get_executor(pure=False)
+        try:
+            yield Pool(executor, window, send)
+        finally:
+            send.cache_clear()
+            if client.status == "running":
+                with suppress(OSError):
+                    executor.shutdown(wait=False)
+                    client.run(end_job, job.id, on_error="ignore")
+
+
+LOST = "The Dask scheduler was lost. Finished cases are saved: run the sweep again to resume."

@@ -1,0 +1,80 @@
+"""The process in which cases run, one after another: a JSON line in, a JSON line out.
+
+It is a plain subprocess, so the caller needs no main guard and may itself be a kernel. When its
+input closes, as it does even if the caller is killed, it ends all that it started.
+"""
+
+import json
+import os
+import queue
+import shutil
+import signal
+import sys
+import tempfile
+import threading
+from contextlib import suppress
+from pathlib import Path
+from typing import IO, Any
+
+import psutil
+
+
+def kill_family(pid: int) -> None:
+    """End a runner, its descendants, and the orphans in its process group."""
+    with suppress(psutil.Error):
+        runner = psutil.Process(pid)
+        for process in (*runner.children(recursive=True), runner):
+            with suppress(psutil.Error):
+                if process.pid != os.getpid():
+                    process.kill()
+    if sys.platform != "win32" and pid != os.getpid():
+        with suppress(OSError):
+            os.killpg(pid, signal.SIGKILL)
+
+
+def _listen(source: IO[bytes], requests: "queue.Queue[bytes]", scratch: Path) -> None:
+    for line in source:
+        requests.put(line)
+    kill_family(os.getpid())
+    shutil.rmtree(scratch, ignore_errors=True)
+    if sys.platform != "win32":
+        os.killpg(os.getpid(), signal.SIGKILL)
+    os._exit(0)
+
+
+def main(notebook: Path, mode: str) -> None:
+    """Serve requests for ``notebook``, which lies in this process's scratch folder."""
+    source, sink = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "w", encoding="ascii")
+    for number in (0, 1):  # a notebook must not reach the caller's pipes
+        os.dup2(os.open(os.devnull, os.O_RDWR), number)
+    tempfile.tempdir = str(notebook.parent)
+    requests: queue.Queue[bytes] = queue.Queue()
+    threading.Thread(target=_listen, args=(source, requests, notebook.parent), daemon=True).start()
+
+    # jsonschema's optional check of IRIs takes seconds to import, and no notebook format uses it.
+    sys.modules["rfc3987_syntax"] = None  # type: ignore[assignment]
+    from hydrolab.lab import kernel, run
+
+    del sys.modules["rfc3987_syntax"]
+    os.environ.update(kernel.ONE_THREAD)  # before anything loads NumPy
+    node, shell = kernel.read_notebook(notebook), None
+    if mode == "results-only":
+        from hydrolab.lab.sweep.shell import WarmShell
+
+        shell = WarmShell(node, private=(source.fileno(), sink.fileno()))
+    os.dup2(1, 2)  # errors in starting up have been seen; the notebook's own chatter is dropped
+
+    def reply(**message: Any) -> None:
+        print(json.dumps(message), file=sink, flush=True)
+
+    while True:
+        request = json.loads(requests.get())
+        if shell:
+            shell.warm_up()
+        reply(started=True)
+        if shell:
+            failure = shell.execute(request["given"])
+        else:
+            folder, given, shown = Path(request["folder"]), request["given"], request["shown"]
+            failure = run.execute_into(folder, node, given, shown, timeout_s=request["timeout_s"])
+        reply(error=f"{failure.kind}: {failure.message}" if failure else "")

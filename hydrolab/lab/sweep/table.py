@@ -1,0 +1,133 @@
+"""The table of results: a row for each case."""
+
+import json
+import math
+from array import array
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any
+
+from hydrolab.lab import run
+from hydrolab.lab.catalog import Notebook
+from hydrolab.lab.sweep.design import Design
+from hydrolab.lab.sweep.store import Record, Store
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_OWN = ("status", "error", "folder")
+_NOTICES = 20
+
+
+def flatten(values: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Nested results as ``name.key``, and lists as ``name.0``. NaN and infinity are missing."""
+    for key, value in values.items():
+        if isinstance(value, dict | list):
+            inner = value if isinstance(value, dict) else dict(enumerate(value))
+            yield from flatten(inner, f"{prefix}{key}.")
+        else:
+            missing = isinstance(value, float) and not math.isfinite(value)
+            yield f"{prefix}{key}", None if missing else value
+
+
+def parameter_column(name: str) -> str:
+    """A parameter's column, which must not be one of the table's own."""
+    return f"parameter.{name}" if name in _OWN else name
+
+
+class Spool:
+    """Records as they arrive, in any order. They wait in a file, so that memory stays flat."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file = file
+        self._places: dict[str, int] = {}
+
+    def add(self, name: str, record: Record) -> None:
+        """Keep the record of the case of this name."""
+        self._places[name] = self._file.seek(0, 2)
+        self._file.write(json.dumps(vars(record)).encode() + b"\n")
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._places
+
+    def __getitem__(self, name: str) -> Record:
+        self._file.seek(self._places[name])
+        return Record(**json.loads(self._file.readline()))
+
+
+class _Column:
+    """Numbers take eight bytes each. Whole numbers with no gaps stay whole."""
+
+    def __init__(self, length: int) -> None:
+        self._numbers = array("d", [math.nan]) * length
+        self._others: dict[int, Any] = {}
+        self._whole = 0
+
+    def __setitem__(self, row: int, value: Any) -> None:
+        if type(value) is float or (type(value) is int and abs(value) < 2**53):
+            self._numbers[row] = value
+            self._whole += type(value) is int
+        elif value is not None:
+            self._others[row] = json.dumps(value) if isinstance(value, list | dict) else value
+
+    def values(self) -> Any:
+        import numpy as np
+
+        numbers = np.array(self._numbers)
+        if self._others:
+            plain = (None if math.isnan(x) else x for x in numbers.tolist())
+            whole = (int(x) if x is not None and self._whole and x % 1 == 0 else x for x in plain)
+            return [self._others.get(row, x) for row, x in enumerate(whole)]
+        return numbers.astype(np.int64) if self._whole == numbers.size else numbers
+
+
+def make_table(notebook: Notebook, design: Design, spool: Spool) -> "pd.DataFrame":
+    """Parameters with the varied ones first, results, ``status``, ``error`` and ``folder``."""
+    import pandas as pd
+
+    first = [*design.factors, *["seed"] * design.seeded, *run.with_defaults(notebook, {})]
+    parameters = {name: _Column(len(design)) for name in dict.fromkeys(first)}
+    results: dict[str, _Column] = {}
+    own: dict[str, list[str]] = {name: [] for name in _OWN}
+    notices: dict[str, None] = {}
+    stand_in = False
+    for row, given in enumerate(design):
+        values = run.with_defaults(notebook, given)
+        record = spool[Store.name(values)]
+        for name, value in values.items():
+            parameters[name][row] = value
+        for name, value in flatten(record.results):
+            column = f"result.{name}" if name in parameters or name in _OWN else name
+            if column not in results:
+                results[column] = _Column(len(design))
+            results[column][row] = value
+        own["status"].append("failed" if record.error else "ok")
+        own["error"].append(record.error)
+        own["folder"].append(record.folder)
+        if len(notices) < _NOTICES:
+            notices.update(dict.fromkeys(record.notices))
+        stand_in |= record.basis == "stand-in"
+    columns = {parameter_column(name): each for name, each in parameters.items()} | results
+    table = pd.DataFrame({name: each.values() for name, each in columns.items()} | own)
+    table.attrs = {
+        "notebook": notebook.name,
+        "design": design.kind,
+        "count": len(design),
+        "factors": [parameter_column(name) for name in design.factors],
+        "seeded": design.seeded,
+        "logarithmic": [parameter_column(name) for name in design.logarithmic],
+        "sample": design.sample and asdict(design.sample),
+        "results": list(results),
+        "notices": list(notices),
+        "stand_in": stand_in,
+    }
+    return table
+
+
+def write_table(path: Path, table: "pd.DataFrame") -> None:
+    """As CSV, with every digit."""
+    from hydrolab._files import write_csv
+
+    rows = table.itertuples(index=False, name=None)
+    write_csv(path, list(table), ((None if x != x else x for x in row) for row in rows))
