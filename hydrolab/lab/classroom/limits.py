@@ -1,0 +1,99 @@
+"""Runs inside a submission's kernel, so that an accident costs one cell and not the class.
+
+This is no sandbox: the student's code has all the rights of the user who marks it.
+"""
+
+import _thread
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import psutil
+
+from hydrolab.lab.classroom import checks
+
+#: A cell's limit is on processor time, so that a busy machine changes no mark. One that only
+#: waits is stopped when the clock shows this many times as much.
+WAITING = 4
+_GRACE_S = 3.0  # for a cell to obey an interrupt
+_MOST_CHARACTERS, _MOST_DISPLAYS, _LARGEST_FILE = 100_000, 40, 200_000_000
+
+
+class _Cell:
+    """The running cell's allowances."""
+
+    def __init__(self, limit_s: float, memory_bytes: int) -> None:
+        self.limit_s, self.memory_bytes = limit_s, memory_bytes
+        self.began: tuple[float, float] | None = None
+        self.spent: dict[str, int] = {}
+
+    def start(self, *_: Any) -> None:
+        self.began, self.spent = (time.process_time(), time.monotonic()), {}
+
+    def finish(self, *_: Any) -> None:
+        self.began = None
+
+    def capped(self, write: Callable[..., Any], kind: str) -> Callable[..., Any]:
+        """``write``, until the cell has used its allowance of text or of displays."""
+
+        def limited(*arguments: Any, **options: Any) -> Any:
+            size, most = (1, _MOST_DISPLAYS)
+            if kind == "text":
+                size, most = len(arguments[0]), _MOST_CHARACTERS
+            self.spent[kind] = self.spent.get(kind, 0) + size
+            return write(*arguments, **options) if self.spent[kind] <= most else size
+
+        return limited
+
+    def watch(self) -> None:
+        process, main = psutil.Process(), threading.main_thread().ident or 0
+        while True:
+            time.sleep(0.2)
+            if process.memory_info().rss > self.memory_bytes:
+                os._exit(1)
+            if began := self.began:
+                used_s = max(
+                    time.process_time() - began[0], (time.monotonic() - began[1]) / WAITING
+                )
+                if used_s > self.limit_s + _GRACE_S:
+                    os._exit(1)
+                if used_s > self.limit_s and not self.spent.get("interrupts"):
+                    self.spent["interrupts"] = 1
+                    if sys.platform == "win32":
+                        _thread.interrupt_main()
+                    else:
+                        signal.pthread_kill(main, signal.SIGINT)  # this also ends a sleep
+
+
+def confine(shell: Any, folder: str, limit_s: float, memory_mb: int) -> None:
+    """Work in ``folder``, and limit every later cell's time, memory and output."""
+    os.chdir(folder)
+    os.environ["NBGRADER_EXECUTION"] = "autograde"
+    if sys.platform == "linux":  # an allocation then fails cleanly, and later cells still run
+        import resource
+
+        sizes = {resource.RLIMIT_DATA: memory_mb * 2**20, resource.RLIMIT_FSIZE: _LARGEST_FILE}
+        for kind, size in sizes.items():
+            with suppress(ValueError):  # the limit is lower already
+                resource.setrlimit(kind, (size, size))
+    cell = _Cell(limit_s, memory_mb * 2**20)
+    for stream in (sys.stdout, sys.stderr):
+        stream.write = cell.capped(stream.write, "text")  # type: ignore[method-assign]
+    shell.display_pub.publish = cell.capped(shell.display_pub.publish, "displays")
+    tools = {name: getattr(checks, name) for name in checks.__all__}
+    imported: dict[str, Any] = {}
+
+    def restore_tools(*_: Any) -> None:
+        """Once imported, ``expect`` and its kin cannot be redefined by a later cell."""
+        imported.update({k: v for k, v in tools.items() if shell.user_ns.get(k) is v})
+        shell.user_ns.update(imported)
+
+    shell.events.register("pre_run_cell", restore_tools)
+    shell.events.register("pre_run_cell", cell.start)
+    shell.events.register("post_run_cell", cell.finish)
+    threading.Thread(target=cell.watch, daemon=True).start()
