@@ -1,0 +1,37 @@
+"""Users' files and agency downloads, as pandas objects with units.
+
+A list of things, such as units or the points of a curve::
+
+    table = read_table("units.csv")
+    names = table.text("name", "gen uid")                  # a name, then its aliases
+    capacity = table.numbers("capacity", "pmax", to="MW")  # indexed by line in the file
+    count = table.numbers("count", default=1)              # an optional column
+    if (capacity <= 0).any():
+        raise table.error((capacity <= 0).idxmax(), "the capacity must be positive")
+
+Series in time, from one file::
+
+    load = read_series("load.xlsx", column, to="MW", unit=unit, timezone=timezone,
+                       dayfirst=dayfirst, step_s=3600)     # step_s: if the file has no times
+    load.series, load.step_s, load.time_s
+    report.notice(load)                                    # what was done, in words
+
+    read_series(path, "*", to="MW").frame.sum(axis=1)      # every column
+    read_series(path, ["setpoint", "head"], to=["MW", "ft"]).frame
+    read_series(path, "unit 1", to="MW", gaps="split").pieces
+
+Series from a folder of agency records, on the dams' clock (PST, hour ending)::
+
+    folder = Folder("records")
+    folder.dams, folder.names
+    folder.read(["gcl_power_mw", "gcl_forebay_m", "bpa_wind_mw"], "2013-03-02", "2013-03-07").frame
+    folder.read(["bpa_wind_mw", "wan_power_mw"], "2011-01-01", "2012-01-01", gaps="keep")
+
+Bad input raises ``hydrolab.InputError``, which names the file, the line and the cause.
+"""
+
+from hydrolab.records._clean import Cleaned, read_series
+from hydrolab.records._folder import Folder
+from hydrolab.records._table import Table, read_table
+
+__all__ = ["Cleaned", "Folder", "Table", "read_series", "read_table"]

@@ -1,0 +1,195 @@
+"""A table's time axis: which columns hold it, and which clock it is on."""
+
+import datetime as dt
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from hydrolab import InputError
+from hydrolab.records import _dates
+from hydrolab.records._dates import DAY, HOUR, SECOND, Stamps, Times
+from hydrolab.records._table import Table
+from hydrolab.records._units import factor, fold, known_unit, quantity, split_header
+
+_HOURS = {"hour", "hr", "h", "he", "hourending", "hourbeginning", "hourofday", "stunde", "heure"}
+_PERIODS = {"period", "settlementperiod", "interval"}
+_COUNTERS = {"time", "t", "elapsed", "elapsedtime", "timestamp", "zeit", "step", "timestep"}
+_COUNTERS |= {"sample", "index", "period", "interval", "date", "datetime", "epoch", "unixtime"}
+_ZONES = {"tzcd", "tz", "timezone"}
+
+
+@dataclass
+class Axis:
+    """Each row's time. ``zone`` is None for a clock that the file does not name."""
+
+    stamps: Stamps
+    headers: list[str]
+    dated: bool = True
+    zone: dt.tzinfo | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+def _fail(table: Table, row: int, cause: str) -> InputError:
+    return table.error(table.cells.index[row], cause)
+
+
+def _mostly(cells: pd.Series, test: Callable[[str], object]) -> bool:
+    sample = [cell for cell in cells.iloc[:200] if cell][:25]
+    return 2 * sum(bool(test(cell)) for cell in sample) >= max(1, len(sample))
+
+
+def _filled(table: Table, header: str) -> NDArray[np.object_]:
+    cells = table.cells[header].to_numpy()
+    if (cells == "").any():
+        raise _fail(table, int((cells == "").argmax()), f"this row has values but no {header!r}")
+    return cells
+
+
+def _named(table: Table, names: set[str]) -> str | None:
+    found = (h for h in table.cells if names & {fold(h), fold(split_header(h)[0])})
+    return next(found, None)
+
+
+def _scaled(table: Table, header: str, size: float) -> Times:
+    values = table.numbers(header).to_numpy() * size
+    if (far := np.abs(values) > 250 * 366 * DAY).any():
+        raise _fail(table, int(far.argmax()), f"{header!r} is too large to be a time")
+    return np.rint(values).astype(np.int64)
+
+
+def _within_day(table: Table, notes: list[str]) -> tuple[Stamps | None, list[str]]:
+    """The time of day, from a column of ``7:30``, of hours and minutes, or of periods."""
+    for header, cells in table.cells.items():
+        if _mostly(cells, _dates.is_time_of_day):
+            return _dates.times_of_day(_filled(table, header), partial(_fail, table)), [header]
+    header = _named(table, _HOURS) or _named(table, _PERIODS)
+    if header is None:
+        return None, []
+    count = table.numbers(header).to_numpy()
+    size, headers = HOUR, [header]
+    if fold(header) in _PERIODS and count.max() > 25:
+        size = DAY // min((48, 96, 144, 288, 1440), key=lambda n: abs(n - count.max()))
+    if (wrong := (count < 0) | (count * size > DAY)).any():
+        cause = f"{header!r} is {count[wrong][0]:g}, which is outside a day of 24 hours"
+        raise _fail(table, int(wrong.argmax()), f"{cause}. Give stamps with their UTC offset")
+    wall = _scaled(table, header, size)
+    for names, length in (({"minute"}, 60 * SECOND), ({"second"}, SECOND)):
+        if finer := _named(table, names):
+            wall, headers = wall + _scaled(table, finer, length), [*headers, finer]
+    if count.min() >= 1 and (count.max() * size == DAY or fold(header) in _PERIODS):
+        wall -= size
+        notes.append(f"{header!r} counts from 1: each is stamped with the time at which it begins.")
+    return Stamps(wall), headers
+
+
+def _dated(table: Table, dayfirst: bool | None) -> Axis | None:
+    notes: list[str] = []
+    dates = [h for h, cells in table.cells.items() if _mostly(cells, _dates.is_date)]
+    dates = dates or [
+        h
+        for h, cells in table.cells.items()
+        if fold(h) in ("date", "datetime", "time", "timestamp", "day", "datum")
+        and _mostly(cells, re.compile(r"(19|20)\d\d[01]\d[0-3]\d(\d{4}|\d{6})?").fullmatch)
+    ]
+    parts = [_named(table, {name}) for name in ("year", "month", "day")]
+    if dates:
+        header = min(dates, key=lambda each: not re.search("utc|gmt", each, re.IGNORECASE))
+        cells, headers = _filled(table, header), dates
+        if dates[1:]:
+            notes.append(f"Of {len(dates)} columns of dates, {header!r} was used.")
+    elif all(parts):
+        headers = [str(each) for each in parts]
+        year, month, day = (_filled(table, each) for each in headers)
+        cells = year + "-" + month + "-" + day
+    else:
+        return None
+    within = None
+    if all(re.search(r"^[^:]*$|[ T]0?0:00(:00)?$", cell) for cell in pd.unique(cells[:500])):
+        within, more = _within_day(table, notes)
+        headers = headers + more
+    stamps = _dates.read_stamps(cells, dayfirst, partial(_fail, table), within)
+    return Axis(stamps, headers, notes=[*notes, *stamps.notes])
+
+
+def _counted(table: Table, step_s: float | None) -> Axis | None:
+    """Elapsed time: ``hour``, ``time [s]``, ``0:05:00``. Or a Unix or spreadsheet date."""
+    for header, cells in table.cells.items():
+        name, unit = split_header(header)
+        if _mostly(cells, _dates.is_time_of_day):
+            stamps = _dates.times_of_day(_filled(table, header), partial(_fail, table), np.inf)
+            back = np.diff(stamps.wall, prepend=0) < -DAY / 2
+            wall = stamps.wall + DAY * np.cumsum(back)
+            return Axis(Stamps(wall), [header], dated=False)
+        bare = known_unit(name) or ("h" if fold(name) in _HOURS | {"hourofyear"} else None)
+        unit = bare if quantity(bare) == "time" else unit
+        if fold(name) not in _COUNTERS and quantity(bare) != "time":
+            continue
+        if header != table.cells.columns[0] and fold(name) in ("min", "s", "h", "d", "ms"):
+            continue  # a minimum, a head...
+        if not _mostly(cells, re.compile(r"[-+\d.]").match):
+            continue
+        first = table.numbers(header).iloc[0]
+        if 3e8 < first < 5e12:
+            wall = _scaled(table, header, SECOND if first < 5e9 else 1000)
+            return Axis(Stamps(wall, wall * 0), [header], notes=[f"{header!r} is Unix time."])
+        if unit is None and 20_000 < first < 80_000 and re.search("date|time", fold(name)):
+            wall = (_scaled(table, header, DAY) - 25_569 * DAY + SECOND // 2) // SECOND * SECOND
+            return Axis(Stamps(wall), [header], notes=[f"{header!r} holds spreadsheet dates."])
+        if quantity(unit) == "time":
+            size = factor(str(unit), "s", header) * SECOND
+            return Axis(Stamps(_scaled(table, header, size)), [header], dated=False)
+        if step_s is None:
+            raise InputError(
+                f"{table.path}: column {header!r} does not say what it counts. Put the unit in"
+                f" its header, as in '{header} [s]', '{header} [min]' or '{header} [h]'."
+            )
+        note = f"{header!r} has no unit: each 1 was taken as {step_s:g} s."
+        return Axis(Stamps(_scaled(table, header, step_s * SECOND)), [header], False, None, [note])
+    return None
+
+
+def find_axis(table: Table, dayfirst: bool | None, step_s: float | None) -> Axis | None:
+    """The table's times, or None if it has none."""
+    axis = _dated(table, dayfirst) or _counted(table, step_s)
+    if axis is None or not axis.dated:
+        return axis
+    if (header := _named(table, _ZONES)) and axis.stamps.offset is None:
+        codes, names = pd.factorize(table.cells[header].to_numpy())
+        offsets = [_dates.offset_of(name) for name in names]
+        if None not in offsets:
+            axis.stamps = Stamps(axis.stamps.wall, np.array(offsets, np.int64)[codes])
+        elif len(names) == 1 and "/" in names[0]:
+            axis.zone = _dates.zone_named(names[0])
+        else:
+            row = int((codes == offsets.index(None)).argmax())
+            raise _fail(table, row, f"{names[codes[row]]!r} is not a time zone that we know")
+        axis.headers.append(header)
+    words = re.findall(r"(?:UTC|GMT) ?[+-][\d:]+|[A-Z]{3,4}", " ".join(axis.headers).upper())
+    stated = [w for w in words if w[:3] in ("UTC", "GMT") and _dates.offset_of(w) is not None]
+    if stated and axis.stamps.offset is None:
+        axis.zone = _dates.zone_named(stated[0])
+    return axis
+
+
+def localize(wall: Times, zone: dt.tzinfo, series: NDArray[np.int64]) -> pd.DatetimeIndex:
+    """Put wall times on a clock. The doubled hour is daylight time until a series steps back.
+
+    A time that the clock skipped becomes NaT.
+    """
+    naive = pd.DatetimeIndex(wall.view("M8[us]"))
+    index = naive.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
+    open_rows = np.flatnonzero(index.isna())
+    if not len(open_rows):
+        return index
+    newest_first = np.sign(np.diff(wall)).sum() < 0
+    rows = open_rows[::-1] if newest_first else open_rows
+    groups = [series[rows], wall[rows] // DAY]
+    latest = pd.Series(wall[rows]).groupby(groups).cummax().groupby(groups).shift()
+    daylight = np.ones(len(wall), bool)
+    daylight[rows] = ~(wall[rows] <= latest.to_numpy())
+    return naive.tz_localize(zone, ambiguous=daylight, nonexistent="NaT")

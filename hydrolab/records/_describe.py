@@ -1,0 +1,103 @@
+"""What ``hydrolab inspect`` shows: a file as it is, and what cleaning would do to it."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hydrolab import InputError
+from hydrolab.records._clean import clean, microseconds, span, usual_step
+from hydrolab.records._dates import SECOND
+from hydrolab.records._record import Record, read_record
+from hydrolab.records._table import Table
+from hydrolab.records._units import quantity, require_unit
+
+_CLEANED_COLUMNS = 100
+_FORMATS = {
+    "bpa": "BPA wind and load",
+    "usace": "US Army Corps Dataquery",
+    "usgs-rdb": "USGS RDB",
+    "usgs-json": "USGS Water Data JSON",
+    "table": "table",
+}
+
+
+def _cleaning(record: Record, header: str, unit: str | None) -> str:
+    try:
+        return clean(record, [header], [None], unit, "interpolate", None).notes[-1]
+    except InputError as error:
+        return str(error).removeprefix(f"{record.path}").lstrip(":, ")
+
+
+def describe(
+    table: Table,
+    column: str | None = None,
+    unit: str | None = None,
+    timezone: str | None = None,
+    dayfirst: bool | None = None,
+) -> dict[str, Any]:
+    """The file before any filling, in its own units."""
+    record = read_record(table, timezone=timezone, dayfirst=dayfirst)
+    unit = require_unit(unit) if unit else None
+    headers = [record.pick(column)] if column else [*record.frame]
+    for header in headers:
+        record.pick(header)  # a column of numbers with a cell that is none
+    summary: dict[str, Any] = {"format": record.format, "rows": len(table.cells)}
+    summary |= dict.fromkeys(["start", "end", "step_s"])
+    index = record.frame.index
+    if record.timed:
+        step = usual_step(np.unique(microseconds(index)))
+        summary["step_s"] = step and (step / SECOND if step % SECOND else step // SECOND)
+    if isinstance(index, pd.DatetimeIndex):
+        summary |= {"start": index.min().isoformat(), "end": index.max().isoformat()}
+    summary["columns"] = {}
+    for place, header in enumerate(headers):
+        values, stated = record.frame[header].dropna(), record.meanings[header].unit
+        given = None if quantity(stated) and len(headers) > 1 else unit
+        if given and quantity(stated) and given != stated:
+            raise InputError(f"{table.path}: {header!r} is in {stated}, but unit says {given}.")
+        figures = {"min": values.min(), "mean": (values / len(values)).sum(), "max": values.max()}
+        if np.abs(values.to_numpy()).max(initial=0) < 1e290:
+            figures["mean"] = values.mean()
+        done = "; ".join(record.column_notes[header])
+        if record.timed and place < _CLEANED_COLUMNS:
+            done = _cleaning(record, header, given)
+            done = "" if done in record.notes or header not in done else done
+        summary["columns"][header] = {
+            "unit": given or stated,
+            "missing": len(index) - len(values),
+            **{key: float(value) if len(values) else None for key, value in figures.items()},
+            "series": record.meanings[header].series,
+            "cleaning": done.removeprefix(f"{header}: ") or None,
+        }
+    summary["text_columns"] = [each for each in record.faults if each not in record.frame]
+    summary["notes"] = record.notes
+    if record.timed and not index.is_monotonic_increasing and not record.format.endswith("json"):
+        summary["notes"] = [*record.notes, "The rows are not in order of time."]
+    return summary
+
+
+def as_text(summary: dict[str, Any]) -> str:
+    """``describe`` for a terminal."""
+    lines = [f"Format  {_FORMATS[summary['format']]}", f"Rows    {summary['rows']:,}"]
+    if summary["start"]:
+        lines += [f"Start   {summary['start']}", f"End     {summary['end']}"]
+    if summary["step_s"]:
+        lines.append(f"Step    {span(summary['step_s'] * SECOND)}")
+    if summary["text_columns"]:
+        lines.append(f"Text    {', '.join(summary['text_columns'])}")
+    lines += ["", f"{'unit':>8} {'missing':>8} {'min':>11} {'mean':>11} {'max':>11}  column"]
+    cleaning = []
+    for name, column in summary["columns"].items():
+        figures = (column[key] for key in ("min", "mean", "max"))
+        shown = " ".join(f"{'-' if each is None else format(each, '.6g'):>11}" for each in figures)
+        known = f"  ({column['series']})" if column["series"] not in (None, name) else ""
+        lines.append(f"{column['unit'] or '-':>8} {column['missing']:>8,} {shown}  {name}{known}")
+        if column["cleaning"]:
+            cleaning.append(f"  {column['series'] or name}: {column['cleaning']}")
+    if summary["notes"]:
+        lines += ["", *summary["notes"]]
+    if cleaning:
+        lines += ["", "Cleaning (a study of a unit's output splits the record at gaps instead):"]
+    printable = ("".join(c if c.isprintable() else " " for c in line) for line in lines + cleaning)
+    return "\n".join(printable)

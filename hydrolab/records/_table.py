@@ -1,0 +1,249 @@
+"""Any table, with its numbers parsed, its text kept and its line numbers at hand."""
+
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from hydrolab import InputError
+from hydrolab.records import _numbers
+from hydrolab.records._layout import Layout, read_layout
+from hydrolab.records._source import MAX_ROWS, Sheet, read_sheets, require_within
+from hydrolab.records._units import factor, listed, matches, split_header, unknown_unit
+
+OGC_JSON = "json"  # in place of a separator
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A file's table. Rows are indexed by their line in the file.
+
+    ``find``, ``text`` and ``numbers`` take a column's name and then its aliases, in order of
+    preference. Case, spacing, punctuation and units do not count: ``"capacity_mw"`` finds
+    ``Capacity (kW)``, ``CAPACITY`` and ``capacity [MW]``.
+
+    Attributes:
+        path: The file.
+        cells: Every cell as stripped text, under the file's headers.
+        notes: What was skipped or assumed, in sentences. It grows as columns are read.
+    """
+
+    path: Path
+    cells: pd.DataFrame = field(repr=False)
+    notes: list[str]
+    _separator: str = field(default=",", repr=False)
+    _preamble: str = field(default="", repr=False)
+    _decimal: str | None = field(default=None, repr=False)
+    _sheets: tuple[tuple[int, str], ...] = field(default=(), repr=False)  # lines before, name
+
+    @cached_property
+    def frame(self) -> pd.DataFrame:
+        """The table in the file's own units: floats where a whole column is numbers, else text.
+
+        A column with leading zeros (``001``) is text. For names, use ``text``.
+        """
+        columns = {}
+        for header, cells in self.cells.items():
+            read = self._read(str(header))
+            coded = read.bad.any() or cells.str.match(r"0\d+$").any()
+            worded = np.isnan(read.values).all() and (cells != "").any()
+            columns[header] = cells if coded or worded else pd.Series(read.values, cells.index)
+        return pd.DataFrame(columns)
+
+    def find(self, *names: str) -> str | None:
+        """The header of the first name that the table has, or None. Two that fit are an error."""
+        for name in names:
+            found = matches(self.cells.columns, name)
+            twin = f"{found[0]} (2)" if found else ""
+            found += [twin] if twin in self.cells and twin not in found else []
+            if len(found) > 1:
+                raise InputError(
+                    f"{self.path}: the columns {listed(found)} all fit {name!r}. Keep only one."
+                )
+            if found:
+                return found[0]
+        return None
+
+    def text(self, *names: str) -> pd.Series:
+        """A column exactly as written, ``001`` and ``NA`` too. An empty cell is ``""``."""
+        return self.cells[self._require(names)].copy()
+
+    def numbers(
+        self, *names: str, to: str | None = None, default: float | None = None
+    ) -> pd.Series:
+        """A column of floats. A cell that is not a number is an error that names its line.
+
+        Args:
+            to: Convert to this unit (``MW``, ``MWh``, ``h``, ``ft``, ``cfs``, ``m3/s``, ``$/MWh``,
+                ``fraction``, ``%``...). A column that states no unit is taken to be in it.
+            default: For empty cells and for an absent column; may be NaN. Without it, both
+                are errors.
+        """
+        if default is not None and self.find(*names) is None:
+            return pd.Series(float(default), self.cells.index, name=names[0])
+        header = self._require(names)
+        read = self._read(header)
+        if read.bad.any():
+            raise self._not_a_number(header, read)
+        values = pd.Series(read.values, self.cells.index, name=header)
+        unit = read.unit or split_header(header)[1] or unknown_unit(header)
+        if to and unit and not (unit == "$" and to.startswith("$")):
+            values *= factor(unit, to, f"{self.path}: column {header!r}")
+        if default is None and values.isna().any():
+            raise self.error(values.isna().idxmax(), f"{header!r} has no value")
+        return values if default is None else values.fillna(default)
+
+    def error(self, line: int, cause: str) -> InputError:
+        """An error to raise, which names the file and the line (a value of the index)."""
+        return InputError(f"{self.path}, {self._where(line)}: {cause.removesuffix('.')}.")
+
+    def _where(self, line: int) -> str:
+        for before, name in reversed(self._sheets):
+            if line > before:
+                return f"sheet {name!r}, line {line - before}"
+        return f"line {line}"
+
+    def _require(self, names: Sequence[str]) -> str:
+        header = self.find(*names)
+        if header is None:
+            others = f" (or {listed(names[1:])})" if names[1:] else ""
+            raise self.error(
+                max(1, self._preamble.count("\n")),
+                f"no column {names[0]!r}{others}. The columns are {listed(self.cells, 20)}",
+            )
+        return header
+
+    @cached_property
+    def _proven_mark(self) -> str | None:
+        columns = (self.cells[header].to_numpy()[:2000] for header in self.cells)
+        found = {_numbers.decimal_mark(cells)[0] for cells in columns} - {None}
+        return found.pop() if len(found) == 1 else None
+
+    def _read(self, header: str) -> _numbers.Numbers:
+        """A column's numbers. One that could be 1,234 or 1.234 is marked bad."""
+        cells = self.cells[header].to_numpy()
+        mark, doubtful = self._decimal, None
+        if mark is None:
+            mark, doubtful = _numbers.decimal_mark(pd.unique(cells))
+        if doubtful and not (mark := self._proven_mark):
+            comma = "," in doubtful
+            if self._separator != (";" if not comma else "\t") and (
+                not comma or self._separator in ",;"
+            ):
+                mark = "," if self._separator == ";" else "."
+            else:
+                return replace(_numbers.parse(cells, "."), bad=cells == doubtful)
+            role = "the decimal mark" if mark == "," else "a thousands separator"
+            note = f"In {header!r} the comma of {doubtful!r} was read as {role}."
+            if comma and note not in self.notes:
+                self.notes.append(note)
+        return _numbers.parse(cells, mark or ".")
+
+    def _not_a_number(self, header: str, read: _numbers.Numbers) -> InputError:
+        line = self.cells.index[read.bad.argmax()]
+        cell = self.cells[header][line]
+        if len(_numbers.marks(cell)) == 2 and re.search("[.,]", cell) and not read.unit:
+            cause = (
+                "could have a decimal mark or a thousands separator. Set decimal, or save the"
+                " file without thousands separators and with one more decimal place"
+            )
+        elif _numbers.marks(cell):
+            cause = "is not written like the column's other numbers"
+        else:
+            cause = "is not a number"
+        return self.error(line, f"{cell[:40]!r} in column {header!r} {cause}")
+
+
+def read_table(path: str | PathLike[str], *, decimal: str | None = None) -> Table:
+    """Read a CSV, text or Excel table, whatever its separator, encoding, titles and footers.
+
+    ``decimal`` (``"."`` or ``","``) settles a file in which every number is like ``1,234``.
+    """
+    if decimal not in (None, ".", ","):
+        raise InputError(f"decimal must be '.' or ',', not {decimal!r}.")
+    return load_table(Path(path).expanduser(), decimal)
+
+
+def load_table(path: Path, decimal: str | None = None, *, peek: bool = False) -> Table:
+    """``read_table``, or with ``peek`` only the first and last rows."""
+    sheets = read_sheets(path, peek=peek)
+    if sheets[0].name is not None:
+        return _join_sheets(path, sheets, decimal)
+    if re.match(r'\s*(\{\s*["}]|\[\s*[\[\]{])', sheets[0].text[:200]):
+        return _features(path, sheets[0].text)
+    layout = read_layout(path, sheets[0])
+    return Table(path, layout.cells, [*layout.notes], layout.separator, layout.preamble, decimal)
+
+
+def _join_sheets(path: Path, sheets: list[Sheet], decimal: str | None) -> Table:
+    """The sheet with most numbers, and every other that has the same headers."""
+    layouts: dict[str, Layout] = {}
+    failures = []
+    for sheet in sheets:
+        try:
+            layouts[str(sheet.name)] = read_layout(path, sheet)
+        except InputError as error:
+            failures.append(error)
+    if not layouts:
+        raise failures[0]
+
+    def size(layout: Layout) -> float:
+        sample = layout.cells.iloc[:50].to_numpy().ravel()
+        return layout.cells.size * (0.01 + np.mean([bool(_numbers.marks(c)) for c in sample]))
+
+    main = max(layouts.values(), key=size)
+    parts, places, before = [], [], 0
+    for name, layout in layouts.items():
+        if list(layout.cells) == list(main.cells):
+            parts.append(layout.cells.set_axis(layout.cells.index + before))
+            places.append((before, name))
+            before = parts[-1].index[-1]
+    require_within(path, before, MAX_ROWS, "rows")
+    notes, read = [*main.notes], [name for _, name in places]
+    if len(sheets) > 1:
+        left = [sheet.name for sheet in sheets if sheet.name not in read]
+        notes.append(f"Read sheet {listed(read)}{f', and not {listed(left)}' if left else ''}.")
+    return Table(path, pd.concat(parts), notes, "\t", main.preamble, decimal, tuple(places))
+
+
+def _features(path: Path, text: str) -> Table:
+    """A reply of the USGS OGC API, as a table with a row for each feature."""
+    try:
+        content = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{path}, line {getattr(error, 'lineno', 1)}: the JSON is truncated or damaged"
+            f" ({getattr(error, 'msg', 'too deep or too long')})."
+        ) from None
+    needed = ["time", "value", "monitoring_location_id", "parameter_code"]
+    optional = ["statistic_id", "unit_of_measure", "approval_status", "qualifier", "time_series_id"]
+    try:
+        rows = [
+            [each[key] for key in needed] + [each.get(key) for key in optional]
+            for each in (feature["properties"] for feature in content["features"])
+        ]
+    except (KeyError, TypeError):
+        raise InputError(
+            f"{path}, line 1: this JSON is not a series from the USGS Water Data API,"
+            f" whose features have {listed(needed)}."
+        ) from None
+    if not rows:
+        raise InputError(f"{path}, line 1: the reply holds no values.")
+
+    def as_text(cell: object) -> str:
+        return ":".join(map(str, cell)) if isinstance(cell, list) else str(cell).strip()
+
+    cells = [["" if cell is None else as_text(cell) for cell in row] for row in rows]
+    frame = pd.DataFrame(cells, range(1, len(rows) + 1), needed + optional, dtype=object)
+    return _Features(path, frame, [], OGC_JSON, "", ".")
+
+
+class _Features(Table):
+    def _where(self, line: int) -> str:
+        return f"feature {line}"

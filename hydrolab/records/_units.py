@@ -1,0 +1,140 @@
+"""Units, and headers: what a column is called once its case, spacing and unit are set aside."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+from hydrolab import InputError
+from hydrolab._errors import unknown
+
+_FT = 0.3048
+# unit: (quantity, size in the quantity's first unit, other spellings)
+_UNITS: dict[str, tuple[str, float, str]] = {
+    "MW": ("power", 1.0, "megawatt megawatts amw mwe мвт"),
+    "W": ("power", 1e-6, "watt watts"),
+    "kW": ("power", 1e-3, "kilowatt kilowatts квт"),
+    "GW": ("power", 1e3, "gigawatt gigawatts"),
+    "MWh": ("energy", 1.0, ""),
+    "kWh": ("energy", 1e-3, ""),
+    "GWh": ("energy", 1e3, ""),
+    "m3/s": ("flow", 1.0, "m3s cms cumec cumecs m3/sec m3s-1"),
+    "cfs": ("flow", _FT**3, "ft3/s ft3s ft3/sec cusec cusecs"),
+    "kcfs": ("flow", 1e3 * _FT**3, ""),
+    "l/s": ("flow", 1e-3, ""),
+    "m3/h": ("flow", 1 / 3600, ""),
+    "m": ("length", 1.0, "metre metres meter meters masl"),
+    "ft": ("length", _FT, "feet foot"),
+    "cm": ("length", 0.01, ""),
+    "mm": ("length", 0.001, ""),
+    "in": ("length", 0.0254, "inches"),
+    "Hz": ("frequency", 1.0, "hertz"),
+    "mHz": ("frequency", 1e-3, ""),
+    "s": ("time", 1.0, "sec secs second seconds"),
+    "ms": ("time", 1e-3, "millisecond milliseconds"),
+    "min": ("time", 60.0, "mins minute minutes"),
+    "h": ("time", 3600.0, "hr hrs hour hours"),
+    "d": ("time", 86400.0, "day days"),
+    "fraction": ("ratio", 1.0, "pu p.u. perunit"),
+    "%": ("ratio", 0.01, "pct percent"),
+    "$/MWh": ("price", 1.0, "/mwh permwh usd/mwh eur/mwh €/mwh £/mwh"),
+    "$/kWh": ("price", 1e3, "/kwh perkwh usd/kwh eur/kwh €/kwh £/kwh"),
+    "$": ("money", 1.0, "usd eur gbp € £"),
+    "degC": ("temperature", 1.0, "°c"),
+    "rpm": ("speed", 1.0, ""),
+}
+_SPELLINGS = {
+    spelling: unit
+    for unit, (_, _, others) in _UNITS.items()
+    for spelling in (unit.casefold(), *others.split())
+}
+_BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_LAST_WORDS = re.compile(r"(?<=[\s_,/-])(?=\S)")
+# As a header's last bare word these mean something else: "flow in", "P min", "unit D".
+_NOT_SUFFIXES = {"in", "d", "day", "foot", "meter"}
+
+
+def fold(text: str) -> str:
+    """Letters and digits alone, in one case."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
+
+
+def known_unit(text: str) -> str | None:
+    """Our spelling of a unit, or None."""
+    return _SPELLINGS.get(re.sub(r"[\s^_]", "", unicodedata.normalize("NFKC", text).casefold()))
+
+
+@lru_cache(maxsize=4096)
+def split_header(header: str) -> tuple[str, str | None]:
+    """A header's name and its unit: ``Load (kW)``, ``load_kw`` and ``Load, kW`` are alike."""
+    for found in reversed(list(_BRACKETED.finditer(header))):
+        if unit := known_unit(found[1].split(";")[0]):
+            return (header[: found.start()] + header[found.end() :]).strip(), unit
+    for found in list(_LAST_WORDS.finditer(header))[-4:]:
+        name, last = header[: found.start()], header[found.start() :]
+        unit = known_unit(last)
+        if unit is None or last.casefold() in _NOT_SUFFIXES or not fold(name):
+            continue
+        if last.casefold() == "min" and fold(name) not in ("t", "time", "elapsed", "duration"):
+            continue
+        if name.endswith("/") and quantity(unit) == "time" and fold(name) not in ("t", "time"):
+            break  # a rate, such as MW/s
+        return re.sub(r"([\s_]in)?[\s_,/-]+$", "", name), unit
+    if joined := re.fullmatch(r"(.*[a-z])([kMG]Wh?|Hz)", header):
+        return joined[1], joined[2]
+    whole = known_unit(header)
+    return header, whole if whole and len(header) > 1 and quantity(whole) != "time" else None
+
+
+def unknown_unit(header: str) -> str | None:
+    """What a header gives in square brackets, or as a unit that we do not convert."""
+    found = re.search(r"\[([^\]]+)\]\s*$|\((k?[MGk]?VAr?|MVAR|kV|hp|TWh?|bar|psi|°F)\)", header)
+    return (found[1] or found[2]) if found and found[1] != "-" else None
+
+
+def quantity(unit: str | None) -> str | None:
+    """What a unit measures."""
+    return _UNITS[unit][0] if unit in _UNITS else None
+
+
+def require_unit(text: str) -> str:
+    """Our spelling of a unit that the caller named."""
+    if unit := known_unit(text):
+        return unit
+    raise unknown("unit", text, _UNITS)
+
+
+def factor(source: str, target: str, what: str) -> float:
+    """What to multiply by to go from one unit to another."""
+    target = require_unit(target)
+    if quantity(source) != quantity(target):
+        raise InputError(f"{what} is in {source}, which cannot be converted to {target}.")
+    return _UNITS[source][1] / _UNITS[target][1]
+
+
+def matches(headers: Iterable[str], name: str) -> list[str]:
+    """The headers that fit a name best: exactly, else by case and spacing, else without units."""
+    headers = list(headers)
+    bare, unit = split_header(name)
+
+    def loose(text: str) -> str:
+        return "".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+    def same_but_for_unit(header: str) -> bool:
+        other, other_unit = split_header(header)
+        comparable = not (unit and other_unit) or quantity(unit) == quantity(other_unit)
+        return comparable and fold(bare) in (fold(other), fold(_BRACKETED.sub("", other)))
+
+    return (
+        [header for header in headers if header == name]
+        or [header for header in headers if loose(header) == loose(name)]
+        or [header for header in headers if fold(name) and fold(header) == fold(name)]
+        or [header for header in headers if fold(bare) and same_but_for_unit(header)]
+    )
+
+
+def listed(names: Iterable[object], most: int = 12) -> str:
+    """Names for a message."""
+    shown = [repr(str(name)[:90]) for name in names]
+    rest = f" and {len(shown) - most} more" if len(shown) > most else ""
+    return ", ".join(shown[:most]) + rest
