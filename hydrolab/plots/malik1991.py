@@ -42,7 +42,7 @@ def load_curves(curves: Mapping[str, LoadCurves], which: str) -> Figure:
 
 def stairs(reservoir: Reservoir, *, up_to_mwh: float | None = None) -> Figure:
     """Marginal benefit and cost against reservoir level, with the net benefit shaded."""
-    figure, axes = subplots()
+    figure, axes = subplots(height=4.4)
     cost, benefit, level = reservoir.cost, reservoir.benefit, reservoir.level_mwh
     end = up_to_mwh or 1.8 * level or 1.0
     shown = [s.price_per_mwh[s.edges_mwh[:-1] < end] for s in (cost, benefit)]
@@ -65,5 +65,5 @@ def stairs(reservoir: Reservoir, *, up_to_mwh: float | None = None) -> Figure:
         axes.axvspan(reservoir.maximum_mwh, end, color="0.5", alpha=0.15, label="Over the limit")
     axes.set(xlim=(0, end), ylim=(0, top))
     axes.set(xlabel="Reservoir level used (MWh)", ylabel="Marginal price ($/MWh)")
-    axes.legend(loc="lower left", ncols=2)
+    figure.legend(loc="outside lower center", ncols=3)
     return figure

@@ -5,7 +5,10 @@ Describe the system with the three kinds of unit and a ``Load``, then call ``pro
 
 from hydrolab.ppc.conventions import Conventions
 from hydrolab.ppc.costing import production_cost, reliability
+from hydrolab.ppc.credit import capacity_credit
+from hydrolab.ppc.fictitious import load_with_fictitious_unit
 from hydrolab.ppc.load import Load
+from hydrolab.ppc.montecarlo import Simulation, simulate
 from hydrolab.ppc.results import Costing, Reliability
 from hydrolab.ppc.shared import shared_reservoir_cost
 from hydrolab.ppc.units import AssignedEnergyUnit, StorageUnit, ThermalUnit
@@ -16,9 +19,13 @@ __all__ = [
     "Costing",
     "Load",
     "Reliability",
+    "Simulation",
     "StorageUnit",
     "ThermalUnit",
+    "capacity_credit",
+    "load_with_fictitious_unit",
     "production_cost",
     "reliability",
     "shared_reservoir_cost",
+    "simulate",
 ]
