@@ -1,0 +1,35 @@
+# From this folder: conda env create -f environment.yml. pip adds hydrolab itself and PIQP.
+name: hydrolab
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python>=3.11,<3.14
+  - charset-normalizer>=3.3
+  - clarabel>=0.9
+  - click>=8.2
+  - control>=0.10.1
+  - cvxpy>=1.6
+  - filelock>=3.13
+  - highspy>=1.8
+  - ipykernel>=6.29
+  - jinja2>=3.1
+  - jupyterlab>=4.2
+  - jupytext>=1.16
+  - matplotlib-base>=3.9
+  - numba>=0.60
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - papermill>=2.6
+  - psutil>=5.9
+  - salib>=1.5
+  - scipy>=1.13
+  - tqdm>=4.66
+  - xlrd>=2.0
+  - hypothesis
+  - nbval
+  - pytest
+  - pip
+  - pip:
+      - -e .
