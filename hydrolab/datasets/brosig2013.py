@@ -9,14 +9,15 @@ from hydrolab.datasets._brosig_grid import (
 )
 from hydrolab.datasets._brosig_units import fleet_duty, unit_stand_ins
 from hydrolab.datasets._read import read_csv, read_toml
+from hydrolab.lec import Plant
 
 __all__ = [
     "dam_names",
     "dam_stand_ins",
     "fleet_duty",
-    "flow_cell",
-    "flywheel",
     "grid_stand_in",
+    "plant",
+    "purchase_cost",
     "split_among_units",
     "unit",
     "unit_stand_ins",
@@ -31,11 +32,16 @@ def unit(rating_mw: float = 135.0) -> Unit:
     return Unit(rating_mw, tuple(parts))
 
 
-def flow_cell() -> FlowCell:
-    """Table 6.1's zinc/bromine battery."""
-    return FlowCell(**read_toml("brosig2013", "table_6_1")["flow_cell"])
+def plant(unit_count: int = 3, rating_mw: float = 135.0) -> Plant:
+    """Table 6.1's plant, with both stores."""
+    table = read_toml("brosig2013", "table_6_1")
+    stores = FlowCell(**table["flow_cell"]), Flywheel(**table["flywheel"])
+    return Plant(unit(rating_mw), unit_count, *stores)
 
 
-def flywheel() -> Flywheel:
-    """Table 6.1's flywheel."""
-    return Flywheel(**read_toml("brosig2013", "table_6_1")["flywheel"])
+def purchase_cost(plant: Plant) -> float:
+    """Dollars to install a plant's stores, at the prices below Table 6.1."""
+    prices = read_toml("brosig2013", "table_6_1")["purchase"]
+    cell_kwh = 1000 * plant.flow_cell.energy_mwh if plant.flow_cell else 0.0
+    wheel_kw = 1000 * plant.flywheel.power_mw if plant.flywheel else 0.0
+    return cell_kwh * prices["flow_cell_per_kwh"] + wheel_kw * prices["flywheel_per_kw"]
