@@ -1,0 +1,41 @@
+"""Unit dispatch and commitment around rough zones (Bechtel and Fabbri 2014).
+
+Describe a ``Plant``, then share its set-points among the units with ``dispatch``, or with
+``equal_loading`` for comparison. ``commit`` also chooses the units, and prices their wear.
+Each returns a ``Schedule``. ``run_controller`` is the report's own commitment, which sees one step
+at a time. Heads and flows are in SI: multiply feet by ``FOOT_M``, and cfs by ``CFS_M3S``.
+"""
+
+from hydrolab.dispatch.afterbay import Afterbay, WaterLimits
+from hydrolab.dispatch.controller import ControllerRun, Rules, Transition, run_controller
+from hydrolab.dispatch.curves import CFS_M3S, FOOT_M, PolynomialCurve, TableCurve
+from hydrolab.dispatch.horizon import Prices, commit
+from hydrolab.dispatch.loading import dispatch, equal_loading
+from hydrolab.dispatch.plant import ByHead, Plant, Status, Unit, Zone
+from hydrolab.dispatch.schedule import Schedule, governor_ramp
+from hydrolab.dispatch.survey import Survey
+
+__all__ = [
+    "CFS_M3S",
+    "FOOT_M",
+    "Afterbay",
+    "ByHead",
+    "ControllerRun",
+    "Plant",
+    "PolynomialCurve",
+    "Prices",
+    "Rules",
+    "Schedule",
+    "Status",
+    "Survey",
+    "TableCurve",
+    "Transition",
+    "Unit",
+    "WaterLimits",
+    "Zone",
+    "commit",
+    "dispatch",
+    "equal_loading",
+    "governor_ramp",
+    "run_controller",
+]

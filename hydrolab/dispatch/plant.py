@@ -1,0 +1,201 @@
+"""Units, their head-dependent limits and exclusion zones, and the plant that they make up."""
+
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from hydrolab._checks import FloatArray, as_series, require_non_negative, require_positive
+from hydrolab._errors import InputError
+from hydrolab.dispatch.curves import FOOT_M, PolynomialCurve, TableCurve, efficiency, rising
+
+#: Powers closer than this are the same power.
+TINY_MW = 1e-6
+
+
+class Status(IntEnum):
+    """What a unit is doing. False and true stand for the first two."""
+
+    STOPPED = 0
+    GENERATING = 1  # on automatic generation control; at 0 MW it idles on its no-load flow
+    CONDENSING = 2  # spinning in air: draws a little power and uses no water
+    BASE_LOADED = 3  # generating a fixed power, off automatic control
+    UNAVAILABLE = 4
+    AUTO = 5  # left to ``commit`` or ``run_controller`` to decide
+
+
+@dataclass(frozen=True)
+class ByHead:
+    """A limit that depends on head, straight between the given points (Figure 2)."""
+
+    heads_m: tuple[float, ...]
+    values_mw: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        heads = rising(self.heads_m, "The heads of a limit")
+        if len(heads) != len(as_series(self.values_mw, "A limit")):
+            raise InputError("A limit that depends on head needs one value for each head.")
+
+
+def limit_mw(limit: float | ByHead, head_m: ArrayLike) -> FloatArray:
+    """A constant or head-dependent limit at each head."""
+    if isinstance(limit, ByHead):
+        return np.interp(np.asarray(head_m, float), limit.heads_m, limit.values_mw)
+    return np.full(np.shape(head_m), limit, dtype=float)
+
+
+@dataclass(frozen=True)
+class Zone:
+    """An exclusion zone. A unit may sit on either edge, but should not stay between them."""
+
+    low_mw: float | ByHead
+    high_mw: float | ByHead
+
+
+def _metres(head_m: float) -> str:
+    return f"{head_m:.6g} m ({head_m / FOOT_M:.6g} ft)"
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A turbine and generator. ``zones`` are in rising order.
+
+    ``condensing_mw`` is what it draws as a condenser, or ``None`` if it cannot be one. The lowest
+    ``priority`` starts first and stops last.
+    """
+
+    name: str
+    curve: PolynomialCurve | TableCurve
+    capacity_mw: float | ByHead
+    min_mw: float | ByHead = 0.0
+    zones: tuple[Zone, ...] = ()
+    ramp_mw_per_s: float = 0.8
+    condensing_mw: float | None = None
+    priority: int = 0
+    min_up_s: float = 0.0
+    min_down_s: float = 0.0
+
+    def __post_init__(self) -> None:
+        require_positive(self, "ramp_mw_per_s")
+        require_non_negative(self, "min_up_s", "min_down_s")
+        if self.condensing_mw is not None:
+            require_non_negative(self, "condensing_mw")
+        low, high = self.head_range_m
+        if low > high:
+            raise InputError(f"{self.name}: its flow curve and its limits share no range of head.")
+        corners = [h for each in self._limits if isinstance(each, ByHead) for h in each.heads_m]
+        corners += getattr(self.curve, "heads_m", ())
+        heads = np.union1d(np.linspace(low, high, 9), np.clip(corners, low, high))
+        self._check_limits(heads)
+        self._check_curve(heads)
+
+    @property
+    def _limits(self) -> list[float | ByHead]:
+        zones = [edge for zone in self.zones for edge in (zone.low_mw, zone.high_mw)]
+        return [self.min_mw, *zones, self.capacity_mw]
+
+    @cached_property
+    def head_range_m(self) -> tuple[float, float]:
+        """The heads at which the curve and every limit are known."""
+        known = [each.heads_m for each in self._limits if isinstance(each, ByHead)]
+        known.append(self.curve.head_range_m)
+        return max(heads[0] for heads in known), min(heads[-1] for heads in known)
+
+    def limits_mw(self, head_m: ArrayLike) -> FloatArray:
+        """Least load, each zone's two edges, and capacity, along a new last axis."""
+        head, (low, high) = np.asarray(head_m, float), self.head_range_m
+        outside = ~((head >= low - 1e-6) & (head <= high + 1e-6))
+        if outside.any():
+            raise InputError(
+                f"{self.name}: a head of {_metres(head[outside][0])} is outside the range of its "
+                f"curve and limits, {_metres(low)} to {_metres(high)}."
+            )
+        return np.stack([limit_mw(each, head) for each in self._limits], axis=-1)
+
+    def flow_m3s(self, power_mw: ArrayLike, head_m: ArrayLike) -> FloatArray:
+        """Flow while generating (eq. 3). A power or head out of range is refused."""
+        power, head = np.broadcast_arrays(np.asarray(power_mw, float), np.asarray(head_m, float))
+        limits = self.limits_mw(head)
+        outside = ~((power >= limits[..., 0] - TINY_MW) & (power <= limits[..., -1] + TINY_MW))
+        if outside.any():
+            low, *_, high = limits[outside][0]
+            raise InputError(
+                f"{self.name}: {power[outside][0]:g} MW is outside its range of {low:g} to "
+                f"{high:g} MW at a head of {_metres(head[outside][0])}."
+            )
+        return self.curve.flow_m3s(power, head)
+
+    def efficiency(self, power_mw: ArrayLike, head_m: ArrayLike) -> FloatArray:
+        """Eq. 7 for this unit alone, as a fraction."""
+        return efficiency(power_mw, self.flow_m3s(power_mw, head_m), head_m)
+
+    def _check_limits(self, heads: FloatArray) -> None:
+        limits = self.limits_mw(heads)
+        least, zones, capacity = limits[:, 0], limits[:, 1:-1], limits[:, -1]
+        if not np.isfinite(limits).all() or (limits < 0).any():
+            raise InputError(f"{self.name}: every limit must be a number, 0 MW or more.")
+        if (capacity <= 0).any() or (least > capacity).any():
+            raise InputError(f"{self.name}: capacity must be above 0 and not below the least load.")
+        if (np.diff(zones) < 0).any():
+            raise InputError(
+                f"{self.name}: each zone runs from low to high, and zones rise without overlap."
+            )
+        knots = self.curve.knots_mw(heads)
+        beyond = (least < knots[:, 0] - TINY_MW) | (capacity > knots[:, -1] + TINY_MW)
+        for at in np.flatnonzero(beyond)[:1]:
+            raise InputError(
+                f"{self.name}: at a head of {_metres(heads[at])} it runs from {least[at]:g} to "
+                f"{capacity[at]:g} MW, but its flow curve covers only {knots[at, 0]:g} to "
+                f"{knots[at, -1]:g} MW."
+            )
+
+    def _check_curve(self, heads: FloatArray) -> None:
+        limits = self.limits_mw(heads)
+        power = np.clip(self.curve.knots_mw(heads), limits[:, :1], limits[:, -1:])
+        flow = self.curve.flow_m3s(power, heads[:, None])
+        faults = {
+            "no flow, or a negative one,": ~np.where(power > 0, flow > 0, flow >= 0),
+            "over 100% efficiency": efficiency(power, flow, heads[:, None]) > 1,
+        }
+        for fault, found in faults.items():
+            for row, column in np.argwhere(found)[:1]:
+                raise InputError(
+                    f"{self.name}: its curve gives {fault} at {power[row, column]:.4g} MW and a "
+                    f"head of {_metres(heads[row])}. Check its units and its range of head."
+                )
+
+
+@dataclass(frozen=True)
+class Plant:
+    """Units that share a head and a set-point."""
+
+    units: tuple[Unit, ...]
+    name: str = "Plant"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "units", tuple(self.units))
+        if not self.units:
+            raise InputError(f"{self.name} has no units.")
+        for name in self.names:
+            if self.names.count(name) > 1:
+                raise InputError(f"{self.name} has two units named {name!r}.")
+
+    @property
+    def names(self) -> list[str]:
+        """The units' names, in the order of every result's columns."""
+        return [unit.name for unit in self.units]
+
+    def with_units(self, **changes: object) -> "Plant":
+        """A copy with the same fields changed in every unit, such as ``min_mw=10``."""
+        units = tuple(replace(unit, **changes) for unit in self.units)  # type: ignore[arg-type]
+        return replace(self, units=units)
+
+
+def band_of(power_mw: FloatArray, limits_mw: FloatArray) -> NDArray[np.int64]:
+    """0 below the first zone, 1 inside it, 2 above it, 3 inside the second, and so on."""
+    power = power_mw[:, None]
+    entered = power > limits_mw[:, 1:-1:2] + TINY_MW
+    left = (power >= limits_mw[:, 2:-1:2] - TINY_MW) & entered
+    return entered.sum(axis=1) + left.sum(axis=1)
