@@ -1,0 +1,228 @@
+"""A user's table of generating units and their load, for ``hydrolab.ppc``.
+
+The columns are listed in ``docs/studies/production_cost.md``.
+"""
+
+import math
+import re
+from dataclasses import dataclass
+from os import PathLike
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hydrolab import InputError
+from hydrolab.ppc import AssignedEnergyUnit, Load, StorageUnit, ThermalUnit
+from hydrolab.ppc.units import Unit
+from hydrolab.records import Table, read_series, read_table
+
+__all__ = ["Fleet", "read_fleet", "read_load"]
+
+MAX_UNITS = 100_000
+#: Each numeric column: its unit, and its other names.
+_COLUMNS: dict[str, tuple[str | None, ...]] = {
+    "capacity_mw": ("MW", "pmax_mw", "size_mw", "rating_mw"),
+    "count": (None, "number of units"),
+    "forced_outage_rate": ("fraction", "for", "efor", "eford", "outage_rate"),
+    "mttf_h": ("h", "mttf hr"),
+    "mttr_h": ("h", "mttr hr"),
+    "cost_per_mwh": ("$/MWh", "fuel_cost_per_mwh", "marginal_cost_per_mwh"),
+    "om_cost_per_mwh": ("$/MWh", "vom"),
+    "derated_mw": ("MW",),
+    "derated_rate": ("fraction",),
+    "derated_mttr_h": ("h",),
+    "derated_cost_per_mwh": ("$/MWh", "derated_fuel_cost_per_mwh"),
+    "start_failure": ("fraction",),
+    "start_up_cost": (None, "start_cost", "start_up_cost_per_mw", "start_cost_per_mw"),
+    "cold_start_cost": (None, "cold_start_cost_per_mw"),
+    "cooling_h": ("h",),
+    "shut_down_cost": (None, "shut_down_cost_per_mw", "non fuel shutdown cost"),
+    "assigned_energy_mwh": ("MWh",),
+    "reservoir_mwh": ("MWh",),
+    "efficiency": ("fraction", "cycle efficiency", "round trip efficiency"),
+    "pump_mw": ("MW",),
+}
+_NAMES = ("name", "gen uid", "unit name", "unit", "generator", "id")
+_KINDS = ("unit type", "type", "technology", "category", "fuel")
+_WEATHER = re.compile(r"wind|solar|\b(rt)?pv\b|\bcsp\b", re.IGNORECASE)
+_STORAGE = re.compile(r"storage|battery|pumped", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """The units, the file's line for each, and what was assumed or left out."""
+
+    units: tuple[Unit, ...]
+    lines: tuple[int, ...]
+    notes: tuple[str, ...]
+
+
+def read_fleet(path: str | PathLike[str], *, duty_cycle: bool = False) -> Fleet:
+    """Read a table with a row for each unit, or for each ``count`` of equal ones.
+
+    ``duty_cycle`` gives every thermal unit the four- or six-state model. A unit with a
+    ``start_failure`` has it in any case.
+    """
+    table = read_table(path)
+    names = table.text(*_NAMES)
+    table.numbers("capacity_mw", *map(str, _COLUMNS["capacity_mw"][1:]))  # it must be whole
+    rows, used = pd.DataFrame(index=names.index), {table.find(*_NAMES), table.find(*_KINDS)}
+    for column, (unit, *aliases) in _COLUMNS.items():
+        rows[column] = table.numbers(column, *map(str, aliases), to=unit, default=math.nan)
+        used.add(header := table.find(column, *map(str, aliases)))
+        if column.endswith("_cost") and re.search(r"(per|/)[\s_]*mw\b", header or "", re.I):
+            rows[column] *= rows.capacity_mw
+    notes = []
+    if table.find("HR_avg_0"):
+        notes.append(_price_heat_rates(table, rows))
+    elif unused := [repr(header) for header in table.cells if header not in used]:
+        notes.append(f"Columns not used: {', '.join(unused[:20])}.")
+    if rows.cost_per_mwh.isna().all():
+        notes.append("No cost_per_mwh is given, so units load in the file's order at no cost.")
+    keep = _leave_out(table, rows, notes)
+    _settle_outages(table, rows[keep], rows, notes)
+
+    units: list[Unit] = []
+    lines: list[int] = []
+    for line, row in rows[keep].to_dict("index").items():
+        given = {column: value for column, value in row.items() if not math.isnan(value)}
+        count = given.get("count", 1)
+        if count < 0 or count % 1 or len(units) + count > MAX_UNITS:
+            raise table.error(
+                line, f"count must be a whole number, with {MAX_UNITS:,} in all at most"
+            )
+        try:
+            units += [_unit(names[line] or f"line {line}", given, duty_cycle)] * int(count)
+        except InputError as error:
+            raise table.error(line, str(error)) from None
+        lines += [line] * int(count)
+    if not units:
+        raise InputError(f"{table.path}: no unit is left to serve the load. {' '.join(notes)}")
+    if dry := (rows[keep].assigned_energy_mwh == 0).sum():
+        notes.append(
+            f"{dry} row(s) have an assigned energy of 0 and never run. Blank means no limit."
+        )
+    capacity = sum(unit.capacity_mw for unit in units)
+    head = f"{table.path.name}: {len(units):,} units, {capacity:,.10g} MW."
+    return Fleet(tuple(units), tuple(lines), (head, *table.notes, *notes))
+
+
+def _unit(name: str, given: dict[str, Any], duty_cycle: bool) -> Unit:
+    shared = (
+        name,
+        given["capacity_mw"],
+        given["forced_outage_rate"],
+        given.get("mttr_h") or math.inf,
+    )
+    Unit(*shared)  # checks the capacity before anything is divided by it
+    fuel, om = given.get("cost_per_mwh", 0.0), given.get("om_cost_per_mwh", 0.0)
+    if given.get("reservoir_mwh"):
+        if "efficiency" not in given or given.get("assigned_energy_mwh") or fuel or om:
+            raise InputError(
+                f"{name}: a store needs an efficiency, and no assigned energy or cost."
+            )
+        store = {column: given[column] for column in ("efficiency", "reservoir_mwh")}
+        return StorageUnit(*shared, **store, pump_mw=given.get("pump_mw") or None)
+    if "assigned_energy_mwh" in given:
+        energy = given["assigned_energy_mwh"]
+        return AssignedEnergyUnit(*shared, assigned_energy_mwh=energy, cost_per_mwh=fuel + om)
+    if bool(given.get("derated_mw")) != bool(given.get("derated_rate")):
+        raise InputError(f"{name}: derated_mw and derated_rate go together.")
+    same = ("derated_mw", "derated_rate", "start_failure", "cooling_h")
+    return ThermalUnit(
+        *shared,
+        **{column: given[column] for column in same if column in given},
+        fuel_cost_per_mwh=fuel,
+        om_cost_per_mwh=om,
+        derated_mttr_h=given.get("derated_mttr_h") or math.inf,
+        derated_fuel_cost_per_mwh=given.get("derated_cost_per_mwh") or None,
+        duty_cycle=duty_cycle or bool(given.get("start_failure")),
+        start_cost_per_mw=given.get("start_up_cost", 0.0) / given["capacity_mw"],
+        cold_start_cost_per_mw=given.get("cold_start_cost", 0.0) / given["capacity_mw"],
+        shut_down_cost_per_mw=given.get("shut_down_cost", 0.0) / given["capacity_mw"],
+    )
+
+
+def _leave_out(table: Table, rows: pd.DataFrame, notes: list[str]) -> pd.Series:
+    """Which rows to keep. Output that follows the weather is no firm capacity."""
+    kind = table.text(*_KINDS) if table.find(*_KINDS) else pd.Series("", rows.index)
+    stores = kind.map(_STORAGE.search).notna() | (rows.pump_mw > 0)
+    stores |= (rows.efficiency > 0) & ~(rows.cost_per_mwh > 0) & rows.assigned_energy_mwh.isna()
+    reasons = {
+        "of wind or solar: take their output off the load": kind.map(_WEATHER.search).notna(),
+        "of storage with no reservoir_mwh": stores & ~(rows.reservoir_mwh.abs() > 0),
+        "with no capacity": rows.capacity_mw == 0,
+    }
+    keep = pd.Series(True, rows.index)
+    for reason, matches in reasons.items():
+        if (dropped := keep & matches).any():
+            mw = (rows.capacity_mw * rows["count"].fillna(1))[dropped].sum()
+            notes.append(f"Left out {dropped.sum()} row(s), {mw:,.0f} MW, {reason}.")
+        keep &= ~matches
+    return keep
+
+
+def _settle_outages(table: Table, kept: pd.DataFrame, rows: pd.DataFrame, notes: list[str]) -> None:
+    """Fill in each row's outage rate and repair time from whichever two it gives."""
+    rate, up_h, down_h = kept.forced_outage_rate, kept.mttf_h, kept.mttr_h
+    implied = down_h / (up_h + down_h)
+    if (wrong := (up_h < 0) | (down_h < 0)).any():
+        raise table.error(wrong.idxmax(), "mttf_h and mttr_h cannot be negative")
+    if (missing := rate.isna() & implied.isna()).any():
+        raise table.error(missing.idxmax(), "give forced_outage_rate, or mttf_h with mttr_h")
+    if (high := rate > 1).any():
+        hint = "If it is in percent, name the column 'forced_outage_rate (%)'"
+        raise table.error(
+            high.idxmax(), f"forced_outage_rate is {rate[high].iloc[0]:g}, over 1. {hint}"
+        )
+    if clash := ((rate - implied).abs() > 0.05 * rate + 1e-3).sum():
+        notes.append(
+            f"In {clash} row(s) mttf_h and mttr_h imply another outage rate. The stated one is used."
+        )
+    rows["forced_outage_rate"] = rate.fillna(implied)
+    rows["mttr_h"] = down_h.fillna(up_h * rate / (1 - rate))
+
+
+def _price_heat_rates(table: Table, rows: pd.DataFrame) -> str:
+    """Costs from the heat-rate columns of the RTS-GMLC format."""
+
+    def column(name: str) -> pd.Series:
+        return table.numbers(name, default=0.0)
+
+    price = column("Fuel Price $/MMBTU")
+    top = column("Output_pct_0")
+    heat = top * column("HR_avg_0")
+    for block in range(1, 5):
+        width = (column(f"Output_pct_{block}") - top).clip(lower=0)
+        heat, top = heat + width * column(f"HR_incr_{block}"), top + width
+    hot, cold = column("Start Heat Hot MBTU"), column("Start Heat Cold MBTU")
+    rows["cost_per_mwh"] = (heat / top.replace(0, np.nan) * price / 1000).fillna(0)
+    rows["start_up_cost"] = hot * price + column("Non Fuel Start Cost $")
+    rows["cold_start_cost"] = (cold - hot).clip(lower=0) * price
+    rows["cooling_h"] = column("Start Time Cold Hr") / 3
+    return (
+        "Costs come from the heat rates at full load. Hydro has no energy limit. Assumed: a "
+        "boiler's cooling constant is a third of 'Start Time Cold Hr'."
+    )
+
+
+def read_load(
+    path: str | PathLike[str], column: str | None = None, **options: Any
+) -> tuple[Load, str]:
+    """A chronological load in MW, and what was done to read it.
+
+    ``column="*"`` adds up every series. So does a file like RTS-GMLC's, whose series are all
+    numbered regions. ``options`` are those of ``read_series``. Rows with no time are hourly.
+    """
+    if not column:
+        headers = [header.casefold() for header in read_table(path).cells]
+        regional = headers[:4] == ["year", "month", "day", "period"]
+        column = "*" if regional and all(map(str.isdigit, headers[4:])) else None
+    read = read_series(path, column, to="MW", step_s=3600, prefer=("load", "demand"), **options)
+    total, note = read.frame.sum(axis=1), str(read)
+    if read.frame.shape[1] > 1:
+        note += f" The load is the sum of {', '.join(map(repr, read.frame))}."
+    if total.min() < 0:
+        raise InputError(f"{path}: the load is negative, {total.min():g} MW, at {total.idxmin()}.")
+    return Load.from_series(total, read.step_s / 3600), note

@@ -1,0 +1,145 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Production cost and reliability of your own fleet
+#
+# What will each unit generate, how often will it start, what will that cost, and how much load will
+# be lost? This study answers with the method of Malik (1991), in its sound form: outages are
+# convolved into the load's duration and frequency curves, exactly and without simulation.
+#
+# Give it a table of units and a load record. `units` needs the columns `name`, `capacity_mw`, and
+# either `forced_outage_rate` or `mttf_h` with `mttr_h`. The manual's page on this study lists the
+# optional ones. With no files it costs a winter week of the IEEE Reliability Test System, with the
+# thesis's hydro and storage.
+
+# %%
+from dataclasses import asdict
+from pathlib import Path
+from typing import Optional
+
+import numpy as np
+import pandas as pd
+
+from hydrolab import ppc
+from hydrolab.datasets.malik1991 import rts_week_mw, system
+from hydrolab.plots import subplots
+from hydrolab.records.fleet_file import read_fleet, read_load
+from hydrolab.report import Report
+
+# %% tags=["parameters"]
+units: Optional[Path] = None  # Table of generating units
+load: Optional[Path] = None  # Load record
+column: Optional[str] = None  # The load's column, or * to add up all of them
+unit: Optional[str] = None  # The load's unit, if its header has none (MW by default)
+timezone: Optional[str] = None  # The load's clock, such as Europe/Oslo
+dayfirst: Optional[bool] = None  # Whether 01/02 is 1 February
+step_mw: Optional[float] = None  # Grid, by default the coarsest exact one (MW) in (0, inf)
+period_h: float = 168.0  # Span of assigned energies and reservoir limits (h) in (0, inf)
+duty_cycle: bool = False  # Let the file's thermal units fail only while they are needed
+out: Optional[Path] = None  # Folder for the results
+
+# %% [markdown]
+# ## The system
+
+# %%
+report = Report(out, basis="records" if units or load else "printed")
+if units:
+    read = read_fleet(units, duty_cycle=duty_cycle)
+    fleet, rows = read.units, read.lines
+    report.notice(" ".join(read.notes))
+else:
+    example = system("rts")
+    fleet = example.thermal + example.assigned + example.storage
+    rows = range(len(fleet))
+    report.notice("No units were given: these are the 36 units of Malik's case D.")
+
+if load:
+    demand, done = read_load(load, column, unit=unit, timezone=timezone, dayfirst=dayfirst)
+    report.notice(done)
+else:
+    demand = ppc.Load.from_series(rts_week_mw(3000))
+    report.notice("No load was given: this is the RTS winter week, with a peak of 3,000 MW.")
+
+# %% [markdown]
+# ## Cost and reliability
+#
+# Units load in order of cost. Load is lost when it exceeds the available capacity, and unserved
+# energy costs nothing. Storage and assigned energy are worked out one period at a time, so that a
+# store cannot pump in spring for a peak in winter.
+
+# %%
+case = ppc.production_cost(fleet, demand, step_mw=step_mw, period_h=period_h)
+steps = np.array([each.capacity_mw for each in fleet]) / case.step_mw
+if not np.allclose(steps, steps.round(), rtol=0, atol=1e-6):
+    report.notice(
+        f"Some capacities lie between points of the {case.step_mw:g} MW grid. Each is shared between two points."
+    )
+timed = all(np.isfinite(each.mttr_h) or not each.forced_outage_rate for each in fleet)
+if not timed:
+    report.notice(
+        "Some units have no repair time, so starts leave out the calls that their failures cause."
+    )
+
+report.values(
+    lolp=case.lolp,
+    lole_h=case.lole_h,
+    eue_mwh=case.eue_mwh,
+    losses_of_load=case.lolf_per_h * case.hours if timed else None,
+    energy_mwh=case.served_mwh,
+    charged_mwh=case.charged_mwh,
+    start_up_cost=case.start_up_cost,
+    total_cost=case.total_cost,
+    capacity_mw=sum(each.capacity_mw for each in fleet),
+    hours=case.hours,
+)
+
+# %% [markdown]
+# ## Unit by unit
+#
+# A row with a `count` gives the total of its units. `reservoir_mwh` is the most that a store
+# discharges in one period.
+
+# %%
+each = pd.DataFrame([asdict(found) | {"cost": found.cost, "count": 1} for found in case.units])
+each["capacity_mw"] = [member.capacity_mw for member in fleet]
+first = ["name", "energy_mwh", "cost", "starts", "reservoir_mwh"]
+table = each.groupby(list(rows)).agg(dict.fromkeys([*first, *each], "sum") | {"name": "first"})
+report.table("units", table, rows=0)
+report.table(
+    "largest-units", table.nlargest(12, "energy_mwh")[first].reset_index(drop=True), digits=3
+)
+
+# %%
+used = table.assign(factor=table.energy_mwh / table.capacity_mw / case.hours)
+used = used.sort_values("factor", ascending=False)
+edges = np.append(0, used.capacity_mw.cumsum())
+figure, (top, bottom) = subplots(2, sharex=True)
+top.stairs(100 * used.factor, edges, fill=True, label="Capacity factor")
+bottom.stairs(used.starts / used["count"], edges, fill=True, color="C1", label="Starts")
+top.set(ylabel="Capacity factor (%)", ylim=(0, 100))
+bottom.set(
+    xlabel="Capacity, most used first (MW)",
+    ylabel=f"Starts of a unit in {case.hours:,.0f} h",
+    xlim=(0, edges[-1]),
+)
+report.figure("use", figure, "How hard each unit works, and how often it starts")
+
+# %% [markdown]
+# ## What it means
+#
+# Base units run whenever they can, and peaking units are seldom called. The starts fall on the
+# units between. All figures are expectations: energy limits hold on average, which flatters the
+# reliability of a system that leans on hydro or storage. `malik1991/monte_carlo` shows by how much.
+#
+# ## What to try
+#
+# 1. Halve `period_h` and the reservoirs with it. What does a store lose when it must cycle faster?
+# 2. Set `duty_cycle` with your own units. Which way does the unserved energy move, and why?
