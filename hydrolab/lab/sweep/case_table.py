@@ -21,7 +21,7 @@ def read_cases(notebook: Notebook, path: str | PathLike[str]) -> list[dict[str, 
         folded = re.sub(r"[\s-]+", "_", header).casefold()
         name = header if header in known else next((n for n in known if n.lower() == folded), "")
         if name in columns or header.removesuffix(" (2)") in columns:
-            raise InputError(f"{path}: two columns set {header.removesuffix(' (2)')}.")
+            raise InputError(f"{path}: two columns set {name or header[:-4]}.")
         if not name:
             hint = unknown("parameter", header, known)
             raise InputError(f"{path}: each column must be headed by a parameter's name. {hint}")

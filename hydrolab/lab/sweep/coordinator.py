@@ -181,7 +181,7 @@ def _run_all(
     except BaseException:
         for future, (_, key) in running.items():
             if future.done() and not future.cancelled() and not future.exception():
-                saved.save(key, future.result())
+                saved.save(key, _outcome(future))
         raise
     return reused
 
@@ -197,27 +197,29 @@ def _outcome(future: "Future[Outcome]") -> Outcome:
     if future.cancelled():
         raise ConnectionError(pools.LOST)
     error = future.exception()
-    return Outcome(error=f"{type(error).__name__}: {error}") if error else future.result()
+    outcome = Outcome(error=f"{type(error).__name__}: {error}") if error else future.result()
+    # A notebook's message may be of any length, and need not be valid Unicode.
+    return Outcome(outcome.files, outcome.error[:2000].encode(errors="backslashreplace").decode())
 
 
 def _publish(
     notebook: Notebook, table: "pd.DataFrame", out: Path, plot: Sequence[str]
 ) -> list[str]:
-    """Replace the table and the page together. Returns what could not be drawn, and why."""
+    """The table first, so that nothing in the page can cost it. Returns what was not drawn."""
+    write_table(out / "results.csv", table)
+
     from hydrolab.lab.sweep.page import write_report
 
     earlier = folders.read_marker(out, store.MARKER, store.FORMAT, store.FORMAT_VERSION) or {}
     with folders.staging(out / "runs") as staged:
-        write_table(staged / "results.csv", table)
         notes = write_report(staged, notebook, table, [plot] if isinstance(plot, str) else plot)
         files = list(folders.files_under(staged))
         write_json(staged / store.MARKER, {**store.HEAD, **table.attrs, "files": files})
-        for name in folders.files_under(out / "figures"):
-            if f"figures/{name}" in set(earlier.get("files", ())) - set(files):
-                (out / "figures" / name).unlink()
-        if "indices.csv" in set(earlier.get("files", ())) - set(files):
-            (out / "indices.csv").unlink(missing_ok=True)
         for name in (*files, store.MARKER):
             (out / name).parent.mkdir(exist_ok=True)
             (staged / name).replace(out / name)
+    for path in (*out.glob("indices.csv"), *out.glob("figures/*")):
+        name = path.relative_to(out).as_posix()
+        if name in earlier.get("files", ()) and name not in files:  # of an earlier design
+            path.unlink()
     return notes

@@ -17,6 +17,7 @@ from hydrolab.lab.reproduce import usable_cores
 from hydrolab.lab.sweep.case import Job, end_job
 from hydrolab.lab.sweep.inputs import difference, pack
 
+LOST = "The Dask scheduler was lost. Finished cases are saved: run the sweep again to resume."
 _CONNECT_S = 15
 
 
@@ -51,9 +52,9 @@ def _connect(scheduler: Any, stack: ExitStack) -> Any:
         return scheduler
     if not scheduler:  # Dask would start a cluster of its own
         raise InputError("The scheduler's address is empty. It looks like tcp://127.0.0.1:8786.")
-    log = logging.getLogger("distributed")  # its tracebacks would bury our one line
-    stack.callback(log.setLevel, log.level)
-    log.setLevel(logging.CRITICAL)
+    for log in map(logging.getLogger, ("distributed", "distributed.client")):
+        stack.callback(log.setLevel, log.level)
+        log.setLevel(logging.CRITICAL)  # its tracebacks would bury our one line
     try:
         return stack.enter_context(Client(scheduler, timeout=_CONNECT_S, set_as_default=False))
     except (OSError, ValueError, TypeError) as error:
@@ -105,6 +106,3 @@ def cluster_pool(job: Job, jobs: int | None, scheduler: Any) -> Iterator[Pool]:
                 with suppress(OSError):
                     executor.shutdown(wait=False)
                     client.run(end_job, job.id, on_error="ignore")
-
-
-LOST = "The Dask scheduler was lost. Finished cases are saved: run the sweep again to resume."

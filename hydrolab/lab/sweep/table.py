@@ -8,6 +8,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
+from hydrolab._files import write_csv
 from hydrolab.lab import run
 from hydrolab.lab.catalog import Notebook
 from hydrolab.lab.sweep.design import Design
@@ -127,7 +128,5 @@ def make_table(notebook: Notebook, design: Design, spool: Spool) -> "pd.DataFram
 
 def write_table(path: Path, table: "pd.DataFrame") -> None:
     """As CSV, with every digit."""
-    from hydrolab._files import write_csv
-
     rows = table.itertuples(index=False, name=None)
     write_csv(path, list(table), ((None if x != x else x for x in row) for row in rows))

@@ -1,0 +1,85 @@
+"""Sweeps: results-only against a loop over papermill, two workers against one, and memory."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from benchmarks import Measure
+from hydrolab.lab.catalog import find_notebook
+
+LIGHT = "malik1991/storage_case"
+_HEAD = '# %% tags=["parameters"]\nx: float = 0.0\nout = None\n# %%\n'
+_HEAVY = """
+from hydrolab import ppc
+from hydrolab.datasets.malik1991 import system
+from hydrolab.report import Report
+
+weeks = [system("rts", 2400 + x + 2 * week) for week in range(260)]
+costs = [ppc.production_cost(w.thermal + w.assigned + w.storage, w.load).total_cost for w in weeks]
+Report(out).values(cost=sum(costs))
+"""
+_WIDE = """
+import json, pathlib
+
+pathlib.Path(out, "results.json").write_text(json.dumps({f"r{i}": x / i for i in range(1, 51)}))
+"""
+
+
+def _run(*arguments: object) -> tuple[float, float]:
+    """Wall seconds of ``python -m ...``, and the peak resident MB of that process alone."""
+    start, peak = time.perf_counter(), 0
+    command = [sys.executable, "-m", *map(str, arguments)]
+    process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            peak = max(peak, process.memory_info().rss)
+        time.sleep(0.02)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    return time.perf_counter() - start, peak / 1e6
+
+
+def _sweep(notebook: object, span: str, *options: object) -> tuple[float, float]:
+    with tempfile.TemporaryDirectory() as out:
+        return _run("hydrolab", "sweep", notebook, "--range", span, *options, "--out", out)
+
+
+def against_papermill(folder: Path) -> Iterator[Measure]:
+    """One case at a time on both sides. The sweep's time includes its page."""
+    paired, loop = find_notebook(LIGHT).path.with_suffix(".ipynb"), 0.0
+    for case in range(40):
+        values = ("-p", "efficiency", (51 + case) / 100, "-p", "out", folder / str(case))
+        loop += _run("papermill", paired, folder / f"{case}.ipynb", *values)[0]
+    ours = _sweep(LIGHT, "efficiency=0.51:0.9:40", "--results-only", "--jobs", 1)[0]
+    yield Measure("40 light cases, results only, one job", ours, "s")
+    yield Measure("A loop over papermill takes longer by", loop / ours, "x", at_least=8)
+
+
+def two_workers(folder: Path) -> Iterator[Measure]:
+    """Whole runs, each of five years of weekly costings."""
+    notebook = folder / "heavy.py"
+    notebook.write_text(_HEAD + _HEAVY)
+    one, two = (_sweep(notebook, "x=0:70:8", "--jobs", jobs)[0] for jobs in (1, 2))
+    yield Measure("8 heavy cases, one worker", one, "s")
+    yield Measure("Two workers are faster by", one / two, "x", at_least=1.7)
+
+
+def memory(folder: Path) -> Iterator[Measure]:
+    """Cases of 50 results each."""
+    notebook = folder / "wide.py"
+    notebook.write_text(_HEAD + _WIDE)
+    few, many = (_sweep(notebook, f"x=0:1:{n}", "--results-only")[1] for n in (100, 1000))
+    yield Measure("Peak memory of the coordinator, 100 cases", few, "MB")
+    yield Measure("Peak memory with 1,000 cases, over that with 100", many / few, "x", at_most=1.1)
+
+
+def run() -> Iterator[Measure]:
+    with tempfile.TemporaryDirectory() as folder:
+        for measure in (against_papermill, two_workers, memory):
+            yield from measure(Path(folder))
