@@ -14,6 +14,7 @@ from hydrolab.dispatch.loading import dispatch, equal_loading
 from hydrolab.dispatch.plant import ByHead, Plant, Status, Unit, Zone
 from hydrolab.dispatch.schedule import Schedule, governor_ramp
 from hydrolab.dispatch.survey import Survey
+from hydrolab.dispatch.wear import wear_cost, wear_prices
 
 __all__ = [
     "CFS_M3S",
@@ -38,4 +39,6 @@ __all__ = [
     "equal_loading",
     "governor_ramp",
     "run_controller",
+    "wear_cost",
+    "wear_prices",
 ]
