@@ -178,7 +178,7 @@ def _settle_outages(table: Table, kept: pd.DataFrame, rows: pd.DataFrame, notes:
         )
     if clash := ((rate - implied).abs() > 0.05 * rate + 1e-3).sum():
         notes.append(
-            f"In {clash} row(s) mttf_h and mttr_h imply another outage rate. The stated one is used."
+            f"In {clash} row(s) mttf_h and mttr_h imply another outage rate, which is not used."
         )
     rows["forced_outage_rate"] = rate.fillna(implied)
     rows["mttr_h"] = down_h.fillna(up_h * rate / (1 - rate))

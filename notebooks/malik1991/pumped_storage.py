@@ -115,6 +115,7 @@ first_start = [(curve.frequency_per_h > 1e-9).argmax() for curve in (a, b)]
 report.values(
     same_before_knee=abs(gap[:knee]).max(initial=0) < 1e-9,
     knee_area_mwh=cases["B"].hours * epri.step_mw * gap[: middle.argmax()].sum(),
+    same_in_middle=middle.any(),
     middle_mw=epri.step_mw * middle.sum(),
     same_rate_in_middle=middle.any() and abs(rate_gap[middle]).max() < 1e-9,
     tail_extension_mw=b.load_mw[-1] - a.load_mw[-1],

@@ -60,7 +60,7 @@ def test_every_kind_of_unit(write):
             "utf-8-sig",
         ),
         (
-            "Fleet 2024\n\nName;Capacity (GW);FOR (%);MTTR (h);Start-up cost ($/MW)\nÅ;1,5;10;50;2\n",
+            "Fleet\n\nName;Capacity (GW);FOR (%);MTTR (h);Start-up cost ($/MW)\nÅ;1,5;10;50;2\n",
             "cp1252",
         ),
         (
