@@ -30,8 +30,9 @@ Series from a folder of agency records, on the dams' clock (PST, hour ending)::
 Bad input raises ``hydrolab.InputError``, which names the file, the line and the cause.
 """
 
-from hydrolab.records._clean import Cleaned, read_series
+from hydrolab.records._clean import Cleaned
 from hydrolab.records._folder import Folder
+from hydrolab.records._series import read_series
 from hydrolab.records._table import Table, read_table
 
 __all__ = ["Cleaned", "Folder", "Table", "read_series", "read_table"]

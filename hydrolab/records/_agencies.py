@@ -64,7 +64,7 @@ def recognise(table: Table) -> str:
     signed = re.search(r"\bBPA\b", table._preamble) or any(
         re.search(r"BPA CONTROL AREA|SCADA (45583|79687|79682)", each.upper()) for each in headers
     )
-    return "bpa" if signed and fold(headers[0]) in ("datetime", "date") else "table"
+    return "bpa" if signed and "datetime" in map(fold, headers) else "table"
 
 
 def usgs_as_long(table: Table, kind: str) -> tuple[Table, list[str]]:

@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -20,6 +20,7 @@ _HOURS = {"hour", "hr", "h", "he", "hourending", "hourbeginning", "hourofday", "
 _PERIODS = {"period", "settlementperiod", "interval"}
 _COUNTERS = {"time", "t", "elapsed", "elapsedtime", "timestamp", "zeit", "step", "timestep"}
 _COUNTERS |= {"sample", "index", "period", "interval", "date", "datetime", "epoch", "unixtime"}
+_LISTS = {"name", "unit", "unitname", "genuid", "generator", "plant", "component"}
 _ZONES = {"tzcd", "tz", "timezone"}
 
 
@@ -62,13 +63,13 @@ def _scaled(table: Table, header: str, size: float) -> Times:
     return np.rint(values).astype(np.int64)
 
 
-def _within_day(table: Table, notes: list[str]) -> tuple[Stamps | None, list[str]]:
+def _within_day(table: Table, repeated: bool, notes: list[str]) -> tuple[Stamps | None, list[str]]:
     """The time of day, from a column of ``7:30``, of hours and minutes, or of periods."""
     for header, cells in table.cells.items():
         if _mostly(cells, _dates.is_time_of_day):
             return _dates.times_of_day(_filled(table, header), partial(_fail, table)), [header]
     header = _named(table, _HOURS) or _named(table, _PERIODS)
-    if header is None:
+    if header is None or not repeated:  # one row a day: "H" is a level, not an hour
         return None, []
     count = table.numbers(header).to_numpy()
     size, headers = HOUR, [header]
@@ -110,7 +111,7 @@ def _dated(table: Table, dayfirst: bool | None) -> Axis | None:
         return None
     within = None
     if all(re.search(r"^[^:]*$|[ T]0?0:00(:00)?$", cell) for cell in pd.unique(cells[:500])):
-        within, more = _within_day(table, notes)
+        within, more = _within_day(table, len(set(cells[:5000])) < len(cells[:5000]), notes)
         headers = headers + more
     stamps = _dates.read_stamps(cells, dayfirst, partial(_fail, table), within)
     return Axis(stamps, headers, notes=[*notes, *stamps.notes])
@@ -118,8 +119,9 @@ def _dated(table: Table, dayfirst: bool | None) -> Axis | None:
 
 def _counted(table: Table, step_s: float | None) -> Axis | None:
     """Elapsed time: ``hour``, ``time [s]``, ``0:05:00``. Or a Unix or spreadsheet date."""
-    for header, cells in table.cells.items():
-        name, unit = split_header(header)
+    vague = ("index", "sample", "step")  # row numbers serve only if nothing else does
+    for header in sorted(table.cells, key=lambda each: fold(each) in vague):
+        cells, (name, unit) = table.cells[header], split_header(header)
         if _mostly(cells, _dates.is_time_of_day):
             stamps = _dates.times_of_day(_filled(table, header), partial(_fail, table), np.inf)
             back = np.diff(stamps.wall, prepend=0) < -DAY / 2
@@ -127,7 +129,8 @@ def _counted(table: Table, step_s: float | None) -> Axis | None:
             return Axis(Stamps(wall), [header], dated=False)
         bare = known_unit(name) or ("h" if fold(name) in _HOURS | {"hourofyear"} else None)
         unit = bare if quantity(bare) == "time" else unit
-        if fold(name) not in _COUNTERS and quantity(bare) != "time":
+        leading = header == table.cells.columns[0] and quantity(unit) == "time"
+        if fold(name) not in _COUNTERS and quantity(bare) != "time" and not leading:
             continue
         if header != table.cells.columns[0] and fold(name) in ("min", "s", "h", "d", "ms"):
             continue  # a minimum, a head...
@@ -142,7 +145,12 @@ def _counted(table: Table, step_s: float | None) -> Axis | None:
             return Axis(Stamps(wall), [header], notes=[f"{header!r} holds spreadsheet dates."])
         if quantity(unit) == "time":
             size = factor(str(unit), "s", header) * SECOND
-            return Axis(Stamps(_scaled(table, header, size)), [header], dated=False)
+            wall, headers = _scaled(table, header, size), [header]
+            for names, length in ((_HOURS, HOUR), ({"minute"}, 60 * SECOND), ({"second"}, SECOND)):
+                finer = _named(table, names) if length < size else None
+                if finer and not pd.Index(wall).is_unique:  # as in "day, hour"
+                    wall, headers = wall + _scaled(table, finer, length), [*headers, finer]
+            return Axis(Stamps(wall), headers, dated=False)
         if step_s is None:
             raise InputError(
                 f"{table.path}: column {header!r} does not say what it counts. Put the unit in"
@@ -153,8 +161,35 @@ def _counted(table: Table, step_s: float | None) -> Axis | None:
     return None
 
 
+def hours_as_rows(table: Table) -> Table:
+    """A row for each day with a column for each hour, as a row for each hour."""
+    label = re.compile(r"(?:he|h|hr|hour)? ?_?(\d\d?)(?::00)?(?::00)?h?", re.IGNORECASE)
+    hours = {h: int(found[1]) for h in table.cells if (found := label.fullmatch(h))}
+    others = [h for h in table.cells if h not in hours]
+    days = [h for h in others if _mostly(table.cells[h], _dates.is_date)]
+    if sorted(hours.values()) not in ([*range(24)], [*range(1, 25)]):
+        return table
+    if not (days or _named(table, {"day"})) or _named(table, _HOURS | _PERIODS):
+        return table
+    if any(
+        _mostly(table.cells[h], re.compile(r"(^|\D)(0?[1-9]|[12]\d):\d\d|:[1-5]").search)
+        for h in others
+    ):
+        return table  # its rows have times of day: these are 24 series
+    keep = [h for h in others if not re.match("total|sum|mean|av|max|min|peak", fold(h))]
+    rows = table.cells[keep].loc[table.cells.index.repeat(24)]
+    rows["hour"] = np.tile(np.array([*map(str, hours.values())], object), len(table.cells))
+    rows["value"] = table.cells[list(hours)].to_numpy().ravel()
+    note = "The 24 columns of hours were read as one series, 'value'."
+    return replace(table, cells=rows.astype(object), notes=[*table.notes, note])
+
+
 def find_axis(table: Table, dayfirst: bool | None, step_s: float | None) -> Axis | None:
     """The table's times, or None if it has none."""
+    first = table.cells.iloc[:, 0]
+    stamped = _named(table, {"time", "datetime", "timestamp"})
+    if fold(str(first.name)) in _LISTS and not stamped and len(first) > 1 and first.is_unique:
+        return None  # a list of things, whose dates and hours are their properties
     axis = _dated(table, dayfirst) or _counted(table, step_s)
     if axis is None or not axis.dated:
         return axis

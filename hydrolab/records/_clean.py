@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from os import PathLike
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -12,15 +11,14 @@ from numpy.typing import NDArray
 
 from hydrolab import InputError
 from hydrolab.records._dates import DAY, HOUR, SECOND, Times
-from hydrolab.records._record import Record, read_record
+from hydrolab.records._record import Record
 from hydrolab.records._screen import screen, when
 from hydrolab.records._source import MAX_CELLS, MAX_ROWS
-from hydrolab.records._table import read_table
-from hydrolab.records._units import factor, quantity, require_unit
 
 Gaps = Literal["interpolate", "split", "keep"]
 Floats = NDArray[np.float64]
 LONGEST_FILL = 6 * HOUR
+EVER = (-(2**62), 2**62)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +98,7 @@ def usual_step(times: Times) -> int | None:
     if not len(steps):
         return None
     lengths, counts = np.unique(steps, return_counts=True)
-    if counts.max() >= 0.5 * len(steps):
+    if counts.max() > 0.5 * len(steps):
         return int(lengths[counts.argmax()])
     middle = np.sort(steps)[(len(steps) - 1) // 2]
     mean = steps[np.abs(steps - middle) < 0.5 * middle].mean()
@@ -110,18 +108,21 @@ def usual_step(times: Times) -> int | None:
     return round(mean)
 
 
-def track(record: Record, header: str, within: tuple[int, int] | None = None) -> Track:
-    """A column screened, sorted, and without its blanks and repeats."""
+def track(record: Record, header: str, period: tuple[int, int] = EVER, margin: int = 0) -> Track:
+    """A column screened, sorted, and without its blanks and repeats.
+
+    Values are kept for a margin around the period, but findings are told only for the period.
+    """
     index = record.frame.index
     values, findings = screen(record, header)
     times, done = microseconds(index), [*record.column_notes[header]]
-    wanted = np.ones(len(times), bool) if within is None else pd.Series(times).between(*within)
-    wanted = np.asarray(wanted)
+    wanted = (times >= period[0]) & (times <= period[1])
     for what, rows in findings:
         if len(rows := rows[wanted[rows]]):
             first = f"{record.frame[header].iloc[rows[0]]:g} at {when(index[rows[0]])}"
             done.append(f"{len(rows):,} {what} (first: {first})")
-    rows = np.flatnonzero(wanted & ~np.isnan(values))
+    near = (times >= period[0] - margin) & (times <= period[1] + margin)
+    rows = np.flatnonzero(near & ~np.isnan(values))
     rows = rows[np.argsort(times[rows], kind="stable")]
     again = np.flatnonzero(np.diff(times[rows]) == 0)
     if len(clash := again[values[rows[again]] != values[rows[again + 1]]]):
@@ -189,6 +190,8 @@ def even(
                 " choose another period, or fill this one."
             )
         filled = f"interpolated, but for {long.sum():,} over 6 h" if long.any() else "interpolated"
+        if (firsts[~long] < places[0]).any() or (lasts[~long] > places[-1]).any():
+            filled += ", with the nearest value held at the record's end"
         how = "split the record" if gaps == "split" else filled
         each.done.append(
             f"{len(found):,} gap(s) {how} (longest: {length} from {at(firsts[worst])})"
@@ -223,118 +226,9 @@ def sentences(tracks: Sequence[Track]) -> list[str]:
     return [f"{', '.join(each)}: {done}." for done, each in names.items()]
 
 
-def _convert(record: Record, each: Track, unit: str | None, to: str | None) -> str | None:
-    stated, what = record.meanings[each.name].unit, f"{record.path}: column {each.name!r}"
-    if unit and stated and quantity(stated) and unit != stated:
-        raise InputError(f"{what} is in {stated}, but unit says {unit}. Leave unit out.")
-    source = unit or stated
-    if to and source is None:
-        each.done.append(f"no unit is stated, so taken as {to} (see unit)")
-    elif to and source and source != to:
-        each.values = each.values * factor(source, to, what)
-        each.done.append(f"converted from {source} to {to}")
-    return to or source
+def __getattr__(name: str) -> Any:
+    if name == "read_series":
+        from hydrolab.records._series import read_series
 
-
-def clean(
-    record: Record,
-    headers: Sequence[str],
-    to: Sequence[str | None],
-    unit: str | None,
-    gaps: Gaps,
-    step_s: float | None,
-) -> Cleaned:
-    """``read_series``, once the file is read and its columns are picked."""
-    notes = [*record.notes]
-    if not record.timed:
-        if step_s is None:
-            raise record.table.error(
-                record.lines[0],
-                "no column of dates or times. Add one, or a counter such as 'hour' or 'time [s]'",
-            )
-        rows = np.arange(len(record.frame)) * round(step_s * SECOND)
-        record.frame.index = pd.TimedeltaIndex(rows.view("m8[us]"))
-        notes.append(f"There are no times: rows are taken to be {span(step_s * SECOND)} apart.")
-    index = record.frame.index
-    if not index.is_monotonic_increasing:
-        notes.append("Rows were put in order of time.")
-    tracks = [track(record, header) for header in headers]
-    for each in tracks:
-        if not len(each.times):
-            raise record.table.error(record.lines[0], f"column {each.name!r} has no values")
-    unit = require_unit(unit) if unit else None
-    bare = [header for header in headers if not quantity(record.meanings[header].unit)]
-    units = {}
-    for each, target in zip(tracks, to, strict=True):
-        given = unit if each.name in (bare or headers[:1]) else None
-        units[each.name] = _convert(record, each, given, require_unit(target) if target else None)
-
-    stamps = np.unique(microseconds(index))
-    step = usual_step(stamps) or round((step_s or 0) * SECOND)
-    if not step:
-        raise record.table.error(record.lines[0], "one time alone does not make a series")
-    own = [np.diff(each.times).min() if len(each.times) > 9 else step for each in tracks]
-    if min(own) > step:  # as a 6-hourly column in an hourly file
-        step = min(usual_step(each.times) or step for each in tracks)
-    first, last = max(each.times[0] for each in tracks), min(each.times[-1] for each in tracks)
-    if first > last:
-        raise InputError(f"{record.path}: there is no time at which every series has a value.")
-    if trimmed := np.count_nonzero((stamps < first) | (stamps > last)):
-        notes.append(f"Left out {trimmed:,} row(s) without values at the start or the end.")
-    phases, counts = np.unique((tracks[0].times - first + step // 2) % step, return_counts=True)
-    origin = first + (phases[counts.argmax()] - step // 2 if 2 * counts.max() > counts.sum() else 0)
-    grid = (origin, step, (last - origin + step // 2) // step + 1)
-    frame = even(str(record.path), tracks, index, grid, gaps)
-    head = (
-        f"{record.path.name}: {len(frame):,} values every {span(step)},"
-        f" {when(frame.index[0])} to {when(frame.index[-1])}."
-    )
-    return Cleaned(frame, step / SECOND, units, (head, *notes, *sentences(tracks)))
-
-
-def read_series(
-    path: str | PathLike[str],
-    column: str | Sequence[str] | None = None,
-    *,
-    to: str | Sequence[str | None] | None = None,
-    unit: str | None = None,
-    timezone: str | None = None,
-    dayfirst: bool | None = None,
-    decimal: str | None = None,
-    gaps: Gaps = "interpolate",
-    step_s: float | None = None,
-    prefer: Sequence[str] = (),
-) -> Cleaned:
-    """Read one or more series from any file, at the file's own step.
-
-    Args:
-        column: A header, whatever its case, spacing and unit; or a list of them; or ``"*"``
-            for every series. May be left out if there is one series.
-        to: The unit wanted, or one for each column. A column that states none is taken to be
-            in it, with a note.
-        unit: The unit of a column whose header has none.
-        timezone: The clock of stamps that state none: ``Europe/Oslo``, ``UTC``, ``-08:00``.
-        dayfirst: Whether ``01/02/2024`` is 1 February.
-        decimal: ``"."`` or ``","``, if every number is like ``1,234``.
-        gaps: ``"interpolate"`` fills up to 6 hours and refuses more. ``"split"`` fills nothing
-            (see ``Cleaned.pieces``). ``"keep"`` fills up to 6 hours and leaves the rest NaN.
-        step_s: The step to assume if the file has no times. Without it such a file is refused.
-        prefer: Names to try, in order, when ``column`` is None: ``("load", "demand")``.
-    """
-    if step_s is not None and not 1e-6 <= step_s <= 366 * 86_400:
-        raise InputError(f"step_s must be between a microsecond and a year, not {step_s}.")
-    table = read_table(path, decimal=decimal)
-    record = read_record(table, timezone=timezone, dayfirst=dayfirst, step_s=step_s)
-    if column == "*":
-        names: list[str | None] = [*record.frame]
-    elif isinstance(column, str | int | float):
-        names = [str(column) or None]
-    else:
-        names = [*map(str, column)] if column else [next(filter(record.fits, prefer), None)]
-    headers = [record.pick(name) for name in names]
-    if len(set(headers)) < len(headers):
-        raise InputError(f"{record.path}: {names} name the same column twice.")
-    targets = [to] * len(headers) if to is None or isinstance(to, str) else to
-    if len(targets) != len(headers):
-        raise InputError(f"to has {len(targets)} units for {len(headers)} columns.")
-    return clean(record, headers, targets, unit, gaps, step_s)
+        return read_series
+    raise AttributeError(name)

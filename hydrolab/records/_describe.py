@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from hydrolab import InputError
-from hydrolab.records._clean import clean, microseconds, span, usual_step
+from hydrolab.records._clean import microseconds, span, track, usual_step
 from hydrolab.records._dates import SECOND
 from hydrolab.records._record import Record, read_record
+from hydrolab.records._series import clean
 from hydrolab.records._table import Table
 from hydrolab.records._units import quantity, require_unit
 
@@ -22,11 +23,19 @@ _FORMATS = {
 }
 
 
+def _cause(record: Record, error: InputError) -> str:
+    return str(error).removeprefix(str(record.path)).lstrip(":, ")
+
+
 def _cleaning(record: Record, header: str, unit: str | None) -> str:
+    """What cleaning does to a column, and what stops a study that needs all of it."""
+    done: list[str] = []
     try:
-        return clean(record, [header], [None], unit, "interpolate", None).notes[-1]
+        done = track(record, header).done
+        notes = clean(record, [header], [None], unit, "interpolate", None).notes
+        return next((note for note in notes[1:] if note.startswith(f"{header}: ")), "")
     except InputError as error:
-        return str(error).removeprefix(f"{record.path}").lstrip(":, ")
+        return "; ".join([*done, _cause(record, error).replace(f"{header!r} has ", "")])
 
 
 def describe(
@@ -40,8 +49,10 @@ def describe(
     record = read_record(table, timezone=timezone, dayfirst=dayfirst)
     unit = require_unit(unit) if unit else None
     headers = [record.pick(column)] if column else [*record.frame]
-    for header in headers:
-        record.pick(header)  # a column of numbers with a cell that is none
+    faulty = [header for header in headers if header in record.faults]
+    if faulty and (record.timed or faulty == headers):
+        raise record.faults[faulty[0]]
+    headers = [header for header in headers if header not in faulty]
     summary: dict[str, Any] = {"format": record.format, "rows": len(table.cells)}
     summary |= dict.fromkeys(["start", "end", "step_s"])
     index = record.frame.index
@@ -62,7 +73,7 @@ def describe(
         done = "; ".join(record.column_notes[header])
         if record.timed and place < _CLEANED_COLUMNS:
             done = _cleaning(record, header, given)
-            done = "" if done in record.notes or header not in done else done
+
         summary["columns"][header] = {
             "unit": given or stated,
             "missing": len(index) - len(values),
@@ -70,10 +81,10 @@ def describe(
             "series": record.meanings[header].series,
             "cleaning": done.removeprefix(f"{header}: ") or None,
         }
-    summary["text_columns"] = [each for each in record.faults if each not in record.frame]
-    summary["notes"] = record.notes
+    summary["text_columns"] = [each for each in record.faults if each not in headers]
+    summary["notes"] = record.notes + [_cause(record, record.faults[each]) for each in faulty]
     if record.timed and not index.is_monotonic_increasing and not record.format.endswith("json"):
-        summary["notes"] = [*record.notes, "The rows are not in order of time."]
+        summary["notes"].append("The rows are not in order of time.")
     return summary
 
 

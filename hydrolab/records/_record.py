@@ -11,7 +11,7 @@ from hydrolab import InputError
 from hydrolab._errors import unknown
 from hydrolab.records import _agencies, _dates
 from hydrolab.records._agencies import Meaning
-from hydrolab.records._axis import Axis, find_axis, localize
+from hydrolab.records._axis import Axis, find_axis, hours_as_rows, localize
 from hydrolab.records._numbers import MISSING, Numbers
 from hydrolab.records._source import MAX_CELLS, MAX_COLUMNS, require_within
 from hydrolab.records._table import Table
@@ -44,13 +44,11 @@ class Record:
     def fits(self, name: str) -> list[str]:
         """The columns that have this name, in the file or among their other names."""
         names = list({**self.meanings, **self.faults})
-        found = matches(names, name) or [
+        return matches(names, name) or [
             header
             for header, meaning in self.meanings.items()
             if matches([*meaning.aliases, meaning.series or ""], name)
         ]
-        twins = [f"{each} (2)" for each in found[:1] if each != name]
-        return found + [twin for twin in twins if twin in names and twin not in found]
 
     def pick(self, name: str | None) -> str:
         """The column that ``name`` means, or the only one."""
@@ -95,13 +93,18 @@ def _long_keys(table: Table, axis: Axis, texts: list[str]) -> list[str]:
     repeats = pd.Series(wall).duplicated().sum()
     if repeats < 0.25 * len(wall):
         return []
-    named = [h for h in table.cells if fold(h) in _KEYS and h not in texts + axis.headers]
+    named = [
+        header
+        for header, cells in table.cells.items()
+        if (header in texts or fold(header) in _KEYS) and header not in axis.headers
+        if not all(len(cell) > 1 and known_unit(cell) for cell in cells.iloc[:50])
+    ]
     keys: list[str] = []
 
     def left(header: str) -> int:
         return int(table.cells[[*keys, header]].assign(**{"\0": wall}).duplicated().sum())
 
-    while (options := [h for h in texts + named if h not in keys]) and len(keys) < 3:
+    while (options := [h for h in named if h not in keys]) and len(keys) < 3:
         best = min(options, key=lambda h: (left(h) > 0.02 * len(wall), table.cells[h].nunique()))
         best = best if left(best) <= 0.02 * len(wall) else min(options, key=left)
         if left(best) > 0.75 * repeats:
@@ -145,6 +148,7 @@ def read_record(
     site = table.cells["site_no"].iloc[0] if kind == "usgs-rdb" else ""
     if kind.startswith("usgs"):
         table, keys = _agencies.usgs_as_long(table, kind)
+    table = hours_as_rows(table)
     axis = find_axis(table, False if kind == "bpa" and dayfirst is None else dayfirst, step_s)
     taken = (axis.headers if axis else []) + keys
     reads = {h: _values(table, h) for h in table.cells if h not in taken}
@@ -154,7 +158,7 @@ def read_record(
     faults = {h: table._not_a_number(h, read) for h, read in reads.items() if read.bad.any()}
     reads = {h: read for h, read in reads.items() if h not in texts + keys}
     first = next(iter(reads), "")
-    if reads.keys() - {first} and first in ("column 1", "#", "Unnamed: 0"):
+    if reads.keys() - {first} and first in ("column 1", "#", "Unnamed: 0", "index"):
         steps = np.diff(reads[first].values)
         if (steps == 1).all():  # row numbers
             del reads[first]
@@ -162,8 +166,10 @@ def read_record(
         worded = [error for h, error in faults.items() if h not in keys]
         raise worded[-1] if worded else table.error(table.cells.index[0], "no column of values")
 
-    names = table.cells[keys].agg(" ".join, axis=1) if keys[1:] else table.cells[keys].sum(axis=1)
-    codes, labels = pd.factorize(names) if keys else (np.zeros(len(names), np.int64), [""])
+    codes, labels = np.zeros(len(table.cells), np.int64), [""]
+    if keys:
+        codes, groups = pd.MultiIndex.from_frame(table.cells[keys]).factorize()
+        labels = [" ".join(group).strip()[:300] or "(no name)" for group in groups]
     lines = table.cells.index.to_numpy()
     index = _index(table, axis, kind, timezone, codes) if axis else pd.RangeIndex(len(lines))
     notes = table.notes + (axis.notes if axis else [])
@@ -188,7 +194,8 @@ def read_record(
     if keys:
         require_within(table.path, len(sources), MAX_COLUMNS, "series")
         frame, lines = _side_by_side(table, frame, lines, codes, sources)
-        notes.append(f"Long layout: {len(labels)} series named by {listed(keys)}.")
+        if kind == "table":
+            notes.append(f"Long layout: {len(labels):,} series named by {listed(keys)}.")
 
     meanings, column_notes = {}, dict[str, list[str]]()
     for name, (header, code) in sources.items():

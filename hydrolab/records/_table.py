@@ -18,6 +18,8 @@ from hydrolab.records._source import MAX_ROWS, Sheet, read_sheets, require_withi
 from hydrolab.records._units import factor, listed, matches, split_header, unknown_unit
 
 OGC_JSON = "json"  # in place of a separator
+# What a separator says about "1,234" and "1.234": (separator, sign in the cell) to decimal mark.
+_CUSTOM = {(",", ","): ".", (";", ","): ",", (";", "."): None}
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,8 +62,6 @@ class Table:
         """The header of the first name that the table has, or None. Two that fit are an error."""
         for name in names:
             found = matches(self.cells.columns, name)
-            twin = f"{found[0]} (2)" if found else ""
-            found += [twin] if twin in self.cells and twin not in found else []
             if len(found) > 1:
                 raise InputError(
                     f"{self.path}: the columns {listed(found)} all fit {name!r}. Keep only one."
@@ -121,33 +121,36 @@ class Table:
 
     @cached_property
     def _proven_mark(self) -> str | None:
-        columns = (self.cells[header].to_numpy()[:2000] for header in self.cells)
-        found = {_numbers.decimal_mark(cells)[0] for cells in columns} - {None}
+        """The decimal mark that the table's columns of numbers show, if they agree."""
+        found = set()
+        for _, cells in self.cells.iloc[:2000].items():
+            distinct = pd.unique(cells.to_numpy())
+            mark = _numbers.decimal_mark(distinct)[0]
+            if mark and not _numbers.parse(distinct, mark).bad.any():
+                found.add(mark)
         return found.pop() if len(found) == 1 else None
 
     def _read(self, header: str) -> _numbers.Numbers:
         """A column's numbers. One that could be 1,234 or 1.234 is marked bad."""
         cells = self.cells[header].to_numpy()
-        mark, doubtful = self._decimal, None
-        if mark is None:
-            mark, doubtful = _numbers.decimal_mark(pd.unique(cells))
-        if doubtful and not (mark := self._proven_mark):
-            comma = "," in doubtful
-            if self._separator != (";" if not comma else "\t") and (
-                not comma or self._separator in ",;"
-            ):
-                mark = "," if self._separator == ";" else "."
-            else:
+        if self._decimal:
+            return _numbers.parse(cells, self._decimal)
+        mark, doubtful = _numbers.decimal_mark(pd.unique(cells))
+        if doubtful:
+            sign = "," if "," in doubtful else "."
+            custom = _CUSTOM.get((self._separator, sign), "." if sign == "." else None)
+            mark = "." if self._sheets and sign == "." else self._proven_mark or custom
+            if mark is None:
                 return replace(_numbers.parse(cells, "."), bad=cells == doubtful)
-            role = "the decimal mark" if mark == "," else "a thousands separator"
-            note = f"In {header!r} the comma of {doubtful!r} was read as {role}."
-            if comma and note not in self.notes:
+            role = "the decimal mark" if mark == sign else "a thousands separator"
+            note = f"In {header!r} the {sign!r} of {doubtful!r} was read as {role}."
+            if "," in (sign, mark) and note not in self.notes:
                 self.notes.append(note)
         return _numbers.parse(cells, mark or ".")
 
     def _not_a_number(self, header: str, read: _numbers.Numbers) -> InputError:
         line = self.cells.index[read.bad.argmax()]
-        cell = self.cells[header][line]
+        cell = self.cells[header].iloc[read.bad.argmax()]
         if len(_numbers.marks(cell)) == 2 and re.search("[.,]", cell) and not read.unit:
             cause = (
                 "could have a decimal mark or a thousands separator. Set decimal, or save the"

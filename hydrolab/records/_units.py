@@ -39,7 +39,7 @@ _UNITS: dict[str, tuple[str, float, str]] = {
     "%": ("ratio", 0.01, "pct percent"),
     "$/MWh": ("price", 1.0, "/mwh permwh usd/mwh eur/mwh €/mwh £/mwh"),
     "$/kWh": ("price", 1e3, "/kwh perkwh usd/kwh eur/kwh €/kwh £/kwh"),
-    "$": ("money", 1.0, "usd eur gbp € £"),
+    "$": ("money", 1.0, "usd eur gbp € £ $/start usd/start"),
     "degC": ("temperature", 1.0, "°c"),
     "rpm": ("speed", 1.0, ""),
 }
@@ -67,9 +67,12 @@ def known_unit(text: str) -> str | None:
 @lru_cache(maxsize=4096)
 def split_header(header: str) -> tuple[str, str | None]:
     """A header's name and its unit: ``Load (kW)``, ``load_kw`` and ``Load, kW`` are alike."""
+    header = re.sub(r" \(\d+\)$", "", unicodedata.normalize("NFKC", header[:400]))
     for found in reversed(list(_BRACKETED.finditer(header))):
         if unit := known_unit(found[1].split(";")[0]):
-            return (header[: found.start()] + header[found.end() :]).strip(), unit
+            name = (header[: found.start()] + header[found.end() :]).strip()
+            shorter, suffix = split_header(name)  # as in "load_mw (MW)"
+            return (shorter if suffix == unit else name), unit
     for found in list(_LAST_WORDS.finditer(header))[-4:]:
         name, last = header[: found.start()], header[found.start() :]
         unit = known_unit(last)

@@ -1,0 +1,119 @@
+"""Which files of a folder hold which series and periods, from a look at each file's two ends."""
+
+import os
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+
+from hydrolab import InputError
+from hydrolab.records._agencies import meaning, recognise
+from hydrolab.records._clean import EVER, microseconds
+from hydrolab.records._dates import DAY, HOUR
+from hydrolab.records._record import Record, read_record
+from hydrolab.records._table import Table, load_table
+
+PST = -8 * HOUR
+_PROSE = (".md", ".py", ".ipynb", ".toml", ".docx", ".pptx", ".html", ".svg", ".pdf", ".png")
+_SIGNS = re.compile(
+    rb"BPA|SCADA|\.(Flow|Elev|Power)[.-]|agency_cd|^PK\x03|^\xd0\xcf"
+    rb"|[ _.-](power|turbine|spill|outflow|inflow|forebay|tailwater)[ _(\[,]",
+    re.IGNORECASE,
+)
+
+
+@dataclass(eq=False)
+class File:
+    """A file's series, and the times in PST that it may cover."""
+
+    path: Path
+    agency: bool
+    names: set[str]
+    first: int = EVER[0]
+    last: int = EVER[1]
+    record: Record | None = None
+
+
+def to_pst(record: Record) -> int:
+    """What to add to a record's times to have them in PST. Without a zone they are taken so."""
+    return PST if record.frame.index.tz else 0
+
+
+def _promising(path: Path) -> bool:
+    """Whether a file's start has any of the words of a record. It saves parsing the others."""
+    try:
+        with path.open("rb") as file:
+            head = file.read(32_000).replace(b"\0", b"")
+    except OSError:
+        return True  # so that it is reported
+    if head.lstrip(b"\xef\xbb\xbf\xff\xfe \r\n").startswith(b"{"):
+        return b'"features"' in head and b"monitoring_location_id" in head
+    return bool(_SIGNS.search(head))
+
+
+class Catalog:
+    """The records under a path. ``unread`` tells of files that look like records but are broken."""
+
+    def __init__(self, path: Path, timezone: str | None, dayfirst: bool | None) -> None:
+        self._path, self._timezone, self._dayfirst = path, timezone, dayfirst
+        self.unread: list[str] = []
+
+    @cached_property
+    def files(self) -> list[File]:
+        """In order of preference: an agency's, then the one with most series, then the longest."""
+        paths, seen = [self._path], set()
+        for parent, folders, names in os.walk(self._path, followlinks=True):
+            seen.add(Path(parent).resolve())
+            unseen = (name for name in folders if Path(parent, name).resolve() not in seen)
+            folders[:] = sorted(name for name in unseen if not name.startswith((".", "__")))
+            paths += [Path(parent, n) for n in sorted(names) if not n.startswith((".", "~$"))]
+        files = []
+        for path in paths:
+            if path.is_file() and path.suffix.lower() not in _PROSE and _promising(path):
+                try:
+                    files += [file] if (file := self._look(path)) else []
+                except InputError as error:
+                    self.unread.append(f"Not read: {error}")
+        return sorted(files, key=lambda f: (not f.agency, -len(f.names), f.first - f.last))
+
+    def record(self, file: File) -> Record:
+        """A file in full."""
+        file.record = file.record or self._read(load_table(file.path))
+        return file.record
+
+    def _read(self, table: Table) -> Record:
+        if recognise(table) != "table":
+            return read_record(table)
+        record = read_record(table, timezone=self._timezone, dayfirst=self._dayfirst)
+        if not isinstance(record.frame.index, pd.DatetimeIndex):
+            raise table.error(record.lines[0], "a file in a folder of records needs dates")
+        return record
+
+    def _look(self, path: Path) -> File | None:
+        try:
+            table = load_table(path, peek=True)
+        except InputError:  # read it all, for the true line number or as the cut confused us
+            table = load_table(path)
+        kind = recognise(table)
+        names = {series for each in table.cells if (series := meaning(each, kind, "").series)}
+        file = File(path, kind != "table", names)
+        if kind == "table" or (kind == "usace" and table._sheets):
+            return file if names else None  # its ends do not tell its period
+        if kind.startswith("usgs"):
+            seen = self.record(file)  # any line may begin another site
+            file.names = {each.series for each in seen.meanings.values() if each.series}
+        else:
+            try:
+                seen = self._read(table)
+            except InputError:
+                return file  # reading it in full, if it is needed, will name the fault
+        if not isinstance(seen.frame.index, pd.DatetimeIndex):
+            raise table.error(seen.lines[0], "a file in a folder of records needs dates")
+        times = microseconds(seen.frame.index) + to_pst(seen)
+        file.first, file.last = int(times.min()), int(times.max())
+        if kind == "bpa" and table._sheets:  # we saw each sheet's first rows; it holds one year
+            year = pd.Timestamp(file.last + DAY, unit="us").year
+            file.last = pd.Timestamp(year + 1, 1, 1).value // 1000
+        return file
