@@ -125,6 +125,7 @@ def integrate(
     state: FloatArray,
     output_s: FloatArray,
     rtol: float,
+    method: str = "LSODA",
 ) -> FloatArray:
     """Outputs at ``output_s`` for inputs that are straight between the samples at ``time_s``.
 
@@ -146,7 +147,7 @@ def integrate(
             state,
             t_eval=np.r_[wanted, end],
             squeeze=False,
-            solve_ivp_method="LSODA",
+            solve_ivp_method=method,
             solve_ivp_kwargs={"rtol": rtol, "atol": rtol / 100, "max_step": spacing},
         )
         state = response.states[:, -1]

@@ -62,7 +62,8 @@ def run(
     output_s = np.r_[time_s[0] + step_s * np.arange(steps), time_s[-1]]
     given = unit._inputs() | inputs
     u = np.array([np.broadcast_to(given[name], time_s.shape) for name in system.input_labels])
-    outputs = integrate(system, time_s - time_s[0], u, state, output_s - time_s[0], rtol)
+    start = time_s[0]
+    outputs = integrate(system, time_s - start, u, state, output_s - start, rtol, unit._solver)
     found = dict(zip(system.output_labels, outputs, strict=True))
     for name, row in zip(system.input_labels, u, strict=True):
         found[name] = np.interp(output_s, time_s, row)
@@ -81,7 +82,7 @@ def simulate(
     frequency_pu: ArrayLike,
     *,
     step_s: float = 0.1,
-    rtol: float = 1e-6,
+    rtol: float = 1e-5,
     **inputs: ArrayLike,
 ) -> Response:
     """The response to a grid frequency (1 is nominal) that is straight between its samples.

@@ -58,6 +58,13 @@ class Unit(Part):
             return schedule(np.maximum.accumulate(gates), speeds)
         return schedule(shaft - [self.generator._loss(power) for power in shaft], speeds)
 
+    @property
+    def _solver(self) -> str:
+        """LSODA's higher orders are unstable on the full DFIG's stator mode, so that it crawls."""
+        return (
+            "Radau" if isinstance(self.generator, Dfig) and not self.generator.reduced else "LSODA"
+        )
+
     def _parts(self) -> list[Part]:
         parts = self.gate_governor, self.speed_governor, self.turbine, self.generator
         return [part for part in parts if part]
@@ -127,7 +134,7 @@ class Unit(Part):
                 return ct.OperatingPoint(solved, u, system.output(0, solved, u))
             # A limit is in the way of Newton's method, so let the unit settle first.
             span = np.array([0.0, 600.0])
-            x = integrate(system, span, np.c_[u, u], x, span, 1e-5)[: x.size, -1]
+            x = integrate(system, span, np.c_[u, u], x, span, 1e-5, self._solver)[: x.size, -1]
         raise InputError(f"The unit has no steady state at {given}.")
 
     def _check_inputs(self, inputs: dict[str, float], system: ct.NonlinearIOSystem) -> None:

@@ -1,0 +1,89 @@
+"""A record of grid frequency."""
+
+from dataclasses import dataclass
+from os import PathLike
+
+import numpy as np
+
+from hydrolab import InputError
+from hydrolab._checks import FloatArray
+from hydrolab.records import read_series
+
+__all__ = ["Frequency", "read_frequency"]
+
+#: A day takes some minutes to replay, so more is done only when its length is asked for.
+_LONGEST_UNASKED_S = 86_400
+
+
+@dataclass(frozen=True)
+class Frequency:
+    """Frequency at seconds from the record's start. ``notes`` says how the file was read."""
+
+    time_s: FloatArray
+    frequency_hz: FloatArray
+    nominal_hz: float
+    notes: str
+
+
+def read_frequency(
+    path: str | PathLike[str],
+    column: str | None = None,
+    *,
+    nominal_hz: float | None = None,
+    deviation: bool = False,
+    start_s: float = 0.0,
+    duration_s: float | None = None,
+    unit: str | None = None,
+    timezone: str | None = None,
+    dayfirst: bool | None = None,
+) -> Frequency:
+    """Read a frequency, or with ``deviation`` its distance from nominal, and cut out a window.
+
+    Without ``nominal_hz``, the record's median picks 50 or 60. Rows without times are 1 s apart.
+    """
+    record = read_series(
+        path,
+        column,
+        to="Hz",
+        unit=unit,
+        timezone=timezone,
+        dayfirst=dayfirst,
+        step_s=1.0,
+        prefer=("frequency", "freq", "f"),
+    )
+    time, hertz, notes = record.time_s, record.series.to_numpy(), str(record)
+    if deviation:
+        if nominal_hz is None:
+            raise InputError("A record of deviations needs nominal_hz, such as 50 or 60.")
+        hertz = hertz + nominal_hz
+    median = float(np.median(hertz))
+    if nominal_hz is None:
+        nominal_hz = 50.0 if median < 55 else 60.0
+        notes += f" The nominal frequency is taken as {nominal_hz:g} Hz."
+    if abs(median / nominal_hz - 1) > 0.08:
+        raise InputError(
+            f"{path}: column {record.series.name!r} is around {median:.4g} Hz, which does not fit "
+            f"a nominal {nominal_hz:g} Hz. Check column, unit and nominal_hz, and set deviation "
+            "only if the values are distances from nominal."
+        )
+    end_s = time[-1] if duration_s is None else start_s + duration_s
+    kept = (time >= start_s) & (time <= end_s)
+    if kept.sum() < 2:
+        raise InputError(
+            f"{path}: a replay needs two or more values, and there are {kept.sum()} from start_s = "
+            f"{start_s:g} on. The record lasts {time[-1]:g} s, at a step of {record.step_s:g} s."
+        )
+    time, hertz = time[kept], hertz[kept]
+    worst = np.abs(hertz - nominal_hz).argmax()
+    where = f"{hertz[worst]:g} Hz at {time[worst]:.10g} s from the start"
+    if abs(hertz[worst] / nominal_hz - 1) > 0.2:
+        raise InputError(
+            f"{path}: {where} ({record.frame.index[kept][worst]}) is over 20% from nominal. If it "
+            "marks a missing value, blank it. Else leave it out with start_s and duration_s."
+        )
+    if duration_s is None and time[-1] - time[0] > _LONGEST_UNASKED_S:
+        raise InputError(
+            f"{path} covers {(time[-1] - time[0]) / 3600:.4g} h, which would be slow to replay. "
+            f"Set duration_s, and start_s. Its largest excursion is {where}."
+        )
+    return Frequency(time, hertz, nominal_hz, notes)

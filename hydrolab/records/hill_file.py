@@ -1,0 +1,32 @@
+"""A turbine's measured hill chart."""
+
+from os import PathLike
+
+from hydrolab import InputError
+from hydrolab.records import read_table
+from hydrolab.turbine import HillChart
+
+__all__ = ["read_hill"]
+
+
+def read_hill(path: str | PathLike[str], smoothing: float = 0.0) -> HillChart:
+    """A table with a row for each test point, and columns ``n_ed``, ``q_ed`` and ``efficiency``.
+
+    Efficiency is a fraction, or in percent if its header says so or its median is above 1.
+    """
+    table = read_table(path)
+    n_ed, q_ed = table.numbers("n_ed", "ned"), table.numbers("q_ed", "qed")
+    efficiency = table.numbers("efficiency", "eta", to="fraction")
+    if efficiency.median() > 1:
+        efficiency = efficiency / 100
+    for wrong, cause in (
+        (n_ed <= 0, "n_ed must be above 0"),
+        (q_ed < 0, "q_ed must be 0 or more"),
+        (~efficiency.between(0, 1), "efficiency must be from 0 to 1, or from 0 to 100%"),
+    ):
+        if wrong.any():
+            raise table.error(wrong.idxmax(), cause)
+    try:
+        return HillChart.from_points(n_ed, q_ed, efficiency, smoothing)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None

@@ -1,0 +1,54 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # One loss of generation
+#
+# A light notebook for sweeps: one unit on the small grid of `small_grid`, at fixed and at adjustable
+# speed. It gives the nadir, the rate of change of frequency and the gate loop's margins.
+
+# %%
+from pathlib import Path
+from typing import Optional
+
+from hydrolab import governor
+from hydrolab.datasets.starrett2016 import grid, unit
+from hydrolab.report import Report
+
+# %% tags=["parameters"]
+inertia_s: float = 4.0  # The unit's inertia constant H (s) in [1, 12]
+water_time_s: float = 1.0  # Water time constant (s) in [0.2, 6]
+speed_gain: float = 5.0  # Speed gain K (pu speed per pu frequency) in [0, 30]
+lost_pu: float = 0.05  # Generation lost (pu of all capacity) in [0.01, 0.2]
+hydro_share: float = 0.3  # The unit's share of all capacity (-) in [0.05, 0.5]
+out: Optional[Path] = None  # Folder for the results
+
+# %%
+report = Report(out, basis="stand-in")
+network = grid(hydro_share=hydro_share)
+changes = {"inertia_s": inertia_s, "water_time_s": water_time_s, "speed_gain": speed_gain}
+nadir_hz = {}
+for name, kind in (("fixed", "fixed"), ("adjustable", "reduced")):
+    machine = unit(kind, **changes)
+    event = governor.lose_generation(machine, network, lost_pu, duration_s=40, step_s=0.05)
+    nadir_hz[name] = event.nadir_hz
+    found = {
+        "dip_mhz": 1000 * (network.nominal_hz - event.nadir_hz),
+        "rocof_hz_s": event.rocof_hz_s,
+        "gain_margin_db": governor.margins(machine, network).gain_margin_db,
+        "seconds_at_limit": event.response.seconds_at_limit,
+    }
+    report.values(**{f"{name}_{key}": value for key, value in found.items()}, digits=3)
+report.values(nadir_gain_mhz=1000 * (nadir_hz["adjustable"] - nadir_hz["fixed"]), digits=2)
+
+# %% [markdown]
+# ## What to try
+#
+# `hydrolab sweep starrett2016/grid_case --grid speed_gain=1,5,10,20 --grid lost_pu=0.05,0.1 --out out/gain`
