@@ -39,10 +39,10 @@ def baseline(cascade: Cascade, scenario: Scenario, rule: str = "hold") -> Trajec
         least, most = safe_outflow_m3s(river)
         low, high = np.clip(least - spill, *limits), np.clip(most - spill, *limits)
         basepoint = river.power_mw(np.clip(load * flow_per_mw + trim, low, high), spill)
-        for _ in range(4):  # spill raises the tailrace, which changes the flow that is needed
+        for last in (False, False, True):  # spill raises the tailrace, so more flow is needed
             flow = meet_load(river, load, basepoint, spill, weights, (low, high), (limits[0], high))
             needed = np.clip(least - flow, river.least_spill_m3s[river.minute], c["max_spill_m3s"])
-            if np.abs(needed - spill).max() < 1e-3:
+            if last or np.abs(needed - spill).max() < 1e-3:
                 break
             spill = needed
         river.step(flow, spill)

@@ -117,6 +117,10 @@ class Cascade:
         dams = dict(zip(self.codes, self.dams, strict=True))
         changes: dict[str, dict[str, Any]] = {code: {} for code in dams}
         for field, values in fields.items():
+            if field not in Dam.__annotations__:
+                raise unknown("field", field, Dam.__annotations__)
+            if np.shape(values) not in ((), (len(dams),)):
+                raise InputError(f"{field} needs one value, or one for each of {len(dams)} dams.")
             if not isinstance(values, dict):
                 values = dict(zip(dams, np.broadcast_to(values, len(dams)).tolist(), strict=True))
             for code, value in values.items():

@@ -1,17 +1,19 @@
 """The Mid-Columbia cascade of Hamann 2015, and stand-ins for its private data."""
 
+from functools import lru_cache
+
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
 from hydrolab import _paths
 from hydrolab._errors import InputError, unknown
-from hydrolab.cascade import Cascade, Scenario, baseline
+from hydrolab.cascade import Cascade, River, Scenario, Trajectory, baseline
 from hydrolab.datasets._read import read_csv, read_toml
 from hydrolab.estimation import Measurements
 from hydrolab.records.cascade_file import read_cascade, tailrace_from
 
-__all__ = ["mid_columbia", "stand_in", "stand_in_measurements", "table_2_2"]
+__all__ = ["mid_columbia", "stand_in", "stand_in_measurements", "stand_in_tailraces", "table_2_2"]
 
 
 def table_2_2() -> pd.DataFrame:
@@ -35,29 +37,48 @@ def mid_columbia(tailrace: str = "one_mode", *, true_lake: bool = False) -> Casc
     )
 
 
-def stand_in(days: float = 5.0) -> Scenario:
-    """The mean day of 2-6 March 2013, repeated from midnight, with steady inflows."""
+def stand_in(days: float = 5.0, cascade: Cascade | None = None) -> Scenario:
+    """The mean day of 2-6 March 2013, repeated from midnight, with steady inflows.
+
+    Another ``cascade`` gets its own inflows and start levels (mid-band if unset), and that day's
+    shape of load, scaled to the power of passing its inflows, or else 30% of full flow.
+    """
     if not 1 <= 1440 * days < np.inf:
         raise InputError(f"days must cover a minute or more, not {days}.")
-    about = read_toml("hamann2015", "assumed")["stand_in"]
+    about, c = read_toml("hamann2015", "assumed")["stand_in"], cascade or mid_columbia()
     hours = (np.arange(round(1440 * days)) + 0.5) / 60
     load = np.interp(hours, np.arange(24) + 0.5, about["load_mw"], period=24)
-    inflow = np.array(about["inflow_m3s"], dtype=float)
-    cascade = mid_columbia()
-    earlier = inflow.cumsum() * load[0] / np.mean(about["load_mw"])
-    earlier = np.maximum(earlier, cascade["min_turbine_m3s"])
-    return Scenario(load, inflow, cascade["start_forebay_m"], earlier)
+    shape = load / np.mean(about["load_mw"])
+    middle = (c["min_forebay_m"] + c["max_forebay_m"]) / 2
+    start = np.where(np.isnan(c["start_forebay_m"]), middle, c["start_forebay_m"])
+    inflow, limits = c["inflow_m3s"], (c["min_turbine_m3s"], c["max_turbine_m3s"])
+    columbia = c.codes == list(table_2_2().index) and not inflow.any()
+    inflow = np.array(about["inflow_m3s"], dtype=float) if columbia else inflow
+    river, no_spill = River(c, Scenario(load[:1], inflow, start)), np.zeros(len(c))
+    flow = np.clip(inflow.cumsum() if inflow.any() else 0.3 * limits[1], *limits)
+    if not columbia:
+        load = shape * river.power_mw(flow, no_spill).sum()
+    for _ in range(8):  # before the start, the plants were meeting the first minute's load
+        flow = np.clip(flow * load[0] / max(river.power_mw(flow, no_spill).sum(), 1e-9), *limits)
+    return Scenario(load, inflow, start, flow)
+
+
+@lru_cache(maxsize=1)
+def _held(days: float, cascade: Cascade) -> tuple[Scenario, Trajectory]:
+    scenario = stand_in(days, cascade)
+    return scenario, baseline(cascade, scenario)
 
 
 def stand_in_measurements(
-    rng: np.random.Generator, days: float = 5.0
+    rng: np.random.Generator, days: float = 5.0, cascade: Cascade | None = None
 ) -> tuple[Measurements, Measurements]:
     """The stand-in under the ``"hold"`` baseline: as made-up instruments read it, and in truth.
 
-    The seven flows that the report estimates each have a constant bias, a drifting one, and noise.
+    The flows that the report estimates each have a constant bias, a drifting one, and noise, in
+    proportion to the size of the river.
     """
-    about, scenario = read_toml("hamann2015", "assumed")["meters"], stand_in(days)
-    run = baseline(mid_columbia(), scenario)
+    about = read_toml("hamann2015", "assumed")["meters"]
+    scenario, run = _held(days, cascade or mid_columbia())
     earlier, shape = scenario.earlier_outflow_m3s, run.turbine_m3s.shape
     truth = Measurements(
         run.forebay_m, scenario.inflow_m3s, run.turbine_m3s, run.spill_m3s, earlier
@@ -68,8 +89,28 @@ def stand_in_measurements(
     error = lfilter([1], [1, -keep], shocks, axis=0)
     error += rng.normal(0, about["constant_bias_m3s"], shape[1])
     error += rng.normal(0, about["flow_noise_m3s"], shape)
+    error *= run.cascade["max_turbine_m3s"].max() / mid_columbia()["max_turbine_m3s"].max()
     levels = np.full(run.forebay_m.shape, np.nan)
     levels[::5] = rng.normal(run.forebay_m[::5], about["level_noise_m"]).round(2)
     first = np.arange(shape[1]) == 0
     inflow, turbine = truth.inflow_m3s + first * error, truth.turbine_m3s + ~first * error
     return Measurements(levels, inflow, turbine, run.spill_m3s, earlier), truth
+
+
+def stand_in_tailraces(rng: np.random.Generator) -> dict[str, pd.DataFrame]:
+    """Made-up hours in the form of ``read_tailraces``, drawn from tailrace model 3 with noise."""
+    cascade, hours, found = mid_columbia("two_mode"), np.arange(2000), {}
+    noise_m = read_toml("hamann2015", "assumed")["meters"]["tailrace_noise_m"]
+    day = stand_in(1).load_mw[30::60]
+    daily = day[hours % 24] / day.mean()
+    for dam, below in zip(cascade.dams, [*cascade.dams[1:], None], strict=True):
+        outflow = daily * (3000 + 1500 * np.sin(hours / 97)) + rng.normal(0, 100, hours.size)
+        frame = pd.DataFrame({"level_m": 0.0, "outflow_m3s": outflow})
+        forebay = below.max_forebay_m - 0.5 + 0.4 * np.sin(hours / 13) if below else 0.0 * hours
+        level, gaps = [forebay[0] + 1], []
+        for k in range(hours.size):
+            gaps.append(level[-1] - forebay[max(k - 1, 0)])
+            level.append(dam.tailrace.level_m(outflow[k], forebay[k], gaps[-1]))
+        frame["level_m"] = rng.normal(level[1:], noise_m)
+        found[dam.code] = frame.assign(next_forebay_m=forebay, gap_m=gaps) if below else frame
+    return found

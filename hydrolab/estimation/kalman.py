@@ -15,6 +15,8 @@ from hydrolab._checks import FloatArray
 _FLOW_NOISE_M3S = 20.0  # of a one-minute reading
 _LEVEL_NOISE_M = 0.006  # for the plain filter
 _FIRST_BIAS_M3S = 1e4
+_DRIFTS = np.logspace(-3, 4, 15)  # (m3/s)^2 per minute
+_LEVEL_NOISES_M = np.geomspace(0.002, 0.256, 15)
 
 
 def plain_filter(minutes: np.ndarray, difference_m3: FloatArray, area_km2: float) -> FloatArray:
@@ -50,7 +52,7 @@ def bias_smoother(minutes: np.ndarray, difference_m3: FloatArray, area_km2: floa
     The variances of the bias's walk and of the level gauge are the likeliest on a grid.
     """
     readings, per_m = difference_m3 / 60, area_km2 * 1e6 / 60
-    grid = np.meshgrid(np.logspace(-3, 4, 15), (per_m * np.geomspace(0.002, 0.256, 15)) ** 2)
+    grid = np.meshgrid(_DRIFTS, (per_m * _LEVEL_NOISES_M) ** 2)
     drifts, noises = (each.ravel() for each in grid)
     best = np.argmin(sum(loss for *_, loss in _filter(minutes, readings, drifts, noises)))
     steps = list(_filter(minutes, readings, float(drifts[best]), float(noises[best])))

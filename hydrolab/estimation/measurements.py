@@ -6,7 +6,7 @@ import numpy as np
 
 from hydrolab._checks import FloatArray
 from hydrolab._errors import InputError
-from hydrolab.cascade import Cascade, Scenario, Trajectory, replay
+from hydrolab.cascade import Cascade
 from hydrolab.cascade.river import as_table, window
 
 
@@ -67,16 +67,3 @@ class Measurements:
         last = len(gap) - 1 - np.isfinite(gap)[::-1].argmax(axis=0)
         side = gap[last, np.arange(last.size)] / (60 * last)
         return replace(self, inflow_m3s=self.inflow_m3s + np.append(0, side[1:]))
-
-    def replay(self, cascade: Cascade) -> tuple[Scenario, Trajectory]:
-        """History on the plant model, and the scenario of matching its output and its spill."""
-        scenario = Scenario(
-            np.zeros(len(self.turbine_m3s)),
-            self.inflow_m3s,
-            self.forebay_m[0],
-            self.earlier_outflow_m3s,
-            self.spill_m3s,
-        )
-        history = replay(cascade, scenario, self.turbine_m3s, self.spill_m3s)
-        output = history.power_mw.sum(axis=1)
-        return replace(scenario, load_mw=output), replace(history, load_mw=output)

@@ -63,13 +63,13 @@ def closed_loop(
 def _rebalanced(
     river: River, plan: Plan, load_mw: float, allowed_m3s: tuple[FloatArray, FloatArray]
 ) -> FloatArray:
-    """Plants at a forebay limit help last, and not at all if the plan itself sheds load."""
+    """Plants at a forebay limit help last. If the plan itself sheds load, no flow is raised."""
     c, flow, spill = river.cascade, plan.turbine_m3s[0], plan.spill_m3s[0]
     limits = c["min_turbine_m3s"], c["max_turbine_m3s"]
     low, high = (np.clip(bound - spill, *limits) for bound in allowed_m3s)
+    if plan.solver != "none" and plan.power_mw[0].sum() < (1 - 1e-4) * plan.load_mw[0]:
+        high = flow
     least, most = safe_outflow_m3s(river)
     safe = np.clip(least - spill, low, flow), np.clip(most - spill, flow, high)
-    sheds = plan.solver != "none" and plan.power_mw[0].sum() < (1 - 1e-4) * plan.load_mw[0]
     weights = river.power_mw(limits[1], spill).clip(1e-9)
-    wider = low, safe[1] if sheds else high
-    return meet_load(river, load_mw, plan.power_mw[0], spill, weights, safe, wider)
+    return meet_load(river, load_mw, plan.power_mw[0], spill, weights, safe, (low, high))

@@ -80,7 +80,7 @@ class Problem:
         a = np.outer(length, self.weights)
         cost = cp.sum(cp.multiply(a, cp.square(q)) + cp.multiply(2 * a * self.offsets / unit, q))
         cost += length @ cp.sum(self.spill_weight * cp.square(s) + self.spill_price * s, axis=1)
-        cost += length @ (self.load_price * unserved + self.level_price * cp.sum(outside, axis=1))
+        cost += length @ (self.load_price * unserved + outside @ self.level_price)
         between_h = (steps + np.append(steps[0], steps[:-1])) / 120
         for j in np.flatnonzero(np.isfinite(c["max_ramp_m3s_per_h"])):
             change = out[:, j] - before @ out[:, j] - np.eye(count)[0] * given["last_outflow"][0, j]
@@ -98,7 +98,8 @@ class Problem:
         self.spill_price = 1.5 * marginal.max()
         self.load_price = max(3 * (marginal / slope).max(), 10 * self.spill_price)
         self.ramp_price = 4 * self.load_price
-        self.level_price = 2 * self.load_price / step_h
+        depth = np.minimum(self.m_per_storage / self.m_per_storage.min(), 10)
+        self.level_price = 2 * self.load_price / step_h * depth  # worse in a small pool
 
     def solve(self, values: dict[str, FloatArray]) -> str | None:
         """The name of the solver that succeeded, or nothing."""

@@ -1,0 +1,143 @@
+"""Plots of a cascade, its plant models and its flow estimates."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MultipleLocator
+from mpl_toolkits.mplot3d.art3d import Poly3DCollection
+
+from hydrolab._checks import FloatArray
+from hydrolab.cascade import Cascade, Planes, Trajectory
+from hydrolab.estimation import Estimate
+from hydrolab.plots import COLOURS, subplots
+
+__all__ = ["by_dam", "planes_3d", "shares", "stage_fits", "stage_levels", "trace"]
+
+BLACK, GREY, BLUE, RED = COLOURS[6], COLOURS[7], COLOURS[0], COLOURS[1]
+_STAGE_NAMES = {
+    "none": "No correction",
+    "linear": "Linear",
+    "balanced": "Linear, water balanced",
+    "spline": "Cubic spline",
+    "ramp_limited": "Ramp-limited spline",
+}
+
+
+def trace(axes: Any, by_minute: FloatArray, **style: Any) -> None:
+    """Draw a one-minute series against hours, without its NaNs and in at most 1,500 points."""
+    minutes = np.flatnonzero(np.isfinite(by_minute))
+    minutes = minutes[:: -(-minutes.size // 1500)]
+    axes.plot(minutes / 60, by_minute[minutes], **{"linewidth": 1.1, **style})
+    if 48 <= len(by_minute) / 60 <= 240:
+        axes.xaxis.set_major_locator(MultipleLocator(24))
+
+
+def _legend(figure: Figure, axes: Any, columns: int = 4) -> None:
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=columns)
+
+
+def _literal(name: str) -> str:
+    return name.replace("$", r"\$")
+
+
+def by_dam(
+    cascade: Cascade, series: Mapping[str, FloatArray], label: str, *, limits: bool = False
+) -> Figure:
+    """A panel per dam, of up to three series. ``limits`` adds the forebay limits that are near."""
+    count = len(cascade)
+    columns = 1 if count == 1 else 2 if count <= 10 else 3
+    rows = -(-count // columns)
+    figure, grid = subplots(rows, columns, height=1.4 + 1.6 * rows, squeeze=False)
+    colours = {1: [BLUE], 2: [GREY, BLUE], 3: [BLACK, GREY, BLUE]}[len(series)]
+    for j, (dam, axes) in enumerate(zip(cascade.dams, grid.flat, strict=False)):
+        for (name, values), colour in zip(series.items(), colours, strict=True):
+            trace(axes, values[:, j], color=colour, label=name)
+        low, high = axes.get_ylim()
+        for limit in (dam.min_forebay_m, dam.max_forebay_m) if limits else ():
+            if low - 0.5 < limit < high + 0.5:
+                axes.axhline(limit, color=RED, linewidth=0.8, linestyle="--")
+        axes.set_title(_literal(dam.name))
+        axes.set(xlabel="Time (h)" * (j >= count - columns), ylabel=label * (j % columns == 0))
+    for axes in grid.flat[count:]:
+        axes.remove()
+    if limits:
+        grid[0, 0].plot([], [], color=RED, linewidth=0.8, linestyle="--", label="Limit")
+    _legend(figure, grid[0, 0])
+    return figure
+
+
+def shares(run: Trajectory) -> Figure:
+    """Each plant's share of generation, stacked with the first dam on top."""
+    figure, axes = subplots(height=4.6)
+    power, hours = run.power_mw[::5, ::-1], np.arange(0, run.load_mw.size, 5) / 60
+    names = [_literal(dam.name) for dam in run.cascade.dams][::-1]
+    colours = [COLOURS[j % len(COLOURS)] for j in range(len(names))][::-1]
+    axes.stackplot(hours, 100 * power.T / power.sum(axis=1), labels=names, colors=colours)
+    equal = run.cascade.power_mw(run.turbine_m3s.mean(), run.head_m.mean(axis=0))[::-1]
+    for level in 100 * equal.cumsum()[:-1] / equal.sum():
+        axes.axhline(level, color="white", linewidth=0.9, linestyle="--")
+    axes.set(xlabel="Time (h). Dashes: the shares at equal flows", ylim=(0, 100))
+    axes.set(ylabel="Share of generation (%)", xlim=(0, hours[-1] or 1))
+    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), reverse=True)
+    return figure
+
+
+def planes_3d(planes: Planes, points: FloatArray | None = None) -> Figure:
+    """The triangles, with sample points (rows of flow, head, power) or else their projections."""
+    figure, axes = subplots(height=5.4, subplot_kw={"projection": "3d"})
+    corners = planes.corners
+
+    def draw(at: FloatArray, colour: str, label: str) -> None:
+        triangles = [at[i : i + 3] for i in range(len(planes.beta))]
+        style = {"facecolor": colour, "edgecolor": colour, "alpha": 0.25, "label": label}
+        axes.add_collection3d(Poly3DCollection(triangles, **style))
+
+    draw(corners, COLOURS[2], "Planar sections")
+    if points is None:
+        draw(corners * [1, 1, 0], BLUE, "Limits of flow (eq. 2.22)")
+        draw(corners * [0, 1, 1], RED, "Limits of power (eq. 2.25)")
+    else:
+        axes.scatter(*points.T, s=2, color=BLACK, alpha=0.4, label="Samples")
+    limits = zip(corners.min(axis=0), corners.max(axis=0), strict=True)
+    axes.set(**dict(zip(("xlim", "ylim", "zlim"), limits, strict=True)))
+    axes.set(xlabel="Turbine flow (m³/s)", ylabel="Head (m)", zlabel="Power (MW)")
+    axes.view_init(22, -62)
+    axes.set_box_aspect((1.5, 1, 1), zoom=0.95)
+    axes.legend(loc="upper left")
+    return figure
+
+
+def _stage_grid(stages: Mapping[str, Estimate], left: str, right: str) -> tuple[Figure, Any]:
+    figure, grid = subplots(len(stages), 2, height=9, sharex=True, sharey="col", squeeze=False)
+    for name, row in zip(stages, grid, strict=True):
+        row[0].set(title=_STAGE_NAMES.get(name, name), ylabel=left)
+        row[1].set(ylabel=right)
+    for axes in grid[-1]:
+        axes.set_xlabel("Time (h)")
+    return figure, grid
+
+
+def stage_fits(stages: Mapping[str, Estimate], dam: int) -> Figure:
+    """A row per method: one pool's difference function with its fit, and the correction."""
+    figure, grid = _stage_grid(stages, "Volume (hm³)", "Correction (m³/s)")
+    for found, (left, right) in zip(stages.values(), grid, strict=True):
+        trace(left, found.difference_m3[:, dam] / 1e6, color=BLACK, label="Difference function")
+        trace(left, found.fitted_m3[:, dam] / 1e6, color=BLUE, label="Fitted")
+        trace(right, np.diff(found.fitted_m3[:, dam]) / 60, color=BLUE, label="Correction")
+    _legend(figure, grid[0, 0])
+    return figure
+
+
+def stage_levels(stages: Mapping[str, Estimate], dam: int) -> Figure:
+    """A row per method: one pool's open-loop forebay, and the flow that was corrected."""
+    figure, grid = _stage_grid(stages, "Forebay (m)", "Flow (m³/s)")
+    for found, (left, right) in zip(stages.values(), grid, strict=True):
+        trace(left, found.measured.forebay_m[:, dam], color=BLACK, label="Measured")
+        trace(left, found.uncorrected_m[:, dam], color=GREY, label="From measured flows")
+        trace(left, found.forebay_m[:, dam], color=BLUE, label="Estimated")
+        trace(right, found.measured_m3s[:, dam], color=BLACK, label="Measured")
+        trace(right, found.estimated_m3s[:, dam], color=BLUE, label="Estimated")
+    _legend(figure, grid[0, 0])
+    return figure

@@ -1,0 +1,138 @@
+"""A period of a cascade's records, as the estimator and the controller take it."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hydrolab._checks import FloatArray
+from hydrolab._errors import InputError
+from hydrolab.cascade import Cascade
+from hydrolab.estimation import Measurements
+from hydrolab.records import Folder
+
+__all__ = ["Period", "read_period", "read_tailraces"]
+
+_REPORT_START = pd.Timestamp("2013-03-02")
+
+
+@dataclass(frozen=True)
+class Period:
+    """``times`` are the ends of the record's steps. ``power_mw`` is by minute and dam, if known."""
+
+    measured: Measurements
+    power_mw: FloatArray | None
+    times: pd.DatetimeIndex
+    notes: tuple[str, ...]
+
+
+def moment(start: Any) -> pd.Timestamp:
+    """A ``start`` parameter as a time."""
+    try:
+        if isinstance(start, str):
+            return pd.Timestamp.fromisoformat(start.strip())
+        return pd.Timestamp(start)
+    except ValueError:
+        raise InputError(
+            f"start must be like 2013-03-02 or 2013-03-02 06:00, not {start!r}."
+        ) from None
+
+
+def read_period(
+    records: str | Path,
+    cascade: Cascade,
+    start: Any = None,
+    days: float = 5.0,
+    *,
+    step_min: int = 60,
+    timezone: str | None = None,
+    dayfirst: bool | None = None,
+) -> Period:
+    """Each dam needs a forebay, and an outflow or a turbine flow. Flows hold through their step.
+
+    Unset, ``start`` is the report's 2 March 2013 if the records have it, and else their first time.
+    All outflow that is not turbine flow counts as spill. Only the first dam's inflow is read: the
+    others' natural inflows are the cascade's.
+    """
+    folder, codes = Folder(records, timezone=timezone, dayfirst=dayfirst), cascade.codes
+    step, known = pd.Timedelta(minutes=step_min), set(folder.names)
+    if start is None:
+        times = folder.read(f"{codes[0]}_forebay_m", step_s=60 * step_min, gaps="split").frame.index
+        start = _REPORT_START if _REPORT_START in times else times[0]
+    first, count = moment(start), round(1440 * days / step_min)
+    if count < 1:
+        raise InputError(f"days must cover a step of {step_min} minutes, not {days}.")
+    last, lead = (
+        first + count * step,
+        max(math.ceil(min(max(cascade.delay_min), 240) / step_min), 1),
+    )
+
+    names = [f"{code}_forebay_m" for code in codes]
+    for code in codes:
+        turbine, spill, outflow = (f"{code}_{kind}_m3s" for kind in ("turbine", "spill", "outflow"))
+        have = [name for name in (turbine, outflow if outflow in known else spill) if name in known]
+        have += [spill] * (have == [outflow] and spill in known)
+        names += have if known & {turbine, outflow} else [outflow]
+    read = folder.read(names, first - lead * step, last, step_s=60 * step_min)
+    frame, notes = read.frame, [str(read)]
+    turbine_m3s, outflow_m3s = np.stack([_flows(frame, code) for code in codes], axis=-1)
+
+    def by_minute(values: Any) -> FloatArray:
+        return np.repeat(np.asarray(values), step_min, axis=0)
+
+    def optional(wanted: list[str], instead: str) -> FloatArray | None:
+        """Series that a study can do without, with any gap bridged."""
+        try:
+            found = folder.read(wanted, first, last, step_s=60 * step_min, gaps="keep")
+        except InputError as error:
+            notes.append(f"{instead}: {str(error).removeprefix(f'{folder.path}: ')}")
+            return None
+        notes.extend(found.notes[1:])
+        filled = found.frame.interpolate(limit_direction="both")
+        if filled.isna().any(axis=None) or (len(wanted) > 1 and found.frame.isna().any(axis=None)):
+            notes.append(f"{instead}: the record has a gap of over 6 h.")
+            return None
+        if found.frame.isna().any(axis=None):
+            notes.append(f"{wanted[0]}: gaps of over 6 h were interpolated too.")
+        return by_minute(filled)
+
+    inflow = np.tile(cascade["inflow_m3s"], (count * step_min, 1))
+    top = optional([f"{codes[0]}_inflow_m3s"], f"The inflow at {codes[0]} is taken as steady")
+    inflow[:, 0] = (inflow[0, 0] or outflow_m3s[lead:, 0].mean()) if top is None else top[:, 0]
+    power = optional([f"{code}_power_mw" for code in codes], "Power is from the plant model")
+    levels = np.full((count * step_min + 1, len(codes)), np.nan)
+    levels[::step_min] = frame[names[: len(codes)]].to_numpy()[lead - 1 :]
+    flows = turbine_m3s[lead:], (outflow_m3s - turbine_m3s)[lead:], outflow_m3s[:lead]
+    measured = Measurements(levels, inflow, *map(by_minute, flows))
+    return Period(measured, power, frame.index[lead:], tuple(notes))
+
+
+def _flows(frame: pd.DataFrame, code: str) -> FloatArray:
+    """Turbine flow and outflow, from whichever of them and the spill were recorded."""
+    turbine, spill = frame.get(f"{code}_turbine_m3s"), frame.get(f"{code}_spill_m3s", 0.0)
+    outflow = frame.get(f"{code}_outflow_m3s")
+    if outflow is None:
+        outflow = turbine + spill
+    turbine = outflow - spill if turbine is None else turbine
+    return np.array([turbine, np.maximum(outflow, turbine)]).clip(0)
+
+
+def read_tailraces(records: str | Path, cascade: Cascade, year: int) -> dict[str, pd.DataFrame]:
+    """For each dam, the hours of a year that have every series of the tailrace models.
+
+    The columns are named as the arguments of ``fit_two_mode_tailrace``, with the gap of an hour
+    before. The last dam has no ``next_forebay_m`` and no ``gap_m``.
+    """
+    folder, found = Folder(records), {}
+    for code, below in zip(cascade.codes, [*cascade.codes[1:], None], strict=True):
+        names = {f"{code}_tailwater_m": "level_m", f"{code}_outflow_m3s": "outflow_m3s"}
+        names |= {f"{below}_forebay_m": "next_forebay_m"} if below else {}
+        read = folder.read(list(names), f"{year}-01-01", f"{year + 1}-01-01", gaps="split")
+        frame = read.frame.rename(columns=names).asfreq("h")
+        if below:
+            frame["gap_m"] = (frame.level_m - frame.next_forebay_m).shift()
+        found[code] = frame.dropna()
+    return found

@@ -1,0 +1,110 @@
+"""A user's load and inflow files, as the minute-by-minute series of a cascade's scenario."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hydrolab._checks import FloatArray
+from hydrolab._errors import InputError
+from hydrolab.cascade import Cascade
+from hydrolab.records import read_series
+from hydrolab.records.cascade_records import moment
+
+__all__ = ["Demand", "read_inflows", "read_load"]
+
+_LONGEST_DAYS = 31
+
+
+@dataclass(frozen=True)
+class Demand:
+    """A load for each minute, and the stamps and step of the rows that it came from."""
+
+    load_mw: FloatArray
+    times: pd.Index
+    step_min: int
+    note: str
+
+
+def _on_clock(time: pd.Timestamp, index: pd.DatetimeIndex) -> pd.Timestamp:
+    """A time that states no zone is on the clock of whatever it is compared with."""
+    if index.tz is None:
+        return time.tz_localize(None)
+    return time if time.tz else time.tz_localize(index.tz, True, "shift_forward")
+
+
+def read_load(
+    path: str | Path, start: Any = None, days: float | None = None, **options: Any
+) -> Demand:
+    """The rows from ``start`` on, each holding until the next. ``options`` go to ``read_series``.
+
+    Without ``days`` it is the whole file, which must then be at most a month long.
+    """
+    read = read_series(path, to="MW", step_s=3600, prefer=("load", "demand"), **options)
+    series, step_min, note, name = read.series, read.step_s / 60, str(read), Path(path).name
+    if step_min < 1:
+        series, step_min = series.resample("min").mean(), 1
+        note += " The load was averaged over each minute."
+    if step_min != round(step_min):
+        raise InputError(f"{name}: the step must be whole minutes, not {read.step_s:g} s.")
+    if start is not None and isinstance(series.index, pd.DatetimeIndex):
+        first, step = _on_clock(moment(start), series.index), pd.Timedelta(minutes=step_min)
+        if not series.index[0] - step <= first <= series.index[-1]:
+            ends = f"{series.index[0]} to {series.index[-1]}"
+            raise InputError(f"{name} runs from {ends}, so start cannot be {start}.")
+        series = series[series.index >= first]
+    length = len(series) * step_min / 1440
+    if days is None and length > _LONGEST_DAYS:
+        raise InputError(f"{name} covers {length:,.0f} days. Set days, and start, to pick a part.")
+    if days is not None and days > length + 1e-9:
+        note += f" The load ends after {length:.4g} days, and so does the schedule."
+    series = series.iloc[: None if days is None else max(round(1440 * days / step_min), 1)]
+    return Demand(series.to_numpy().repeat(round(step_min)), series.index, round(step_min), note)
+
+
+def read_inflows(
+    path: str | Path, cascade: Cascade, first: Any, minutes: int, **options: Any
+) -> tuple[FloatArray, str]:
+    """Each pool's natural inflow by minute, NaN for a dam with no column, and what was done.
+
+    A column belongs to the dam whose code or name its header starts with. A lone column with any
+    other header is the first dam's. Rows hold until the next. They are matched to ``first`` by time
+    if both have dates, and otherwise start together.
+    """
+    column, name = options.pop("column", None) or "*", Path(path).name
+    read = read_series(path, column, to="m3/s", step_s=3600, **options)
+    frame, notes, step_min = read.frame, [str(read)], read.step_s / 60
+    offset = 0.0
+    if isinstance(frame.index, pd.DatetimeIndex) and isinstance(first, pd.Timestamp):
+        offset = (_on_clock(first, frame.index) - frame.index[0]) / pd.Timedelta(minutes=1)
+    rows = np.floor((offset + np.arange(minutes) + 0.5) / step_min).astype(int)
+    if rows[0] < -1 or rows[-1] > len(frame):
+        raise InputError(
+            f"{name} runs from {frame.index[0]} to {frame.index[-1]}, and does not cover the "
+            f"{minutes / 60:g} hours of the schedule from {first}."
+        )
+    inflow = np.full((minutes, len(cascade)), np.nan)
+    for header in frame:
+        j = _owner(str(header), cascade)
+        if j is None and frame.shape[1] > 1:
+            raise InputError(
+                f"{name}: column {header!r} names no dam. Start each header with one of "
+                f"{', '.join(cascade.codes)}, or pick one column with inflow_column."
+            )
+        if not np.isnan(inflow[0, j or 0]):
+            raise InputError(f"{name} has two columns for {cascade.codes[j or 0]}: keep one.")
+        inflow[:, j or 0] = frame[header].to_numpy()[rows.clip(0, len(frame) - 1)]
+        notes.append(f"{header!r} is the natural inflow at {cascade.codes[j or 0]}.")
+    return inflow, " ".join(notes)
+
+
+def _owner(header: str, cascade: Cascade) -> int | None:
+    """The dam with the longest code or name that is the header's first word or words."""
+    text, found = header.strip().casefold(), []
+    for j, dam in enumerate(cascade.dams):
+        for word in (dam.code.casefold(), dam.name.casefold()):
+            if text.startswith(word) and not text[len(word) : len(word) + 1].isalnum():
+                found.append((len(word), j))
+    return max(found)[1] if found else None
