@@ -34,6 +34,9 @@ class _Cell:
 
     def start(self, *_: Any) -> None:
         self.began, self.spent = (time.process_time(), time.monotonic()), {}
+        for stream in (sys.stdout, sys.stderr):  # IPython puts its own `write` back after a cell
+            if getattr(stream.write, "__module__", "") != __name__:
+                stream.write = self.capped(stream.write, "text")  # type: ignore[method-assign]
 
     def finish(self, *_: Any) -> None:
         self.began = None
@@ -82,8 +85,6 @@ def confine(shell: Any, folder: str, limit_s: float, memory_mb: int) -> None:
             with suppress(ValueError):  # the limit is lower already
                 resource.setrlimit(kind, (size, size))
     cell = _Cell(limit_s, memory_mb * 2**20)
-    for stream in (sys.stdout, sys.stderr):
-        stream.write = cell.capped(stream.write, "text")  # type: ignore[method-assign]
     shell.display_pub.publish = cell.capped(shell.display_pub.publish, "displays")
     tools = {name: getattr(checks, name) for name in checks.__all__}
     imported: dict[str, Any] = {}
