@@ -208,7 +208,8 @@ class _Controller:
                     order = -unit.priority if leaving else unit.priority
                     # A condenser is already spinning, so it is loaded before another is started.
                     rank = (now == STOPPED, order, *self._faults(after), after.flow_m3s)
-                    yield (_REASONS.index(reason), *rank), i, mode, reason
+                    last = leaving and reason != "water"  # meet a need by adding a unit first
+                    yield (_REASONS.index(reason), last, *rank), i, mode, reason
 
     def _faults(self, outlook: _Outlook) -> tuple[float, float, int]:
         short = max(self.rules.reserve_mw - outlook.reserve_mw, 0.0)

@@ -34,7 +34,9 @@ def read_plant(path: str | Path) -> Plant:
     """Read a ``[[unit]]`` table for each unit, or for each group of ``count`` identical ones."""
     path = Path(path)
     try:
-        content = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        raw = path.read_bytes()
+        wide = raw.startswith((b"\xff\xfe", b"\xfe\xff"))
+        content = tomllib.loads(raw.decode("utf-16" if wide else "utf-8-sig"))
         if content.get("format_version", 1) != 1:
             raise InputError(f"format_version is {content['format_version']!r}; only 1 is known.")
         _keys(content, "The file", [*_SIZES, "unit"], ["format_version", "name"])

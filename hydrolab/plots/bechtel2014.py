@@ -1,0 +1,160 @@
+"""Plots and tables of a plant's units and schedules."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from hydrolab.dispatch import CFS_M3S, FOOT_M, Plant, Schedule, Unit
+from hydrolab.dispatch.curves import efficiency
+from hydrolab.plots import COLOURS, subplots
+
+__all__ = [
+    "limits_by_head",
+    "monthly",
+    "plant_series",
+    "summary",
+    "trade_off",
+    "unit_loads",
+    "unit_table",
+]
+
+_ZONE = {"color": COLOURS[1], "alpha": 0.18, "linewidth": 0}
+
+
+def _plain(text: str) -> str:
+    return text.replace("$", r"\$")
+
+
+def _legend_below(figure: Figure, axes: Axes, columns: int = 4) -> None:
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=columns)
+
+
+def _shade_zones(axes: Axes, unit: Unit, x: object, head_m: np.ndarray) -> None:
+    edges = unit.limits_mw(np.clip(head_m, *unit.head_range_m))[:, 1:-1].T
+    for k, (low, high) in enumerate(zip(edges[::2], edges[1::2], strict=True)):
+        axes.fill_between(np.asarray(x), low, high, label=None if k else "Exclusion zone", **_ZONE)
+
+
+def limits_by_head(plant: Plant) -> Figure:
+    """Each unit's capacity, exclusion zones and least load against head (Figure 2)."""
+    figure, panels = subplots(1, len(plant.units), sharey=True, squeeze=False)
+    for axes, unit in zip(panels[0], plant.units, strict=True):
+        head = np.linspace(*unit.head_range_m, 17)
+        least, *_, capacity = unit.limits_mw(head).T
+        axes.plot(head / FOOT_M, capacity, label="Capacity")
+        _shade_zones(axes, unit, head / FOOT_M, head)
+        axes.plot(head / FOOT_M, least, "--", color=COLOURS[2], label="Least load")
+        axes.set(title=_plain(unit.name), xlabel="Head (ft)")
+    panels[0, 0].set_ylabel("Power (MW)")
+    _legend_below(figure, panels[0, 0])
+    return figure
+
+
+def unit_loads(
+    schedule: Schedule,
+    time: pd.Index,
+    units: Sequence[int],
+    steps: slice | np.ndarray = slice(None),
+) -> Figure:
+    """Some units' power over some steps, on their exclusion zones (Figure 5)."""
+    height = 2.4 + 1.1 * len(units)
+    figure, panels = subplots(len(units), sharex=True, squeeze=False, height=height)
+    x, label = _time_axis(time[steps])
+    for axes, i in zip(panels[:, 0], units, strict=True):
+        unit = schedule.plant.units[i]
+        axes.plot(x, schedule.power_mw[steps, i], lw=0.8, drawstyle="steps-post", label="Power")
+        _shade_zones(axes, unit, x, schedule.head_m[steps])
+        axes.set_ylabel(f"{_plain(unit.name)} (MW)")
+    panels[-1, 0].set_xlabel(label)
+    _legend_below(figure, panels[0, 0])
+    return figure
+
+
+def _time_axis(time: pd.Index) -> tuple[pd.Index, str]:
+    if isinstance(time, pd.DatetimeIndex):
+        return time.tz_localize(None), "Time"
+    return (time - time[0]).total_seconds() / 3600, "Time (h)"
+
+
+def plant_series(panels: Mapping[str, pd.DataFrame]) -> Figure:
+    """A panel for each axis label, with a line for each column, against the frames' times."""
+    figure, column = subplots(len(panels), sharex=True, squeeze=False)
+    for axes, (name, frame) in zip(column[:, 0], panels.items(), strict=True):
+        x, label = _time_axis(frame.index)
+        axes.plot(x, frame.to_numpy(), lw=0.7, label=list(map(_plain, frame)))
+        axes.set_ylabel(name)
+        if frame.shape[1] > 1:
+            axes.legend(ncols=5, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
+    axes.set_xlabel(label)
+    return figure
+
+
+def unit_table(schedule: Schedule) -> pd.DataFrame:
+    """A row for each unit: its energy, water, starts, crossings and time in a zone."""
+    hours = schedule.step_s / 3600
+    columns = {
+        "energy_mwh": schedule.power_mw * hours,
+        "running_h": (schedule.unit_flow_m3s > 0) * hours,
+        "mean_flow_cfs": schedule.unit_flow_m3s / CFS_M3S / len(schedule.power_mw),
+        "starts": schedule.starts,
+        "crossings": schedule.crossings,
+        "crossing_s": schedule.crossing_s,
+        "in_zone_h": schedule.in_zone * hours,
+    }
+    totals = {name: each.sum(axis=0) for name, each in columns.items()}
+    return pd.DataFrame(totals, pd.Index(schedule.plant.names, name="unit"))
+
+
+def monthly(control: Schedule, equal: Schedule, time: pd.DatetimeIndex) -> pd.DataFrame:
+    """The columns of Tables 1, 2, 3 and 5, by month. A unit's means are over the time it ran."""
+    running = control.unit_flow_m3s > 0
+    means = {
+        "load_mw": control.power_mw.sum(axis=1),
+        "control_pct": 100 * control.efficiency,
+        "equal_pct": 100 * equal.efficiency,
+        "gain_pct": 100 * (control.efficiency - equal.efficiency),
+        "utilisation_pct": 100 * running.any(axis=1),
+    }
+    for i, name in enumerate(control.plant.names):
+        power, flow = control.power_mw[:, i], control.unit_flow_m3s[:, i]
+        means[f"{name}_load_mw"] = np.where(running[:, i], power, np.nan)
+        means[f"{name}_efficiency_pct"] = 100 * efficiency(power, flow, control.head_m)
+        means[f"{name}_utilisation_pct"] = 100 * running[:, i]
+    counts = pd.DataFrame(control.crossings, columns=control.plant.names).add_suffix("_crossings")
+    month = time.month_name().str[:3].rename("month")
+    table = pd.DataFrame(means).groupby(month, sort=False).mean()
+    return table.join(counts.groupby(month).sum())
+
+
+def summary(schedules: Mapping[str, Schedule]) -> pd.DataFrame:
+    """A row for each way of running a plant. Water saved is against the first."""
+    first_m3 = next(iter(schedules.values())).water_m3
+    rows = [
+        {
+            "efficiency_pct": 100 * each.mean_efficiency,
+            "water_saved_pct": 100 * (1 - each.water_m3 / first_m3) if first_m3 else np.nan,
+            "crossings": each.crossings.sum(),
+            "starts": each.starts.sum(),
+            "in_zone_h": each.in_zone.sum() * each.step_s / 3600,
+            "unmet_steps": each.unmet.sum(),
+        }
+        for each in schedules.values()
+    ]
+    return pd.DataFrame(rows, pd.Index(list(schedules), name="method"))
+
+
+def trade_off(curves: Mapping[str, pd.DataFrame], points: pd.DataFrame) -> Figure:
+    """Water saved against crossings and against starts, from rows of ``summary``."""
+    figure, panels = subplots(1, 2, sharey=True, height=4.8)
+    for axes, count in zip(panels, ("crossings", "starts"), strict=True):
+        for name, curve in curves.items():
+            axes.plot(curve[count], curve.water_saved_pct, ".-", label=name)
+        for (label, row), marker in zip(points.iterrows(), "s^DPX", strict=False):
+            axes.plot(row[count], row.water_saved_pct, marker, ms=8, label=label)
+        axes.set_xlabel(f"{count.capitalize()} (count)")
+    panels[0].set_ylabel("Water saved over equal loading (%)")
+    _legend_below(figure, panels[0], 2)
+    return figure

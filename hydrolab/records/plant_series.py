@@ -1,0 +1,132 @@
+"""A plant's set-points, and the heads and unit statuses that go with them."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from hydrolab._checks import FloatArray
+from hydrolab._errors import InputError
+from hydrolab.dispatch import Status
+from hydrolab.records import Cleaned, read_series, read_table
+from hydrolab.records._clean import microseconds, span, track, usual_step
+from hydrolab.records._record import Record, read_record
+from hydrolab.records._screen import when
+from hydrolab.records._units import factor
+
+__all__ = ["read_head", "read_setpoints", "read_status"]
+
+
+def read_setpoints(
+    path: str | Path,
+    column: str | None = None,
+    *,
+    unit: str | None = None,
+    timezone: str | None = None,
+    dayfirst: bool | None = None,
+) -> Cleaned:
+    """Set-points in MW. Rows without times are taken to be ten minutes apart."""
+    names = ("setpoint", "plant setpoint", "load", "power")
+    return read_series(
+        path,
+        column,
+        to="MW",
+        unit=unit,
+        timezone=timezone,
+        dayfirst=dayfirst,
+        step_s=600,
+        prefer=names,
+    )
+
+
+def read_head(
+    path: str | Path,
+    index: pd.Index,
+    column: str | None = None,
+    *,
+    timezone: str | None = None,
+    dayfirst: bool | None = None,
+) -> tuple[FloatArray, str]:
+    """The head in metres at the times of ``index``, and what was done to get it."""
+    record = read_record(read_table(path), timezone=timezone, dayfirst=dayfirst)
+    header = record.pick(column or next(filter(record.fits, ("head", "gross head")), None))
+    times, values, done = _column(record, header, index)
+    wanted, step = microseconds(index), usual_step(times) or 0
+    if wanted[0] < times[0] - step or wanted[-1] > times[-1] + step:
+        raise InputError(
+            f"{record.path}: {header!r} does not cover the set-points, which run from "
+            f"{when(index[0])} to {when(index[-1])}."
+        )
+    if not np.isin(wanted, times).all():
+        done.append(f"interpolated between readings up to {span(np.diff(times).max())} apart")
+    unit = record.meanings[header].unit
+    done.append(f"in {unit}" if unit else "no unit is stated, so taken as ft")
+    head_m = np.interp(wanted, times, values) * factor(
+        unit or "ft", "m", f"{record.path}: {header}"
+    )
+    return head_m, f"{record.path.name}: the head is {header!r}; {'; '.join(done)}."
+
+
+def read_status(
+    path: str | Path,
+    index: pd.Index,
+    names: list[str],
+    *,
+    timezone: str | None = None,
+    dayfirst: bool | None = None,
+) -> tuple[FloatArray, FloatArray, str]:
+    """Each named unit's status and base load at the times of ``index``, and what was done.
+
+    A value holds until the next, so a log of changes serves as well as a row per step.
+    """
+    record = read_record(read_table(path), timezone=timezone, dayfirst=dayfirst)
+    wanted, notes = microseconds(index), []
+
+    def held(name: str, to: str | None = None) -> FloatArray:
+        header = record.pick(name)
+        times, values, done = _column(record, header, index)
+        notes.extend(f"{header}: {each}." for each in done)
+        if to:
+            values = values * factor(
+                record.meanings[header].unit or to, to, f"{record.path}: {name}"
+            )
+        return np.r_[np.nan, values][np.searchsorted(times, wanted, side="right")]
+
+    status, base_mw = np.full((2, len(index), len(names)), np.nan)
+    for i, name in enumerate(names):
+        labels = (name, f"{name} status", f"{name} online")
+        status[:, i] = held(next(filter(record.fits, labels), name))
+        for at in np.flatnonzero(~np.isin(status[:, i], range(Status.AUTO)))[:1]:
+            found = "no status" if np.isnan(status[at, i]) else f"a status of {status[at, i]:g}"
+            raise InputError(
+                f"{record.path}: {name} has {found} at {when(index[at])}. Use 0 (off), 1 (on), "
+                "2 (condensing), 3 (base-loaded) or 4 (unavailable)."
+            )
+        if (status[:, i] == Status.BASE_LOADED).any():
+            base_mw[:, i] = held(f"{name} base", "MW")
+    head = f"{record.path.name}: each status holds until the next one."
+    return status, base_mw, " ".join([head, *notes])
+
+
+def _column(
+    record: Record, header: str, index: pd.Index
+) -> tuple[np.ndarray, FloatArray, list[str]]:
+    """A column's times on the clock of ``index``, its values, and what was done to them."""
+    own, done = record.frame.index, []
+    if not (record.timed and type(own) is type(index)):
+        if len(own) != len(index):
+            raise InputError(
+                f"{record.path} has {len(own):,} rows for {len(index):,} set-points. Give both "
+                "files dates and times, or the same number of rows."
+            )
+        frame = record.frame.set_axis(index)
+        record, done = replace(record, frame=frame), ["matched to the set-points row by row"]
+    elif (getattr(own, "tz", None) is None) != (getattr(index, "tz", None) is None):
+        raise InputError(
+            f"{record.path}: either it or the set-points state no clock. Set timezone."
+        )
+    found = track(record, header)
+    if not len(found.times):
+        raise InputError(f"{record.path}: column {header!r} has no values.")
+    return found.times, found.values, done + found.done

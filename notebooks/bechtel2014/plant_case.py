@@ -1,0 +1,64 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # One plant at one head
+#
+# Yellowtail with a head, zones and a least load of your choice, under equal loading and under exact
+# generation control. This is the light case that the sensitivity study sweeps. It takes one day in
+# every `every` from the eight-month stand-in, so that all months count.
+
+# %%
+from pathlib import Path
+from typing import Optional
+
+import numpy as np
+
+from hydrolab.datasets.bechtel2014 import stand_in, yellowtail
+from hydrolab.dispatch import FOOT_M, dispatch, equal_loading
+from hydrolab.report import Report
+
+# %% tags=["parameters"]
+head_ft: float = 445.0  # Head (ft) in [420, 460]
+zone_width: float = 1.0  # Zones, about their centres (× the printed width) in [0, 2]
+least_mw: float = 0.0  # Least load of a unit that is online (MW) in [0, 15]
+every: int = 7  # Spacing of the days that are used (days) in [1, 245]
+seed: int = 0  # Seed of the stand-in in [0, inf)
+out: Optional[Path] = None  # Folder for the results
+
+# %%
+report = Report(out, basis="stand-in")
+plant = yellowtail(zone_width=zone_width).with_units(min_mw=least_mw)
+setpoint, online = stand_in(np.random.default_rng(seed))
+step = np.arange(len(setpoint))
+used = step // 144 % every == 0
+control, equal = (
+    method(plant, setpoint[used], head_ft * FOOT_M, online[used])
+    for method in (dispatch, equal_loading)
+)
+
+# %% [markdown]
+# Crossings are counted within each day, as the days do not follow one another.
+
+# %%
+report.values(
+    control_pct=100 * control.mean_efficiency,
+    equal_pct=100 * equal.mean_efficiency,
+    gain_pct=100 * (control.mean_efficiency - equal.mean_efficiency),
+    crossings_per_day=143 * control.crossings[step[used] % 144 > 0].sum(axis=1).mean(),
+    in_zone_pct=100 * control.in_zone.any(axis=1).mean(),
+    unmet_pct=100 * control.unmet.mean(),
+    digits=3,
+)
+
+# %% [markdown]
+# ## What to try
+#
+# Sweep it, for instance with `--range head_ft=420:460:5 --grid zone_width=0.5,1,1.5`.
