@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from hydrolab.plots import COLOURS, subplots
 
@@ -83,7 +83,7 @@ def response_curves(
     """
     xs, ys = _names(x), _names(y)
     panels = [(each_x, each_y) for each_y in ys for each_x in xs]
-    columns = min(3, len(xs)) if len(xs) > 1 else min(2, len(ys))
+    columns = 2 if len(xs) == 4 else min(3, len(xs)) if len(xs) > 1 else min(2, len(ys))
     rows = -(-len(panels) // columns)
     figure, grid = subplots(
         rows, columns, height=1.0 + 2.5 * rows, squeeze=False, sharey=len(ys) == 1
@@ -105,6 +105,10 @@ def response_curves(
                 _curve(axes, levels[group.index], group[up].astype(float), **style)
         if across in logarithmic:
             axes.set_xscale("log")
+            few_decades = part[across].max() <= 100 * part[across].min()
+            axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if few_decades else (1,)))
+            axes.xaxis.set_major_formatter("{x:g}")
+            axes.xaxis.set_minor_formatter(NullFormatter())
         axes.set_xlabel(_label(across, labels, 84 // columns))
         if len(ys) > 1 or number % columns == 0:
             axes.set_ylabel(_label(up, labels, 32))

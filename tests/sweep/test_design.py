@@ -67,6 +67,7 @@ def test_a_frame_of_cases_keeps_whole_numbers_and_leaves_gaps_to_the_default(pro
     [
         b"x,n,act\n0.5,2,007\n-1.25,,a b\n",
         b"\xef\xbb\xbfX , n , Act,,\r\n\r\n0.5, 2, 007,,\r\n-1.25,,a b,,\r\n,,,,\r\n",
+        b"x,n,act,Remarks\n0.5,2,007,as built\n-1.25,,a b,\n",
         b"My cases\nx;n;act\n0,5;2;007\n-1,25;;a b",
         "x\tn\tact\n0.5\t2.0\t007\n-1.25\t\ta b\n".encode("utf-16"),
     ],

@@ -18,10 +18,13 @@ def read_cases(notebook: Notebook, path: str | PathLike[str]) -> list[dict[str, 
     known = [name for name in notebook.parameters if name != "out"]
     columns: dict[str, dict[int, Any]] = {}
     for header in table.cells:
-        folded = re.sub(r"[\s-]+", "_", header).casefold()
-        name = header if header in known else next((n for n in known if n.lower() == folded), "")
-        if name in columns or header.removesuffix(" (2)") in columns:
-            raise InputError(f"{path}: two columns set {name or header[:-4]}.")
+        plain = re.sub(r" \(\d+\)$", "", header)  # the reader numbers a repeated header
+        folded = re.sub(r"[\s-]+", "_", plain).casefold()
+        name = plain if plain in known else next((n for n in known if n.lower() == folded), "")
+        if name in columns:
+            raise InputError(f"{path}: two columns set {name}.")
+        if not name and folded.removesuffix("s") in ("note", "remark", "comment"):
+            continue
         if not name:
             hint = unknown("parameter", header, known)
             raise InputError(f"{path}: each column must be headed by a parameter's name. {hint}")
@@ -31,6 +34,8 @@ def read_cases(notebook: Notebook, path: str | PathLike[str]) -> list[dict[str, 
             numbers = table.numbers(header, default=float("nan"))  # with any decimal mark
             cells = {n: cell if cell.isdigit() else float(numbers[n]) for n, cell in cells.items()}
         columns[name] = cells
+    if not columns:
+        raise InputError(f"{path}: no column is headed by a parameter's name.")
     for note in table.notes:
         if "footer" in note:  # a mistyped last case must not pass for one
             raise InputError(f"{path}: the last lines are not cases. Fix or remove them. {note}")

@@ -1,6 +1,7 @@
 """``sweep``: check the design, run the cases that are not there yet, and write the table."""
 
 import os
+import shutil
 import sys
 import tempfile
 import uuid
@@ -113,7 +114,8 @@ def sweep(
         stack.enter_context(store.locked(folder))
         spool = Spool(stack.enter_context(tempfile.TemporaryFile()))
         hidden = not (sys.stderr and sys.stderr.isatty() if progress is None else progress)
-        with tqdm(total=len(design), unit="case", disable=hidden) as bar:
+        width, height = shutil.get_terminal_size()  # tqdm shows nothing on a terminal of no size
+        with tqdm(total=len(design), unit="case", disable=hidden, ncols=width, nrows=height) as bar:
             reused = _run_all(job, design, pool, saved, spool, force, bar.update)
         table = make_table(found, design, spool)
         if out is None:

@@ -4,6 +4,7 @@ It is a plain subprocess, so the caller needs no main guard and may itself be a 
 input closes, as it does even if the caller is killed, it ends all that it started.
 """
 
+import atexit
 import json
 import os
 import queue
@@ -35,6 +36,8 @@ def kill_family(pid: int) -> None:
 def _listen(source: IO[bytes], requests: "queue.Queue[bytes]", scratch: Path) -> None:
     for line in source:
         requests.put(line)
+    # The main thread now fails on its closed pipe, and must not end the process before we do.
+    atexit.register(threading.Event().wait, 30)
     kill_family(os.getpid())
     shutil.rmtree(scratch, ignore_errors=True)
     if sys.platform != "win32":
