@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from hydrolab import InputError
 from hydrolab.records import _dates
 from hydrolab.records._dates import DAY, HOUR, SECOND, Stamps, Times
+from hydrolab.records._numbers import marks
 from hydrolab.records._table import Table
 from hydrolab.records._units import factor, fold, known_unit, quantity, split_header
 
@@ -68,10 +69,14 @@ def _within_day(table: Table, repeated: bool, notes: list[str]) -> tuple[Stamps 
     for header, cells in table.cells.items():
         if _mostly(cells, _dates.is_time_of_day):
             return _dates.times_of_day(_filled(table, header), partial(_fail, table)), [header]
-    header = _named(table, _HOURS) or _named(table, _PERIODS)
-    if header is None or not repeated:  # one row a day: "H" is a level, not an hour
+    header = _named(table, _HOURS) or _named(table, _PERIODS) or _named(table, {"time"})
+    if (
+        header is None or not repeated or not _mostly(table.cells[header], marks)
+    ):  # one row a day: "H" is a level, not an hour
         return None, []
     count = table.numbers(header).to_numpy()
+    if count.max() >= 100 and (count % 100 < 60).all() and (count <= 2400).all():  # 0130
+        return Stamps((count // 100 * HOUR + count % 100 * 60 * SECOND).astype(np.int64)), [header]
     size, headers = HOUR, [header]
     if fold(header) in _PERIODS and count.max() > 25:
         size = DAY // min((48, 96, 144, 288, 1440), key=lambda n: abs(n - count.max()))

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
@@ -32,6 +33,7 @@ _CLOCK = re.compile(
     r"T?\s*(\d{1,4}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([AP])\.?\s?M\.?|UHR)?\s*(.*)"
 )
 _COMPACT = re.compile(r"^(\d{8}|\d{4}-\d\d-\d\d)[T _]?(\d\d)(\d\d)(\d\d)?(Z?)$")
+_HOUR_ALONE = re.compile(r"^(\d+[-/.]\w+[-/.]\d+)[T ](\d\d?)( ?[APap][Mm]|Z)?$")
 _DOTTED = re.compile(r"^(\S{8,10}) (\d\d?)[.h](\d\d)(?:\.(\d\d))?()$")
 _DATE = re.compile(
     r"(?:[A-Za-z]{3,9}[.,]? +)?(?:\d{1,4} ?([-/.]) ?\d{1,2} ?\1 ?\d{1,4}|\d{4}[年년] ?\d+[月월].*"
@@ -65,6 +67,7 @@ def fixed_zone(offset: int) -> dt.timezone:
     return dt.timezone(dt.timedelta(microseconds=int(offset)))
 
 
+@lru_cache
 def zone_named(name: str) -> dt.tzinfo:
     """The zone that a ``timezone`` option names."""
     zones = {each.casefold(): each for each in available_timezones()}
@@ -94,6 +97,8 @@ def looks_like_time(cell: str) -> bool:
 
 
 def _spelled_out(cell: str) -> str:
+    if found := _HOUR_ALONE.match(cell):
+        return f"{found[1]} {found[2]}:00{found[3] or ''}"
     found = _COMPACT.match(cell) or _DOTTED.match(cell)
     return f"{found[1]} {found[2]}:{found[3]}:{found[4] or '00'}{found[5]}" if found else cell
 
@@ -151,10 +156,8 @@ def _clock(text: str) -> tuple[int, int | None] | None:
     if found[4]:
         hour = hour % 12 + 12 * (found[4] == "P")
     offset = offset_of(found[5]) if found[5] else None
-    if found[5] and offset is None and not re.fullmatch(r"[-–] ?\d\d?:\d\d", found[5]):
-        return None
-    if re.fullmatch(r"[-–] ?\d\d?:\d\d", found[5]) and " " in found[5]:
-        offset = None  # "00:00 - 01:00" is an interval
+    if found[5] and offset is None and not re.fullmatch(r"[-–] .*\d:\d\d", found[5]):
+        return None  # but "00:00 - 01:00" is an interval, which is stamped with its start
     return hour * HOUR + round((minute * 60 + second) * SECOND), offset
 
 

@@ -10,9 +10,11 @@ import numpy as np
 
 from hydrolab.records._dates import looks_like_time
 from hydrolab.records._numbers import MISSING, marks
-from hydrolab.records._units import known_unit, split_header
+from hydrolab.records._units import fold, known_unit, split_header
 
 ALONE = "\x1f"  # the separator of a file with one column
+_WORDS = {"name", "unit", "time", "t", "date", "datetime", "timestamp", "hour", "value", "load"}
+_WORDS |= {"demand", "power", "capacity", "flow", "head", "frequency", "setpoint"}
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,11 @@ def is_units(row: Row) -> bool:
     )
 
 
+def _has_names(row: Row) -> bool:
+    """Whether a row has a word or a unit that headers often have."""
+    return any(fold(name) in _WORDS or unit for name, unit in map(split_header, row.cells))
+
+
 def find_header(rows: list[Row]) -> tuple[int | None, int, dict[int, str]]:
     """The header's place among the rows, the first data row's, and each value column's kind."""
     kinds = [[cell_kind(cell) for cell in row.cells] for row in rows]
@@ -132,6 +139,7 @@ def find_header(rows: list[Row]) -> tuple[int | None, int, dict[int, str]]:
             wider = rows[i].filled > max(row.filled for row in rows[:i])
             repeated = any(rows[j].cells == rows[i].cells for j in range(start))
             labelled = all("text" in kinds[j] for j in range(i))
+            worded &= _has_names(rows[i]) or not any(map(_has_names, rows[:start]))
             if not repeated and (wider or worded or (labelled and (apart or not headed))):
                 start = i + 1
                 break
@@ -140,6 +148,9 @@ def find_header(rows: list[Row]) -> tuple[int | None, int, dict[int, str]]:
     if not named:
         return None, start, columns
     best = max(named, key=lambda i: (rows[i].filled >= usual - 1, count(i, False), i))
+    adjacent = best - 1 in named and rows[best].first == rows[best - 1].last + 1
+    if adjacent and _has_names(rows[best - 1]) and not _has_names(rows[best]):
+        best -= rows[best - 1].filled >= rows[best].filled  # the first row of data has a fault
     return best, best + 1, columns
 
 

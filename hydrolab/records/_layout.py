@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, takewhile
 from pathlib import Path
 
 import numpy as np
@@ -27,7 +27,7 @@ _SAMPLE_ROWS = 200
 _COMMENT = re.compile(r'[ "]*#(\s|-{2}|$)')
 _CREDIT = re.compile(r"(sources?|notes?|quelle) ?:|(generated|exported|printed|copyright|©) ", re.I)
 _SUMMARY = re.compile(
-    r"(grand |sub)?(totals?|sum|summe|gesamt|average|avg|mean|min(imum)?|max(imum)?"
+    r"(grand |sub)?(totals?( .*)?|sum|summe|gesamt|average|avg|mean|min(imum)?|max(imum)?"
     r"|合計|合计|итого)\s*(:.*|\(.*\))?",
     re.IGNORECASE,
 )
@@ -94,32 +94,31 @@ def _body(path: Path, text: str, separator: str, skip: int) -> tuple[pd.DataFram
     return pd.DataFrame(columns, counts.index[: len(cells)], dtype=object), counts
 
 
+def _is_footer(row: list[str], columns: dict[int, str], apart: bool) -> bool:
+    """Whether a last row is a note or a total. One that may be a faulty row of data is not."""
+    first, *others = [cell for cell in row if cell]
+    if _SUMMARY.fullmatch(first) or _CREDIT.match(first) or re.fullmatch(r"[-=_*`~]{3,}", first):
+        return True
+    if cell_kind(first) != "text" or re.fullmatch(r"[\d\W]+T?[\d\W]*", first):
+        return False
+    if first.endswith(":"):
+        return True
+    prose = bool(re.search(r": |\S+ \S+ \S|^[#*(=-]", first))
+    if not any(cell_kind(row[c]) == kind for c, kind in columns.items() if c < len(row)):
+        misplaced = 0 in columns and len(row) > 1 and not first[0].isdigit()
+        return bool(columns) and (
+            misplaced or (prose and not others) or (apart and (prose or not others))
+        )
+    summed = re.search(r"\b(total|sum|mean|average|peak|count|rows|records)\b", first, re.I)
+    return 0 in columns and len(row) > 1 and (apart or bool(summed))
+
+
 def _footer(cells: pd.DataFrame, columns: dict[int, str]) -> int:
     """How many of the last rows are notes or totals."""
     tail = cells.iloc[-40:]
-    lines, count = list(tail.index), 0
-    rows = tail.to_numpy().tolist()
-    breaks = [i for i in range(1, len(lines)) if lines[i] > lines[i - 1] + 1]
-    lead = min(columns, default=0)
-    for i in range(len(rows) - 1, 0, -1):
-        row, filled = rows[i], [cell for cell in rows[i] if cell]
-        apart = bool(breaks) and i >= breaks[0]
-        fits = sum(cell_kind(row[c]) == kind for c, kind in columns.items() if c < len(row))
-        worded = cell_kind(filled[0]) == "text" and not re.fullmatch(r"[\d\W]+T?[\d\W]*", filled[0])
-        prose = bool(re.search(r"[ :]|^[#*(=-]", filled[0])) and worded
-        misplaced = lead == 0 and bool(columns) and worded and not row[0][:1].isdigit()
-        if not (
-            _SUMMARY.fullmatch(filled[0])
-            or _CREDIT.match(filled[0])
-            or re.fullmatch(r"[-=_*`~]{3,}", filled[0])
-            or (columns and not fits and (prose or apart) and worded and len(filled) <= 2)
-            or (columns and not fits and prose and apart)
-            or (misplaced and len(row) > 1 and (apart or prose or not fits))
-            or (worded and filled[0].endswith(":"))
-        ):
-            break
-        count += 1
-    return count
+    apart = np.cumsum(np.diff(tail.index) > 1) > 0  # below an empty line
+    rows = zip(tail.to_numpy().tolist()[:0:-1], apart[::-1], strict=True)
+    return len(list(takewhile(lambda each: _is_footer(each[0], columns, each[1]), rows)))
 
 
 def read_layout(path: Path, sheet: Sheet) -> Layout:
@@ -191,6 +190,8 @@ def read_layout(path: Path, sheet: Sheet) -> Layout:
     used = [c for c in cells if any(header[c : c + 1]) or (cells[c].to_numpy() != "").any()]
     names = column_names(header, units, cells.shape[1])
     cells = cells[used].set_axis([names[c] for c in used], axis=1).astype(object)
+    if titles > max(30, len(cells)):
+        raise InputError(f"{path}, line {rows[0].first}: this is text, not a table.")
     if not header and separator == ALONE and all("," in cell for cell in cells.iloc[:50, 0]):
         raise InputError(
             f"{path}, line {cells.index[0]}: {cells.iloc[0, 0][:40]!r} could be one number or two."
@@ -198,6 +199,8 @@ def read_layout(path: Path, sheet: Sheet) -> Layout:
         )
     if not header:
         notes.append("There is no header: the columns are called 'column 1' and so on.")
+    if separator == ALONE and re.search(r'"[\d.]+,\d', "".join(sample)):
+        separator = ","  # only a writer that separates by commas would quote them
     return Layout(cells.rename_axis("line"), separator, "".join(lines[:skip]), tuple(notes))
 
 

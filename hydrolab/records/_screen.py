@@ -17,6 +17,8 @@ def when(time: object) -> str:
         return f"{time:%Y-%m-%d %H:%M:%S}".removesuffix(":00")
     if isinstance(time, pd.Timedelta):
         seconds = time.total_seconds()
+        if not seconds:
+            return "time 0"
         return f"second {seconds:.10g}" if seconds % 3600 else f"hour {seconds / 3600:.10g}"
     return f"row {time}"
 

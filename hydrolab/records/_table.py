@@ -140,6 +140,8 @@ class Table:
             sign = "," if "," in doubtful else "."
             custom = _CUSTOM.get((self._separator, sign), "." if sign == "." else None)
             mark = "." if self._sheets and sign == "." else self._proven_mark or custom
+            if (split_header(header)[1] or ("freq" in header.casefold() and "Hz")) == "Hz":
+                mark = sign  # no grid runs at 50,013 Hz
             if mark is None:
                 return replace(_numbers.parse(cells, "."), bad=cells == doubtful)
             role = "the decimal mark" if mark == sign else "a thousands separator"
@@ -156,7 +158,7 @@ class Table:
                 "could have a decimal mark or a thousands separator. Set decimal, or save the"
                 " file without thousands separators and with one more decimal place"
             )
-        elif _numbers.marks(cell):
+        elif _numbers.marks(cell) and not np.isinf(read.values).any():
             cause = "is not written like the column's other numbers"
         else:
             cause = "is not a number"
