@@ -6,6 +6,7 @@ from dataclasses import MISSING, fields
 from pathlib import Path
 from typing import Any
 
+from hydrolab._checks import require_non_negative
 from hydrolab._errors import InputError, unknown
 from hydrolab.cascade import Cascade, Dam, Tailrace, TwoModeTailrace
 
@@ -16,7 +17,7 @@ def read_cascade(path: str | Path) -> Cascade:
     """Read a ``[[dam]]`` table for each dam, upstream first."""
     path = Path(path)
     try:
-        content = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        content = tomllib.loads(_text(path.read_bytes()))
         for key in content.keys() - {"format_version", "dam"}:
             raise unknown("key", key, ("format_version", "dam"))
         if content.get("format_version", 1) != 1:
@@ -27,6 +28,13 @@ def read_cascade(path: str | Path) -> Cascade:
         return Cascade([_dam(number, table) for number, table in enumerate(tables, 1)])
     except (OSError, ValueError) as error:
         raise InputError(f"{path.name}: {error}") from None
+
+
+def _text(raw: bytes) -> str:
+    try:
+        return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeDecodeError:
+        return raw.decode("cp1252", errors="replace")
 
 
 def _dam(number: int, table: dict[str, Any]) -> Dam:
@@ -48,9 +56,10 @@ def tailrace_from(value: Any) -> Tailrace | TwoModeTailrace:
 
 
 def _one_mode(value: Any) -> Tailrace:
-    return Tailrace(
-        **_checked(Tailrace, value if isinstance(value, dict) else {"constant_m": value})
-    )
+    table = value if isinstance(value, dict) else {"constant_m": value}
+    tailrace = Tailrace(**_checked(Tailrace, table))
+    require_non_negative(tailrace, "m_per_m3s")
+    return tailrace
 
 
 def _checked(kind: Any, table: dict[str, Any]) -> dict[str, Any]:
