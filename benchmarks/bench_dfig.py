@@ -31,12 +31,14 @@ def run() -> Iterator[Measure]:
             solve_ivp_kwargs={"rtol": 1e-4, "atol": 1e-6, "max_step": 1.0},
         ).outputs
 
-    def ours() -> np.ndarray:
+    def ours(**options: float) -> np.ndarray:
         """With default settings. Building the unit and solving its equilibrium are timed too."""
-        response = governor.simulate(unit("dfig"), corners_s, frequency_pu)
+        response = governor.simulate(unit("dfig"), corners_s, frequency_pu, **options)
         return np.array([response[name] for name in SIGNALS])
 
     ratio = best_seconds(usual, 3) / best_seconds(ours)
     yield Measure("Full DFIG, 400 s: speed-up over interconnect with LSODA", ratio, "x", at_least=5)
     gap = float(np.abs(usual() - ours()).max())
     yield Measure("Full DFIG, 400 s: largest gap in power, speed and gate", gap, "pu", at_most=1e-4)
+    error = float(np.abs(ours() - ours(rtol=1e-8)).max())
+    yield Measure("Full DFIG, 400 s: our own part of that gap, against rtol 1e-8", error, "pu")

@@ -1,13 +1,11 @@
 """The doubly fed generator, with the stator's voltage on the d axis (section 3.1.2)."""
 
-import math
 from dataclasses import dataclass
 
 from hydrolab._checks import require_fraction, require_positive
 from hydrolab._errors import InputError, unknown
 from hydrolab.blocks import Equation, Part, rates, signals
-from hydrolab.dfig.loops import design_pi
-from hydrolab.dfig.machine import CURRENTS, FLUXES, Machine
+from hydrolab.dfig.machine import CURRENTS, Machine
 from hydrolab.dfig.shaft import SpeedLoop
 
 
@@ -45,13 +43,8 @@ class Dfig(Part):
 
     def current_gains(self) -> tuple[float, float]:
         """The current loops' kp and ki (1/s), for the plant of eqs. 3.49 and 3.50."""
-        m = self.machine
-        inductance = m.sigma * m.inductances_pu[1] / (math.tau * m.nominal_hz)
-        return design_pi(
-            lambda s: 1 / (m.rotor_resistance_pu + s * inductance),
-            self.current_bandwidth_rad_s,
-            self.current_margin_deg,
-        )
+        m, aims = self.machine, (self.current_bandwidth_rad_s, self.current_margin_deg)
+        return m._current_gains(m.rotor_resistance_pu, m.inductances_pu[1], *aims)
 
     def _rotor_current(self, torque: float, reactive: float) -> complex:
         """The rotor current that gives them when the stator's flux is -j (eqs. 3.39 and 3.40)."""
@@ -69,8 +62,7 @@ class Dfig(Part):
 
     def _guess(self, torque: float, frequency: float) -> dict[str, float]:
         i_r = self._rotor_current(torque, 0)
-        stator, rotor = self.machine._fluxes(self._stator_current(i_r, 1, frequency), i_r)
-        return dict(zip(FLUXES, (stator.real, stator.imag, rotor.real, rotor.imag), strict=True))
+        return self.machine._states(self._stator_current(i_r, 1, frequency), i_r)
 
     def _limits(self) -> dict[str, tuple[str, int, float]]:
         return self.speed_loop._limits()
@@ -129,39 +121,11 @@ class Dfig(Part):
         return windings
 
     def _windings(self) -> list[Equation]:
-        """Eqs. 3.21 to 3.24."""
-        m = self.machine
+        @signals("v_sd_pu", "v_sq_pu", "stator_frequency_pu")
+        def on_the_grid(voltage_pu: float, frequency_pu: float) -> tuple[float, ...]:
+            return voltage_pu, 0.0, frequency_pu
 
-        @rates(*FLUXES[:2])
-        def stator(
-            flux_sd_pu: float,
-            flux_sq_pu: float,
-            i_sd_pu: float,
-            i_sq_pu: float,
-            voltage_pu: float,
-            frequency_pu: float,
-        ) -> tuple[float, ...]:
-            drop = m.stator_resistance_pu * complex(i_sd_pu, i_sq_pu)
-            rate = m._flux_rate(voltage_pu, drop, frequency_pu, complex(flux_sd_pu, flux_sq_pu))
-            return rate.real, rate.imag
-
-        @rates(*FLUXES[2:])
-        def rotor(
-            flux_rd_pu: float,
-            flux_rq_pu: float,
-            i_rd_pu: float,
-            i_rq_pu: float,
-            v_rd_pu: float,
-            v_rq_pu: float,
-            frequency_pu: float,
-            speed_pu: float,
-        ) -> tuple[float, ...]:
-            v_r, flux = complex(v_rd_pu, v_rq_pu), complex(flux_rd_pu, flux_rq_pu)
-            drop = m.rotor_resistance_pu * complex(i_rd_pu, i_rq_pu)
-            rate = m._flux_rate(v_r, drop, frequency_pu - speed_pu, flux)
-            return rate.real, rate.imag
-
-        return [m._currents("3.28" in self.as_printed), stator, rotor]
+        return [on_the_grid, *self.machine._windings("3.28" in self.as_printed)]
 
     def _current_loops(self) -> list[Equation]:
         """PI loops, with the slip terms of eq. 3.46 and its d-axis twin fed forward."""

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from hydrolab._checks import FloatArray, require_positive
 from hydrolab._errors import InputError
-from hydrolab.blocks import Equation, signals
+from hydrolab.blocks import Equation, rates, signals
+from hydrolab.dfig.loops import design_pi
 
 FLUXES = ("flux_sd_pu", "flux_sq_pu", "flux_rd_pu", "flux_rq_pu")
 CURRENTS = ("i_sd_pu", "i_sq_pu", "i_rd_pu", "i_rq_pu")
@@ -73,12 +74,24 @@ class Machine:
         loss = self.stator_resistance_pu * abs(i_s) ** 2 + self.rotor_resistance_pu * abs(i_r) ** 2
         return self.magnetising_pu * (i_s.conjugate() * i_r).imag, loss
 
-    def _flux_rate(self, v: complex, drop: complex, speed: float, flux: complex) -> complex:
-        """Eq. 3.19, for a winding that the axes pass at ``speed``."""
-        return math.tau * self.nominal_hz * (v - drop - 1j * speed * flux)
+    def _states(self, i_s: complex, i_r: complex) -> dict[str, float]:
+        stator, rotor = self._fluxes(i_s, i_r)
+        return dict(zip(FLUXES, (stator.real, stator.imag, rotor.real, rotor.imag), strict=True))
 
-    def _currents(self, eq_3_28_as_printed: bool = False) -> Equation:
-        """Eq. 3.32, with the torque and the copper loss."""
+    def _current_gains(
+        self, resistance: float, inductance: float, bandwidth_rad_s: float, margin_deg: float
+    ) -> tuple[float, float]:
+        """A winding's PI gains, for the plant of eqs. 3.49 and 3.50."""
+        transient = self.sigma * inductance / (math.tau * self.nominal_hz)
+        return design_pi(lambda s: 1 / (resistance + s * transient), bandwidth_rad_s, margin_deg)
+
+    def _windings(self, eq_3_28_as_printed: bool = False) -> list[Equation]:
+        """Eqs. 3.21 to 3.24 and 3.32, in axes that turn at ``stator_frequency_pu``."""
+        base, rs, rr = (
+            math.tau * self.nominal_hz,
+            self.stator_resistance_pu,
+            self.rotor_resistance_pu,
+        )
         ls, lr, lm = self.inductances_pu
         determinant = ls * lr - lm**2
 
@@ -94,4 +107,36 @@ class Machine:
                 i_s = (stator - lm * i_r) / ls
             return i_s.real, i_s.imag, i_r.real, i_r.imag, *self._torque_and_loss(i_s, i_r)
 
-        return currents
+        @rates(*FLUXES[:2])
+        def stator(
+            flux_sd_pu: float,
+            flux_sq_pu: float,
+            i_sd_pu: float,
+            i_sq_pu: float,
+            v_sd_pu: float,
+            v_sq_pu: float,
+            stator_frequency_pu: float,
+        ) -> tuple[float, ...]:
+            return (
+                base * (v_sd_pu - rs * i_sd_pu + stator_frequency_pu * flux_sq_pu),
+                base * (v_sq_pu - rs * i_sq_pu - stator_frequency_pu * flux_sd_pu),
+            )
+
+        @rates(*FLUXES[2:])
+        def rotor(
+            flux_rd_pu: float,
+            flux_rq_pu: float,
+            i_rd_pu: float,
+            i_rq_pu: float,
+            v_rd_pu: float,
+            v_rq_pu: float,
+            stator_frequency_pu: float,
+            speed_pu: float,
+        ) -> tuple[float, ...]:
+            slip = stator_frequency_pu - speed_pu
+            return (
+                base * (v_rd_pu - rr * i_rd_pu + slip * flux_rq_pu),
+                base * (v_rq_pu - rr * i_rq_pu - slip * flux_rd_pu),
+            )
+
+        return [currents, stator, rotor]

@@ -1,12 +1,10 @@
 """A cage induction machine behind a full-size drive (Figures 3.1 and 4.14)."""
 
-import math
 from dataclasses import dataclass
 
 from hydrolab._checks import require_fraction, require_positive
 from hydrolab.blocks import Equation, Part, rates, signals
-from hydrolab.dfig.loops import design_pi
-from hydrolab.dfig.machine import FLUXES, Machine
+from hydrolab.dfig.machine import Machine
 from hydrolab.dfig.shaft import SpeedLoop
 
 
@@ -31,13 +29,8 @@ class StatorDrive(Part):
 
     def current_gains(self) -> tuple[float, float]:
         """The stator current loops' kp and ki (1/s)."""
-        m = self.machine
-        inductance = m.sigma * m.inductances_pu[0] / (math.tau * m.nominal_hz)
-        return design_pi(
-            lambda s: 1 / (m.stator_resistance_pu + s * inductance),
-            self.current_bandwidth_rad_s,
-            self.current_margin_deg,
-        )
+        m, aims = self.machine, (self.current_bandwidth_rad_s, self.current_margin_deg)
+        return m._current_gains(m.stator_resistance_pu, m.inductances_pu[0], *aims)
 
     def _steady_currents(self, torque: float) -> tuple[complex, complex]:
         _, lr, lm = self.machine.inductances_pu
@@ -48,8 +41,7 @@ class StatorDrive(Part):
         return copper + self.converter_loss * power
 
     def _guess(self, torque: float, frequency: float) -> dict[str, float]:
-        stator, rotor = self.machine._fluxes(*self._steady_currents(torque))
-        return dict(zip(FLUXES, (stator.real, stator.imag, rotor.real, rotor.imag), strict=True))
+        return self.machine._states(*self._steady_currents(torque))
 
     def _limits(self) -> dict[str, tuple[str, int, float]]:
         return self.speed_loop._limits()
@@ -84,34 +76,9 @@ class StatorDrive(Part):
         def integrals(i_sd_error_pu: float, i_sq_error_pu: float) -> tuple[float, ...]:
             return ki * i_sd_error_pu, ki * i_sq_error_pu
 
-        @rates(*FLUXES[:2])
-        def stator(
-            flux_sd_pu: float,
-            flux_sq_pu: float,
-            i_sd_pu: float,
-            i_sq_pu: float,
-            v_sd_pu: float,
-            v_sq_pu: float,
-            stator_frequency_pu: float,
-        ) -> tuple[float, ...]:
-            v_s, flux = complex(v_sd_pu, v_sq_pu), complex(flux_sd_pu, flux_sq_pu)
-            drop = m.stator_resistance_pu * complex(i_sd_pu, i_sq_pu)
-            rate = m._flux_rate(v_s, drop, stator_frequency_pu, flux)
-            return rate.real, rate.imag
-
-        @rates(*FLUXES[2:])
-        def cage(
-            flux_rd_pu: float,
-            flux_rq_pu: float,
-            i_rd_pu: float,
-            i_rq_pu: float,
-            stator_frequency_pu: float,
-            speed_pu: float,
-        ) -> tuple[float, ...]:
-            drop = m.rotor_resistance_pu * complex(i_rd_pu, i_rq_pu)
-            slip = stator_frequency_pu - speed_pu
-            rate = m._flux_rate(0, drop, slip, complex(flux_rd_pu, flux_rq_pu))
-            return rate.real, rate.imag
+        @signals("v_rd_pu", "v_rq_pu")
+        def cage() -> tuple[float, ...]:
+            return 0.0, 0.0
 
         @signals("stator_power_pu", "loss_pu", "power_pu")
         def power(
@@ -123,5 +90,5 @@ class StatorDrive(Part):
 
         return self.speed_loop._blocks() | {
             "drive": [orientation, voltage, integrals],
-            "machine": [m._currents(), stator, cage, power],
+            "machine": [cage, *m._windings(), power],
         }

@@ -67,7 +67,7 @@ def hill_contours(turbine: HillTurbine) -> tuple[Figure, Any, pd.DataFrame]:
     choke = 1 + turbine.choking * (1 - n_ed / turbine.rated_n_ed)
     gate, openings = q_ed / turbine.rated_q_ed / choke, [0.4, 0.6, 0.8, 1.0]
     lines = axes.contour(n_ed, q_ed, gate, openings, colors="0.45", linestyles=":", linewidths=1)
-    across = np.argmin(abs(n_ed[0] - 1.25 * turbine.rated_n_ed))
+    across = np.argmin(abs(n_ed[0] - 1.17 * turbine.rated_n_ed))
     places = [(n_ed[0, across], np.interp(g, gate[:, across], q_ed[:, 0])) for g in openings]
     axes.clabel(lines, fmt="gate %g", fontsize=8, manual=places)
     for number, zone in enumerate(turbine.chart.zones):
