@@ -1,0 +1,62 @@
+"""``book``."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from hydrolab import InputError
+from hydrolab.cli import options
+
+
+@click.command()
+@click.argument("names", metavar="[NAME]...", nargs=-1)
+@click.option("--no-run", is_flag=True, help="Run no notebook: show what is already there.")
+@click.option("--reuse", metavar="DIR", help="Take runs from the output of reproduce or book.")
+@click.option("--records", metavar="DIR", help="Real records to use in place of the stand-ins.")
+@options.jobs
+@options.out
+@options.force
+def book(
+    names: Sequence[str],
+    no_run: bool,
+    reuse: str | None,
+    records: str | None,
+    jobs: int | None,
+    out: Path,
+    force: bool,
+) -> int:
+    """Build the static site: the papers, studies, assignments, manual and API reference.
+
+    Every notebook runs, unless it has a run that is up to date. With a NAME (a paper, studies, or
+    one notebook) only those run, and the other pages may lack their figures.
+    """
+    from hydrolab.lab.book import build_book
+
+    if names and no_run:
+        raise InputError(f"--no-run contradicts running {names[0]}: give one or the other.")
+    done = build_book(
+        names if names or no_run else None,
+        out=out,
+        reuse=reuse,
+        records=records,
+        jobs=jobs,
+        force=force,
+        progress=options.on_terminal(),
+    )
+    for name, error in done.failed.items():
+        click.echo(f"{name} failed. {error}", err=True)
+    for warning in done.warnings:
+        click.echo(warning, err=True)
+    counts = {"executed": done.executed, "reused": done.reused, "not run": done.not_run}
+    summary = (
+        f"{len(each)} {state}"
+        for state, each in (counts | {"failed": [*done.failed]}).items()
+        if each
+    )
+    click.echo(f"Notebooks: {', '.join(summary)}")
+    click.echo(f"Book: {done.page.absolute()}")
+    return int(bool(done.failed or done.warnings))
+
+
+COMMANDS = (book,)

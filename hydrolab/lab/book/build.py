@@ -1,0 +1,110 @@
+"""From runs to Sphinx's sources to the published folder."""
+
+import shutil
+import subprocess
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+
+from hydrolab._errors import InputError
+from hydrolab._files import write_json
+from hydrolab.lab import folders
+from hydrolab.lab.book.runs import KEPT, Shown, collect, select
+
+FORMAT, FORMAT_VERSION = "hydrolab-book", 1
+_MARKER = "book.json"
+_NEEDED = ("math_core", "myst_nb", "nbgrader", "sphinx_book_theme", "ziamath")
+
+
+@dataclass(frozen=True)
+class Book:
+    """The front page, Sphinx's warnings, and the error of each notebook that failed.
+
+    ``executed`` and ``reused`` name the notebooks whose pages are up to date, and ``not_run``
+    those that show an older run, or text without figures.
+    """
+
+    page: Path
+    warnings: list[str]
+    failed: dict[str, str]
+    executed: list[str]
+    reused: list[str]
+    not_run: list[str]
+
+
+def build_book(
+    names: Sequence[str] | None = None,
+    *,
+    out: str | Path,
+    reuse: str | Path | None = None,
+    records: str | Path | None = None,
+    jobs: int | None = None,
+    force: bool = False,
+    progress: bool = False,
+) -> Book:
+    """Build the whole site in ``out``, running the notebooks that have no up-to-date run.
+
+    ``names`` limits what may run to some papers, ``studies`` or single notebooks; with an empty
+    list nothing runs. ``reuse`` is the output of ``reproduce`` or another book, and is only read.
+    ``records`` goes to each notebook of a paper that takes it.
+    """
+    out, chosen = Path(out), select(names)
+    if missing := [module for module in _NEEDED if not find_spec(module)]:
+        raise InputError(f"The book needs {', '.join(missing)}: pip install 'hydrolab[book]'")
+    if records is not None and not Path(records).is_dir():
+        raise InputError(f"--records must be a folder, and {records} is not one.")
+    others = _runs_in(Path(reuse)) if reuse is not None else None
+    earlier = folders.read_marker(out, _MARKER, FORMAT, FORMAT_VERSION)
+    folders.require_usable(out, ours=earlier is not None, force=force)
+    head = {"format": FORMAT, "format_version": FORMAT_VERSION}
+    if earlier is None:  # so that an interrupted build can go on from its finished runs
+        write_json(out / _MARKER, head | {"files": []})
+
+    shown = collect(chosen, out / KEPT, others, records, jobs, force=force, progress=progress)
+    with folders.staging(out) as staged:
+        site = staged / "site"
+        warnings = _render(shown, staged / "source", site, progress)
+        write_json(site / _MARKER, head | {"files": list(folders.files_under(site))})
+        stale = [*(earlier or {}).get("files", ()), _MARKER]
+        folders.publish(site, out, stale=stale, marker=_MARKER)
+
+    def having(*states: str) -> list[str]:
+        return [name for name, each in shown.items() if each.state in states]
+
+    failed = {name: each.run.error for name, each in shown.items() if each.run and each.run.error}
+    lists = having("executed"), having("reused"), having("outdated", "absent")
+    return Book(out / "index.html", warnings, failed, *lists)
+
+
+def _runs_in(folder: Path) -> Path:
+    runs = folder / KEPT if (folder / _MARKER).is_file() else folder
+    if not any(runs.glob("*/*/run.json")):
+        raise InputError(
+            f"{folder} has no runs to reuse: give the --out folder of reproduce or of book."
+        )
+    return runs
+
+
+def _render(shown: dict[str, Shown], source: Path, site: Path, progress: bool) -> list[str]:
+    """Sphinx runs in a process of its own, since docutils keeps its settings in globals."""
+    from hydrolab.lab.book.contents import write_sources  # slow to import
+
+    write_sources(shown, source, site)
+    log = source.with_name("warnings.txt")
+    command = [sys.executable, "-m", "sphinx", "--no-color", "-c", str(Path(__file__).parent)]
+    command += ["-w", log.name, "-d", "doctrees", source.name, site.name]
+    done = subprocess.run(
+        command,
+        cwd=source.parent,
+        stdout=2 if progress else subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        errors="replace",
+    )
+    if done.returncode:
+        raise ChildProcessError(f"Sphinx could not build the site.\n{done.stderr.strip()}")
+    shutil.rmtree(site / "_sources", ignore_errors=True)
+    lines = log.read_text(encoding="utf-8").replace(f"{source.resolve()}", ".").splitlines()
+    return [line for line in lines if line.strip()]

@@ -1,0 +1,119 @@
+"""Sphinx's settings, and equations as MathML so that they need no script and no network."""
+
+import inspect
+import shutil
+from enum import Enum
+from functools import cached_property
+from importlib.metadata import distribution
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes  # type: ignore[import-untyped]
+from math_core import LatexError, LatexToMathML
+from numpy.typing import ArrayLike
+from sphinx.application import Sphinx
+from sphinx.util import logging
+from sphinx.util.typing import stringify_annotation
+
+from hydrolab import __version__
+from hydrolab._checks import FloatArray
+from hydrolab.lab.book.reference import as_rst
+
+project = html_title = "hydrolab"
+release = __version__
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.viewcode"]
+smartquotes = False  # it would turn --out into a dash
+highlight_language = "none"
+
+nb_execution_mode = "off"
+nb_merge_streams = True
+myst_enable_extensions = ["dollarmath"]
+myst_dmath_double_inline = True
+myst_dmath_allow_labels = False
+myst_fence_as_directive = ["math"]
+myst_heading_anchors = 4
+
+add_module_names = False
+autodoc_default_options = {
+    "members": True,
+    "undoc-members": True,
+    "inherited-members": "object, tuple, int, str, Enum, BaseException",
+}
+autodoc_member_order = "bysource"
+autodoc_preserve_defaults = True
+maximum_signature_line_length = 90
+python_use_unqualified_type_names = True
+toc_object_entries_show_parents = "hide"
+viewcode_follow_imported_members = True
+
+html_theme = "sphinx_book_theme"
+html_theme_options = {
+    "navbar_persistent": [],
+    "collapse_navbar": True,
+    "use_download_button": False,
+    "use_fullscreen_button": False,
+    "footer_content_items": [],
+    "search_bar_text": "Search the book",
+}
+html_static_path = ["static"]
+html_css_files = ["book.css"]
+html_js_files = ["download.js"]
+html_favicon = "static/icon.svg"
+html_math_renderer = "mathml"
+html_copy_source = False
+html_show_copyright = False
+html_scaled_image_link = False
+
+_CONVERTER = LatexToMathML(annotation=True, fancy_error=False, allow_unreliable_rendering=True)
+_MATHS_FONT = "ziamath/fonts/STIXTwoMath-Regular.ttf"
+
+
+def _visit_maths(translator: Any, node: Any) -> None:
+    block = isinstance(node, nodes.math_block)
+    try:
+        maths = _CONVERTER.convert_with_local_state(node.astext(), displaystyle=block)
+    except LatexError as error:
+        logging.getLogger(__name__).warning("bad equation: %s", error, location=node)
+        maths = f'<code class="bad-equation">{translator.encode(node.astext())}</code>'
+    translator.body.append(f'<span class="equation">{maths}</span>' if block else maths)
+    raise nodes.SkipNode
+
+
+def _copy_font(app: Sphinx, error: Exception | None) -> None:
+    """Browsers lay out MathML well only with a maths font, which many systems lack."""
+    if error is None:
+        font = Path(str(distribution("ziamath").locate_file(_MATHS_FONT)))
+        shutil.copyfile(font, Path(app.outdir, "_static", font.name))
+
+
+def _docstring(app: Sphinx, what: str, name: str, obj: Any, options: Any, lines: list[str]) -> None:
+    lines[:] = as_rst(lines)
+
+
+def _skip_fields(app: Sphinx, parent: str, name: str, member: Any, *_: Any) -> bool | None:
+    """A class's signature lists its fields already."""
+    if name == "__version__":
+        return False
+    shown = inspect.isfunction(member) or inspect.ismethod(member)
+    shown |= isinstance(member, property | cached_property | classmethod | staticmethod | Enum)
+    return True if parent == "class" and not shown else None
+
+
+def _short_types(*arguments: Any) -> tuple[str | None, str | None]:
+    """The source's names for NumPy's array types, which expand to several lines."""
+    signature, returns = arguments[-2:]
+    for name, alias in (("ArrayLike", ArrayLike), ("FloatArray", FloatArray)):
+        expanded = stringify_annotation(alias, "smart")
+        signature, returns = (
+            text and text.replace(expanded, name) for text in (signature, returns)
+        )
+    return signature, returns
+
+
+def setup(app: Sphinx) -> None:
+    renderer: Any = (_visit_maths, None)
+    app.add_html_math_renderer("mathml", renderer, renderer)
+    app.connect("build-finished", _copy_font)
+    app.connect("autodoc-process-docstring", _docstring)
+    app.connect("autodoc-skip-member", _skip_fields)
+    app.connect("autodoc-process-signature", _short_types)

@@ -1,0 +1,172 @@
+"""Which pages the book has, and in what order. Each keeps its path in the repository."""
+
+import re
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+from hydrolab import _paths
+from hydrolab._files import write_text
+from hydrolab.lab import folders
+from hydrolab.lab.book import reference
+from hydrolab.lab.book.markup import PLAIN_DOLLARS, literal, relink, render, title_of, toctree
+from hydrolab.lab.book.notebook_pages import Picture, write_assignment, write_notebook
+from hydrolab.lab.book.runs import Shown
+from hydrolab.lab.catalog import Notebook, list_notebooks
+from hydrolab.lab.ledger import Ledger, paper_names, read_ledger
+from hydrolab.lab.pages import _reading_order
+from hydrolab.lab.scorecard import VERDICTS, Score, judge, totals, write_scorecard
+
+#: The manual starts with these. Any other page follows by name.
+_MANUAL = ("reproducing", "own-data", "records", "fetching", "sweeps", "teaching", "diagrams")
+_GALLERY_SIZE = 6
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """A paper. ``unscored`` counts the claims whose notebook has no run."""
+
+    ledger: Ledger
+    heading: str
+    notebooks: list[str]
+    scores: list[Score]
+    unscored: int
+    pictures: list[Picture]
+
+    @property
+    def totals(self) -> dict[str, int]:
+        return totals(self.scores)
+
+    @property
+    def highlights(self) -> list[Picture]:
+        """A few figures, spread through the chapter."""
+        count = min(_GALLERY_SIZE, len(self.pictures))
+        return [self.pictures[index * len(self.pictures) // count] for index in range(count)]
+
+    @property
+    def computed(self) -> dict[str, list[Score]]:
+        """The rows that have a notebook, by item."""
+        items: dict[str, list[Score]] = {}
+        for score in sorted(self.scores, key=lambda score: _reading_order(score.item)):
+            if score.notebook:
+                items.setdefault(score.item, []).append(score)
+        return items
+
+
+def write_sources(shown: dict[str, Shown], source: Path, site: Path) -> None:
+    """Write Sphinx's input into ``source``, and the files that pages link to into ``site``."""
+    for top, folder in (("docs", _paths.DOCS), ("papers", _paths.PAPERS)):
+        for name, file in folders.files_under(folder).items():
+            if file.suffix in (".svg", ".png", ".jpg"):
+                (source / top / name).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(file, source / top / name)
+    pictures = {name: write_notebook(each, source, site) for name, each in shown.items()}
+    chapters = [_chapter(paper, shown, pictures, source) for paper in paper_names()]
+    scores = [score for chapter in chapters for score in chapter.scores]
+    write_scorecard(scores, site / "notebooks")  # where its paths to figures start
+
+    docs = {
+        f"docs/{name.removesuffix('.md')}": file.read_text(encoding="utf-8-sig")
+        for name, file in folders.files_under(_paths.DOCS).items()
+        if file.suffix == ".md"
+    }
+    notebooks = list_notebooks()
+    _studies([each for each in notebooks if each.name.startswith("studies/")], docs, source)
+    _assignments([each for each in notebooks if each.name.startswith("assignments/")], source, site)
+    for page, text in docs.items():
+        _write(source, page, text)
+    first = [page for name in _MANUAL if (page := f"docs/{name}") in docs]
+    placed = {name for chapter in chapters for name in chapter.notebooks}
+    loose = [name for name in shown if name not in placed and not name.startswith("studies/")]
+
+    gallery = {chapter.heading: chapter.pictures for chapter in chapters}
+    rest = [name for name in shown if name not in placed]
+    gallery["Studies"] = [picture for name in rest for picture in pictures[name].values()]
+    write_text(source / "gallery.md", PLAIN_DOLLARS + render("gallery.md", gallery=gallery))
+    outdated = sum(each.state == "outdated" for each in shown.values())
+    context = {"totals": totals(scores), "verdicts": VERDICTS, "outdated": outdated}
+    parts = {
+        "Papers": [*(f"papers/{each.ledger.name}/README" for each in chapters), "gallery"],
+        "Use the methods": ["studies", "assignments", *(f"notebooks/{name}" for name in loose)],
+        "Manual": [*first, *(page for page in docs if page not in first)],
+        "Reference": [reference.write_reference(source)],
+    }
+    trees = "".join(toctree(pages, caption, hidden=True) for caption, pages in parts.items())
+    front = render("index.md", chapters=chapters, **context)
+    write_text(source / "index.md", PLAIN_DOLLARS + front + trees)
+
+
+def _write(source: Path, page: str, text: str) -> None:
+    write_text(source / f"{page}.md", PLAIN_DOLLARS + relink(text, page, source))
+
+
+def _chapter(
+    paper: str, shown: dict[str, Shown], pictures: dict[str, dict[str, Picture]], source: Path
+) -> Chapter:
+    """The paper's README with its diagrams, then its scorecard and its notebooks."""
+    ledger = read_ledger(paper)
+    text = (_paths.PAPERS / paper / "README.md").read_text(encoding="utf-8-sig")
+    stems = [name.partition("/")[2] for name in shown if name.startswith(f"{paper}/")]
+
+    def link(match: re.Match[str]) -> str:
+        target = f"../../notebooks/{paper}/{match[1]}.ipynb"
+        return f"[{match[0]}]({target})" if match[1] in stems else match[0]
+
+    # A notebook named in a table's first column becomes a link, and sets the order of reading.
+    text = re.sub(r"(?m)^\|[^|\[\n]*", lambda cell: re.sub(r"`(\w+)`", link, cell[0]), text)
+    stems.sort(key=lambda stem: (text.find(f"/{stem}.ipynb") + 1) or len(text))
+    names = [f"{paper}/{stem}" for stem in stems]
+    runs = {stem: shown[f"{paper}/{stem}"].run for stem in stems}
+    claims = [claim for claim in ledger.claims if not claim.source or runs.get(claim.source)]
+    chapter = Chapter(
+        ledger,
+        heading=title_of(text) or paper,
+        notebooks=names,
+        scores=[judge(paper, claim, runs.get(claim.source)) for claim in claims],
+        unscored=len(ledger.claims) - len(claims),
+        pictures=[picture for name in names for picture in pictures[name].values()],
+    )
+    by_file = {f"{picture.stem}.png": picture for picture in chapter.pictures}
+    scorecard = render("scorecard.md", chapter=chapter, pictures=by_file, verdicts=VERDICTS)
+    write_text(source / f"papers/{paper}/scorecard.md", PLAIN_DOLLARS + scorecard)
+
+    opening, *sections = re.split(r"(?m)^(?=## )", text)
+    pages = ["Scorecard <scorecard>", *(f"/notebooks/{name}" for name in names)]
+    parts = [opening, render("tally.html", chapter=chapter), *sections[:1], _diagrams(paper)]
+    parts += [*sections[1:], "## In this chapter", toctree(pages)]
+    _write(source, f"papers/{paper}/README", "\n".join(parts))
+    return chapter
+
+
+def _diagrams(paper: str) -> str:
+    """The sections of ``docs/diagrams.md`` that show a file ``diagrams/<paper>-*``."""
+    sections = re.split(r"(?m)^(?=## )", (_paths.DOCS / "diagrams.md").read_text("utf-8-sig"))
+    own = "".join(f"#{section}" for section in sections[1:] if f"](diagrams/{paper}-" in section)
+    moved = re.sub(r"\]\((?![a-z]+:|#)", "](../../docs/", own)
+    return f"## Diagrams\n\n{moved}" if own else ""
+
+
+def _studies(notebooks: list[Notebook], docs: dict[str, str], source: Path) -> None:
+    """Each study's guide, taken out of ``docs``, with its notebook beneath it."""
+    pages, rows = [], []
+    for notebook in notebooks:
+        guide, example = f"docs/{notebook.name}", f"/notebooks/{notebook.name}"
+        cells = [f"[{literal(notebook.title)}]({example}.ipynb)", f"`{notebook.name}`", ""]
+        if guide in docs:
+            tree = toctree([f"Worked example <{example}>"], hidden=True)
+            title, _, rest = docs.pop(guide).lstrip().partition("\n")
+            pointer = f"[See it run on its built-in example.]({example}.ipynb)"
+            _write(source, guide, f"{title}\n\n{pointer}\n{rest}{tree}")
+            cells[2] = f"[Guide]({guide}.md)"
+        pages.append(guide if cells[2] else example)
+        rows.append(f"| {' | '.join(cells)} |\n")
+    text = render("studies.md") + "".join(rows) + toctree(pages, hidden=True)
+    write_text(source / "studies.md", PLAIN_DOLLARS + text)
+
+
+def _assignments(notebooks: list[Notebook], source: Path, site: Path) -> None:
+    for notebook in notebooks:
+        write_assignment(notebook.name, source, site)
+    text = render("assignments.md", has_guide=(_paths.DOCS / "teaching.md").is_file())
+    pages = [f"notebooks/{notebook.name}" for notebook in notebooks]
+    write_text(source / "assignments.md", PLAIN_DOLLARS + text + toctree(pages))

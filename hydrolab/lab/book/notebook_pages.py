@@ -1,0 +1,128 @@
+"""A notebook's page, its download, and its figures as files."""
+
+import json
+import shutil
+from copy import deepcopy
+from dataclasses import dataclass
+from pathlib import Path
+
+import nbformat
+from nbformat import NotebookNode
+from PIL import Image
+
+from hydrolab._files import write_text
+from hydrolab.lab.book.markup import relink, render, slug
+from hydrolab.lab.book.runs import Shown
+from hydrolab.lab.classroom.handout import student_version
+from hydrolab.lab.kernel import read_notebook
+from hydrolab.lab.run import Run
+
+_THUMBNAIL_PX = 520
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A figure. ``stem`` is its path in the site with no ending, and ``page`` its notebook's."""
+
+    label: str
+    title: str
+    stem: str
+    page: str
+    size: tuple[int, int]
+
+    @property
+    def anchor(self) -> str:
+        return f"plot-{slug(self.label)}"
+
+    @property
+    def caption(self) -> str:
+        numbered = self.label[:1].isupper() and any(map(str.isdigit, self.label))
+        return f"{self.label}. {self.title}" if numbered else self.title
+
+
+def write_notebook(shown: Shown, source: Path, site: Path) -> dict[str, Picture]:
+    """The page of a paper's notebook or a study. Returns its figures by label."""
+    name, run = shown.notebook.name, shown.run
+    good = run if run and not run.error else None
+    stored = good.folder / "notebook.ipynb" if good else shown.notebook.path.with_suffix(".ipynb")
+    # The source stands in for a pair that an author has not generated yet.
+    node = nbformat.read(stored, 4) if stored.is_file() else read_notebook(shown.notebook.path)
+    # The injected cell holds paths on the machine that ran it, where a reader cannot write.
+    node.cells = [c for c in node.cells if "injected-parameters" not in c.metadata.get("tags", [])]
+    for part in (node, *node.cells):
+        for key in ("papermill", "execution", "jupytext"):
+            part.metadata.pop(key, None)
+    _offer(node, site / f"notebooks/{name}.ipynb")
+
+    pictures = _copy_figures(good, name, site) if good else {}
+    outputs = [output for cell in node.cells for output in cell.get("outputs", [])]
+    plots = [output for output in outputs if "image/png" in output.get("data", {})]
+    if len(plots) == len(pictures):  # else some were not drawn by the report, and stay inline
+        for output, picture in zip(plots, pictures.values(), strict=True):
+            output.data = {"text/html": render("figure.html", picture=picture)}
+    for output in outputs:
+        if list(output.get("data", {})) == ["text/plain"] and "<Figure size" in str(output.data):
+            output.data = {"text/html": '<p class="missing">A figure appears here.</p>'}
+    files = sorted(good.folder.glob("tables/*.csv")) if good else []
+    for file in files:
+        _copy(file, site / f"notebooks/{name}/tables/{file.name}")
+    if files:
+        links = render("tables.html", name=name, files=[file.name for file in files])
+        node.cells.append(nbformat.v4.new_markdown_cell(links))
+    _write_page(node, name, render("notebook.html", name=name, shown=shown), source)
+    return pictures
+
+
+def write_assignment(name: str, source: Path, site: Path) -> None:
+    """The student's version, which has no solutions, hidden checks or outputs."""
+    node = student_version(name)
+    _offer(node, site / f"notebooks/{name}.ipynb")
+    _write_page(node, name, render("notebook.html", name=name, shown=None), source)
+
+
+def _offer(node: NotebookNode, path: Path) -> None:
+    """The download, and the copy of it that ``download.js`` loads in a site opened from disk."""
+    text = nbformat.writes(node) + "\n"
+    write_text(path, text)
+    write_text(path.with_suffix(".ipynb.js"), f"saveFile(...{json.dumps([path.name, text])});\n")
+
+
+def _copy(file: Path, to: Path) -> None:
+    to.parent.mkdir(parents=True, exist_ok=True)
+    shutil.copyfile(file, to)
+
+
+def _copy_figures(run: Run, name: str, site: Path) -> dict[str, Picture]:
+    pictures = {}
+    for label, about in run.figures.items():
+        file = about["file"].removesuffix(".png")
+        stem = f"notebooks/{name}/{file}"
+        for ending in ("png", "svg", "csv"):
+            _copy(run.folder / f"{file}.{ending}", site / f"{stem}.{ending}")
+        with Image.open(site / f"{stem}.png") as image:
+            pictures[label] = Picture(label, about["title"], stem, f"notebooks/{name}", image.size)
+            image.thumbnail((_THUMBNAIL_PX, _THUMBNAIL_PX))
+            image.convert("RGB").save(site / f"{stem}.small.jpg", quality=85)
+    return pictures
+
+
+def _write_page(node: NotebookNode, name: str, banner: str, source: Path) -> None:
+    """The notebook that Sphinx reads, with the banner under its title."""
+    node, page = deepcopy(node), f"notebooks/{name}.ipynb"
+    node.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
+    prose = [cell for cell in node.cells if cell.cell_type == "markdown"]
+    for cell in prose:
+        cell.source = relink(cell.source, page, source)
+    title, _, rest = prose[0].source.lstrip().partition("\n")
+    prose[0].source = f"{title}\n\n{banner}\n{rest}"
+    for cell in node.cells:
+        if cell.cell_type == "code" and not cell.outputs and _only_imports(cell.source):
+            cell.metadata.tags = ["hide-input"]
+            prompts = {"code_prompt_show": "Show the imports", "code_prompt_hide": "Imports"}
+            cell.metadata.mystnb = prompts
+    write_text(source / page, nbformat.writes(node))
+
+
+def _only_imports(code: str) -> bool:
+    lines = [line for line in code.splitlines() if line[:1] not in ("", " ", ")")]
+    return bool(lines) and all(line.startswith(("import ", "from ")) for line in lines)

@@ -1,0 +1,162 @@
+"""Links, docstrings, the choice of runs and the output folder, without Sphinx."""
+
+import json
+import shutil
+
+import pytest
+from docutils.core import publish_doctree
+
+from hydrolab import InputError, _paths
+from hydrolab._files import write_json
+from hydrolab.lab import run
+from hydrolab.lab.book import build, build_book, runs
+from hydrolab.lab.book.markup import relink, render
+from hydrolab.lab.book.reference import as_rst
+from hydrolab.lab.catalog import find_notebook
+
+
+@pytest.mark.parametrize(
+    ("target", "place"),
+    [
+        ("../sweeps.md#python", "/docs/sweeps.md#python"),
+        ("../../papers/malik1991/README.md", "/papers/malik1991/README.md"),
+        ("../../papers/malik1991/", "/papers/malik1991/README.md"),
+        ("../../notebooks/malik1991/load_curves.py", "/notebooks/malik1991/load_curves.ipynb"),
+        ("../../README.md#install", "/index.md"),
+        ("./", "/studies.md"),
+        ("#results", "#results"),
+        ("https://example.org/a.md", "https://example.org/a.md"),
+        ("misspelt.md", "/docs/studies/misspelt.md"),  # left for Sphinx to warn of
+    ],
+)
+def test_a_link_that_works_on_a_git_host(tmp_path, target, place):
+    assert relink(f"[a `b`]({target})", "docs/studies/x", tmp_path) == f"[a `b`]({place})"
+
+
+def test_links_to_data_to_the_checkout_and_in_code(tmp_path):
+    code = "`f[0](x)`\n\n```python\ng[1](y)\n```\n"
+    text = f"{code}[data](../data/malik1991/table_6_1.csv), [tests](../tests/ppc)"
+    assert relink(text, "docs/x", tmp_path) == f"{code}[data](/data/malik1991/table_6_1.csv), tests"
+    assert (tmp_path / "data/malik1991/table_6_1.csv").is_file()
+
+
+def test_a_docstrings_signs_are_not_markup():
+    lines = [
+        "The sum n |dP| * x_ of ``a_b``s is::",
+        "",
+        "    y = |x|",
+        "",
+        "    z = *y",
+        "",
+        "End.",
+    ]
+    tree = publish_doctree("\n".join(as_rst(lines)), settings_overrides={"halt_level": 2})
+    assert [part.tagname for part in tree] == ["paragraph", "literal_block", "paragraph"]
+    assert tree[0].astext() == "The sum n |dP| * x_ of a_bs is:"
+    assert tree[1].astext() == "y = |x|\n\nz = *y"
+
+
+SOURCE = """# %% [markdown]
+# # A case
+
+# %% tags=["parameters"]
+records: Optional[Path] = None  # Folder
+"""
+NAME = "paper/case"
+
+
+@pytest.fixture
+def shelf(tmp_path, monkeypatch):
+    """One notebook in place of ours. Its kernel and Sphinx are mocks, and the rest is real."""
+    source = tmp_path / f"notebooks/{NAME}.py"
+    source.parent.mkdir(parents=True)
+    source.write_text(SOURCE)
+    monkeypatch.setattr(_paths, "NOTEBOOKS", tmp_path / "notebooks")
+    monkeypatch.setattr(run, "code_hash", lambda: "code")
+    monkeypatch.chdir(tmp_path)
+
+    def execute(staged, node, given, shown, **options):
+        from hydrolab.lab.kernel import Failure
+
+        write_json(staged / "results.json", {"had_records": int("records" in given)})
+        return Failure("ValueError", "<b>no</b>") if "fail" in source.read_text() else None
+
+    def sphinx(shown, source, site, progress):
+        write_json(site / "index.html", shown[NAME].run and shown[NAME].run.results)
+        write_json(site / f"{shown[NAME].state}.html", None)
+        return []
+
+    monkeypatch.setattr(run, "execute_into", execute)
+    monkeypatch.setattr(build, "_render", sphinx)
+    return source
+
+
+def files(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_a_second_build_runs_nothing_and_an_edit_runs_again(shelf):
+    assert build_book([], out="site").not_run == [NAME]
+    assert build_book(out="site").executed == [NAME]
+    assert build_book(out="site").reused == [NAME]
+    assert build_book(out="copy", reuse="site").reused == [NAME]
+    assert build_book(out="site", force=True).executed == [NAME]
+    shelf.write_text(SOURCE + "# edited\n")
+    assert build_book([], out="site").page.with_name("outdated.html").is_file()
+    assert build_book(["paper"], out="site", reuse="copy").executed == [NAME]
+
+
+def test_a_reproduction_on_records_is_shown_and_never_changed(shelf, tmp_path):
+    for folder in ("gauges", "others"):
+        write_json(tmp_path / folder / "flow.json", folder)
+    run.run_notebook(NAME, {"records": "gauges"}, out=f"first/{NAME}")
+    before = files(tmp_path / "first")
+    build_book(out="site")
+    assert build_book(out="elsewhere", reuse="first", records="others").executed == [NAME]
+    shutil.rmtree("gauges")
+    for reuse in ("first", None):  # and the book keeps its own copy
+        book = build_book(out="site", reuse=reuse)
+        assert book.reused == [NAME]
+        assert json.loads(book.page.read_text()) == {"had_records": 1}
+    assert files(tmp_path / "first") == before
+
+
+def test_a_rebuild_drops_our_old_pages_and_keeps_the_users_files(shelf, tmp_path):
+    build_book(out="site")
+    (tmp_path / "site/CNAME").write_text("mine")
+    build_book(out="site")
+    names = {path.name for path in (tmp_path / "site").iterdir()}
+    assert names == {".runs", "CNAME", "book.json", "index.html", "reused.html"}
+
+
+def test_a_failed_notebook_is_reported_and_its_error_stays_text(shelf):
+    shelf.write_text(SOURCE + "# fail\n")
+    book = build_book(out="site")
+    assert book.failed == {NAME: "ValueError: <b>no</b>"} and book.page.is_file()
+    shown = runs.Shown(find_notebook(NAME), "failed", run.Run(shelf, error=book.failed[NAME]))
+    assert "ValueError: &lt;b&gt;no&lt;/b&gt;" in render("notebook.html", name=NAME, shown=shown)
+
+
+def test_a_missing_extra_is_named(monkeypatch, tmp_path):
+    monkeypatch.setattr(build, "find_spec", lambda name: name != "myst_nb")
+    with pytest.raises(InputError, match=r"needs myst_nb: pip install 'hydrolab\[book\]'"):
+        build_book(out=tmp_path / "site")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("malik1990 --out site", "Did you mean 'malik1991'?"),
+        ("malik1991 --no-run --out site", "--no-run contradicts"),
+        ("--reuse mine --out site", "mine has no runs to reuse"),
+        ("--records absent --out site", "--records must be a folder"),
+        ("--out mine", "mine has files that this command did not write"),
+        ("--out mine/notes.txt", "is a file, not a folder"),
+    ],
+)
+def test_bad_input_writes_nothing(cli, tmp_path, arguments, cause):
+    write_json(tmp_path / "mine/notes.txt", "keep")
+    before = files(tmp_path)
+    done = cli("book", *arguments.split())
+    assert done.returncode == 2 and cause in done.stderr and "Traceback" not in done.stderr
+    assert files(tmp_path) == before
