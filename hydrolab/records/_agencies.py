@@ -57,7 +57,7 @@ def recognise(table: Table) -> str:
     headers = list(table.cells)
     if table._separator == OGC_JSON:
         return "usgs-json"
-    if {"agency_cd", "site_no", "datetime"} <= set(headers):
+    if {"agencycd", "siteno", "datetime"} <= set(map(fold, headers)):
         return "usgs-rdb"
     if any(_DATAQUERY.fullmatch(header) for header in headers):
         return "usace"
@@ -72,8 +72,9 @@ def usgs_as_long(table: Table, kind: str) -> tuple[Table, list[str]]:
     cells = table.cells
     if kind == "usgs-rdb":
         flags = [h for h in cells if h.endswith("_cd") and _RDB.fullmatch(h[:-3])]
-        keys = ["site_no"] if cells["site_no"].nunique() > 1 else []
-        kept = cells.drop(columns=["agency_cd", *flags, *([] if keys else ["site_no"])])
+        agency, site = table.text("agency_cd"), table.text("site_no")
+        keys = [site.name] if site.nunique() > 1 else []
+        kept = cells.drop(columns=[agency.name, *flags, *([] if keys else [site.name])])
     else:
         flags, keys = ["approval_status", "qualifier"], ["series"]
         site = cells["monitoring_location_id"].str.removeprefix("USGS-")

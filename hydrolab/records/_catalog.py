@@ -18,7 +18,7 @@ from hydrolab.records._table import Table, load_table
 PST = -8 * HOUR
 _PROSE = (".md", ".py", ".ipynb", ".toml", ".docx", ".pptx", ".html", ".svg", ".pdf", ".png")
 _SIGNS = re.compile(
-    rb"BPA|SCADA|\.(Flow|Elev|Power)[.-]|agency_cd|^PK\x03|^\xd0\xcf"
+    rb"BPA|SCADA|\.(Flow|Elev|Power)[.-]|agency.cd|^PK\x03|^\xd0\xcf"
     rb"|[ _.-](power|turbine|spill|outflow|inflow|forebay|tailwater)[ _(\[,]",
     re.IGNORECASE,
 )

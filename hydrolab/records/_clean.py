@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -224,11 +224,3 @@ def sentences(tracks: Sequence[Track]) -> list[str]:
         if each.done:
             names.setdefault("; ".join(each.done), []).append(each.name)
     return [f"{', '.join(each)}: {done}." for done, each in names.items()]
-
-
-def __getattr__(name: str) -> Any:
-    if name == "read_series":
-        from hydrolab.records._series import read_series
-
-        return read_series
-    raise AttributeError(name)

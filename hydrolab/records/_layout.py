@@ -25,6 +25,7 @@ from hydrolab.records._source import MAX_CELLS, MAX_COLUMNS, Sheet, require_with
 
 _SAMPLE_ROWS = 200
 _COMMENT = re.compile(r'[ "]*#(\s|-{2}|$)')
+_MODELICA = re.compile(r"#1.*\n(?:double|float) (\w+) ?\(\d+, ?2\)")  # seconds and a value
 _CREDIT = re.compile(r"(sources?|notes?|quelle) ?:|(generated|exported|printed|copyright|©) ", re.I)
 _SUMMARY = re.compile(
     r"(grand |sub)?(totals?( .*)?|sum|summe|gesamt|average|avg|mean|min(imum)?|max(imum)?"
@@ -150,6 +151,8 @@ def read_layout(path: Path, sheet: Sheet) -> Layout:
         found = sample_rows([lines[skip - 1]], separator)
         if found and len(found[0].cells) == len(rows[start].cells):
             header = [found[0].cells[0].lstrip("# ") or "#", *found[0].cells[1:]]
+    if found_name := _MODELICA.match(text):
+        header, at, skip = ["time [s]", found_name[1]], None, 2
     units: list[str] = []
     if at is not None and start < len(rows) and is_units(rows[start]):
         units, skip = rows[start].cells, rows[start].last

@@ -145,7 +145,12 @@ def read_record(
 ) -> Record:
     """Find a table's times and series, and put a long layout side by side."""
     kind, keys = _agencies.recognise(table), list[str]()
-    site = table.cells["site_no"].iloc[0] if kind == "usgs-rdb" else ""
+    site = ""
+    if kind == "usgs-rdb":
+        plain = ["_".join(header.lower().split()) for header in table.cells]
+        if len(set(plain)) == len(plain):
+            table = replace(table, cells=table.cells.set_axis(plain, axis=1))
+        site = table.text("site_no").iloc[0]
     if kind.startswith("usgs"):
         table, keys = _agencies.usgs_as_long(table, kind)
     table = hours_as_rows(table)

@@ -22,6 +22,7 @@ MAX_ROWS = 20_000_000
 MAX_COLUMNS = 5_000
 MAX_CELLS = 200_000_000
 PEEK_BYTES = 24_000
+_SHEET_ROWS = 1_048_576  # as in Excel
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -201,7 +202,7 @@ def _as_text(path: Path, rows: Iterable[list[Any]]) -> str:
         cells += len(row)
         while row and row[-1] in (None, ""):
             row.pop()
-        require_within(path, count, MAX_ROWS, "rows")
+        require_within(path, count, _SHEET_ROWS, "rows in a sheet")
         require_within(path, len(row), MAX_COLUMNS, "columns")
         require_within(path, cells, MAX_CELLS, "cells")
         writer.writerow(map(_cell_text, row))

@@ -56,7 +56,7 @@ def test_daily_means_cover_their_own_day(save, tmp_path):
     inflow[[22, 46]] = 10, 20  # in summer, on the row of 23:00
     save(dataquery("2012-07-01 01:00", power=np.ones(48), inflow=inflow))
     save(
-        "# gauges\nagency_cd\tsite_no\tdatetime\t1_00060_00003\t1_00060_00003_cd\n"
+        "# gauges\nAgency Cd\tSITE_NO\tdatetime\t1_00060_00003\t1_00060_00003_cd\n"
         "5s\t15s\t20d\t14n\t10s\n"
         "USGS\t01234567\t2012-07-01\t10000\tA\nUSGS\t01234567\t2012-07-02\t20000\tA:e\n"
         "USGS\t01234567\t2012-07-03\tIce\tP\n",

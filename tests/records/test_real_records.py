@@ -39,6 +39,7 @@ VALUES = [
     ("usgs-samples/ogc-daily.json", None, "2026-03-19", 27.1),
     ("units/taipower-hydro-2024-08.csv", "德基#2", "2024-08-01 00:10", 70.9),
     ("rts-gmlc/DAY_AHEAD_regional_Load.csv", "2", "2020-12-31 23:00", 1223.351173),
+    ("units/openhpl/Power.txt", None, pd.Timedelta(seconds=1), -231040.751),
     ("rts79/load.csv", None, pd.Timedelta(hours=8736), 1648.269),
     ("frequency/neso-frequency-2019-08-09-event-window.csv", None, "2019-08-09 15:53:49", 48.787),
 ]
