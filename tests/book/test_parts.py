@@ -5,12 +5,13 @@ import shutil
 
 import pytest
 from docutils.core import publish_doctree
+from nbformat.v4 import new_markdown_cell, new_notebook, writes
 
 from hydrolab import InputError, _paths
-from hydrolab._files import write_json
+from hydrolab._files import write_json, write_text
 from hydrolab.lab import run
 from hydrolab.lab.book import build, build_book, runs
-from hydrolab.lab.book.markup import relink, render
+from hydrolab.lab.book.markup import PLAIN_DOLLARS, relink, render, toctree
 from hydrolab.lab.book.reference import as_rst
 from hydrolab.lab.catalog import find_notebook
 
@@ -54,6 +55,23 @@ def test_a_docstrings_signs_are_not_markup():
     assert [part.tagname for part in tree] == ["paragraph", "literal_block", "paragraph"]
     assert tree[0].astext() == "The sum n |dP| * x_ of a_bs is:"
     assert tree[1].astext() == "y = |x|\n\nz = *y"
+
+
+def test_dollars_and_equations_and_what_sphinx_warns_of(tmp_path):
+    prose = "# Lesson\n\nIt costs \\$5 or \\$6, and $x^2$ is not $\\nosuch$."
+    write_text(
+        tmp_path / "source/lesson.ipynb", writes(new_notebook(cells=[new_markdown_cell(prose)]))
+    )
+    doc = "# Doc\n\nCost ($) and price ($/MWh). [Gone](gone.md)\n\n```math\ny_1\n```\n"
+    write_text(tmp_path / "source/index.md", PLAIN_DOLLARS + doc + toctree(["lesson"]))
+    link, equation = build.run_sphinx(tmp_path / "source", tmp_path / "site")
+    assert link.startswith("index.md") and "gone.md" in link
+    assert equation.startswith("lesson.ipynb") and "bad equation" in equation
+    doc, lesson = (
+        (tmp_path / f"site/{page}.html").read_text("utf-8") for page in ("index", "lesson")
+    )
+    assert "Cost ($) and price ($/MWh)" in doc and "<msub><mi>y</mi><mn>1</mn></msub>" in doc
+    assert "It costs $5 or $6" in lesson and "<msup><mi>x</mi><mn>2</mn></msup>" in lesson
 
 
 SOURCE = """# %% [markdown]

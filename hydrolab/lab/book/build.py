@@ -1,5 +1,6 @@
 """From runs to Sphinx's sources to the published folder."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -88,10 +89,17 @@ def _runs_in(folder: Path) -> Path:
 
 
 def _render(shown: dict[str, Shown], source: Path, site: Path, progress: bool) -> list[str]:
-    """Sphinx runs in a process of its own, since docutils keeps its settings in globals."""
     from hydrolab.lab.book.contents import write_sources  # slow to import
 
     write_sources(shown, source, site)
+    return run_sphinx(source, site, progress)
+
+
+def run_sphinx(source: Path, site: Path, progress: bool = False) -> list[str]:
+    """Build ``site`` from its sibling ``source``, and return the warnings.
+
+    Sphinx gets a process of its own, since docutils keeps its settings in globals.
+    """
     log = source.with_name("warnings.txt")
     command = [sys.executable, "-m", "sphinx", "--no-color", "-c", str(Path(__file__).parent)]
     command += ["-w", log.name, "-d", "doctrees", source.name, site.name]
@@ -106,5 +114,5 @@ def _render(shown: dict[str, Shown], source: Path, site: Path, progress: bool) -
     if done.returncode:
         raise ChildProcessError(f"Sphinx could not build the site.\n{done.stderr.strip()}")
     shutil.rmtree(site / "_sources", ignore_errors=True)
-    lines = log.read_text(encoding="utf-8").replace(f"{source.resolve()}", ".").splitlines()
-    return [line for line in lines if line.strip()]
+    text = log.read_text(encoding="utf-8").replace(f"{source.resolve()}{os.sep}", "")
+    return [line for line in text.splitlines() if line.strip()]

@@ -11,6 +11,7 @@ from typing import Any
 from docutils import nodes  # type: ignore[import-untyped]
 from math_core import LatexError, LatexToMathML
 from numpy.typing import ArrayLike
+from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.util import logging
 from sphinx.util.typing import stringify_annotation
@@ -62,7 +63,6 @@ html_favicon = "static/icon.svg"
 html_math_renderer = "mathml"
 html_copy_source = False
 html_show_copyright = False
-html_scaled_image_link = False
 
 _CONVERTER = LatexToMathML(annotation=True, fancy_error=False, allow_unreliable_rendering=True)
 _MATHS_FONT = "ziamath/fonts/STIXTwoMath-Regular.ttf"
@@ -110,9 +110,16 @@ def _short_types(*arguments: Any) -> tuple[str | None, str | None]:
     return signature, returns
 
 
+def _hide_private_fields(app: Sphinx, tree: Any) -> None:
+    for parameter in list(tree.findall(addnodes.desc_parameter)):
+        if parameter.astext().startswith("_"):
+            parameter.parent.remove(parameter)
+
+
 def setup(app: Sphinx) -> None:
     renderer: Any = (_visit_maths, None)
     app.add_html_math_renderer("mathml", renderer, renderer)
+    app.connect("doctree-read", _hide_private_fields)
     app.connect("build-finished", _copy_font)
     app.connect("autodoc-process-docstring", _docstring)
     app.connect("autodoc-skip-member", _skip_fields)
