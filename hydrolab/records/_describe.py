@@ -109,6 +109,9 @@ def as_text(summary: dict[str, Any]) -> str:
     if summary["notes"]:
         lines += ["", *summary["notes"]]
     if cleaning:
-        lines += ["", "Cleaning (a study of a unit's output splits the record at gaps instead):"]
+        lines += [
+            "",
+            "Cleaning (a study of a unit's output neither interpolates nor refuses a gap):",
+        ]
     printable = ("".join(c if c.isprintable() else " " for c in line) for line in lines + cleaning)
     return "\n".join(printable)
