@@ -35,11 +35,12 @@ def change_correlation(output_mw: ArrayLike, driver_mw: ArrayLike) -> float:
     """Pearson's r between the changes in two series (eq. 1); NaN if either never changes."""
     output, driver = _array(output_mw, "output_mw", 1), _array(driver_mw, "driver_mw", 1)
     _require_same_length(output, driver)
-    changes = np.diff([output, driver])
-    changes = changes[:, np.isfinite(changes).all(axis=0)]
-    if changes.shape[1] < 3 or not np.ptp(changes, axis=1).all():
+    x, y = np.diff(output), np.diff(driver)
+    known = ~np.isnan(x + y)
+    x, y = x[known], y[known]
+    if x.size < 3 or not (np.ptp(x) and np.ptp(y)):
         return np.nan
-    return float(np.corrcoef(changes)[0, 1])
+    return float(np.corrcoef(x, y)[0, 1])
 
 
 def response(

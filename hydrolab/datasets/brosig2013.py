@@ -32,11 +32,16 @@ def unit(rating_mw: float = 135.0) -> Unit:
     return Unit(rating_mw, tuple(parts))
 
 
-def plant(unit_count: int = 3, rating_mw: float = 135.0) -> Plant:
-    """Table 6.1's plant, with both stores."""
+def plant(unit_count: int = 3, rating_mw: float = 135.0, storage: float = 1.0) -> Plant:
+    """Table 6.1's plant. ``storage`` scales both stores and their costs, and 0 leaves them out."""
+    if not storage:
+        return Plant(unit(rating_mw), unit_count)
     table = read_toml("brosig2013", "table_6_1")
-    stores = FlowCell(**table["flow_cell"]), Flywheel(**table["flywheel"])
-    return Plant(unit(rating_mw), unit_count, *stores)
+    cell, wheel = (
+        {key: storage * value for key, value in table[name].items()}
+        for name in ("flow_cell", "flywheel")
+    )
+    return Plant(unit(rating_mw), unit_count, FlowCell(**cell), Flywheel(**wheel))
 
 
 def purchase_cost(plant: Plant) -> float:

@@ -111,7 +111,8 @@ def _grow(
                 continue
             worn = p.wheel_rate * abs(wheel)
             if cell < 0:
-                worn -= p.cell_rate * cell * math.exp(p.cell_stress / cell)
+                # In single precision, as the last bit of exp differs between machines.
+                worn -= p.cell_rate * cell * float(np.float32(math.exp(p.cell_stress / cell)))
             cell_next, wheel_next = (
                 cell_soc - cell / p.stores[0, 1],
                 wheel_soc - wheel / p.stores[1, 1],

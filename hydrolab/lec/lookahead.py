@@ -79,6 +79,7 @@ def predictive(
         ahead = np.where(ahead < plant.min_pu / 2, 0.0, ahead)  # noise around a stopped plant
 
     rates = _weighted_costs(plant, weights) @ plant.unit.coefficients
+    rates = rates.astype(np.float32).astype(float)  # so that ties break alike on every machine
     rates[:, 4:] *= task.step_s / STEP_S  # running wears by the hour, and a ramp once
     cell, wheel = plant.flow_cell, plant.flywheel
     stores, mwh_per_pu = task.stores_pu(task.step_s), rating * task.step_s / 3600

@@ -1,0 +1,79 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # One set of costs
+#
+# Brosig (2013) does not print what its components cost, and its verdict on storage rests on them.
+# This is the light case that the sensitivity study sweeps: the thesis's rule on one stand-in, with
+# and without storage, at multiples of our assumed costs and of Table 6.1's.
+
+# %%
+from dataclasses import replace
+from pathlib import Path
+from typing import Optional
+
+import numpy as np
+
+from hydrolab import damage, lec
+from hydrolab.datasets import brosig2013
+from hydrolab.report import Report
+
+# %% tags=["parameters"]
+components: float = 1.0  # Cost of every component (multiple) in [0.01, 100]
+runner: float = 1.0  # Further, the runner's (multiple) in [0.01, 100]
+windings: float = 1.0  # Further, both windings' (multiple) in [0.01, 100]
+breaker: float = 1.0  # Further, the breaker's (multiple) in [0.01, 100]
+flow_cell: float = 1.0  # Cost of the flow cell (multiple) in [0.01, 100]
+flywheel: float = 1.0  # Cost of the flywheel (multiple) in [0.01, 100]
+days: int = 365  # Length of the stand-in (days) in [7, 3650]
+seed: int = 0  # Seed of the stand-in in [0, inf)
+out: Optional[Path] = None  # Folder for the results
+
+# %%
+report = Report(out, basis="stand-in")
+plant = brosig2013.plant()
+further = {"Runner": runner, "Windings": windings, "Breaker": breaker}
+parts = tuple(
+    replace(part, cost=part.cost * components * further.get(part.name.split()[-1], 1))
+    for part in plant.unit.components
+)
+price = flow_cell * brosig2013.purchase_cost(replace(plant, flywheel=None))
+price += flywheel * brosig2013.purchase_cost(replace(plant, flow_cell=None))
+plant = replace(
+    plant,
+    unit=replace(plant.unit, components=parts),
+    flow_cell=replace(plant.flow_cell, cost=flow_cell * plant.flow_cell.cost),
+    flywheel=replace(plant.flywheel, cost=flywheel * plant.flywheel.cost),
+)
+
+# %% [markdown]
+# ## What the rule and the stores save
+#
+# Savings are percentages of the wear of the units as they ran. The stores' gain is net of their own
+# wear, and the payback sets it against their purchase price, with no interest.
+
+# %%
+units = brosig2013.unit_stand_ins(np.random.default_rng(seed), days)
+baseline = sum(damage.wear(plant.unit, row).cost for row in units)
+helped, alone = (lec.rule(each, units.sum(axis=0)) for each in (plant, plant.without_storage()))
+gain = alone.cost - helped.cost
+report.values(
+    rule_saving_pct=100 * (1 - alone.cost / baseline),
+    storage_gain_pct=100 * gain / baseline,
+    store_wear_pct=100 * (helped.cost - helped.costs["units"]) / baseline,
+    payback_years=price / (gain * 365 / days) if gain > 0 else None,
+    digits=3,
+)
+
+# %% [markdown]
+# ## What to try
+#
+# Sweep it, for instance with `--grid components=0.1,0.3,1,3 --grid flywheel=0.5,1`.

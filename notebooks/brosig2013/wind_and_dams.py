@@ -1,0 +1,148 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Which dams balance the wind?
+#
+# When wind rises, something must fall. Chapter 2 of Brosig (2013) looks for that response in ten
+# federal dams of the Columbia basin, in two ways. The first is the correlation between changes in
+# a dam's output and changes in wind, or in its error (actual minus forecast). The second fits
+#
+# $$H = K_L L + K_I I + K_T T + K_F W_F + K_E W_E$$
+#
+# over a sliding day: output against load, interchange, thermal power, wind forecast and wind error,
+# each scaled by its largest value. A dam that balances wind has negative $K_F$ and $K_E$.
+#
+# The thesis had private five-minute records of every unit. The public records are hourly totals,
+# and lack the four Snake River dams. With `records` set we use them for the other six. Without, all
+# ten dams are a stand-in that was *given* the thesis's ranking, so it shows the method and no more.
+
+# %%
+from pathlib import Path
+from typing import Optional
+
+import numpy as np
+import pandas as pd
+
+from hydrolab import InputError, wind
+from hydrolab.datasets import brosig2013
+from hydrolab.plots.brosig2013 import bars, coefficient_histograms
+from hydrolab.records import Folder
+from hydrolab.records.wind_records import read_balancing
+from hydrolab.report import Report
+
+# %% tags=["parameters"]
+records: Optional[Path] = None  # Folder of BPA and dam records
+year: int = 2011  # Year of the records in [2007, 2100]
+days: int = 365  # Length of the stand-in (days) in [30, 2000]
+seed: int = 0  # Seed of the stand-in in [0, inf)
+out: Optional[Path] = None  # Folder for the results
+
+# %%
+report = Report(out, basis="records" if records else "stand-in")
+names, rng = brosig2013.dam_names(), np.random.default_rng(seed)
+made_grid = brosig2013.grid_stand_in(rng, days)
+made_dams = brosig2013.dam_stand_ins(rng, made_grid)
+grid, dams, window = made_grid, made_dams, 288
+if records:
+    grid, dams, notes = read_balancing(Folder(records), year, names)
+    window = 24
+    absent = ", ".join(name for code, name in names.items() if code not in dams)
+    report.notice(notes)
+    report.notice(f"The records are hourly, and have no units. Dams without a record: {absent}.")
+
+# %% [markdown]
+# ## Correlation of changes
+
+
+# %%
+def correlations(outputs, grid):
+    drivers = {"Change in wind": grid.wind_mw, "Change in wind error": grid.error_mw}
+    found = {
+        name: {each: wind.change_correlation(outputs[each], driver) for each in outputs}
+        for name, driver in drivers.items()
+    }
+    return pd.DataFrame(found).sort_values("Change in wind error")
+
+
+by_dam = correlations(dams, grid)
+shown = by_dam.rename(index=names).rename_axis("dam")
+report.figure(
+    "Figure 2.1", bars(shown, "Correlation with the change in output"), "Dams", data=shown
+)
+big_four = {"gcl", "chj", "jda", "tda"}
+report.values(
+    corr_wind_error=by_dam["Change in wind error"],
+    four_dams_lead=set(by_dam.index[:4]) == big_four,
+    four_dams_negative=bool((by_dam.reindex(list(big_four)) < 0).all(axis=None)),
+    digits=2,
+)
+
+# %% [markdown]
+# No public record has single units, so this figure is always the stand-in.
+
+# %%
+units = [brosig2013.split_among_units(rng, code, made_dams[code]) for code in made_dams]
+by_unit = pd.concat([correlations(each, made_grid) for each in units])
+top = by_unit.sort_values("Change in wind error").head(40).rename_axis("unit")
+figure = bars(top, "Correlation with the change in output")
+report.figure("Figure 2.2", figure, "The 40 most affected units", data=top, mark="Stand-in data")
+report.values(
+    top_units_at_four_dams=sum(unit.split()[0] in big_four for unit in top.index),
+    units_weaker_than_dams=by_unit.min().max() > correlations(made_dams, made_grid).min().max(),
+)
+
+# %% [markdown]
+# ## The sliding fit
+#
+# As in the thesis, coefficients beyond 0.8 in size are left out of the means.
+
+# %%
+fits = {code: wind.response(dams[code], grid, window) for code in dams}
+means = pd.DataFrame({code: fit.mean for code, fit in fits.items()}).T.sort_values("error_mw")
+shown = means[["forecast_mw", "error_mw"]].set_axis(["Wind forecast", "Wind error"], axis=1)
+shown = shown.rename(index=names).rename_axis("dam")
+report.figure("Figure 2.3", bars(shown, "Mean coefficient (pu/pu)"), "Mean fit", data=shown)
+report.table("coefficients", shown, digits=2)
+report.values(
+    two_dams_lead_fit=set(means.index[:2]) == {"gcl", "chj"},
+    next_two_in_fit=set(means.index[2:4]) == {"jda", "tda"},
+    negative_share=(shown < 0).to_numpy().mean(),
+)
+
+# %%
+centres = {}
+for number, code in enumerate(("gcl", "chj", "jda", "lgs"), 4):
+    if code != "lgs" and code not in fits:
+        raise InputError(f"Figure 2.{number} needs a record of {names[code]} ({code}) in {year}.")
+    fit = fits.get(code) or wind.response(made_dams[code], made_grid)
+    mark = None if code in fits else "Stand-in data"
+    report.figure(f"Figure 2.{number}", coefficient_histograms(fit), names[code], mark=mark)
+    centres[code] = np.array(
+        [np.nanmedian(fit.coefficients[k]) for k in ("forecast_mw", "error_mw")]
+    )
+report.values(
+    centres_below_zero={code: (centres[code] < 0).all() for code in ("gcl", "chj", "jda")},
+    jda_nearer_zero=(centres["jda"] > np.maximum(centres["gcl"], centres["chj"])).all(),
+    lgs_centre=abs(centres["lgs"]).max(),
+    digits=2,
+)
+
+# %% [markdown]
+# ## What it means
+#
+# On the public records for 2011 the thesis's ranking holds: Chief Joseph and Grand Coulee follow
+# the wind most, then John Day and The Dalles. Even their correlations are below 0.2 in size, so
+# wind error explains at most 3% of the variance of a dam's hourly changes.
+#
+# ## What to try
+#
+# 1. Set `records`, then `year` to 2012 and 2013. Does the ranking last?
+# 2. Halve the window. What happens to the width of the histograms, and to their centres?

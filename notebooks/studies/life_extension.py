@@ -1,0 +1,135 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # How should your plant share its command?
+#
+# Four answers to one series of commands, priced by the damage model of Brosig (2013): equal sharing
+# among all units, the thesis's rule, a predictive controller, and a bound that no controller in the
+# rule's range of 50 to 115% can beat. The predictive controller sees your command only through a
+# forecast with a stated error. See `docs/studies/life_extension.md`.
+
+# %%
+from dataclasses import replace
+from pathlib import Path
+from typing import Optional
+
+import numpy as np
+import pandas as pd
+
+from hydrolab import InputError, lec
+from hydrolab.datasets import brosig2013
+from hydrolab.plots.brosig2013 import bars, schedule
+from hydrolab.records.components_file import read_components
+from hydrolab.records.power_series import read_power
+from hydrolab.report import Report
+
+# %% tags=["parameters"]
+power: Optional[Path] = None  # File of the plant's command; a stand-in if unset
+column: Optional[str] = None  # Its column, if there are several
+unit_count: int = 3  # Identical units (count) in [1, 50]
+rating_mw: float = 135.0  # Rating of one unit (MW) in (0, inf)
+components: Optional[Path] = None  # TOML file of a unit's components
+storage: float = 1.0  # Size of the stores; 0 for none (multiple of Table 6.1) in [0, 100]
+horizon: int = 12  # Steps of forecast; 0 for none (count) in [0, 288]
+error_pct: float = 2.5  # Forecast error an hour ahead (% of the plant's rating) in [0, 100]
+spare: Optional[str] = None  # Name of a component to spare
+spare_weight: float = 10.0  # How much dearer it is made to look (multiple) in [0, inf)
+spare_unit: int = 0  # The unit that it is on; 0 for all (number) in [0, 50]
+days: int = 14  # Length of the stand-in (days) in [1, 730]
+seed: int = 100  # Seed of the forecast's error and the stand-in in [0, inf)
+unit: Optional[str] = None  # Unit of the column, if its header has none
+timezone: Optional[str] = None  # Clock of stamps that state none
+dayfirst: Optional[bool] = None  # Whether 01/02 is 1 February
+step_s: Optional[float] = None  # Step of a file that has no times (s) in (0, 86400]
+out: Optional[Path] = None  # Folder for the results
+
+# %%
+report = Report(out, basis="records" if power else "stand-in")
+plant, rng = brosig2013.plant(unit_count, rating_mw, storage), np.random.default_rng(seed)
+if spare_unit > unit_count:
+    raise InputError(f"spare_unit is {spare_unit}, but there are only {unit_count} units.")
+if components:
+    plant = replace(plant, unit=read_components(components, plant.unit, brosig2013.fleet_duty()))
+else:
+    report.notice("Costs are assumed, for a 135 MW unit. Set components to give your own.")
+if power:
+    reading = {"unit": unit, "timezone": timezone, "dayfirst": dayfirst, "step_s": step_s}
+    record = read_power(power, column, unit_count * rating_mw, **reading)
+    report.notice(record)
+    command, step_s, time = record.series.to_numpy(), record.step_s, record.frame.index
+else:
+    command, step_s = brosig2013.unit_stand_ins(rng, days, unit_count, rating_mw).sum(axis=0), 300
+    time = pd.timedelta_range(0, periods=command.size, freq="5min")
+
+# %% [markdown]
+# ## The four costs
+
+# %%
+error_mw = error_pct / 100 * unit_count * rating_mw
+forecast = (
+    lec.Forecast.with_error(plant, command, rng, error_mw, horizon, step_s) if horizon else None
+)
+spared = [spare and spare_unit in (0, number) for number in range(1, unit_count + 1)]
+weights = [{spare: spare_weight} if each else {} for each in spared]
+plans = {
+    "equal_share": lec.equal_share(plant, command, step_s),
+    "rule": lec.rule(plant, command, step_s),
+    "predictive": lec.predictive(plant, command, step_s, forecast, weights),
+}
+costs = {name: plan.cost for name, plan in plans.items()}
+costs["bound"] = lec.lower_bound(plant, command, step_s)
+gap, plan = costs["rule"] - costs["bound"], plans["predictive"]
+report.values(**{f"cost_{name}": cost for name, cost in costs.items()}, show=False)
+report.values(
+    gap_closed_pct=100 * (costs["rule"] - plan.cost) / gap if gap > 1e-6 * costs["rule"] else None,
+    shortfall_mwh=plan.shortfall_mw.sum() * step_s / 3600,
+    digits=2,
+)
+
+# %%
+if short := np.count_nonzero(plan.shortfall_mw):
+    report.notice(
+        f"Shortfall: the command is above the capacity of {plant.capacity_mw:.4g} MW in {short:,}"
+        f" step(s), by up to {plan.shortfall_mw.max():.4g} MW."
+    )
+if low := np.count_nonzero((command > 0) & (command < plant.min_pu * rating_mw)):
+    report.notice(
+        f"In {low:,} step(s) the command is below a unit's least load: one unit carries it."
+    )
+if costs["equal_share"] < costs["bound"]:
+    report.notice(
+        "Equal sharing is below the bound, because it runs units under half their rating."
+    )
+
+table = pd.DataFrame({name: each.costs for name, each in plans.items()}).T.rename_axis("controller")
+table["starts"] = [sum(worn.starts for worn in each.unit_wear) for each in plans.values()]
+table["total"] = pd.Series(costs)
+report.table("costs", table, rows=0)
+shown = pd.Series(costs, name="cost").rename_axis("controller").to_frame()
+report.table("totals", (shown / 1000).add_suffix("_thousands"), digits=2)
+figure = bars(shown.rename(lambda name: name.replace("_", " ").capitalize()), "Cost ($)")
+report.figure("costs", figure, "The cost of wear", data=shown)
+
+# %% [markdown]
+# ## The predictive schedule
+#
+# It has a row for each step of the command. The stores' discharge is positive.
+
+# %%
+dated = isinstance(time, pd.DatetimeIndex)
+columns = {"time": time.astype(str)} if dated else {"time_s": time.total_seconds()}
+columns["command_mw"] = command
+columns |= {f"unit_{number}_mw": row for number, row in enumerate(plan.unit_mw, 1)}
+columns |= {name: getattr(plan, name) for name in ("flow_cell_mw", "flywheel_mw", "shortfall_mw")}
+report.table("schedule", pd.DataFrame(columns), rows=0)
+damage = {f"unit_{number}": worn.damage for number, worn in enumerate(plan.unit_wear, 1)}
+report.table("damage", pd.DataFrame(damage).rename_axis("component"), rows=0)
+report.figure("schedule", schedule(plan), "The start of the predictive schedule")
