@@ -91,7 +91,7 @@ axes[1].set(xlabel="Output (MW)", ylabel="Flow for one more MW (cfs)")
 plt.show()
 
 # %% [markdown]
-# Units 2 and 3 have the same curve. Look at the lower panel: in the first half of the range, each megawatt takes *less* water than the one before.
+# Units u2 and u3 have the same curve. Look at the lower panel: in the first half of the range, each megawatt takes *less* water than the one before.
 #
 # ## Exercise 1: efficiency
 #
@@ -428,7 +428,7 @@ marks.total
 # ### Question 1: the textbook rule
 #
 # A textbook says to run all units at the same incremental cost. For identical units, equal loading does just that.
-# Why does it lose so much here? At which set-points is it nearly right? (5 points)
+# Why does it waste water here? At which set-points is it nearly right? (5 points)
 
 # %% [markdown] nbgrader={"grade": true, "grade_id": "why_unequal", "locked": false, "points": 5, "schema_version": 3, "solution": true}
 # Equal incremental flow only says that no small exchange of load helps to first order. It marks a minimum if the
@@ -441,7 +441,7 @@ marks.total
 # ### Question 2: what the optimum leaves out
 #
 # Look at how the units move from hour to hour in your schedule. What would an operator object to, and how would you
-# change the problem? The report measured a gain of about 2.4 points: suggest why yours differs. (5 points)
+# change the problem? The report measured a gain of about 2.4 points: suggest why yours may differ. (5 points)
 
 # %% [markdown] nbgrader={"grade": true, "grade_id": "what_is_missing", "locked": false, "points": 5, "schema_version": 3, "solution": true}
 # Each hour is solved alone, so units leap across their zones and swap roles for tiny savings. Every crossing shakes

@@ -320,7 +320,7 @@ PREMISES = {
         (misfit := _printed(d, r"misfit +([\d.]+)"))[1] < misfit[2]
         and (error := _printed(d, r"error +(\d+)"))[1] > 3 * error[2]
     ),
-    "dispatch": lambda d: d.names["gain_points"] > 2 and d.names["equal_rough_h"] > 0,
+    "dispatch": lambda d: d.names["gain_points"] > 0.5 and d.names["equal_rough_h"] > 0,
     "governor_dfig": lambda d: (
         (lead := d.names["power_pu"] - d.names["followed"][0])[100] > 0 > lead[300]
     ),

@@ -57,6 +57,7 @@ def marked(quiz, hand_in, tmp_path_factory):
     hand_in(room, "untidy", edit=_untidy, double="def double(x): return two * x", why="First.")
     (room / "untidy" / "helper.py").write_text("two = 2\nopen('scribble', 'w').close()")
     hand_in(room, "crash", answer="import os; os._exit(0)")
+    hand_in(room, "garbled", answer="display({'text/plain': 5}, raw=True)")
     hand_in(room, "greedy", answer="hoard = bytearray(3 * 2**30)")
     cut = hand_in(room, "cut")
     cut.write_bytes(cut.read_bytes()[:500])
@@ -84,6 +85,7 @@ def _blank_answers(node):
         ("renamed", 6, "ok", "Marked ps1/My final (2).IPYNB"),
         ("untidy", 6, "ok", ""),
         ("crash", 4, "stopped", "did not finish"),
+        ("garbled", 4, "stopped", "did not finish"),
         ("greedy", 4, "stopped", "memory"),
         ("cut", 0, "unreadable", "not a readable notebook"),
         ("odd", 0, "unreadable", "not a readable notebook"),

@@ -79,6 +79,14 @@ def test_a_roster_gives_a_folder_each(quiz, tmp_path, encoding):
     assert [(p.parent.name, _student(p)) for p in paths] == [("007", "007"), ("Zoë", "Zoë")]
 
 
+@pytest.mark.parametrize(
+    "text", ["007,\nada,\n", "Class of 2\nStudent;Student_ID\nLee, Jo;007\nAda;ada\n;\n"]
+)
+def test_a_roster_may_come_from_a_spreadsheet(tmp_path, text):
+    (tmp_path / "class.csv").write_text(text)
+    assert read_roster(tmp_path / "class.csv") == ["007", "ada"]
+
+
 def test_bad_input_is_named(quiz, tmp_path, monkeypatch):
     (tmp_path / "two.csv").write_text("007,Zoë\n", encoding="utf-8")
     (tmp_path / "plain.py").write_text("# %%\nx = 1\n")

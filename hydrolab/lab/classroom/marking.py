@@ -109,7 +109,10 @@ def _run(
         cell.metadata.setdefault("tags", [])
     running = v4.new_notebook(metadata={**node.metadata, "papermill": {}})
     running.cells = cells
-    failure = kernel.execute(running, timeout_s=timeout_s, stop=stop)
+    try:
+        failure = kernel.execute(running, timeout_s=timeout_s, stop=stop)
+    except Exception as error:  # such as an output that a notebook cannot hold
+        failure = kernel.Failure(type(error).__name__, str(error))
     for cell in node.cells:
         cell.metadata.pop("papermill", None)
         cell.metadata.pop("tags")

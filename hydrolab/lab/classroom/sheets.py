@@ -5,7 +5,9 @@ import csv
 import hashlib
 import io
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from itertools import product
 from pathlib import Path
 
 from hydrolab._errors import InputError
@@ -30,19 +32,36 @@ def _text(path: Path) -> str:
         return data.decode("cp1252", errors="replace")
 
 
+def _readings(path: Path) -> Iterator[list[list[str]]]:
+    """The file's rows under each delimiter in turn."""
+    text = _text(path)
+    for delimiter in ",;\t":
+        with suppress(csv.Error):
+            lines = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)
+            yield [[cell.strip() for cell in line] for line in lines]
+
+
 def read_roster(path: Path) -> list[str]:
-    """One ID a line. A first line that says ``student`` or ``id`` is a heading."""
-    ids = []
-    for number, line in enumerate(_text(path).splitlines(), 1):
-        if {",", ";", "\t"} & set(line.strip()):
-            raise InputError(f"{path}, line {number}: give one student ID a line, not {line!r}.")
-        if student := line.strip().strip('"'):
-            ids.append(student)
-    if ids and ids[0].casefold().replace("_", " ") in ("student", "id", "student id"):
-        del ids[0]
-    if not ids:
+    """The column headed ``student``, ``student id`` or ``id``, or else one ID a line."""
+    for lines, heading in product(_readings(path), ("student id", "id", "student")):
+        for number, line in enumerate(lines[:10], 1):
+            if heading in (names := [cell.casefold().replace("_", " ") for cell in line]):
+                at = names.index(heading)
+                return _listed(path, [row[at] for row in lines[number:] if row[at:]])
+    plain = [line.strip().strip(",;") for line in _text(path).splitlines()]
+    for number, text in enumerate(plain, 1):
+        if {",", ";", "\t"} & set(text):
+            raise InputError(
+                f"{path}, line {number}: give one student ID a line, not {text!r}. "
+                "In a table, head their column `id`."
+            )
+    return _listed(path, [text.strip('"') for text in plain])
+
+
+def _listed(path: Path, ids: list[str]) -> list[str]:
+    if not any(ids):
         raise InputError(f"{path} lists no students.")
-    return ids
+    return list(filter(None, ids))
 
 
 def _digest(*texts: str) -> str:
@@ -58,14 +77,8 @@ def read_marks(path: Path, most: Mapping[str, float]) -> dict[str, Row]:
     """The rows of ``marks.csv`` by ``row_key``, as a spreadsheet may have saved them."""
     if not path.exists():
         return {}
-    text = _text(path)
-    for delimiter in ",;\t":
-        try:
-            lines = list(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter))
-        except csv.Error:
-            continue
-        heads = [[cell.strip() for cell in line] for line in lines[:10]]
-        heads = [[c.lower() if c.lower() in COLUMNS else c for c in line] for line in heads]
+    for lines in _readings(path):
+        heads = [[c.lower() if c.lower() in COLUMNS else c for c in line] for line in lines[:10]]
         found = [i for i, line in enumerate(heads) if {"student", "question", "mark"} <= set(line)]
         if found:
             break
@@ -78,7 +91,7 @@ def read_marks(path: Path, most: Mapping[str, float]) -> dict[str, Row]:
         where = f"{path}, row {number}"
         if "".join(line[len(header) :]).strip():
             raise InputError(f"{where} has more cells than the heading. Quote text with commas.")
-        cells = {name: _unescaped(cell.strip()) for name, cell in zip(header, line, strict=False)}
+        cells = {name: _unescaped(cell) for name, cell in zip(header, line, strict=False)}
         row = dict.fromkeys(COLUMNS, "") | {name: cell for name, cell in cells.items() if name}
         if row["mark"]:
             row["mark"] = _valid_mark(row["mark"], most.get(row["question"]), where)

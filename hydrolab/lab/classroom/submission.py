@@ -99,7 +99,7 @@ def find_submission(assignment: Assignment, folder: Path, student: str) -> Submi
             readable.append(_read(assignment, path, student))
         except InputError as error:
             problems.append(f"{printable(place)}: {error}.")
-        except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        except Exception:  # the file may hold anything
             problems.append(f"{printable(place)} is not a readable notebook.")
     if not readable:
         raise InputError(" ".join(problems[:5]) or "The folder has no notebook.")
