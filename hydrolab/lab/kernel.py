@@ -68,6 +68,12 @@ def with_parameters(node: NotebookNode, values: Mapping[str, Any]) -> NotebookNo
 class _OwnPython(AsyncKernelManager):
     """Starts this interpreter, whichever kernels are registered on the machine."""
 
+    last_client: Any = None
+
+    def client(self, **options: Any) -> Any:
+        self.last_client = super().client(**options)
+        return self.last_client
+
     @property
     def kernel_spec(self) -> KernelSpec:
         argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
@@ -102,6 +108,8 @@ def _kernel() -> Iterator[_OwnPython]:
         try:
             yield manager
         finally:
+            if manager.last_client:  # nbclient leaves the sockets open when it is given a manager
+                manager.last_client.stop_channels()
             if manager.has_kernel:
                 manager.kill()
                 run_sync(manager.shutdown_kernel)(now=True)

@@ -135,3 +135,12 @@ def test_an_interrupted_run_leaves_no_result_and_no_kernel(small, tmp_path, sent
     assert not Path("run").exists()
     run_notebook(small, out="run")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["kernel.pid", "run", "small.py"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="counts POSIX file descriptors")
+def test_runs_leave_no_sockets_open(small):
+    counts = []
+    for x in (1, 2, 3):
+        run_notebook(small, {"x": x}, out="run")
+        counts.append(psutil.Process().num_fds())
+    assert counts[2] - counts[0] < 14  # what one kernel's client holds
