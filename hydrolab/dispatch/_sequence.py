@@ -7,6 +7,7 @@ stopped. ``moves[i][a, b]`` is what unit ``i`` pays to go from mode ``a`` to mod
 
 import math
 from functools import reduce
+from itertools import product
 
 import numpy as np
 from numba import njit
@@ -20,26 +21,41 @@ Ints = NDArray[np.int64]
 
 MAX_STATES = 600_000
 MAX_VALUES = 20_000_000  # held in memory at once by the dynamic programme
-MAX_BINARIES = 400_000
+MAX_BINARIES = 50_000
+MAX_SECONDS = 60.0  # for the integer programme
 
 
-def cheapest(cost: FloatArray, moves: list[FloatArray], holds: Ints) -> Ints | None:
-    """Each unit's mode at each step, or ``None`` if every sequence costs infinity.
+def cheapest(cost: FloatArray, moves: list[FloatArray], holds: Ints) -> tuple[Ints | None, bool]:
+    """Each unit's mode at each step (``None`` if there is no way), and whether that is proven.
 
-    Least times multiply the states, so a unit's are added only once it has broken them.
+    Least times multiply the states, so a unit's are added only once it has broken them. If the
+    states become too many, HiGHS tries. If it cannot finish, the times run on a coarser clock.
     """
+
+    def fits(times: Ints, tick: int) -> bool:
+        each = zip(moves, times, strict=True)
+        states = math.prod(len(_states(len(move), hold, tick)) for move, hold in each)
+        return states <= min(MAX_STATES, 2 * MAX_VALUES / math.sqrt(len(cost)))
+
     kept = np.ones_like(holds)
-    while True:
-        states = math.prod(int(d + u * (len(m) - 1)) for m, (d, u) in zip(moves, kept, strict=True))
-        if states > min(MAX_STATES, 2 * MAX_VALUES / math.sqrt(len(cost))):
-            return by_integer_programme(cost, moves, holds)
+    while fits(kept, 1):
         modes = by_dynamic_programme(cost, moves, kept)
         if modes is None:
-            return None
-        broken = holds > np.transpose([_shortest_runs(running) for running in modes.T > 0]).T
+            return None, True
+        broken = np.array([_shortest_runs(running) for running in modes.T > 0]) < holds
         if not broken.any():
-            return modes
+            return modes, True
         kept = np.where(broken, holds, kept)
+    modes, finished = by_integer_programme(cost, moves, holds)
+    if finished:
+        return modes, True
+    for tick in range(2, holds.max() + 1):
+        if fits(holds, tick):
+            return by_dynamic_programme(cost, moves, holds, tick), False
+    raise InputError(
+        f"{len(cost):,} steps are too many to commit with these zones and least up and down "
+        "times. Plan a shorter period, or use longer steps."
+    )
 
 
 def _shortest_runs(running: NDArray[np.bool_]) -> list[float]:
@@ -49,17 +65,30 @@ def _shortest_runs(running: NDArray[np.bool_]) -> list[float]:
     return [lengths[up == state].min(initial=np.inf) for state in (False, True)]
 
 
-def _automaton(move: FloatArray, down: int, up: int) -> tuple[Ints, FloatArray]:
-    """One unit's states, as a mode and the steps it must still wait, and the cost between them."""
-    states = [(m, wait) for m in range(len(move)) for wait in range(up if m else down)]
-    between = np.full((len(states), len(states)), np.inf)
-    for a, (mode, wait) in enumerate(states):
-        for new in range(len(move)):
-            if (new > 0) == (mode > 0):
-                between[a, states.index((new, max(wait - 1, 0)))] = move[mode, new]
-            elif wait == 0:
-                between[a, states.index((new, (up if new else down) - 1))] = move[mode, new]
-    return np.array([mode for mode, _ in states]), between
+def _wait(hold: int, step: int, tick: int) -> int:
+    """Ticks until a unit that switches at ``step`` is free: at the first tick after its hold."""
+    return math.ceil((step + hold) / tick) - (step + 1) // tick if hold > 1 else 0
+
+
+def _states(modes: int, hold: Ints, tick: int) -> list[tuple[int, int]]:
+    """One unit's states: a mode, and the ticks that it must still wait to start or stop."""
+    longest = [max(_wait(each, step, tick) for step in range(tick)) for each in hold]
+    return [(mode, wait) for mode in range(modes) for wait in range(longest[min(mode, 1)] + 1)]
+
+
+def _automaton(move: FloatArray, hold: Ints, tick: int) -> FloatArray:
+    """The cost between one unit's states, on arriving at each step of a tick."""
+    number = {state: k for k, state in enumerate(_states(len(move), hold, tick))}
+    between = np.full((tick, len(number), len(number)), np.inf)
+    for step, (mode, wait), new in product(range(tick), number, range(len(move))):
+        if (new > 0) == (mode > 0):
+            left = max(wait - (step == tick - 1), 0)
+        elif wait == 0:
+            left = _wait(hold[min(new, 1)], step, tick)
+        else:
+            continue
+        between[step, number[mode, wait], number[new, left]] = move[mode, new]
+    return between
 
 
 @njit(cache=True)
@@ -78,9 +107,16 @@ def _step_back(value: FloatArray, between: FloatArray) -> FloatArray:
     return result.ravel()
 
 
-def by_dynamic_programme(cost: FloatArray, moves: list[FloatArray], holds: Ints) -> Ints | None:
-    """Bellman's recursion. A long horizon keeps one value a block, and works each block twice."""
-    mode_of, between = zip(*map(_automaton, moves, *holds.T), strict=True)
+def by_dynamic_programme(
+    cost: FloatArray, moves: list[FloatArray], holds: Ints, tick: int = 1
+) -> Ints | None:
+    """Bellman's recursion. A long horizon keeps one value a block, and works each block twice.
+
+    Least times end on a multiple of ``tick`` steps, so with a tick above 1 they may be lengthened.
+    """
+    units = list(zip(moves, holds, strict=True))
+    mode_of = [np.array(_states(len(move), hold, tick))[:, 0] for move, hold in units]
+    between = list(zip(*(_automaton(move, hold, tick) for move, hold in units), strict=True))
     shape = tuple(map(len, mode_of))
     column = np.ravel_multi_index(np.ix_(*mode_of), cost.shape[1:]).ravel()
     table = cost.reshape(len(cost), -1)
@@ -88,39 +124,40 @@ def by_dynamic_programme(cost: FloatArray, moves: list[FloatArray], holds: Ints)
 
     def values_from(start: int, after: FloatArray) -> list[FloatArray]:
         values = [after]
-        for row in table[start : start + block][::-1]:
-            values.append(reduce(_step_back, between, values[-1]) + row[column])
+        for t in range(len(cost))[start : start + block][::-1]:
+            values.append(
+                reduce(_step_back, between[(t + 1) % tick], values[-1]) + table[t, column]
+            )
         return values[:0:-1]
 
     starts, after = range(0, len(cost), block), [np.zeros(column.size)]
     for start in starts[:0:-1]:
         after.append(values_from(start, after[-1])[0])
-    onward = [[np.flatnonzero(np.isfinite(row)) for row in each] for each in between]
-    choices, prices = [np.arange(size) for size in shape], [np.zeros(size) for size in shape]
-    path = []
+    rows, path = [np.zeros(size) for size in shape], []
     for start in starts:
-        for value in values_from(start, after.pop()):
-            total = value.reshape(shape)[np.ix_(*choices)] + reduce(np.add.outer, prices)
+        for t, value in enumerate(values_from(start, after.pop()), start):
+            choices = [np.flatnonzero(row < np.inf) for row in rows]
+            prices = reduce(np.add.outer, [row[row < np.inf] for row in rows])
+            total = value.reshape(shape)[np.ix_(*choices)] + prices
             best = np.unravel_index(total.argmin(), total.shape)
             if total[best] == np.inf:
                 return None
             state = [each[k] for each, k in zip(choices, best, strict=True)]
             path.append([modes[s] for modes, s in zip(mode_of, state, strict=True)])
-            choices = [each[s] for each, s in zip(onward, state, strict=True)]
-            prices = [each[s, c] for each, s, c in zip(between, state, choices, strict=True)]
+            rows = [each[s] for each, s in zip(between[(t + 1) % tick], state, strict=True)]
     return np.array(path)
 
 
-def by_integer_programme(cost: FloatArray, moves: list[FloatArray], holds: Ints) -> Ints | None:
-    """The same problem for HiGHS: a binary per step and pattern, and a flow per unit and move."""
+def by_integer_programme(
+    cost: FloatArray, moves: list[FloatArray], holds: Ints
+) -> tuple[Ints | None, bool]:
+    """The same problem for HiGHS: a binary per step and pattern, and a flow per unit and move.
+
+    The second result says whether it finished.
+    """
     steps, (step, *mode) = len(cost), np.nonzero(np.isfinite(cost))
-    if step.size > MAX_BINARIES:
-        raise InputError(
-            f"{steps:,} steps are too many to commit exactly with these least up and down times. "
-            f"Plan {steps * MAX_BINARIES // step.size:,} steps at a time, or use longer steps."
-        )
-    if np.unique(step).size < steps:
-        return None
+    if step.size > MAX_BINARIES or np.unique(step).size < steps:
+        return None, False
     table = cost.reshape(steps, -1)
     prices = [cost[step, *mode] - table.min(axis=1)[step]]
     rows: list[list[sparse.sparray | None]] = []
@@ -153,10 +190,12 @@ def by_integer_programme(cost: FloatArray, moves: list[FloatArray], holds: Ints)
     low, high, counts = zip(*bounds, strict=True)
     price = np.concatenate(prices)
     found = optimize.milp(
-        price,
+        price / max(np.median(prices[0]) / 100, 1.0),
         constraints=(sparse.block_array(rows), np.repeat(low, counts), np.repeat(high, counts)),
         integrality=np.arange(price.size) < step.size,
         bounds=(0, 1),
-        options={"mip_rel_gap": 1e-9},
+        options={"mip_rel_gap": 1e-5, "time_limit": MAX_SECONDS},
     )
-    return np.transpose(mode)[found.x[: step.size] > 0.5] if found.success else None
+    if not found.success:
+        return None, found.status == 2  # infeasible
+    return np.transpose(mode)[found.x[: step.size] > 0.5], True

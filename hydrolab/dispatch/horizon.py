@@ -80,8 +80,10 @@ def commit(
     alone. The first step is free: it pays for no start and no crossing. Where a zone cannot be
     avoided, passing each of its edges is priced as half a crossing.
 
-    Up to six units the answer is the optimum. Above that, units start in a fixed order, only the
-    number running is optimised, each step is loaded for water alone, and ``proven`` is false.
+    Up to six units the answer is the optimum, unless least times of many steps make the search too
+    large: they are then lengthened a little. Above six, units start in a fixed order, only the
+    number running is optimised, and each step is loaded for water alone. In both of those cases
+    ``proven`` is false.
     """
     duty = Duty.of(plant, setpoint_mw, head_m, status, base_mw, step_s)
     prices = prices or Prices()
@@ -90,13 +92,20 @@ def commit(
     holds[~(duty.status == Status.AUTO).any(axis=0)] = 1
     if len(plant.units) > EXACT_UNITS:
         return _by_priority_list(duty, prices, holds)
+    proven = True
     for strict in (True, False):
         bands = [np.r_[OFF, 0 : 2 * len(u.zones) + 1 : 2 if strict else 1] for u in plant.units]
         moves = list(map(_move_costs, bands, *prices._by_unit(plant)))
-        modes = cheapest(_pattern_costs(duty, bands, prices, holds, strict), moves, holds)
+        cost = _pattern_costs(duty, bands, prices, holds, strict)
+        # Costs are counted in whole grains, so that rounding error cannot break a tie between
+        # identical units. A few grains on every move then settle it in favour of staying put.
+        grain = 1e-8 * _full_load_cost(duty, prices)
+        moves = [np.round(move / grain) + 16 * (1 - np.eye(len(move))) for move in moves]
+        modes, exact = cheapest(np.round(cost / grain, out=cost), moves, holds)
+        proven &= exact
         if modes is not None:
             chosen = np.transpose([own[mode] for own, mode in zip(bands, modes.T, strict=True)])
-            return _load(_running(duty, chosen != OFF), chosen)
+            return _load(_running(duty, chosen != OFF), chosen, proven)
     raise InputError("The given statuses leave no way to keep the least up and down times.")
 
 
@@ -104,9 +113,10 @@ def _running(duty: Duty, on: ArrayLike) -> Duty:
     return replace(duty, status=np.where(duty.status == Status.AUTO, on, duty.status))
 
 
-def _load(duty: Duty, bands: IntArray) -> Schedule:
+def _load(duty: Duty, bands: IntArray, proven: bool) -> Schedule:
     every = np.arange(2 * max(len(unit.zones) for unit in duty.plant.units) + 1)
-    return duty.schedule(*load_within(duty, bands[:, :, None] == every, nearest=True))
+    power, loaded_best = load_within(duty, bands[:, :, None] == every, nearest=True)
+    return duty.schedule(power, loaded_best & proven)
 
 
 def _move_costs(bands: IntArray, start: float, crossing: float) -> FloatArray:
@@ -114,12 +124,16 @@ def _move_costs(bands: IntArray, start: float, crossing: float) -> FloatArray:
     return crossing * abs(place[:, None] - place) / 2 + start * np.outer(bands == OFF, bands != OFF)
 
 
+def _full_load_cost(duty: Duty, prices: Prices) -> float:
+    """The value of one step's energy at full load."""
+    return prices.energy_per_mwh * duty.range_mw[1].max(axis=0).sum() * duty.step_s / 3600
+
+
 def _penalties(duty: Duty, prices: Prices, holds: IntArray) -> tuple[float, float, float]:
     """The cost of 1 m³/s for a step, and costs of a zone and a missed MW that outweigh the rest."""
     water = prices.water_per_m3(duty.head_m) * duty.step_s
-    full_load = 2 * prices.energy_per_mwh * duty.range_mw[1].max(axis=0).sum() * duty.step_s / 3600
     wear = 2 * sum(price.sum() for price in prices._by_unit(duty.plant))
-    zone = 4 * (full_load * holds.sum(axis=1).max() + wear)
+    zone = 4 * (2 * _full_load_cost(duty, prices) * holds.sum(axis=1).max() + wear)
     return water, zone, zone * len(holds) / MET_MW
 
 

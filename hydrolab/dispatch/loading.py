@@ -117,6 +117,7 @@ def load_within(
                 if band == OFF or used.any():
                     x, y = band_nodes(part, i, band)
                     x[~used] = np.nan
+                    y *= 1 + 1e-7 * i  # between equal curves the first wins, not rounding error
                     own.append((x, y + zone_cost if band > 0 and band % 2 else y))
             nodes.append(own)
         target = part.target_mw

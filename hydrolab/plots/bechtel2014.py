@@ -61,11 +61,12 @@ def unit_loads(
 ) -> Figure:
     """Some units' power over some steps, on their exclusion zones (Figure 5)."""
     height = 2.4 + 1.1 * len(units)
-    figure, panels = subplots(len(units), sharex=True, squeeze=False, height=height)
+    figure, panels = subplots(len(units), sharex=True, sharey=True, squeeze=False, height=height)
     x, label = _time_axis(time[steps])
     for axes, i in zip(panels[:, 0], units, strict=True):
         unit = schedule.plant.units[i]
-        axes.plot(x, schedule.power_mw[steps, i], lw=0.8, drawstyle="steps-post", label="Power")
+        power = schedule.power_mw[steps, i]
+        axes.plot(x, power, ".-", ms=2, lw=0.4, color="#CCCCCC", mec="C0", mfc="C0", label="Power")
         _shade_zones(axes, unit, x, schedule.head_m[steps])
         axes.set_ylabel(f"{_plain(unit.name)} (MW)")
     panels[-1, 0].set_xlabel(label)

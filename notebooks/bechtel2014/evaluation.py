@@ -65,7 +65,7 @@ time = setpoint.index
 report.table("Table 1", months[table("1").columns], rows=0)
 report.table("Table 2", months[["load_mw", "control_pct", "utilisation_pct"]], rows=0)
 gains = months[table("3").columns].assign(gain_sd=by_seed.gain_pct.std())
-report.table("Table 3", gains.join(table("3").iloc[:, 1:], rsuffix="_printed"), digits=3)
+report.table("Table 3", gains.join(table("3").iloc[:, 1:].add_suffix("_printed")), digits=3)
 crossings = months.filter(like="crossings").set_axis(plant.names, axis=1)
 report.table("Table 5", pd.concat([crossings, crossings.sum().to_frame("Total").T]).round())
 report.values(**gains, utilisation_pct=months.utilisation_pct.min(), show=False)
@@ -155,7 +155,7 @@ for name, load in setpoint.groupby(time.month_name(), sort=False):
 # ## What it means
 #
 # The report's conclusion holds: the controller gains more than 2 points and keeps out of the zones.
-# But its stated priorities, solved exactly, gain about 7, at the price of five times the crossings.
+# But its stated priorities, solved exactly, gain about 7, at the price of 4.5 times the crossings.
 # A least load of about 8 MW a unit would explain the smaller gain, though not the fewer crossings,
 # and a lower head would explain part of it: see `sensitivity`.
 # The gain is negative at the moments when keeping out of a zone costs water: equal loading ignores

@@ -71,7 +71,7 @@ axes.stackplot(setpoint.index, layers, labels=labels, colors=colours, alpha=0.6,
 axes.step(setpoint.index, setpoint, "k", where="post", lw=1, label="Set-point")
 axes.step(setpoint.index, setpoint + reserve_mw, "k:", where="post", lw=1, label="With reserve")
 axes.set(xlabel="Time", ylabel="Capacity in each buffer (MW)")
-figure.legend(loc="outside lower center", ncols=6)
+figure.legend(loc="outside lower center", ncols=3)
 data = pd.DataFrame(run.capability_mw, setpoint.index).join(setpoint)
 report.figure("Figure 3", figure, "Plant capability", data=data)
 

@@ -94,7 +94,7 @@ report.values(
 # - **Wide zones cannot be avoided.** Time with a unit in a zone goes from 0.6% to 8% at 1.5 times the
 #   width, and to 64% if there is also a least load. That, not water, limits how far to widen them.
 # - **Crossings do not come from the zones alone.** With zones of no width the units still pass their
-#   centres 23 times a day, against 44: the optimum swaps units between idle and full load.
+#   centres 26 times a day, against 43: the optimum swaps units between idle and full load.
 #
 # ## What to try
 #

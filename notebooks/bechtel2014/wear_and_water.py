@@ -93,10 +93,10 @@ report.figure("schedule", figure, r"The units at \$20 a crossing")
 #
 # - **Choosing the units is worth as much as loading them.** In this week generation control saves 9.7%
 #   of the water, and the commitment module takes that to 17.2%. The report was right to expect more.
-# - **Nearly half of the crossings buy nothing.** At \$10 a crossing, 46% of them go and 99.5% of the
+# - **Over a third of the crossings buy almost nothing.** At \$10 a crossing, 38% of them go and 99.5% of the
 #   saving stays. A controller that sees only water will cross a zone for a trickle.
 # - **Foresight saves wear, not water.** Knowing the whole week adds 0.3 points to the commitment
-#   module's saving. Giving up 0.3 points instead, it needs half the starts and two thirds of the crossings.
+#   module's saving. Giving up 0.3 points instead, it needs 40% fewer starts and crossings.
 #
 # Equal loading hardly crosses a zone because it stays inside one: 139 unit-hours in the week.
 #

@@ -119,6 +119,8 @@ if best.in_zone.any():
     report.notice(f"At {best.in_zone.any(axis=1).sum():,} steps a unit has to run in its zone.")
 if commit and len(powerhouse.units) > 6:
     report.notice("Above six units they are committed from a priority list, which is not exact.")
+elif commit and not best.proven.any():
+    report.notice("The least up and down times were lengthened a little, to keep the search small.")
 elif not best.proven.all():
     report.notice(f"At {(~best.proven).sum():,} steps the least water was sought but not proven.")
 

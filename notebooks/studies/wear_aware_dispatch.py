@@ -183,12 +183,12 @@ report.figure("range", figure, "The answer as the cost of wear changes")
 #
 # With the defaults, a start costs about \$1,400 and a crossing about \$190.
 #
-# - **Dispatch for water alone loses money.** It saves 6.5% of the water, and adds two and a half times
-#   that value in wear. With free commitment it is far worse, as it starts units 150 times a week.
+# - **Dispatch for water alone loses money.** It saves 6.5% of the water, and adds nearly three times
+#   that value in wear. With free commitment it is far worse, as it starts units 118 times a week.
 # - **Pricing the wear keeps most of the water.** With the same units online it saves 5.7% of the water
-#   with a tenth of the crossings. Free to commit, it saves 8.6% of water and wear together.
+#   with a twelfth of the crossings. Free to commit, it saves 8.6% of water and wear together.
 # - **The range is wide.** That saving is 17% if wear costs a hundredth of our guess, and 6% at three
-#   times it. At ten times, equal loading wins by 1%: it never leaves a zone to cross it. But it spends
+#   times it. At ten times, equal loading wins by 2%, as it hardly ever crosses a zone. But it spends
 #   139 unit-hours inside the zones, and Brosig's model knows nothing of Yellowtail's cavitation there.
 #
 # The prices stand in for the damage model, so the schedule is the optimum for them, not for it.

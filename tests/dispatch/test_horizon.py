@@ -44,8 +44,8 @@ def test_both_solvers_match_enumeration(seed, monkeypatch):
     ]
     best = min(itertools.starmap(price, itertools.product(*paths)))
     monkeypatch.setattr(_sequence, "MAX_VALUES", 20)  # several blocks
-    for solver in (_sequence.by_dynamic_programme, _sequence.by_integer_programme):
-        assert price(*solver(cost, moves, holds).T) == pytest.approx(best)
+    assert price(*_sequence.by_dynamic_programme(cost, moves, holds).T) == pytest.approx(best)
+    assert price(*_sequence.by_integer_programme(cost, moves, holds)[0].T) == pytest.approx(best)
 
 
 def test_two_units_match_enumeration_of_whole_schedules():
@@ -148,3 +148,25 @@ def test_bad_prices_and_impossible_statuses_are_refused():
         commit(PLANT, 60, HEAD_M, prices=Prices(crossing=(1, 2)))
     with pytest.raises(InputError, match="no way to keep"):
         commit(PLANT, [0, 60, 0, 0], HEAD_M, [[0], [1], [0], [Status.AUTO]])
+
+
+def test_identical_units_are_not_swapped_for_nothing_and_rounding_error_changes_nothing():
+    setpoint = np.random.default_rng(0).uniform(57, 62, 100)
+    assert commit(FREE, setpoint, HEAD_M).starts.sum() == 0
+    setpoint = np.random.default_rng(0).uniform(20, 130, 300)
+    one, other = (commit(PLANT, setpoint, HEAD_M * scale) for scale in (1, 1 + 1e-14))
+    assert (one.status == other.status).all() and (one.crossings == other.crossings).all()
+
+
+@pytest.mark.parametrize("states", [2000, 10_000])
+def test_times_too_long_to_search_are_kept_on_a_coarser_clock(states, monkeypatch):
+    plant = Plant(PLANT.units[1:]).with_units(min_up_s=6600, min_down_s=7800)
+    setpoint = 70 + 55 * np.sin(np.arange(120) / 3.3)
+    exact = commit(plant, setpoint, HEAD_M)
+    monkeypatch.setattr(_sequence, "MAX_STATES", states)
+    monkeypatch.setattr(_sequence, "MAX_BINARIES", 0)
+    coarse = commit(plant, setpoint, HEAD_M)
+    assert exact.proven.all() and not coarse.proven.any()
+    assert coarse.starts.any() and not coarse.unmet.any()
+    assert all(keeps_times(on, 13, 11) for on in coarse.status.T == Status.GENERATING)
+    assert exact.water_m3 <= coarse.water_m3 <= 1.005 * exact.water_m3
