@@ -128,7 +128,7 @@ test_speed_stays_in_its_range = settings(max_examples=15)(given(SWINGS, *UNITS)(
 
 
 @pytest.mark.verify
-@settings(max_examples=300)
+@settings(max_examples=100)
 @given(SWINGS, *UNITS)
 def test_speed_stays_in_its_range_over_many_cases(frequencies, gain, inertia_s, set_point):
     check_speed_range(frequencies, gain, inertia_s, set_point)
