@@ -1,0 +1,145 @@
+"""A user's own river: the cascade file, the load and inflow files, the records, and the studies."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from hydrolab import InputError
+from hydrolab.cascade import Tailrace
+from hydrolab.records.cascade_file import read_cascade
+from hydrolab.records.cascade_records import read_period
+from hydrolab.records.cascade_series import read_inflows, read_load
+
+RIVER = """
+[[dam]]
+code = "Upper"
+name = "Øvre Foss"
+min_forebay_m = 400
+max_forebay_m = 410
+area_km2 = 4
+efficiency = 0.9
+max_turbine_m3s = 120
+tailrace = 300
+
+[[dam]]
+code = "upper_2"
+min_forebay_m = 298
+max_forebay_m = 299.5
+area_km2 = 0.5
+efficiency = 0.88
+max_turbine_m3s = 130
+travel_min = 60
+inflow_m3s = 2
+tailrace = { constant_m = 260, m_per_m3s = 0.01 }
+"""
+HOURS = pd.date_range("2024-03-01", periods=49, freq="h", name="time")
+
+
+@pytest.fixture
+def river(tmp_path):
+    (tmp_path / "river.toml").write_text(RIVER, encoding="utf-8")
+    return read_cascade(tmp_path / "river.toml")
+
+
+def write_records(folder, bias_m3s=0.0):
+    """Two days that balance exactly, with the lower dam's meter biased. Means end at the stamp."""
+    upper = 60 + 30 * np.sin(np.arange(49) / 4)
+    lower, arriving = 62 + 28 * np.sin((np.arange(49) - 1) / 4), np.append(upper[0], upper[:-1]) + 2
+    table = {
+        "upper_inflow_m3s": 55.0,
+        "upper_outflow_m3s": upper,
+        "upper_forebay_m": 405 + 3600 * np.append(0, (55 - upper)[1:].cumsum()) / 4e6,
+        "upper_2_turbine_m3s": lower - 5 + bias_m3s,
+        "upper_2_spill_m3s": 5.0,
+        "upper_2_forebay_m": 299 + 3600 * np.append(0, (arriving - lower)[1:].cumsum()) / 5e5,
+    }
+    folder.mkdir()
+    pd.DataFrame(table, HOURS).to_csv(folder / "log.csv")
+    return lower[1:]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_file_saved_on_windows_reads_the_same(tmp_path, river, encoding):
+    (tmp_path / "other.toml").write_text(RIVER, encoding=encoding, newline="\r\n")
+    assert read_cascade(tmp_path / "other.toml") == river
+    assert river.codes == ["upper", "upper_2"]
+    assert river.dams[0].tailrace == Tailrace(300)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("area_km2 = 4", "area_km = 4", "dam 1: Unknown key 'area_km'. Did you mean 'area_km2'"),
+        ("area_km2 = 4", "", "area_km2 must be given"),
+        ("area_km2 = 4", 'area_km2 = "4"', "must be a number"),
+        ("area_km2 = 4", "area_km2 = nan", "above 0"),
+        ("m_per_m3s", "per_flow", "dam 2: Unknown key 'per_flow'"),
+        ("m_per_m3s = 0.01", "m_per_m3s = -0.01", "m_per_m3s must be"),
+        ("tailrace = 300", "tailrace = 400", "no head"),
+        ('"upper_2"', '"upper"', "Two dams"),
+        ('"upper_2"', '"=a+b"', "letters"),
+        ("[[dam]]", "[[dams]]", "Did you mean 'dam'"),
+        ('\n[[dam]]\ncode = "U', 'format_version = 2\n[[dam]]\ncode = "U', "only 1"),
+        ("0.88", "0,88", "line"),
+        (RIVER, "", "needs a"),
+    ],
+)
+def test_a_bad_cascade_file_names_its_fault(tmp_path, old, new, cause):
+    (tmp_path / "bad.toml").write_text(RIVER.replace(old, new), encoding="utf-8")
+    with pytest.raises(InputError, match=f"bad.toml: .*{cause}"):
+        read_cascade(tmp_path / "bad.toml")
+
+
+def test_records_that_balance_replay_exactly(tmp_path, river):
+    write_records(tmp_path / "records")
+    period = read_period(tmp_path / "records", river, days=2)
+    assert list(period.times) == list(HOURS[1:])
+    assert period.power_mw is None
+    levels = period.measured.open_loop_m(river)
+    assert levels[::60] == pytest.approx(period.measured.forebay_m[::60], abs=1e-9)
+
+
+def test_load_and_inflow_are_matched_by_time_and_dam(tmp_path, river):
+    pd.DataFrame({"load (kW)": 1000.0 * np.arange(49)}, HOURS).to_csv(tmp_path / "load.csv")
+    daily = {"upper_2 inflow (m3/s)": [1, 2, 3], "Øvre Foss (cfs)": [1000, 2000, 3000]}
+    pd.DataFrame(daily, HOURS[::24]).to_csv(tmp_path / "inflow.csv")
+    demand = read_load(tmp_path / "load.csv", "2024-03-01 22:00", 1 / 6)
+    assert list(demand.load_mw[::60]) == [22, 23, 24, 25]
+    inflow = read_inflows(tmp_path / "inflow.csv", river, demand.times[0], 240)[0]
+    assert inflow[[119, 120]] == pytest.approx(np.array([[28.3168, 1], [56.6337, 2]]), abs=1e-3)
+    with pytest.raises(InputError, match="does not cover"):
+        read_inflows(tmp_path / "inflow.csv", river, pd.Timestamp("2024-04-01"), 60)
+    with pytest.raises(InputError, match="start cannot be"):
+        read_load(tmp_path / "load.csv", "2023-01-01")
+
+
+def test_the_estimation_study_recovers_a_known_bias(tmp_path, river, cli):
+    true_m3s = write_records(tmp_path / "records", bias_m3s=4)
+    files = ("-p", "records", "records", "-p", "cascade", "river.toml", "-p", "days", 2)
+    done = cli("run", "studies/flow_estimation", *files, "--out", "out")
+    assert done.returncode == 0, done.stderr
+    flows = pd.read_csv(tmp_path / "out/tables/flows.csv")
+    assert flows.upper_2_outflow_measured_m3s.to_numpy() == pytest.approx(true_m3s + 4)
+    assert flows.upper_2_outflow_corrected_m3s.to_numpy() == pytest.approx(true_m3s, abs=0.01)
+    results = json.loads((tmp_path / "out/results.json").read_text())
+    drift_m = 4 * 48 * 3600 / 5e5
+    assert results["forebay_rmse_measured_m"]["upper_2"] == pytest.approx(drift_m / 3**0.5, 0.02)
+    assert results["forebay_rmse_estimated_m"]["upper_2"] < 0.001
+
+
+def test_the_schedule_has_a_row_for_each_row_of_load(tmp_path, river, cli):
+    load = pd.DataFrame({"load_mw": [50.0, 80, 400, 60]}, HOURS[:4])
+    load.to_csv(tmp_path / "load.csv")
+    (tmp_path / "inflow.csv").write_text("flow\n" + "55\n" * 4)
+    files = ("-p", "load", "load.csv", "-p", "inflow", "inflow.csv", "-p", "cascade", "river.toml")
+    done = cli("run", "studies/cascade_schedule", *files, "--out", "out")
+    assert done.returncode == 0, done.stderr
+    assert "load not served" in done.stdout + done.stderr
+    rows = pd.read_csv(tmp_path / "out/tables/trajectory.csv", parse_dates=["time"])
+    assert list(rows.time) == list(load.index)
+    made = rows.upper_power_mw + rows.upper_2_power_mw
+    assert made[[0, 1, 3]].to_numpy() == pytest.approx([50, 80, 60])
+    drawn = (rows.upper_turbine_m3s + rows.upper_spill_m3s - 55).cumsum() * 3600 / 4e6
+    assert rows.upper_forebay_m.to_numpy() == pytest.approx(405 - drawn)
