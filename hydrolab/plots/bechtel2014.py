@@ -1,6 +1,7 @@
 """Plots and tables of a plant's units and schedules."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,7 +22,7 @@ __all__ = [
     "unit_table",
 ]
 
-_ZONE = {"color": COLOURS[1], "alpha": 0.18, "linewidth": 0}
+_ZONE: dict[str, Any] = {"color": COLOURS[1], "alpha": 0.18, "linewidth": 0}
 
 
 def _plain(text: str) -> str:

@@ -81,7 +81,7 @@ def read_status(
     A value holds until the next, so a log of changes serves as well as a row per step.
     """
     record = read_record(read_table(path), timezone=timezone, dayfirst=dayfirst)
-    wanted, notes = microseconds(index), []
+    wanted, notes = microseconds(index), list[str]()
 
     def held(name: str, to: str | None = None) -> FloatArray:
         header = record.pick(name)

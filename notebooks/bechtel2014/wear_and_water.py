@@ -96,7 +96,7 @@ report.figure("schedule", figure, r"The units at \$20 a crossing")
 # - **Over a third of the crossings buy almost nothing.** At \$10 a crossing, 38% of them go and 99.5% of the
 #   saving stays. A controller that sees only water will cross a zone for a trickle.
 # - **Foresight saves wear, not water.** Knowing the whole week adds 0.3 points to the commitment
-#   module's saving. Giving up 0.3 points instead, it needs 40% fewer starts and crossings.
+#   module's saving. Giving up 0.2 points instead, it needs 40% fewer starts and crossings.
 #
 # Equal loading hardly crosses a zone because it stays inside one: 139 unit-hours in the week.
 #
