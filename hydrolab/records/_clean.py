@@ -99,7 +99,10 @@ def usual_step(times: Times) -> int | None:
         return None
     lengths, counts = np.unique(steps, return_counts=True)
     if counts.max() > 0.5 * len(steps):
-        return int(lengths[counts.argmax()])
+        commonest = int(lengths[counts.argmax()])
+        if 3000 <= commonest < SECOND:  # 30 a second, stamped to the millisecond, is 33, 33, 34
+            return round(steps[np.abs(steps - commonest) <= 1000].mean())
+        return commonest
     middle = np.sort(steps)[(len(steps) - 1) // 2]
     mean = steps[np.abs(steps - middle) < 0.5 * middle].mean()
     for size in (DAY, HOUR, 60 * SECOND, SECOND, SECOND // 100, 1000):

@@ -223,3 +223,11 @@ def test_a_century_between_stamps_costs_nothing(save):
         read_series(path)
     with pytest.raises(InputError, match="too large"):
         read_series(path, gaps="keep")
+
+
+@pytest.mark.parametrize("rate", [30, 60])
+def test_stamps_rounded_to_the_millisecond_keep_their_rate(tmp_path, rate):
+    rows = "".join(f"{k / rate:.3f},{60 + k / 1e4}\n" for k in range(600))
+    (tmp_path / "fast.csv").write_text("time [s],frequency (Hz)\n" + rows)
+    read = read_series(tmp_path / "fast.csv")
+    assert (len(read.frame), read.step_s) == (600, pytest.approx(1 / rate, rel=1e-4))
