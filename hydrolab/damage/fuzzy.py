@@ -98,6 +98,10 @@ class WearMeter:
         damage = dict(zip(self._unit.names, lost, strict=True))
         return Wear(self._unit, damage, self._starts, self._stops, self._steps * STEP_S / 86_400)
 
+    def gap(self) -> None:
+        """Mark a break in the record. Nothing is charged inside it or across it."""
+        self._last_pu, self._samples = np.empty(0), 0
+
 
 def wear(unit: Unit, power_mw: ArrayLike, step_s: float = STEP_S) -> Wear:
     """The wear from a whole record, whose first sample costs nothing.

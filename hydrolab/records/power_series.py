@@ -22,12 +22,13 @@ def read_power(
     timezone: str | None = None,
     dayfirst: bool | None = None,
     step_s: float | None = None,
+    hold: bool = False,
 ) -> Cleaned:
     """MW at the file's own step, never interpolated, with negative values taken as zero.
 
-    The last value is held through a gap of up to six hours. A longer gap is left out, and its two
-    sides are joined. ``rating_mw`` only serves to catch a wrong unit, and ``step_s`` is for a
-    file with no times.
+    A gap of five minutes or more splits the record into ``pieces``. The last value is held through
+    a shorter one, or with ``hold`` through one of up to six hours. ``rating_mw`` only serves to
+    catch a wrong unit, and ``step_s`` is for a file with no times.
     """
     read = read_series(
         path,
@@ -48,7 +49,7 @@ def read_power(
         )
     step = round(read.step_s * SECOND)
     missing = np.append(np.round(np.diff(times) / step).astype(int) - 1, 0)
-    long = missing * step > LONGEST_FILL
+    long = missing * step > (LONGEST_FILL if hold else 300 * SECOND - 1)
     counts = 1 + np.where(long, 0, missing)
     rows = np.repeat(np.arange(times.size), counts)
     late = np.arange(rows.size) - (counts.cumsum() - counts)[rows]
@@ -62,7 +63,7 @@ def read_power(
         notes.append(f"The last value is held through {np.count_nonzero(late):,} missing step(s).")
     if long.any():
         left_out = span(missing[long].sum() * step)
-        notes.append(f"{long.sum():,} gap(s) of over 6 h are left out, {left_out} in all.")
+        notes.append(f"{long.sum():,} gap(s) are left out, {left_out} in all.")
     if negative := np.count_nonzero(values < 0):
         notes.append(f"{negative:,} negative value(s), down to {values.min():.3g} MW, count as 0.")
     if read.step_s != 300:

@@ -62,7 +62,7 @@ else:
     report.notice("Costs are assumed, for a 135 MW unit. Set components to give your own.")
 if power:
     reading = {"unit": unit, "timezone": timezone, "dayfirst": dayfirst, "step_s": step_s}
-    record = read_power(power, column, unit_count * rating_mw, **reading)
+    record = read_power(power, column, unit_count * rating_mw, hold=True, **reading)
     report.notice(record)
     command, step_s, time = record.series.to_numpy(), record.step_s, record.frame.index
 else:

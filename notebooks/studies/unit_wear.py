@@ -53,19 +53,24 @@ if power:
     reading = {"unit": unit, "timezone": timezone, "dayfirst": dayfirst, "step_s": step_s}
     record = read_power(power, column, rating_mw, **reading)
     report.notice(record)
-    output, step_s = record.series.to_numpy(), record.step_s
+    pieces, step_s = [each.iloc[:, 0].to_numpy() for each in record.pieces], record.step_s
 else:
-    output, step_s = brosig2013.unit_stand_ins(np.random.default_rng(0), 365, 1, rating_mw)[0], 300
+    pieces, step_s = brosig2013.unit_stand_ins(np.random.default_rng(0), 365, 1, rating_mw), 300
+output = np.concatenate(pieces)
 if not 0.5 < output.max() / rating_mw < 1.25:
     report.notice(f"Output peaks at {output.max() / rating_mw:.0%} of rating_mw. Check the rating.")
 
 # %% [markdown]
 # ## Damage, cost and life
 #
-# The record is not smoothed, and its first sample costs nothing.
+# The record is not smoothed, and its first sample costs nothing. A gap splits it: nothing is
+# charged inside the gap or across it, so a gap never counts as a start or a stop.
 
 # %%
-worn = damage.wear(machine, output, step_s)
+meter = damage.WearMeter(machine, step_s)
+for piece in pieces:
+    worn = meter.add(piece)
+    meter.gap()
 if worn.days < 7:
     report.notice("The record covers less than a week, which says little about years of life.")
 table = pd.DataFrame({"damage": worn.damage}).rename_axis("component")
@@ -79,13 +84,12 @@ report.table("components", table, digits=3)
 # %%
 shown = table[["cost"]].sort_values("cost", ascending=False).head(30)
 report.figure("components", bars(shown, "Cost of wear ($)"), "Where the cost falls", data=shown)
-cost = (damage.step_damage(machine, output, step_s) @ machine.costs).cumsum()
-rows = np.arange(0, output.size, 1 + output.size // 5000)
-seconds = rows * step_s
-so_far = cost[np.minimum(seconds // 300, cost.size - 1).astype(int)]
+steps = [damage.step_damage(machine, piece, step_s) @ machine.costs for piece in pieces]
+cost, rows = np.concatenate(steps).cumsum(), np.arange(0, output.size, 1 + output.size // 5000)
+seconds, so_far = rows * step_s, cost[rows * cost.size // output.size]
 lines = [("Output (MW)", {"Output": output[rows]}), ("Cost so far ($)", {"Cost": so_far})]
 size, name = (86_400, "days") if worn.days > 3 else (3600, "h")
-figure = panels(seconds / size, f"Time ({name})", lines, steps=True)
+figure = panels(seconds / size, f"Recorded time ({name})", lines, steps=True)
 report.figure("history", figure, "Output and the cost of wear")
 
 # %% [markdown]
@@ -97,5 +101,9 @@ report.figure("history", figure, "Output and the cost of wear")
 # %%
 duty = {"thesis_fleet": brosig2013.fleet_duty()._asdict()}
 if worn.days:
-    duty["this_record"] = damage.daily_duty(machine, output, step_s)._asdict()
+    known = [
+        (piece, each.size - 1) for piece, each in zip(pieces, steps, strict=True) if each.size > 1
+    ]
+    total = sum(np.multiply(damage.daily_duty(machine, piece, step_s), n) for piece, n in known)
+    duty["this_record"] = damage.Conditions(*total / (288 * worn.days))._asdict()
 report.table("duty", pd.DataFrame(duty).rename_axis("condition"), digits=3)

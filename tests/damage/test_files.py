@@ -78,15 +78,26 @@ def test_a_bad_components_file_names_its_fault(tmp_path, old, new, cause):
 def test_a_gap_never_splits_a_start(tmp_path):
     rows = ["00:00,0", "00:10,-0.2", "00:20,", "00:40,90", "00:50,90", "01:00,90", "09:00,0"]
     (tmp_path / "p.csv").write_text("time,MW\n" + "".join(f"2024-08-13 {row}\n" for row in rows))
-    read = read_power(tmp_path / "p.csv", None, 100)
+    read = read_power(tmp_path / "p.csv", None, 100, hold=True)
     assert read.series.tolist() == [0, 0, 0, 0, 90, 90, 90, 0]
     assert all(word in str(read) for word in ("2 missing", "left out", "negative", "held at"))
     with pytest.raises(InputError, match="Check unit and rating_mw"):
         read_power(tmp_path / "p.csv", None, 0.1)
 
 
+def test_a_gap_splits_a_record_and_is_never_a_stop(tmp_path):
+    rows = ["0,90", "60,90", "180,90", "240,90", "300,90", "660,0", "720,0"]
+    (tmp_path / "p.csv").write_text("\n".join(["time [s],MW", *rows]))
+    pieces = [each.iloc[:, 0] for each in read_power(tmp_path / "p.csv", None, 135).pieces]
+    assert [each.tolist() for each in pieces] == [[90] * 6, [0, 0]]  # one missing minute is held
+    meter = damage.WearMeter(UNIT, 60)
+    before = meter.add(pieces[0])
+    meter.gap()
+    assert meter.add(pieces[1]) == before and before.stops == 0 and before.cost > 0
+
+
 def test_a_real_start_is_the_same_at_any_finer_rate(records):
-    read = read_power(records / "units/openhpl/Power.txt", None, 135, unit="W", step_s=1)
+    read = read_power(records / "units/openhpl/Power.txt", None, 135, unit="W")
     found = [damage.wear(UNIT, read.series.to_numpy()[::n], n) for n in (1, 10, 60, 300)]
     assert read.step_s == 1 and found[0].starts == 1
     assert all(each.damage == found[0].damage for each in found)
@@ -98,8 +109,8 @@ def test_the_study_on_a_real_unit(records, cli, tmp_path):
     done = cli("run", "studies/unit_wear", *options, "--out", "run")
     assert done.returncode == 0, done.stderr
     results = json.loads((tmp_path / "run/results.json").read_text(encoding="utf-8"))
-    pu = pd.read_csv(path)["德基#2"].dropna().to_numpy() / 78
-    pu[pu <= 0.01] = 0
-    switched = np.diff(pu > 0)
+    pu = pd.read_csv(path, index_col=0, parse_dates=True)["德基#2"].asfreq("10min").to_numpy() / 78
+    pu = np.where(pu <= 0.01, 0, pu)
+    switched = np.diff(pu > 0) & ~np.isnan(np.diff(pu))
     assert results["starts"] + results["stops"] == switched.sum() > 10
     assert results["damage"]["Breaker"] == pytest.approx(1.69e-3 * abs(np.diff(pu))[switched].sum())
