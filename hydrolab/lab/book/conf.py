@@ -61,7 +61,7 @@ html_css_files = ["book.css"]
 html_js_files = ["download.js"]
 html_favicon = "static/icon.svg"
 html_math_renderer = "mathml"
-html_copy_source = False
+html_copy_source = html_use_index = html_domain_indices = False
 html_show_copyright = False
 
 _CONVERTER = LatexToMathML(annotation=True, fancy_error=False, allow_unreliable_rendering=True)
@@ -92,8 +92,6 @@ def _docstring(app: Sphinx, what: str, name: str, obj: Any, options: Any, lines:
 
 def _skip_fields(app: Sphinx, parent: str, name: str, member: Any, *_: Any) -> bool | None:
     """A class's signature lists its fields already."""
-    if name == "__version__":
-        return False
     shown = inspect.isfunction(member) or inspect.ismethod(member)
     shown |= isinstance(member, property | cached_property | classmethod | staticmethod | Enum)
     return True if parent == "class" and not shown else None

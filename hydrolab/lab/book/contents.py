@@ -86,7 +86,7 @@ def write_sources(shown: dict[str, Shown], source: Path, site: Path) -> None:
     outdated = sum(each.state == "outdated" for each in shown.values())
     context = {"totals": totals(scores), "verdicts": VERDICTS, "outdated": outdated}
     parts = {
-        "Papers": [*(f"papers/{each.ledger.name}/README" for each in chapters), "gallery"],
+        "Papers": [*(f"{c.heading} <papers/{c.ledger.name}/README>" for c in chapters), "gallery"],
         "Use the methods": ["studies", "assignments", *(f"notebooks/{name}" for name in loose)],
         "Manual": [*first, *(page for page in docs if page not in first)],
         "Reference": [reference.write_reference(source)],
@@ -120,7 +120,7 @@ def _chapter(
     claims = [claim for claim in ledger.claims if not claim.source or runs.get(claim.source)]
     chapter = Chapter(
         ledger,
-        heading=title_of(text) or paper,
+        heading=title_of(text).partition(":")[0] or paper,
         notebooks=names,
         scores=[judge(paper, claim, runs.get(claim.source)) for claim in claims],
         unscored=len(ledger.claims) - len(claims),
@@ -151,15 +151,15 @@ def _studies(notebooks: list[Notebook], docs: dict[str, str], source: Path) -> N
     pages, rows = [], []
     for notebook in notebooks:
         guide, example = f"docs/{notebook.name}", f"/notebooks/{notebook.name}"
-        cells = [f"[{literal(notebook.title)}]({example}.ipynb)", f"`{notebook.name}`", ""]
+        row = f"- [{literal(notebook.title)}]({example}.ipynb): `{notebook.name}`"
+        pages.append(guide if guide in docs else example)
         if guide in docs:
             tree = toctree([f"Worked example <{example}>"], hidden=True)
             title, _, rest = docs.pop(guide).lstrip().partition("\n")
             pointer = f"[See it run on its built-in example.]({example}.ipynb)"
             _write(source, guide, f"{title}\n\n{pointer}\n{rest}{tree}")
-            cells[2] = f"[Guide]({guide}.md)"
-        pages.append(guide if cells[2] else example)
-        rows.append(f"| {' | '.join(cells)} |\n")
+            row += f", and [its guide]({guide}.md)"
+        rows.append(f"{row}\n")
     text = render("studies.md") + "".join(rows) + toctree(pages, hidden=True)
     write_text(source / "studies.md", PLAIN_DOLLARS + text)
 

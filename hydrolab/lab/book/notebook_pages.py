@@ -1,6 +1,7 @@
 """A notebook's page, its download, and its figures as files."""
 
 import json
+import re
 import shutil
 from copy import deepcopy
 from dataclasses import dataclass
@@ -36,7 +37,7 @@ class Picture:
 
     @property
     def caption(self) -> str:
-        numbered = self.label[:1].isupper() and any(map(str.isdigit, self.label))
+        numbered = re.fullmatch(r"[A-Z]\w+ \S*\d\w?", self.label)
         return f"{self.label}. {self.title}" if numbered else self.title
 
 
