@@ -42,7 +42,8 @@ def test_the_stand_in_and_the_plant_model_match_march_2013(records):
     assert stand_in(1).load_mw[30::60] == pytest.approx(day, abs=25)
     history = replay_history(mid_columbia(), period.measured)
     assert np.std(history.scenario.load_mw - load) < 0.05 * load.mean()
-    assert history.trajectory.energy_mwh == pytest.approx(load.sum() / 60, rel=0.01)
+    modelled = history.trajectory.power_mw.mean(axis=0)
+    assert modelled == pytest.approx(period.power_mw.mean(axis=0), rel=0.04)  # as its file says
 
 
 @pytest.mark.verify
