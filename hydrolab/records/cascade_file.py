@@ -1,7 +1,6 @@
 """A river's dams, from a TOML file. The keys are in ``docs/studies/cascade_schedule.md``."""
 
 import re
-import tomllib
 from dataclasses import MISSING, fields
 from pathlib import Path
 from typing import Any
@@ -9,32 +8,20 @@ from typing import Any
 from hydrolab._checks import require_non_negative
 from hydrolab._errors import InputError, unknown
 from hydrolab.cascade import Cascade, Dam, Tailrace, TwoModeTailrace
+from hydrolab.records._toml import system_file
 
 __all__ = ["read_cascade"]
 
 
 def read_cascade(path: str | Path) -> Cascade:
     """Read a ``[[dam]]`` table for each dam, upstream first."""
-    path = Path(path)
-    try:
-        content = tomllib.loads(_text(path.read_bytes()))
+    with system_file(path) as content:
         for key in content.keys() - {"format_version", "dam"}:
             raise unknown("key", key, ("format_version", "dam"))
-        if content.get("format_version", 1) != 1:
-            raise InputError(f"format_version is {content['format_version']!r}; only 1 is known.")
         tables = content.get("dam")
         if not isinstance(tables, list) or not all(isinstance(each, dict) for each in tables):
             raise InputError("It needs a [[dam]] table for each dam, upstream first.")
         return Cascade([_dam(number, table) for number, table in enumerate(tables, 1)])
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path.name}: {error}") from None
-
-
-def _text(raw: bytes) -> str:
-    try:
-        return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeDecodeError:
-        return raw.decode("cp1252", errors="replace")
 
 
 def _dam(number: int, table: dict[str, Any]) -> Dam:

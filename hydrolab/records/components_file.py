@@ -1,6 +1,5 @@
 """A unit's components, from a TOML file. The keys are in ``docs/studies/unit_wear.md``."""
 
-import tomllib
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import Any
 
 from hydrolab._errors import InputError, unknown
 from hydrolab.damage import Component, Conditions, Unit
+from hydrolab.records._toml import system_file
 
 __all__ = ["read_components"]
 
@@ -20,16 +20,7 @@ def read_components(path: str | Path, like: Unit, duty: Conditions | None = None
     A component that has the name of one of ``like``'s takes from it whatever the file leaves out.
     Lives are at the file's ``[duty]``, or else at ``duty``.
     """
-    path = Path(path)
-    try:
-        raw = path.read_bytes()
-        wide = raw.startswith((b"\xff\xfe", b"\xfe\xff"))
-        content = tomllib.loads(raw.decode("utf-16" if wide else "utf-8-sig"))
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path.name} cannot be read as TOML in UTF-8: {error}") from None
-    try:
-        if content.get("format_version", 1) != 1:
-            raise InputError(f"format_version is {content['format_version']!r}; only 1 is known.")
+    with system_file(path) as content:
         _check_keys(content, "The file", ("format_version", "off_pu", "duty", "component"))
         tables = content.get("component")
         if not isinstance(tables, list):
@@ -39,8 +30,6 @@ def read_components(path: str | Path, like: Unit, duty: Conditions | None = None
         parts = tuple(_component(table, n, like, duty) for n, table in enumerate(tables, 1))
         off_pu = _number(content.get("off_pu", like.off_pu), "off_pu")
         return replace(like, components=parts, off_pu=off_pu)
-    except InputError as error:
-        raise InputError(f"{path.name}: {error}") from None
 
 
 def _component(table: Any, number: int, like: Unit, duty: Conditions | None) -> Component:

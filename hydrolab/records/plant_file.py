@@ -1,6 +1,5 @@
 """A powerhouse's units, from a TOML file. The keys are in ``docs/studies/plant_dispatch.md``."""
 
-import tomllib
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -17,6 +16,7 @@ from hydrolab.dispatch import (
     Unit,
     Zone,
 )
+from hydrolab.records._toml import system_file
 
 __all__ = ["read_plant"]
 
@@ -32,13 +32,7 @@ _EQUATION_3 = {
 
 def read_plant(path: str | Path) -> Plant:
     """Read a ``[[unit]]`` table for each unit, or for each group of ``count`` identical ones."""
-    path = Path(path)
-    try:
-        raw = path.read_bytes()
-        wide = raw.startswith((b"\xff\xfe", b"\xfe\xff"))
-        content = tomllib.loads(raw.decode("utf-16" if wide else "utf-8-sig"))
-        if content.get("format_version", 1) != 1:
-            raise InputError(f"format_version is {content['format_version']!r}; only 1 is known.")
+    with system_file(path) as content:
         _keys(content, "The file", [*_SIZES, "unit"], ["format_version", "name"])
         sizes = []
         for key, known in _SIZES.items():
@@ -51,9 +45,7 @@ def read_plant(path: str | Path) -> Plant:
                 units += _units(table, number, *sizes)
             except InputError as error:
                 raise InputError(f"unit {number}: {error}") from None
-        return Plant(tuple(units), str(content.get("name", path.stem)))
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path.name}: {error}") from None
+        return Plant(tuple(units), str(content.get("name", Path(path).stem)))
 
 
 def _keys(table: Any, what: str, needed: Sequence[str], optional: Sequence[str] = ()) -> None:
