@@ -61,14 +61,20 @@ def run(notebook: str, pairs: Sequence[tuple[str, str]], out: Path, force: bool)
 
 @click.command()
 @click.argument("papers", metavar="[PAPER]...", nargs=-1)
-@click.option("--item", metavar="LABEL", help='Only this item, such as "Table 6.10".')
+@click.option(
+    "--item",
+    "items",
+    multiple=True,
+    metavar="LABEL",
+    help='Only this item, such as "Table 6.10". May be repeated.',
+)
 @click.option("--records", metavar="DIR", help="Real records to use in place of the stand-ins.")
 @options.jobs
 @options.out
 @options.force
 def reproduce(
     papers: Sequence[str],
-    item: str | None,
+    items: Sequence[str],
     records: str | None,
     jobs: int | None,
     out: Path,
@@ -81,7 +87,7 @@ def reproduce(
 
     shown = options.on_terminal()
     done = reproduce(
-        papers, out=out, item=item, records=records, jobs=jobs, force=force, progress=shown
+        papers, out=out, items=items, records=records, jobs=jobs, force=force, progress=shown
     )
     failed = {name: run.error for name, run in done.runs.items() if run.error}
     for name, error in failed.items():

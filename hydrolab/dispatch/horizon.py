@@ -28,13 +28,13 @@ class Prices:
     report converts afterbay water at the same 80%. A start's price includes its stop.
     """
 
-    energy_per_mwh: float = 40.0
+    energy_price_per_mwh: float = 40.0
     start: float | tuple[float, ...] = 0.0
     crossing: float | tuple[float, ...] = 0.0
     efficiency: float = 0.8
 
     def __post_init__(self) -> None:
-        require_positive(self, "energy_per_mwh", "efficiency")
+        require_positive(self, "energy_price_per_mwh", "efficiency")
         require_fraction(self, "efficiency")
         for name in ("start", "crossing"):
             price = np.asarray(getattr(self, name), float)
@@ -44,7 +44,7 @@ class Prices:
     def water_per_m3(self, head_m: ArrayLike) -> float:
         """The value of a cubic metre."""
         mwh = WATER_MN_M3 * np.mean(np.asarray(head_m)) * self.efficiency / 3600
-        return float(self.energy_per_mwh * mwh)
+        return float(self.energy_price_per_mwh * mwh)
 
     def costs(self, schedule: Schedule) -> dict[str, float]:
         """A schedule's cost of ``water``, ``starts`` and ``crossings``."""
@@ -126,7 +126,7 @@ def _move_costs(bands: IntArray, start: float, crossing: float) -> FloatArray:
 
 def _full_load_cost(duty: Duty, prices: Prices) -> float:
     """The value of one step's energy at full load."""
-    return prices.energy_per_mwh * duty.range_mw[1].max(axis=0).sum() * duty.step_s / 3600
+    return prices.energy_price_per_mwh * duty.range_mw[1].max(axis=0).sum() * duty.step_s / 3600
 
 
 def _penalties(duty: Duty, prices: Prices, holds: IntArray) -> tuple[float, float, float]:

@@ -27,7 +27,7 @@ def _rating_mw(unit: Unit) -> float:
 
 
 def wear_prices(
-    plant: Plant, machine: damage.Unit, head_m: float, energy_per_mwh: float = 40.0
+    plant: Plant, machine: damage.Unit, head_m: float, energy_price_per_mwh: float = 40.0
 ) -> Prices:
     """Prices for ``commit``, at one head.
 
@@ -41,7 +41,7 @@ def wear_prices(
         widths = np.diff(unit.limits_mw(head_m))[1::2].clip(max=full * (1 - 2 * machine.off_pu))
         running, *ramps = (_cost(unit, machine, np.array([full - w, full])) for w in (0, *widths))
         crossings.append(float(np.mean(ramps)) - running if ramps else 0.0)
-    return Prices(energy_per_mwh, tuple(starts), tuple(crossings))
+    return Prices(energy_price_per_mwh, tuple(starts), tuple(crossings))
 
 
 def wear_cost(schedule: Schedule, machine: damage.Unit) -> FloatArray:

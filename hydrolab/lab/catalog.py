@@ -11,8 +11,6 @@ from hydrolab import _paths
 from hydrolab._errors import InputError, unknown
 from hydrolab.lab.parameters import Parameter, read_parameters
 
-__all__ = ["Notebook", "find_notebook", "list_notebooks"]
-
 
 @dataclass(frozen=True)
 class Notebook:

@@ -7,8 +7,6 @@ from typing import Any
 from hydrolab import _paths
 from hydrolab._errors import InputError, unknown
 
-__all__ = ["Claim", "Ledger", "paper_names", "read_ledger"]
-
 BASES = ("printed", "records", "stand-in")
 AGREEING = ("reproduced", "consistent", "by construction")
 STATED = ("input", "illustration", "not reproducible")

@@ -38,37 +38,37 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _select(papers: Sequence[str], item: str | None) -> list[Ledger]:
+def _select(papers: Sequence[str], items: Sequence[str]) -> list[Ledger]:
     ledgers = [read_ledger(paper) for paper in dict.fromkeys(papers or paper_names())]
-    if item is None:
+    if not items:
         return ledgers
-    wanted = " ".join(item.split()).casefold()
-    chosen = [
+    known = {claim.item.casefold(): claim.item for each in ledgers for claim in each.claims}
+    wanted = {" ".join(item.split()).casefold(): item for item in items}
+    for label in wanted.keys() - known:
+        raise unknown("item", wanted[label], known.values())
+    return [
         replace(ledger, claims=claims)
         for ledger in ledgers
-        if (claims := tuple(claim for claim in ledger.claims if claim.item.casefold() == wanted))
+        if (claims := tuple(claim for claim in ledger.claims if claim.item.casefold() in wanted))
     ]
-    if not chosen:
-        raise unknown("item", item, dict.fromkeys(c.item for each in ledgers for c in each.claims))
-    return chosen
 
 
 def reproduce(
     papers: Sequence[str] = (),
     *,
     out: str | Path,
-    item: str | None = None,
+    items: Sequence[str] = (),
     records: str | Path | None = None,
     jobs: int | None = None,
     force: bool = False,
     progress: bool = False,
 ) -> Reproduction:
-    """Reproduce the named papers (all by default), or one ``item`` such as ``"Table 6.10"``.
+    """Reproduce the named papers (all by default), or only ``items`` such as ``"Table 6.10"``.
 
     ``records`` goes to each notebook that has a parameter of that name. A notebook that fails
     costs its own claims only: they get the verdict ``error``.
     """
-    out, ledgers = Path(out), _select(papers, item)
+    out, ledgers = Path(out), _select(papers, items)
     if records is not None and not Path(records).is_dir():
         raise InputError(f"--records must be a folder, and {records} is not one.")
     ours = folders.read_marker(out, _MARKER, FORMAT, FORMAT_VERSION) is not None

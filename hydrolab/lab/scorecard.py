@@ -11,8 +11,6 @@ from hydrolab._files import write_csv, write_json
 from hydrolab.lab.ledger import AGREEING, Claim
 from hydrolab.lab.run import Run
 
-__all__ = ["VERDICTS", "Score", "judge", "totals"]
-
 VERDICTS = {
     "reproduced": "The inputs are printed in the paper, and the result is within tolerance.",
     "consistent": "The paper's inputs are private. On real records or a stand-in, the result is "

@@ -54,7 +54,7 @@ def to_schedule(task: Task, plan_pu: FloatArray) -> Schedule:
         plan_pu, stores = plan_pu[in_force], task.stores_pu(task.given_step_s)
         _fill_in(plan_pu, task.given_mw / rating, stores, plant.min_pu, plant.max_pu)
     power = np.ascontiguousarray(plan_pu.T * rating)
-    return Schedule(plant, task.given_step_s, task.given_mw, power[:-2], power[-2], power[-1])
+    return Schedule(plant, task.given_step_s, task.given_mw, power[:-2].T, power[-2], power[-1])
 
 
 @njit(cache=True)

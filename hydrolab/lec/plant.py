@@ -55,7 +55,10 @@ class Plant:
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """Output in each step of the command. ``unit_mw`` has a row per unit; discharge is positive."""
+    """Output in each step of the command. ``unit_mw`` has a column per unit.
+
+    Discharge is positive.
+    """
 
     plant: Plant
     step_s: float
@@ -67,7 +70,7 @@ class Schedule:
     @property
     def delivered_mw(self) -> FloatArray:
         """The sum of units and stores: the command, less any shortfall."""
-        return self.unit_mw.sum(axis=0) + self.flow_cell_mw + self.flywheel_mw
+        return self.unit_mw.sum(axis=1) + self.flow_cell_mw + self.flywheel_mw
 
     @property
     def shortfall_mw(self) -> FloatArray:
@@ -77,7 +80,7 @@ class Schedule:
     @cached_property
     def unit_wear(self) -> tuple[Wear, ...]:
         """The wear of each unit."""
-        return tuple(wear(self.plant.unit, row, self.step_s) for row in self.unit_mw)
+        return tuple(wear(self.plant.unit, row, self.step_s) for row in self.unit_mw.T)
 
     @cached_property
     def costs(self) -> dict[str, float]:
@@ -100,7 +103,7 @@ class Schedule:
     def running_costs(self) -> dict[str, FloatArray]:
         """Wear of the ``units``, ``flow_cell`` and ``flywheel`` up to each five-minute mark."""
         unit, rows = self.plant.unit, five_minute_rows(self.command_mw.size, self.step_s)
-        steps = [step_damage(unit, row, self.step_s) @ unit.costs for row in self.unit_mw]
+        steps = [step_damage(unit, row, self.step_s) @ unit.costs for row in self.unit_mw.T]
         costs = {"units": np.sum(steps, axis=0).cumsum()}
         for name in ("flow_cell", "flywheel"):
             store, power = getattr(self.plant, name), getattr(self, f"{name}_mw")

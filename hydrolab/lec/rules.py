@@ -46,7 +46,7 @@ def equal_share(plant: Plant, command_mw: ArrayLike, step_s: float = STEP_S) -> 
     """Every unit online at equal load, however low, and no storage."""
     command = Task.of(plant, command_mw, step_s).given_mw
     each = np.minimum(command, plant.capacity_mw) / plant.unit_count
-    units = np.tile(each, (plant.unit_count, 1))
+    units = np.tile(each[:, None], plant.unit_count)
     return Schedule(plant, step_s, command, units, np.zeros_like(each), np.zeros_like(each))
 
 

@@ -88,11 +88,11 @@ def schedule(plan: Schedule, hours: float = 48) -> Figure:
     """The command, the units and the stores over a schedule's first ``hours``."""
     shown = np.arange(min(plan.command_mw.size, max(int(hours * 3600 / plan.step_s), 2)))
     shown = shown[:: 1 + shown.size // 4000]
-    units = {f"Unit {n}": row[shown] for n, row in enumerate(plan.unit_mw[:8], 1)}
+    units = {f"Unit {n}": row[shown] for n, row in enumerate(plan.unit_mw.T[:8], 1)}
     stores = {"Flow cell": plan.flow_cell_mw[shown], "Flywheel": plan.flywheel_mw[shown]}
     rows = [
         ("Command (MW)", {"Command": plan.command_mw[shown]}),
-        ("Units (MW)" if len(plan.unit_mw) <= 8 else "First 8 units (MW)", units),
+        ("Units (MW)" if plan.plant.unit_count <= 8 else "First 8 units (MW)", units),
         ("Discharge (MW)", stores),
     ]
     return panels(shown * plan.step_s / 3600, "Time (h)", rows, steps=True, dashed=True)

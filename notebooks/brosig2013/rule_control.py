@@ -119,7 +119,7 @@ charge = {
 }
 figure = whole(*((f"{n.replace('_', ' ').capitalize()} (%)", {n: y}) for n, y in charge.items()))
 report.figure("Figure 6.6", figure, "State of charge, every six hours")
-hydro = plan.unit_mw.sum(axis=0)
+hydro = plan.unit_mw.sum(axis=1)
 figure = close_up(("Power (MW)", {"Command": command, "Left to the units": hydro}), dashed=True)
 report.figure("Figure 6.7", figure, "The command less the stores")
 
@@ -170,7 +170,7 @@ def by_day(steps):
 def table_6_2(units, plan, bare):
     base, helped, alone = (
         sum(by_day(damage.step_damage(unit, row)) for row in rows) @ prices
-        for rows in (units, plan.unit_mw, bare.unit_mw)
+        for rows in (units, plan.unit_mw.T, bare.unit_mw.T)
     )
     pairs = (plant.flow_cell, plan.flow_cell_mw), (plant.flywheel, plan.flywheel_mw)
     stores = by_day(sum(store.cost * store.damage(output) for store, output in pairs))
@@ -216,11 +216,11 @@ causes = {}
 for cause, only in zip(damage.Conditions._fields, np.diag(rates), strict=True):
     probe = damage.Unit(unit.rating_mw, (damage.Component(cause, damage.Conditions(*only), 1),))
     causes[cause] = [
-        sum(damage.wear(probe, row).cost for row in rows) for rows in (units, bare.unit_mw)
+        sum(damage.wear(probe, row).cost for row in rows) for rows in (units, bare.unit_mw.T)
     ]
 causes = pd.DataFrame(causes, ["baseline", "rule"]).T / 1000
 report.table("causes", causes.round().rename_axis("thousand $"))
-switches = [np.diff(rows > 0).sum() for rows in (units, bare.unit_mw)]
+switches = [np.diff(rows > 0).sum() for rows in (units, bare.unit_mw.T)]
 report.values(starts_and_stops=dict(zip(causes, switches, strict=True)))
 
 # %% [markdown]

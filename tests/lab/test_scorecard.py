@@ -74,11 +74,13 @@ def test_reproduce_carries_on_past_a_failure_says_so_and_exits_1(paper, capsys):
 
 
 def test_an_item_runs_only_its_notebook_and_records_change_the_basis(paper, tmp_path):
-    done = reproduce(out=paper, item="figure  1.1", records=tmp_path / "PAPERS")
+    done = reproduce(out=paper, items=["figure  1.1"], records=tmp_path / "PAPERS")
     assert [(score.basis, score.verdict) for score in done.scores] == [("records", "consistent")]
     assert list(done.runs) == ["new/good"]
     assert (
-        reproduce(out=paper, item="Figure 1.1", records=tmp_path / "PAPERS").runs["new/good"].reused
+        reproduce(out=paper, items=["Figure 1.1"], records=tmp_path / "PAPERS")
+        .runs["new/good"]
+        .reused
     )
 
 
@@ -86,7 +88,7 @@ def test_an_item_runs_only_its_notebook_and_records_change_the_basis(paper, tmp_
     ("options", "cause"),
     [
         ({"papers": ["neu"]}, "'new'"),
-        ({"item": "Table 3"}, "'Table 2'"),
+        ({"items": ["Figure 1.1", "Table 3"]}, "'Table 2'"),
         ({"records": "no"}, "folder"),
     ],
 )

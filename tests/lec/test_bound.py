@@ -26,7 +26,7 @@ def brute_force(plant, command):
     for loads in product([0, *range(50, 116, 5)], repeat=plant.unit_count):
         by_total.setdefault(sum(loads), []).append(loads)
 
-    best = {(tuple(lec.rule(plant, command).unit_mw[:, 0]), (0,) * len(stores)): 0.0}
+    best = {(tuple(lec.rule(plant, command).unit_mw[0]), (0,) * len(stores)): 0.0}
     for asked in command[1:]:
         reached = {}
         for ((old, spent), so_far), output in product(best.items(), outputs):

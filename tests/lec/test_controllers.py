@@ -32,9 +32,9 @@ def assert_within_limits(plan):
     low, high = np.multiply((plant.min_pu, plant.max_pu), plant.unit.rating_mw)
     np.testing.assert_allclose(plan.delivered_mw + plan.shortfall_mw, command, atol=1e-8)
     assert not plan.shortfall_mw[command <= plant.capacity_mw].any()
-    running = plan.unit_mw > 0
-    assert plan.unit_mw.min() >= 0 and plan.unit_mw.max() <= high + 1e-8
-    assert (plan.unit_mw[running & (command >= low)] >= low - 1e-8).all()
+    running = plan.unit_mw.T > 0
+    assert plan.unit_mw.T.min() >= 0 and plan.unit_mw.T.max() <= high + 1e-8
+    assert (plan.unit_mw.T[running & (command >= low)] >= low - 1e-8).all()
     assert (running.sum(axis=0)[command < low] <= 1).all()
     for store, power in ((plant.flow_cell, plan.flow_cell_mw), (plant.flywheel, plan.flywheel_mw)):
         assert abs(power).max() <= (store.power_mw + 1e-9 if store else 0)
@@ -59,7 +59,7 @@ def test_controllers_meet_the_command_within_limits_and_above_the_bound(
         lec.predictive(plant, command, step_s),
         lec.predictive(plant, command, step_s, forecast),
     ):
-        assert plan.unit_mw.shape == (count, command.size)
+        assert plan.unit_mw.T.shape == (count, command.size)
         assert_within_limits(plan)
         assert bound <= plan.cost + 1e-6
 
@@ -69,8 +69,8 @@ def test_the_rule_step_by_step():
     plan = lec.rule(PLANT, [240, 260, 258, 230, 330, 330, 180, 20, 0, 500])
     np.testing.assert_allclose(plan.flow_cell_mw, [0, 5, 0, -1.026, 0, 0, 0, 0, 0, 0])
     np.testing.assert_allclose(plan.flywheel_mw, [0, 1.4, -0.2, -1.4, 0, 0, 0, 0, 0, 0])
-    assert (plan.unit_mw > 0).sum(axis=0).tolist() == [2, 2, 2, 2, 3, 3, 2, 1, 0, 3]
-    np.testing.assert_allclose(plan.unit_mw[:, 1], [126.8, 126.8, 0])
+    assert (plan.unit_mw.T > 0).sum(axis=0).tolist() == [2, 2, 2, 2, 3, 3, 2, 1, 0, 3]
+    np.testing.assert_allclose(plan.unit_mw.T[:, 1], [126.8, 126.8, 0])
     np.testing.assert_allclose(plan.shortfall_mw, [0] * 9 + [500 - 3 * 155.25])
 
 
@@ -83,7 +83,7 @@ def test_the_listing_cannot_recentre_a_half_full_flow_cell():
 
 def test_equal_sharing_keeps_every_unit_online():
     plan = lec.equal_share(PLANT, [90, 0, 600])
-    np.testing.assert_allclose(plan.unit_mw, [[30, 0, 155.25]] * 3)
+    np.testing.assert_allclose(plan.unit_mw.T, [[30, 0, 155.25]] * 3)
 
 
 def test_missing_charge_is_paid_for_and_spare_charge_earns_nothing():
@@ -106,7 +106,7 @@ def test_the_predictive_controller_sees_nothing_but_the_past_and_its_forecast():
     other[150:], ahead[150:] = 400, 0
     one = lec.predictive(PLANT, command, forecast=forecast)
     two = lec.predictive(PLANT, other, forecast=lec.Forecast(ahead))
-    assert np.array_equal(one.unit_mw[:, :150], two.unit_mw[:, :150])
+    assert np.array_equal(one.unit_mw.T[:, :150], two.unit_mw.T[:, :150])
     assert np.array_equal(one.flow_cell_mw[:150], two.flow_cell_mw[:150])
 
 
@@ -119,7 +119,7 @@ def test_the_forecast_has_the_error_that_it_states():
 def test_a_foreseen_stop_is_made_from_the_least_load():
     command = [220.0] * 14 + [110.0] * 3
     forecast = lec.Forecast.with_error(PLANT, command, np.random.default_rng(0), 0)
-    units = lec.predictive(PLANT, command, forecast=forecast).unit_mw
+    units = lec.predictive(PLANT, command, forecast=forecast).unit_mw.T
     assert units[:2, 13].min() == pytest.approx(67.5) and np.count_nonzero(units[:, 14]) == 1
 
 
