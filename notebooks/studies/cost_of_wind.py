@@ -1,0 +1,289 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # What balancing wind costs a hydro system
+#
+# None of the five papers can say this alone. Here wind forecast error changes the load of Hamann's
+# seven dams. The dams share it, Bechtel and Fabbri's dispatch shares each dam's part among its
+# units, and Brosig's damage model prices the wear. For each MWh of wind,
+#
+# $$\text{cost} = \frac{\text{price} \times \text{extra water} + \text{extra wear}}{\text{wind energy}}$$
+#
+# The papers describe different plants. These assumptions join them:
+#
+# 1. The seven dams balance all of the forecast error of BPA's wind fleet, times `wind_scales`. Each
+#    sample's mean error is taken out, so that the dams make the same energy with and without wind.
+# 2. Each dam is Yellowtail's four units at 445 ft, scaled to its capacity, with a least load of 5%.
+# 3. Brosig's coefficients hold for those units. His component costs are private: ours are guesses,
+#    in proportion to capacity.
+# 4. Without a remedy, dams follow the load in fixed shares, Brosig's rule starts and stops units,
+#    and they are loaded for the least water outside their zones. The predictive controller plans every 15 minutes, with coarse steps.
+# 5. Wear-aware dispatch knows every set-point in advance, so its saving is the most that it can be.
+# 6. Each 405 MW has Brosig's two stores, which cost 8% of their price a year.
+
+# %%
+from pathlib import Path
+from typing import Optional
+
+import numpy as np
+import pandas as pd
+
+from hydrolab import governor, ppc
+from hydrolab.datasets import bechtel2014, brosig2013, hamann2015, malik1991, starrett2016
+from hydrolab.estimation import replay_history
+from hydrolab.joint import HydroSystem
+from hydrolab.plots import subplots
+from hydrolab.records import Folder
+from hydrolab.records.cascade_records import read_period
+from hydrolab.report import Report
+
+# %% tags=["parameters"]
+records: Optional[Path] = None  # Folder with the seven dams' and BPA's records
+start: str = "2013-03-02"  # First day of the records, on the dams' clock
+days: int = 1  # Length of a run (days) in [1, 30]
+samples: int = 2  # Stretches of wind, each played on the same river (count) in [1, 100]
+wind_scales: list = [1, 2]  # Sizes of the wind fleet (times BPA's) in (0, 5]
+energy_price: float = 40.0  # Value of water ($/MWh) in (0, inf)
+seed: int = 0  # Seed of the stand-in wind in [0, inf)
+out: Optional[Path] = None  # Folder for the results
+
+# %% [markdown]
+# ## The river and the wind
+
+# %%
+report = Report(out, basis="records" if records else "stand-in")
+river, scales, wind_days = (
+    hamann2015.mid_columbia(),
+    sorted({*wind_scales} or {1}),
+    max(7, days * samples),
+)
+if records:
+    period = read_period(records, river, start, days)
+    history = replay_history(river, period.measured, period.power_mw)
+    river, scenario = history.cascade, history.scenario
+    first = period.times[0] - pd.Timedelta(hours=1)
+    read = Folder(records).read(
+        ["bpa_wind_mw", "bpa_wind_forecast_mw"],
+        first,
+        first + pd.Timedelta(days=wind_days),
+        step_s=300,
+    )
+    wind_mw, forecast_mw = read.frame.to_numpy().T
+    for note in (*period.notes, *history.notes, read):
+        report.notice(note)
+    report.notice(
+        "The recorded load already holds the dams' real part in balancing wind. Ours is added to it."
+    )
+else:
+    scenario = hamann2015.stand_in(days)
+    year = brosig2013.grid_stand_in(np.random.default_rng(seed), max(365, wind_days))
+    wind_mw, forecast_mw = year[["wind_mw", "forecast_mw"]].to_numpy().T
+report.notice("Component costs are assumed, and every dam is modelled as a scaled Yellowtail.")
+
+# %%
+powerhouse = bechtel2014.yellowtail().with_units(min_mw=0.05 * 62.5)
+system = HydroSystem(
+    river, scenario, powerhouse, bechtel2014.HEAD_M, brosig2013.plant(), energy_price
+)
+stretches = np.linspace(0, wind_mw.size - 288 * days, samples).astype(int)[:, None] + np.arange(
+    288 * days
+)
+errors = (wind_mw - forecast_mw)[stretches]
+errors -= errors.mean(axis=1, keepdims=True)
+wind_mwh = 24 * days * wind_mw.mean()  # the record's mean, as a calm sample has almost none
+report.values(wind_mw=wind_mw.mean(), error_mw=errors.std(), load_mw=scenario.load_mw.mean())
+
+# %% [markdown]
+# ## Run the chain
+#
+# Each sample of wind is played at each scale, under each remedy. `Equal loading` is no remedy,
+# since it lets units sit in their rough zones. It shows how much the answer depends on today's practice.
+# The solver's last digits can move a crossing, so nbval does not compare the tables that follow.
+
+# %% tags=["nbval-ignore-output"]
+options = {  # coordinated, loading, storage
+    "No remedy": (False, "least_water", False),
+    "Coordination": (True, "least_water", False),
+    "Wear-aware dispatch": (False, "wear_aware", False),
+    "Storage": (False, "least_water", True),
+    "All three": (True, "wear_aware", True),
+    "Equal loading": (False, "equal", False),
+}
+rows = {}
+for scale, sample in [(0, 0)] + [(scale, sample) for scale in scales for sample in range(samples)]:
+    runs = [system.balance(scale * errors[sample], coordinated=way) for way in (False, True)]
+    for name, (coordinated, loading, storage) in options.items():
+        rows[name, scale, sample] = system.costs(
+            runs[coordinated], loading, storage=storage
+        )._asdict()
+costs = pd.DataFrame(rows).T.rename_axis(["remedy", "scale", "sample"])
+costs["water"] = energy_price * (costs.river_mwh + costs.part_load_mwh)
+costs["wear"] = costs.unit_wear + costs.store_wear
+costs["total"] = costs.water + costs.wear
+report.table("runs", costs, rows=0)
+if (missed := costs.unmet_mwh.max() / (24 * days * scenario.load_mw.mean())) > 1e-3:
+    report.notice(
+        f"In the worst run {missed:.1%} of the energy was missed or in excess. It is not priced."
+    )
+
+# %% [markdown]
+# ## The cost of wind, as wind grows
+#
+# Each run, less the run with no wind under the same remedy, in dollars per MWh of wind.
+
+# %% tags=["nbval-ignore-output"]
+money = costs[["water", "wear", "total"]]
+windy = money.drop(0, level="scale")
+mwh = wind_mwh * windy.index.get_level_values("scale").to_numpy()
+added = windy.sub(money.xs((0, 0), level=["scale", "sample"]), level="remedy").div(mwh, axis=0)
+by_scale = added.loc["No remedy"].groupby("scale")
+wind_cost = by_scale.mean().assign(lowest=by_scale.total.min(), highest=by_scale.total.max())
+report.table("cost-of-wind", wind_cost, digits=2)
+by_remedy = added.total.groupby(["scale", "remedy"]).mean().unstack()[list(options)]
+report.table("cost-of-wind-by-remedy", by_remedy, digits=2)
+report.values(**{f"{part}_per_mwh": wind_cost[part] for part in money}, show=False)
+
+# %%
+figure, axes = subplots()
+fleet_mw = wind_mw.mean() * wind_cost.index
+for part, style in zip(money, ("o--", "s--", "D-"), strict=True):
+    axes.plot(fleet_mw, wind_cost[part], style, label=part.capitalize())
+axes.fill_between(
+    fleet_mw,
+    wind_cost.lowest,
+    wind_cost.highest,
+    color="C2",
+    alpha=0.15,
+    label="Total, range of the samples",
+)
+axes.set(xlabel="Mean wind output (MW)", ylabel=r"Cost of balancing (\$ per MWh of wind)")
+axes.plot(
+    fleet_mw, by_remedy["Equal loading"], "k:", marker=".", label="Total, under equal loading"
+)
+axes.set_xlim(left=0)
+axes.legend()
+report.figure("cost-of-wind", figure, "Water and wear per MWh of wind, with no remedy")
+
+# %% [markdown]
+# ## Which remedy is worth buying
+#
+# A remedy also helps with the daily cycle of load. Its whole saving is counted here, at the smallest
+# wind fleet. Only the stores have a price. The last two columns give the saving if wear costs a third,
+# or three times, what we assume; the schedules are kept as they are.
+
+# %% tags=["nbval-ignore-output"]
+at_first = windy.xs(scales[0], level="scale") / (wind_mwh * scales[0])
+saved = -at_first.sub(at_first.loc["No remedy"], level="sample").drop("No remedy")
+each = saved.groupby("remedy", sort=False)
+saving = each.mean().assign(lowest=each.total.min(), highest=each.total.max())
+capital = 0.08 * system.machine_sets * brosig2013.purchase_cost(system.machines) * days / 365
+saving["purchase"] = [options[name][2] * capital / (wind_mwh * scales[0]) for name in saving.index]
+saving["net"] = saving.total - saving.purchase
+saving["net_cheap_wear"], saving["net_dear_wear"] = (
+    saving.net + (k - 1) * saving.wear for k in (1 / 3, 3)
+)
+report.table("remedies", saving, digits=2)
+report.values(saving_per_mwh=saving.total, net_saving_per_mwh=saving.net, show=False)
+
+# %%
+figure, axes = subplots(height=4.2)
+shown = saving.drop("Equal loading")
+place = np.arange(len(shown))
+for offset, (part, sign) in zip(
+    (-0.24, 0, 0.24), {"water": 1, "wear": 1, "purchase": -1}.items(), strict=True
+):
+    axes.barh(place + offset, sign * shown[part], 0.24, label=part.capitalize())
+spread = [shown.total - shown.lowest, shown.highest - shown.total]
+axes.errorbar(
+    shown.net, place, xerr=np.clip(spread, 0, None), fmt="kD", capsize=3, label="Net, and its range"
+)
+axes.axvline(0, color="black", linewidth=0.8)
+axes.set(
+    yticks=place,
+    yticklabels=shown.index,
+    ylim=(len(shown) - 0.5, -0.5),
+    xlabel=r"Saving (\$ per MWh of wind)",
+)
+figure.legend(loc="outside lower center", ncols=4)
+report.figure("remedies", figure, "What each remedy saves", data=saving)
+
+# %% [markdown]
+# ## Beside it: adjustable speed and pumped storage
+#
+# Two more things that a windy grid can buy from hydro. Starrett's unit is 30% of a small grid that
+# loses 5% of its generation. Malik's RTS week, with and without its 200 MW of pumped storage, gets
+# the first week of the same wind, in the ratio of its mean load to BPA's 6,282 MW.
+
+# %%
+machines = {"Fixed speed": starrett2016.unit("fixed"), "Adjustable": starrett2016.unit("reduced")}
+events = {
+    name: governor.lose_generation(machine, starrett2016.grid(), 0.05, duration_s=30)
+    for name, machine in machines.items()
+}
+report.values(nadir_hz={name: event.nadir_hz for name, event in events.items()})
+
+rts, week_mw, worth = malik1991.system("rts"), malik1991.rts_week_mw(3000), {}
+hourly_mw = wind_mw[: 168 * 12].reshape(168, 12).mean(axis=1) * week_mw.mean() / 6282
+for scale in [0, *scales]:
+    net = ppc.Load.from_series((week_mw - scale * hourly_mw).clip(0))
+    without, with_storage = (
+        ppc.production_cost(rts.thermal + rts.assigned + more, net) for more in ((), rts.storage)
+    )
+    worth[scale] = {
+        "saving": without.total_cost - with_storage.total_cost,
+        "lole_without_h": without.lole_h,
+        "lole_with_h": with_storage.lole_h,
+    }
+worth = pd.DataFrame(worth).T.rename_axis("scale")
+report.table("pumped-storage", worth, digits=3)
+report.values(pumped_storage_saving=worth.saving, show=False)
+
+# %%
+figure, (left, middle, right) = subplots(1, 3, height=3.4)
+for name, event in events.items():
+    left.plot(event.response.time_s, 60 * event.response["frequency_pu"], label=name)
+left.set(title="Adjustable speed", xlabel="Time (s)", ylabel="Frequency (Hz)")
+middle.plot(worth.saving / 1000, "o-", color="C2", label="Saving")
+middle.set(
+    title="Pumped storage: cost",
+    xlabel="Wind (× BPA's share)",
+    ylabel=r"Saving (thousand \$ a week)",
+    ylim=(0, None),
+)
+right.plot(worth[["lole_without_h", "lole_with_h"]], "o-", label=["Without", "With"])
+right.set(
+    title="Pumped storage: reliability",
+    xlabel="Wind (× BPA's share)",
+    ylabel="Loss of load (h a week)",
+    ylim=(0, None),
+)
+left.legend()
+right.legend()
+report.figure("beside", figure, "What adjustable speed and pumped storage add")
+
+# %% [markdown]
+# ## What it means
+#
+# The default run is short and noisy. The manual's page on this study has the figures of a longer
+# one, which say:
+#
+# - **Wind costs wear, not water.** Its errors cancel in the pools, but each one moves the units.
+#   The cost per MWh rises as wind grows, since one fleet's errors do not average out.
+# - **Price wear in dispatch first.** It needs no hardware, and it removes most of wind's cost. It
+#   pays for that in water, so it is worth nothing if wear costs a third of what we assume.
+# - **Coordination that ignores wear does harm.** It gains a little head by moving load between the
+#   dams, and every move is a start or a crossing.
+# - **Brosig's stores do not repay their price** through wear alone.
+#
+# ## What to try
+#
+# 1. Run four days and four samples with another `seed`. Which conclusions move?
+# 2. Raise `energy_price` to 150. Does wear-aware dispatch still pay?
