@@ -87,14 +87,21 @@ def _copy_font(app: Sphinx, error: Exception | None) -> None:
 
 
 def _docstring(app: Sphinx, what: str, name: str, obj: Any, options: Any, lines: list[str]) -> None:
+    """List a module's constants here, since autodoc passes over those that it imported."""
     lines[:] = as_rst(lines)
+    for each in obj.__all__ if what == "module" else ():
+        if not callable(value := getattr(obj, each)):
+            lines += ["", f".. py:data:: {each}", f"   :type: {type(value).__name__}"]
+            lines += [f"   :value: {value!r}", ""] if len(repr(value)) < 200 else [""]
 
 
 def _skip_fields(app: Sphinx, parent: str, name: str, member: Any, *_: Any) -> bool | None:
-    """A class's signature lists its fields already."""
+    """A class's signature lists its fields already, and a module's docstring its constants."""
+    if parent == "module":
+        return None if callable(member) else True
     shown = inspect.isfunction(member) or inspect.ismethod(member)
     shown |= isinstance(member, property | cached_property | classmethod | staticmethod | Enum)
-    return True if parent == "class" and not shown else None
+    return None if shown else True
 
 
 def _short_types(*arguments: Any) -> tuple[str | None, str | None]:

@@ -151,14 +151,14 @@ def _studies(notebooks: list[Notebook], docs: dict[str, str], source: Path) -> N
     pages, rows = [], []
     for notebook in notebooks:
         guide, example = f"docs/{notebook.name}", f"/notebooks/{notebook.name}"
-        row = f"- [{literal(notebook.title)}]({example}.ipynb): `{notebook.name}`"
+        row = f"- [{literal(notebook.title)}]({example}.ipynb)\\\n  `{notebook.name}`"
         pages.append(guide if guide in docs else example)
         if guide in docs:
             tree = toctree([f"Worked example <{example}>"], hidden=True)
             title, _, rest = docs.pop(guide).lstrip().partition("\n")
             pointer = f"[See it run on its built-in example.]({example}.ipynb)"
             _write(source, guide, f"{title}\n\n{pointer}\n{rest}{tree}")
-            row += f", and [its guide]({guide}.md)"
+            row += f" ([guide]({guide}.md))"
         rows.append(f"{row}\n")
     text = render("studies.md") + "".join(rows) + toctree(pages, hidden=True)
     write_text(source / "studies.md", PLAIN_DOLLARS + text)

@@ -38,8 +38,6 @@ def write_reference(source: Path) -> str:
     for name in modules:
         groups[_GROUPS.get(f"{name}.".split(".")[1], "Models")].append(name)
         page = f"{name}\n{'=' * len(name)}\n\n.. automodule:: {name}\n"
-        if name == "hydrolab":  # autodoc passes over names of this form
-            page += "\n.. py:data:: __version__\n\n   The installed version.\n"
         write_text(source / f"api/{name}.rst", page)
     lines = ["# API reference", "", "These names are the ones that later releases will keep."]
     for title, names in groups.items():
