@@ -50,7 +50,9 @@ def closed_loop(
         notes.append((plan.gap_mw.max(), plan.repaired[0], plan.solver))
         ramp = cascade["max_ramp_m3s_per_h"] * step / 60
         outflow = plan.turbine_m3s[0] + plan.spill_m3s[0]
-        allowed = np.minimum(before - ramp, outflow), np.maximum(before + ramp, outflow)
+        # Equal room on both sides, or a plant that ramps at its limit could only fall behind.
+        room = np.maximum(ramp - np.abs(outflow - before), 0)
+        allowed = outflow - room, outflow + room
         for load in scenario.load_mw[now : now + step]:
             flow, spill = plan.turbine_m3s[0], plan.spill_m3s[0]
             errors.append(river.power_mw(flow, spill).sum() - load)
