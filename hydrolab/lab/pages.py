@@ -44,7 +44,7 @@ def write_page(path: Path, template: str, **context: Any) -> None:
     write_text(path, environment.get_template(template).render(context))
 
 
-def _reading_order(item: str) -> list[tuple[bool, int, str]]:
+def reading_order(item: str) -> list[tuple[bool, int, str]]:
     """By chapter, with appendices last; within one, its figures, tables and then sections."""
     kind, _, label = item.partition(" ")
     parts = [(not p.isdigit(), int(p) if p.isdigit() else 0, p) for p in re.findall(r"\w+", label)]
@@ -60,7 +60,7 @@ def write_index(
     for ledger in ledgers:
         own = [score for score in scores if score.paper == ledger.name]
         items: dict[str, list[Score]] = {}
-        for score in sorted(own, key=lambda score: _reading_order(score.item)):
+        for score in sorted(own, key=lambda score: reading_order(score.item)):
             if score.notebook:
                 items.setdefault(score.item, []).append(score)
         stated = [score for score in own if not score.notebook]

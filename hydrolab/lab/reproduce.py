@@ -1,13 +1,9 @@
 """Run the notebooks that the ledgers cite, side by side, and write the scorecard."""
 
-import os
 import threading
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass, replace
 from pathlib import Path
-
-from tqdm import tqdm
 
 from hydrolab._errors import InputError, unknown
 from hydrolab._files import write_json
@@ -17,6 +13,7 @@ from hydrolab.lab.ledger import Ledger, paper_names, read_ledger
 from hydrolab.lab.pages import write_index
 from hydrolab.lab.run import Run, run_notebook
 from hydrolab.lab.scorecard import Score, judge, write_scorecard
+from hydrolab.lab.threads import side_by_side
 
 __all__ = ["Reproduction", "reproduce"]
 
@@ -31,11 +28,6 @@ class Reproduction:
     scores: list[Score]
     runs: dict[str, Run]
     page: Path
-
-
-def usable_cores() -> int:
-    """Cores that this process may run on."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _select(papers: Sequence[str], items: Sequence[str]) -> list[Ledger]:
@@ -85,17 +77,7 @@ def reproduce(
             return Run(out / name, error=str(error))
 
     cited = [f"{each.name}/{c.source}" for each in ledgers for c in each.claims if c.source]
-    with ThreadPoolExecutor(jobs or usable_cores()) as pool:
-        futures = {name: pool.submit(run, name) for name in dict.fromkeys(cited)}
-        try:
-            finished = as_completed(futures.values())
-            for _ in tqdm(finished, total=len(futures), unit="notebook", disable=not progress):
-                pass
-        except BaseException:
-            stop.set()
-            pool.shutdown(cancel_futures=True)
-            raise
-    runs = {name: future.result() for name, future in futures.items()}
+    runs = side_by_side(run, cited, stop, jobs, "notebook" if progress else None)
     scores = [
         judge(ledger.name, claim, runs.get(f"{ledger.name}/{claim.source}"))
         for ledger in ledgers

@@ -3,17 +3,13 @@
 import shutil
 import threading
 from collections.abc import Collection, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-from tqdm import tqdm
-
 from hydrolab._errors import InputError, unknown
 from hydrolab.lab import folders
 from hydrolab.lab.catalog import Notebook, list_notebooks, notebook_names
-from hydrolab.lab.reproduce import usable_cores
 from hydrolab.lab.run import (
     FORMAT,
     FORMAT_VERSION,
@@ -23,6 +19,7 @@ from hydrolab.lab.run import (
     read_run,
     run_notebook,
 )
+from hydrolab.lab.threads import side_by_side
 
 #: The folder within the site that keeps its runs. No page links to it.
 KEPT = ".runs"
@@ -107,14 +104,6 @@ def collect(
             run = Run(own, error=str(error))
         return Shown(notebook, "failed" if run.error else "executed", run)
 
-    with ThreadPoolExecutor(jobs or usable_cores()) as pool:
-        futures = {n.name: pool.submit(show, n) for n in list_notebooks() if _is_run(n.name)}
-        try:
-            finished = as_completed(futures.values())
-            for future in tqdm(finished, total=len(futures), unit="notebook", disable=not progress):
-                future.result()
-        except BaseException:
-            stop.set()
-            pool.shutdown(cancel_futures=True)
-            raise
-    return {name: future.result() for name, future in futures.items()}
+    found = {each.name: each for each in list_notebooks() if _is_run(each.name)}
+    unit = "notebook" if progress else None
+    return side_by_side(lambda name: show(found[name]), found, stop, jobs, unit)

@@ -6,13 +6,10 @@ import re
 import shutil
 import threading
 from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
-
-from tqdm import tqdm
 
 from hydrolab._errors import InputError
 from hydrolab._files import write_csv, write_json, write_text
@@ -21,8 +18,8 @@ from hydrolab.lab.classroom import handout, sheets
 from hydrolab.lab.classroom.handout import Assignment, grading
 from hydrolab.lab.classroom.marking import Marked, mark
 from hydrolab.lab.classroom.submission import handed_in, printable
-from hydrolab.lab.reproduce import usable_cores
 from hydrolab.lab.run import code_hash
+from hydrolab.lab.threads import side_by_side
 
 __all__ = ["Grade", "grade"]
 
@@ -130,17 +127,7 @@ def grade(
                 write_text(staged / place, json.dumps(node, indent=1) + "\n")
             return marked
 
-        with ThreadPoolExecutor(jobs or usable_cores()) as pool:
-            running = {student: pool.submit(one, student) for student in students}
-            try:
-                done = as_completed(running.values())
-                for each in tqdm(done, total=len(running), unit="student", disable=not progress):
-                    each.result()
-            except BaseException:
-                stop.set()
-                pool.shutdown(cancel_futures=True)
-                raise
-        marked = {student: each.result() for student, each in running.items()}
+        marked = side_by_side(one, students, stop, jobs, "student" if progress else None)
         # Read again, as the teacher may have been marking meanwhile.
         grades = _write(staged, assignment, marked, sheets.read_marks(out / "marks.csv", most))
         files = {place: folders.file_hash(p) for place, p in folders.files_under(staged).items()}

@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from hydrolab._errors import InputError
-from hydrolab.lab.reproduce import usable_cores
 from hydrolab.lab.sweep.case import Job, end_job
 from hydrolab.lab.sweep.inputs import difference, pack
+from hydrolab.lab.threads import usable_cores
 
 LOST = "The Dask scheduler was lost. Finished cases are saved: run the sweep again to resume."
 _CONNECT_S = 15
