@@ -11,6 +11,8 @@ from hydrolab.cascade.trajectory import block_means
 from hydrolab.mpc.controller import Controller, Plan
 from hydrolab.mpc.settings import Settings
 
+Bounds = tuple[FloatArray, FloatArray]
+
 
 @dataclass(frozen=True)
 class ClosedLoop:
@@ -48,30 +50,42 @@ def closed_loop(
     while (now := river.minute) < scenario.minutes:
         plan, before = controller.plan(), river.recent_outflow_m3s(step)
         notes.append((plan.gap_mw.max(), plan.repaired[0], plan.solver))
-        ramp = cascade["max_ramp_m3s_per_h"] * step / 60
-        outflow = plan.turbine_m3s[0] + plan.spill_m3s[0]
-        # Equal room on both sides, or a plant that ramps at its limit could only fall behind.
-        room = np.maximum(ramp - np.abs(outflow - before), 0)
-        allowed = outflow - room, outflow + room
+        bounds = _turbine_bounds(cascade, plan, before, step)
         for load in scenario.load_mw[now : now + step]:
             flow, spill = plan.turbine_m3s[0], plan.spill_m3s[0]
             errors.append(river.power_mw(flow, spill).sum() - load)
-            river.step(_rebalanced(river, plan, load, allowed) if rebalance else flow, spill)
+            river.step(_rebalanced(river, plan, load, bounds) if rebalance else flow, spill)
     gaps, repaired, solvers = zip(*notes, strict=True)
     error = block_means(np.array(errors), step)
     return ClosedLoop(river.trajectory(), error, np.array(gaps), np.array(repaired), solvers)
 
 
-def _rebalanced(
-    river: River, plan: Plan, load_mw: float, allowed_m3s: tuple[FloatArray, FloatArray]
-) -> FloatArray:
-    """Plants at a forebay limit help last. If the plan itself sheds load, no flow is raised."""
-    c, flow, spill = river.cascade, plan.turbine_m3s[0], plan.spill_m3s[0]
-    limits = c["min_turbine_m3s"], c["max_turbine_m3s"]
-    low, high = (np.clip(bound - spill, *limits) for bound in allowed_m3s)
-    if plan.solver != "none" and plan.power_mw[0].sum() < (1 - 1e-4) * plan.load_mw[0]:
-        high = flow
+def _turbine_bounds(
+    cascade: Cascade, plan: Plan, before_m3s: FloatArray, step_min: int
+) -> list[Bounds]:
+    """Room to rebalance in: equal on both sides of the plan, and then all that the ramps allow.
+
+    With room on one side only, a plant that ramps at its limit falls behind its plan. If the plan
+    itself sheds load, no flow may be raised.
+    """
+    flow, limits = plan.turbine_m3s[0], (cascade["min_turbine_m3s"], cascade["max_turbine_m3s"])
+    ramp, move = (
+        cascade["max_ramp_m3s_per_h"] * step_min / 60,
+        flow + plan.spill_m3s[0] - before_m3s,
+    )
+    down, up = np.maximum(ramp + move, 0), np.maximum(ramp - move, 0)
+    sheds = plan.solver != "none" and plan.power_mw[0].sum() < (1 - 1e-4) * plan.load_mw[0]
+    even = np.minimum(down, up)
+    return [
+        (np.clip(flow - below, *limits), flow if sheds else np.clip(flow + above, *limits))
+        for below, above in ((even, even), (down, up))
+    ]
+
+
+def _rebalanced(river: River, plan: Plan, load_mw: float, bounds: list[Bounds]) -> FloatArray:
+    """Plants at a forebay limit help last."""
+    flow, spill, (low, high) = plan.turbine_m3s[0], plan.spill_m3s[0], bounds[0]
     least, most = safe_outflow_m3s(river)
     safe = np.clip(least - spill, low, flow), np.clip(most - spill, flow, high)
-    weights = river.power_mw(limits[1], spill).clip(1e-9)
-    return meet_load(river, load_mw, plan.power_mw[0], spill, weights, safe, (low, high))
+    weights = river.power_mw(river.cascade["max_turbine_m3s"], spill).clip(1e-9)
+    return meet_load(river, load_mw, plan.power_mw[0], spill, weights, safe, *bounds)
