@@ -276,7 +276,7 @@ report.figure("beside", figure, "What adjustable speed and pumped storage add")
 # one, which say:
 #
 # - **Wind costs wear, not water.** Its errors cancel in the pools, but each one moves the units.
-#   The cost per MWh rises as wind grows, since one fleet's errors do not average out.
+#   The cost per MWh does not fall as wind grows, since one fleet's errors do not average out.
 # - **Price wear in dispatch first.** It needs no hardware, and it removes most of wind's cost. It
 #   pays for that in water, so it is worth nothing if wear costs a third of what we assume.
 # - **Coordination that ignores wear does harm.** It gains a little head by moving load between the
