@@ -141,7 +141,7 @@ if (missed := costs.unmet_mwh.max() / (24 * days * scenario.load_mw.mean())) > 1
 
 # %% tags=["nbval-ignore-output"]
 money = costs[["water", "wear", "total"]]
-windy = money.drop(0, level="scale")
+windy = money.query("scale > 0")
 mwh = wind_mwh * windy.index.get_level_values("scale").to_numpy()
 added = windy.sub(money.xs((0, 0), level=["scale", "sample"]), level="remedy").div(mwh, axis=0)
 by_scale = added.loc["No remedy"].groupby("scale")
@@ -181,7 +181,7 @@ report.figure("cost-of-wind", figure, "Water and wear per MWh of wind, with no r
 
 # %% tags=["nbval-ignore-output"]
 at_first = windy.xs(scales[0], level="scale") / (wind_mwh * scales[0])
-saved = -at_first.sub(at_first.loc["No remedy"], level="sample").drop("No remedy")
+saved = -at_first.sub(at_first.loc["No remedy"], level="sample").drop("No remedy", level="remedy")
 each = saved.groupby("remedy", sort=False)
 saving = each.mean().assign(lowest=each.total.min(), highest=each.total.max())
 capital = 0.08 * system.machine_sets * brosig2013.purchase_cost(system.machines) * days / 365
