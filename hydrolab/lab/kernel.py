@@ -34,6 +34,9 @@ ONE_THREAD = dict.fromkeys(
 )
 
 logging.getLogger("papermill").addHandler(logging.NullHandler())  # we report failures ourselves
+logging.getLogger("asyncio").addFilter(  # after Ctrl-C nobody awaits the cell whose kernel we kill
+    lambda record: not (record.exc_info and isinstance(record.exc_info[1], DeadKernelError))
+)
 
 
 @dataclass(frozen=True)
