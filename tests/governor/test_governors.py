@@ -134,6 +134,11 @@ def test_speed_stays_in_its_range_over_many_cases(frequencies, gain, inertia_s, 
     check_speed_range(frequencies, gain, inertia_s, set_point)
 
 
+@pytest.mark.xfail(strict=True, reason="a light rotor passes its floor by 0.0104 pu")
+def test_speed_stays_in_its_range_with_a_light_rotor_in_a_steep_fall():
+    check_speed_range([1.0, 1.0, 0.95], gain=17.0, inertia_s=2.0, set_point=0.25)
+
+
 def test_stage_two_leads_the_speed_out_of_a_zone():
     base = unit("reduced", set_point_pu=0.8)
     band = [(0.175, 0), (0.19, 0), (0.19, 0.12), (0.175, 0.12)]
