@@ -61,6 +61,14 @@ def against_papermill(folder: Path) -> Iterator[Measure]:
     yield Measure("A loop over papermill takes longer by", loop / ours, "x", at_least=8)
 
 
+def _bare_seconds(script: Path, count: int) -> float:
+    start = time.perf_counter()
+    command = [sys.executable, str(script)]
+    for process in [subprocess.Popen(command, stdout=subprocess.DEVNULL) for _ in range(count)]:
+        process.wait()
+    return time.perf_counter() - start
+
+
 def two_workers(folder: Path) -> Iterator[Measure]:
     """Whole runs, each of five years of weekly costings."""
     notebook = folder / "heavy.py"
@@ -68,6 +76,8 @@ def two_workers(folder: Path) -> Iterator[Measure]:
     one, two = (_sweep(notebook, "x=0:70:8", "--jobs", jobs)[0] for jobs in (1, 2))
     yield Measure("8 heavy cases, one worker", one, "s")
     yield Measure("Two workers are faster by", one / two, "x", at_least=1.7)
+    alone, together = (_bare_seconds(notebook, count) for count in (1, 2))
+    yield Measure("The machine's own gain from two bare processes", 2 * alone / together, "x")
 
 
 def memory(folder: Path) -> Iterator[Measure]:
