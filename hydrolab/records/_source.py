@@ -8,10 +8,11 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from hydrolab import InputError
 
@@ -51,30 +52,44 @@ def require_within(path: Path, count: float, limit: int, what: str) -> None:
         raise InputError(f"{path}: too large. The limit is {limit:,} {what}.")
 
 
-def read_sheets(path: Path, *, peek: bool = False) -> list[Sheet]:
-    """The file's text. With ``peek``, only a text's two ends or a workbook's first rows."""
+@contextmanager
+def _opened(path: Path) -> Iterator[BinaryIO]:
     try:
         if not path.is_file():
             cause = "is a folder, not a file" if path.is_dir() else "no such file"
             raise InputError(f"{path}: {cause}.")
-        size = path.stat().st_size
-        require_within(path, size, MAX_BYTES, "bytes")
+        require_within(path, path.stat().st_size, MAX_BYTES, "bytes")
         with path.open("rb") as file:
-            head = file.read(PEEK_BYTES)
-            if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-                return _workbook(path, head.startswith(b"PK"), 100 if peek else None)
-            wide = _wide_encoding(head)
-            if not wide:
-                _refuse_binary(path, head)
-            if peek and size > 2 * PEEK_BYTES and not wide and _is_lines(head):
-                file.seek(-PEEK_BYTES, io.SEEK_END)
-                data = head.rpartition(b"\n")[0] + b"\n" + file.read().partition(b"\n")[2]
-            else:
-                file.seek(0)
-                data = file.read()
+            yield file
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror or error}).") from None
-    return [_decode(path, data, wide)]
+
+
+def read_text(path: Path) -> str:
+    """A text file with ``\\n`` line ends, in whichever encoding it was saved."""
+    with _opened(path) as file:
+        data = file.read()
+    return _decode(path, data, _wide_encoding(data[:PEEK_BYTES])).text
+
+
+def read_sheets(path: Path, *, peek: bool = False) -> list[Sheet]:
+    """A table's text. With ``peek``, only a text's two ends or a workbook's first rows."""
+    with _opened(path) as file:
+        head = file.read(PEEK_BYTES)
+        if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+            return _workbook(path, head.startswith(b"PK"), 100 if peek else None)
+        wide = _wide_encoding(head)
+        if not wide:
+            _refuse_binary(path, head)
+        if peek and path.stat().st_size > 2 * PEEK_BYTES and not wide and _is_lines(head):
+            file.seek(-PEEK_BYTES, io.SEEK_END)
+            data = head.rpartition(b"\n")[0] + b"\n" + file.read().partition(b"\n")[2]
+        else:
+            file.seek(0)
+            data = file.read()
+    sheet = _decode(path, data, wide)
+    _refuse_other_text(path, sheet.text)
+    return [sheet]
 
 
 def _is_lines(head: bytes) -> bool:
@@ -118,6 +133,10 @@ def _decode(path: Path, data: bytes, wide: str | None) -> Sheet:
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return Sheet(text, None, notes)
+
+
+def _refuse_other_text(path: Path, text: str) -> None:
     if "\0" in text:
         _refuse_binary(path, text[: text.index("\0") + 1].encode())
     require_within(path, text.count("\n"), MAX_ROWS, "rows")
@@ -125,7 +144,6 @@ def _decode(path: Path, data: bytes, wide: str | None) -> Sheet:
         raise InputError(f"{path}, line 1: the file is empty.")
     if re.match(r"\s*<(!doctype|html|\?xml|head|body|table|svg)", text[:200], re.IGNORECASE):
         raise InputError(f"{path}, line 1: this is a web page or XML, not a table.")
-    return Sheet(text, None, notes)
 
 
 def _code_page(data: bytes) -> str:

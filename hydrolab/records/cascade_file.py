@@ -1,14 +1,15 @@
 """A river's dams, from a TOML file. The keys are in ``docs/studies/cascade_schedule.md``."""
 
 import re
+import unicodedata
 from dataclasses import MISSING, fields
 from pathlib import Path
 from typing import Any
 
+from hydrolab import InputError
 from hydrolab._checks import require_non_negative
-from hydrolab._errors import InputError, unknown
 from hydrolab.cascade import Cascade, Dam, Tailrace, TwoModeTailrace
-from hydrolab.records._toml import system_file
+from hydrolab.records._toml import check_keys, number, system_file, tables, text, within
 
 __all__ = ["read_cascade"]
 
@@ -16,52 +17,48 @@ __all__ = ["read_cascade"]
 def read_cascade(path: str | Path) -> Cascade:
     """Read a ``[[dam]]`` table for each dam, upstream first."""
     with system_file(path) as content:
-        for key in content.keys() - {"format_version", "dam"}:
-            raise unknown("key", key, ("format_version", "dam"))
-        tables = content.get("dam")
-        if not isinstance(tables, list) or not all(isinstance(each, dict) for each in tables):
-            raise InputError("It needs a [[dam]] table for each dam, upstream first.")
-        return Cascade([_dam(number, table) for number, table in enumerate(tables, 1)])
+        check_keys(content, optional=["dam"])
+        dams = []
+        for place, table in enumerate(tables(content, "dam"), 1):
+            with within(f"dam {place}"):
+                dams.append(_dam(table))
+        return Cascade(dams)
 
 
-def _dam(number: int, table: dict[str, Any]) -> Dam:
-    try:
-        values = _checked(Dam, table)
-        values["code"] = values["code"].strip().lower()
-        if not re.fullmatch(r"\w[\w-]*", values["code"]):
-            raise InputError(f"code takes letters, digits, _ and -, not {table['code']!r}.")
-        return Dam(**values)
-    except InputError as error:
-        raise InputError(f"dam {number}: {error}") from None
+def _dam(table: Any) -> Dam:
+    values = _arguments(Dam, table)
+    code = unicodedata.normalize("NFKC", values.pop("code")).lower()
+    if not re.fullmatch(r"\w[\w-]*", code):
+        raise InputError(f"code takes letters, digits, _ and -, not {table['code']!r}.")
+    return Dam(code, **values)
 
 
 def tailrace_from(value: Any) -> Tailrace | TwoModeTailrace:
     """A constant level, a table for one mode, or a table for two."""
     if isinstance(value, dict) and value.keys() & {"free", "encroached"}:
-        return TwoModeTailrace(**_checked(TwoModeTailrace, value))
-    return _one_mode(value)
+        return TwoModeTailrace(**_arguments(TwoModeTailrace, value))
+    return _one_mode(value, "tailrace")
 
 
-def _one_mode(value: Any) -> Tailrace:
-    table = value if isinstance(value, dict) else {"constant_m": value}
-    tailrace = Tailrace(**_checked(Tailrace, table))
+def _one_mode(value: Any, key: str) -> Tailrace:
+    if not isinstance(value, dict):
+        return Tailrace(number(value, key))
+    tailrace = Tailrace(**_arguments(Tailrace, value))
     require_non_negative(tailrace, "m_per_m3s")
     return tailrace
 
 
-def _checked(kind: Any, table: dict[str, Any]) -> dict[str, Any]:
-    known, values = {field.name: field for field in fields(kind)}, dict(table)
-    for key, value in table.items():
-        if key not in known:
-            raise unknown("key", key, known)
-        if key in ("tailrace", "free", "encroached"):
-            values[key] = tailrace_from(value) if key == "tailrace" else _one_mode(value)
-        elif key in ("code", "name"):
-            if not isinstance(value, str):
-                raise InputError(f"{key} must be text in quotes, not {value!r}.")
-        elif type(value) not in (int, float):
-            raise InputError(f"{key} must be a number, not {value!r}.")
-    missing = [key for key, field in known.items() if field.default is MISSING and key not in table]
-    if missing:
-        raise InputError(f"{', '.join(missing)} must be given.")
-    return values
+def _arguments(kind: Any, table: Any) -> dict[str, Any]:
+    """A table whose keys are a dataclass's fields, as its arguments."""
+    needed = [field.name for field in fields(kind) if field.default is MISSING]
+    optional = [field.name for field in fields(kind) if field.default is not MISSING]
+    check_keys(table, needed, optional)
+    return {key: _argument(value, key) for key, value in table.items()}
+
+
+def _argument(value: Any, key: str) -> Any:
+    if key == "tailrace":
+        return tailrace_from(value)
+    if key in ("free", "encroached"):
+        return _one_mode(value, key)
+    return text(value, key) if key in ("code", "name") else number(value, key)

@@ -1,17 +1,17 @@
 """A unit's components, from a TOML file. The keys are in ``docs/studies/unit_wear.md``."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from hydrolab._errors import InputError, unknown
+from hydrolab import InputError
+from hydrolab._errors import unknown
 from hydrolab.damage import Component, Conditions, Unit
-from hydrolab.records._toml import system_file
+from hydrolab.records._toml import check_keys, number, system_file, tables, text, within
 
 __all__ = ["read_components"]
 
-_KEYS = ("name", "cost", "life_used", "coefficients", "life_years", "shares")
+_WEAR_KEYS = ("coefficients", "life_years", "shares")
 
 
 def read_components(path: str | Path, like: Unit, duty: Conditions | None = None) -> Unit:
@@ -21,58 +21,44 @@ def read_components(path: str | Path, like: Unit, duty: Conditions | None = None
     Lives are at the file's ``[duty]``, or else at ``duty``.
     """
     with system_file(path) as content:
-        _check_keys(content, "The file", ("format_version", "off_pu", "duty", "component"))
-        tables = content.get("component")
-        if not isinstance(tables, list):
-            raise InputError("It needs a [[component]] table for each component.")
+        check_keys(content, optional=["component", "duty", "off_pu"])
         if "duty" in content:
-            duty = _conditions(content["duty"], "duty")
-        parts = tuple(_component(table, n, like, duty) for n, table in enumerate(tables, 1))
-        off_pu = _number(content.get("off_pu", like.off_pu), "off_pu")
-        return replace(like, components=parts, off_pu=off_pu)
+            duty = _conditions(content, "duty")
+        parts = []
+        for place, table in enumerate(tables(content, "component"), 1):
+            with within(f"component {place}"):
+                parts.append(_component(table, like, duty))
+        off_pu = number(content.get("off_pu", like.off_pu), "off_pu")
+        return replace(like, components=tuple(parts), off_pu=off_pu)
 
 
-def _component(table: Any, number: int, like: Unit, duty: Conditions | None) -> Component:
-    _check_keys(table, f"Component {number}", _KEYS)
-    if not isinstance(table.get("name"), str) or not (name := table["name"].strip()):
-        raise InputError(f"Component {number} needs a name.")
+def _component(table: Any, like: Unit, duty: Conditions | None) -> Component:
+    check_keys(table, ["name"], ["cost", "life_used", *_WEAR_KEYS])
+    if not (name := text(table["name"], "name")):
+        raise InputError("name must not be blank.")
     known = next((c for c in like.components if c.name.casefold() == name.casefold()), None)
     name = known.name if known else name
-    own = [key for key in ("coefficients", "life_years", "shares") if key in table]
+    own = [key for key in _WEAR_KEYS if key in table]
     if not known and not own:
         hint = unknown("component", name, like.names)
         raise InputError(f"{hint} A new one needs coefficients, or life_years and shares.")
     if not known and "cost" not in table:
         raise InputError(f"{name} needs a cost. It may be 0.")
-    cost = _number(table.get("cost", known and known.cost), f"{name}: cost")
-    used = _number(table.get("life_used", 0.0), f"{name}: life_used")
+    cost = number(table.get("cost", known and known.cost), "cost")
+    used = number(table.get("life_used", 0.0), "life_used")
     if known and not own:
         return Component(name, known.coefficients, cost, used)
     if own == ["coefficients"]:
-        return Component(name, _conditions(table[own[0]], f"{name}: coefficients"), cost, used)
+        return Component(name, _conditions(table, "coefficients"), cost, used)
     if own != ["life_years", "shares"]:
         raise InputError(f"{name} needs either coefficients, or both life_years and shares.")
     if duty is None:
         raise InputError(f"{name} has life_years, so the file needs a [duty] table.")
-    life = _number(table["life_years"], f"{name}: life_years")
-    shares = _conditions(table["shares"], f"{name}: shares")
-    return Component.from_life(name, life, shares, duty, cost, used)
+    life = number(table["life_years"], "life_years")
+    return Component.from_life(name, life, _conditions(table, "shares"), duty, cost, used)
 
 
-def _check_keys(table: Any, what: str, known: Sequence[str]) -> None:
-    if not isinstance(table, dict):
-        raise InputError(f"{what} must be a table with some of {', '.join(known)}, not {table!r}.")
-    for key in table:
-        if key not in known:
-            raise InputError(f"{what}: {unknown('key', key, known)}")
-
-
-def _conditions(table: Any, what: str) -> Conditions:
-    _check_keys(table, what, Conditions._fields)
-    return Conditions(**{key: _number(value, f"{what}: {key}") for key, value in table.items()})
-
-
-def _number(value: Any, what: str) -> float:
-    if type(value) not in (int, float):
-        raise InputError(f"{what} takes a number, not {value!r}.")
-    return value
+def _conditions(parent: dict[str, Any], key: str) -> Conditions:
+    with within(key):
+        check_keys(parent[key], optional=Conditions._fields)
+        return Conditions(**{name: number(value, name) for name, value in parent[key].items()})

@@ -1,11 +1,12 @@
 """A powerhouse's units, from a TOML file. The keys are in ``docs/studies/plant_dispatch.md``."""
 
-from collections.abc import Sequence
+import math
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from hydrolab._errors import InputError, unknown
+from hydrolab import InputError
+from hydrolab._errors import unknown
 from hydrolab.dispatch import (
     CFS_M3S,
     FOOT_M,
@@ -16,12 +17,14 @@ from hydrolab.dispatch import (
     Unit,
     Zone,
 )
-from hydrolab.records._toml import system_file
+from hydrolab.records._toml import check_keys, items, number, system_file, tables, text, within
+from hydrolab.records._units import known_unit
 
 __all__ = ["read_plant"]
 
 _MAX_UNITS = 100
-_SIZES = {"head_unit": {"ft": FOOT_M, "m": 1.0}, "flow_unit": {"cfs": CFS_M3S, "m3s": 1.0}}
+_MAX_EXPONENT = 20
+_SIZES = {"head_unit": {"ft": FOOT_M, "m": 1.0}, "flow_unit": {"cfs": CFS_M3S, "m3/s": 1.0}}
 _NUMBERS = ("ramp_mw_per_s", "condensing_mw", "priority", "min_up_s", "min_down_s")
 #: The exponents of power and head beside each letter of Bechtel and Fabbri's eq. 3.
 _EQUATION_3 = {
@@ -33,99 +36,93 @@ _EQUATION_3 = {
 def read_plant(path: str | Path) -> Plant:
     """Read a ``[[unit]]`` table for each unit, or for each group of ``count`` identical ones."""
     with system_file(path) as content:
-        _keys(content, "The file", [*_SIZES, "unit"], ["format_version", "name"])
-        sizes = []
-        for key, known in _SIZES.items():
-            if str(content[key]) not in known:
-                raise unknown(key, str(content[key]), known)
-            sizes.append(known[content[key]])
+        check_keys(content, optional=["unit", "name", *_SIZES])
+        unit_tables = tables(content, "unit")
+        head, flow = _size(content, "head_unit"), _size(content, "flow_unit")
         units = []
-        for number, table in enumerate(_list(content["unit"], "[[unit]]"), 1):
-            try:
-                units += _units(table, number, *sizes)
-            except InputError as error:
-                raise InputError(f"unit {number}: {error}") from None
-        return Plant(tuple(units), str(content.get("name", Path(path).stem)))
+        for place, table in enumerate(unit_tables, 1):
+            with within(f"unit {place}"):
+                units += _units(table, f"u{place}", head, flow)
+        return Plant(tuple(units), text(content.get("name", ""), "name") or Path(path).stem)
 
 
-def _keys(table: Any, what: str, needed: Sequence[str], optional: Sequence[str] = ()) -> None:
-    if not isinstance(table, dict):
-        raise InputError(f"{what} must be a table with {', '.join(needed)}, not {table!r}.")
-    for key in table:
-        if key not in (*needed, *optional):
-            raise unknown("key", key, (*needed, *optional))
-    if missing := [key for key in needed if key not in table]:
-        raise InputError(f"{what} needs {', '.join(missing)}.")
+def _size(content: dict[str, Any], key: str) -> float:
+    """The size in SI of the unit that the file's heads or flows are in."""
+    if key not in content:
+        raise InputError(f"{key} must be given, above the first table: {' or '.join(_SIZES[key])}.")
+    stated = text(content[key], key)
+    if (unit := known_unit(stated)) not in _SIZES[key]:
+        raise unknown(key, stated, _SIZES[key])
+    return _SIZES[key][unit]
 
 
-def _list(value: Any, what: str, length: int | None = None) -> list[Any]:
-    if not isinstance(value, list) or length not in (None, len(value)):
-        raise InputError(
-            f"{what} must be a list{f' of {length}' if length else ''}, not {value!r}."
-        )
-    return value
+def _numbers(value: Any, key: str, size: float = 1.0) -> tuple[float, ...]:
+    return tuple(size * number(each, key) for each in items(value, key))
 
 
-def _number(value: Any, what: str) -> float:
-    if type(value) not in (int, float):
-        raise InputError(f"{what} takes a number, not {value!r}.")
-    return value
-
-
-def _numbers(value: Any, what: str, size: float = 1.0) -> tuple[float, ...]:
-    return tuple(size * _number(each, what) for each in _list(value, what))
-
-
-def _limit(value: Any, what: str, head: float) -> float | ByHead:
+def _limit(value: Any, key: str, head: float) -> float | ByHead:
     if not isinstance(value, dict):
-        return _number(value, what)
-    _keys(value, what, ["head", "mw"])
-    return ByHead(_numbers(value["head"], "head", head), _numbers(value["mw"], "mw"))
+        return number(value, key)
+    with within(key):
+        check_keys(value, ["head", "mw"])
+        return ByHead(_numbers(value["head"], "head", head), _numbers(value["mw"], "mw"))
 
 
-def _units(table: Any, number: int, head: float, flow: float) -> list[Unit]:
+def _units(table: Any, default_name: str, head: float, flow: float) -> list[Unit]:
     optional = ["name", "count", "min_mw", "zones_mw", "polynomial", "table", *_NUMBERS]
-    _keys(table, "A unit", ["capacity_mw"], optional)
+    check_keys(table, ["capacity_mw"], optional)
     if ("polynomial" in table) == ("table" in table):
         raise InputError("It needs one flow curve: [unit.polynomial] or [[unit.table]].")
+    if not (name := text(table.get("name", default_name), "name")):
+        raise InputError("name must not be blank.")
+    count = number(table.get("count", 1), "count")
+    if count not in range(1, _MAX_UNITS + 1):
+        raise InputError(f"count must be a whole number from 1 to {_MAX_UNITS}, not {count}.")
+    settings: dict[str, Any] = {key: number(table[key], key) for key in _NUMBERS if key in table}
+    if math.isinf(settings.get("priority", 0)):
+        raise InputError("priority must be a finite number.")
     capacity = _limit(table["capacity_mw"], "capacity_mw", head)
+    least = _limit(table.get("min_mw", 0.0), "min_mw", head)
+    zones = tuple(
+        Zone(*(_limit(edge, "zones_mw", head) for edge in items(zone, "Each zone of zones_mw", 2)))
+        for zone in items(table.get("zones_mw", []), "zones_mw")
+    )
     if "table" in table:
-        curve: PolynomialCurve | TableCurve = _table(table["table"], head, flow)
+        curve: PolynomialCurve | TableCurve = _table(tables(table, "table"), head, flow)
     else:
         most = max(capacity.values_mw) if isinstance(capacity, ByHead) else capacity
-        curve = _polynomial(table["polynomial"], most, head, flow)
-    zones = tuple(
-        Zone(*(_limit(edge, "zones_mw", head) for edge in _list(zone, "Each zone of zones_mw", 2)))
-        for zone in _list(table.get("zones_mw", []), "zones_mw")
-    )
-    name, count = str(table.get("name", f"u{number}")).strip(), table.get("count", 1)
-    if not name or type(count) is not int or not 1 <= count <= _MAX_UNITS:
-        raise InputError(f"name must not be blank, and count is a whole number, 1 to {_MAX_UNITS}.")
-    settings: dict[str, Any] = {key: _number(table[key], key) for key in _NUMBERS if key in table}
-    least = _limit(table.get("min_mw", 0.0), "min_mw", head)
+        with within("polynomial"):
+            curve = _polynomial(table["polynomial"], most, head, flow)
     unit = Unit(name, curve, capacity, least, zones, **settings)
-    return [replace(unit, name=f"{name}_{k + 1}") for k in range(count)] if count > 1 else [unit]
+    if count == 1:
+        return [unit]
+    return [replace(unit, name=f"{name}_{k + 1}") for k in range(int(count))]
 
 
 def _polynomial(table: Any, max_mw: float, head: float, flow: float) -> PolynomialCurve:
-    _keys(table, "polynomial", ["head_range"], ["terms", *_EQUATION_3])
+    check_keys(table, ["head_range"], ["terms", *_EQUATION_3])
     terms = [
-        _numbers(_list(t, "A term", 3), "terms") for t in _list(table.get("terms", []), "terms")
+        _numbers(items(t, "A term", 3), "terms") for t in items(table.get("terms", []), "terms")
     ]
-    terms += [(_number(table[key], key), *ij) for key, ij in _EQUATION_3.items() if key in table]
-    low, high = _numbers(_list(table["head_range"], "head_range", 2), "head_range", head)
+    terms += [(number(table[key], key), *ij) for key, ij in _EQUATION_3.items() if key in table]
+    if any(abs(power) > _MAX_EXPONENT for term in terms for power in term[1:]):
+        raise InputError(
+            f"A term is [coefficient, exponent of power, exponent of head], with exponents of at"
+            f" most {_MAX_EXPONENT}."
+        )
+    low, high = _numbers(items(table["head_range"], "head_range", 2), "head_range", head)
     scaled: Any = tuple((c * flow / head**j, i, j) for c, i, j in terms)
     return PolynomialCurve(scaled, (low, high), max_mw)
 
 
-def _table(rows: Any, head: float, flow: float) -> TableCurve:
-    found = []
-    for row in _list(rows, "[[unit.table]]"):
-        _keys(row, "A table", ["head", "mw", "flow"])
-        powers, flows = _numbers(row["mw"], "mw"), _numbers(row["flow"], "flow", flow)
-        if len(powers) != len(flows):
-            raise InputError(f"The table at head {row['head']} needs one flow for each mw.")
-        points = sorted(zip(powers, flows, strict=True))
-        columns = [tuple(point[k] for point in points) for k in (0, 1)]
-        found.append((head * _number(row["head"], "head"), *columns))
-    return TableCurve(*(tuple(row[k] for row in sorted(found)) for k in range(3)))  # type: ignore[arg-type]
+def _table(rows: list[Any], head: float, flow: float) -> TableCurve:
+    curves = []
+    for place, row in enumerate(rows, 1):
+        with within(f"table {place}"):
+            check_keys(row, ["head", "mw", "flow"])
+            powers, flows = _numbers(row["mw"], "mw"), _numbers(row["flow"], "flow", flow)
+            if not powers or len(powers) != len(flows):
+                raise InputError("It needs points, with one flow for each mw.")
+            by_power = sorted(zip(powers, flows, strict=True))
+            curves.append((head * number(row["head"], "head"), *zip(*by_power, strict=True)))
+    return TableCurve(*zip(*sorted(curves), strict=True))

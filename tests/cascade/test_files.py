@@ -74,7 +74,7 @@ def test_a_file_saved_on_windows_reads_the_same(tmp_path, river, encoding):
         ("area_km2 = 4", "area_km = 4", "dam 1: Unknown key 'area_km'. Did you mean 'area_km2'"),
         ("area_km2 = 4", "", "area_km2 must be given"),
         ("area_km2 = 4", 'area_km2 = "4"', "must be a number"),
-        ("area_km2 = 4", "area_km2 = nan", "above 0"),
+        ("area_km2 = 4", "area_km2 = inf", "above 0"),
         ("m_per_m3s", "per_flow", "dam 2: Unknown key 'per_flow'"),
         ("m_per_m3s = 0.01", "m_per_m3s = -0.01", "m_per_m3s must be"),
         ("tailrace = 300", "tailrace = 400", "no head"),
@@ -83,7 +83,7 @@ def test_a_file_saved_on_windows_reads_the_same(tmp_path, river, encoding):
         ("[[dam]]", "[[dams]]", "Did you mean 'dam'"),
         ('\n[[dam]]\ncode = "U', 'format_version = 2\n[[dam]]\ncode = "U', "only 1"),
         ("0.88", "0,88", "line"),
-        (RIVER, "", "needs a"),
+        (RIVER, "", r"needs at least one \[\[dam"),
     ],
 )
 def test_a_bad_cascade_file_names_its_fault(tmp_path, old, new, cause):

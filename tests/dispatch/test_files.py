@@ -62,7 +62,7 @@ def test_tables_polynomials_and_limits_by_head_are_read(write, encoding):
     ("old", "new", "message"),
     [
         ("min_mw", "minmw", "unit 1: Unknown key 'minmw'. Did you mean 'min_mw'"),
-        ('head_unit = "m"', "", "needs head_unit"),
+        ('head_unit = "m"', "", "head_unit must be given"),
         ('head_unit = "m"', 'head_unit = "m"\nformat_version = 2', "format_version is 2"),
         ('"m3s"', '"cfs"', "small: its curve gives over 100% efficiency"),
         ("[22, 4]", "[0, 0]", "small: its curve gives no flow"),
@@ -71,20 +71,30 @@ def test_tables_polynomials_and_limits_by_head_are_read(write, encoding):
         ("[22, 4]", "[22, nan]", "nan"),
         ("[2, 9, 16]", "[2, 2, 16]", "no value given twice"),
         ("min_mw = 2", "min_mw = 1", "covers only 2 to 16 MW"),
-        ("min_mw = 2", 'min_mw = "2"', "min_mw takes a number"),
+        ("min_mw = 2", 'min_mw = "2"', "min_mw must be a number"),
         ("[[5, {", "[[9, {", "each zone runs from low to high"),
         ("capacity_mw = 40", "capacity_mw = -4", "above 0"),
-        ("count = 2", "count = 0", "count is a whole number"),
+        ("count = 2", "count = 0", "count must be a whole number"),
         ('"Größe"', '"small_1"', "two units named 'small_1'"),
         ("polynomial =", "# polynomial =", "needs one flow curve"),
         ("[110, 1, -1]", "[110, 1.5, -1]", "whole number"),
         ("head = [90, 110], mw = [16", "head = [190, 210], mw = [16", "share no range of head"),
+        ("[22, 4]", "[22,5, 4]", "line 14: a comma in .* could be part of a number"),
+        ("min_mw = 2", "priority = inf", "priority must be a finite"),
+        ("[110, 1, -1]", "[1, -1, 1100]", "A term is"),
+        ('"m3s"', '"MW"', "Unknown flow_unit 'MW'"),
         ("count = 2", "count 2", "line 6"),
     ],
 )
 def test_a_bad_plant_file_is_refused_with_its_cause(write, old, new, message):
     with pytest.raises(InputError, match=f"plant.toml: .*{message}"):
         read_plant(write(PLANT.replace(old, new), "plant.toml"))
+
+
+def test_units_and_lists_may_be_spelled_otherwise(write):
+    other = PLANT.replace('"m"', '"Metres"').replace("m3s", "m³/s").replace(", ", ",")
+    other += "# [1,5, 2] in a comment\n"
+    assert read_plant(write(other, "a.toml")).units == read_plant(write(PLANT, "b.toml")).units
 
 
 def test_a_head_is_interpolated_and_converted(write):
