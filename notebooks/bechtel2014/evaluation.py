@@ -94,8 +94,8 @@ report.values(
 # ## Why is our gain three times the report's?
 #
 # The optimum idles some units at 0 MW and loads the others fully. Table 1 shows that the plant did
-# not: unit 1 averaged 21 MW. A least load, which the report mentions but does not print, has that
-# effect. We show it for a range, and fit nothing.
+# not: unit 1 averaged 21 MW. A least load, which the report mentions but does not print, works
+# against idling. We show it for a range, and fit nothing.
 
 # %%
 rows = {}
@@ -116,20 +116,6 @@ axes.plot([0, 12], [table("3").gain_pct.mean()] * 2, "--", label="Mean of Table 
 axes.set(xlabel="Least load of a unit (MW)", ylabel="Gain over equal loading (points)", ylim=0)
 axes.legend()
 report.figure("least load", figure, "A least load takes away most of the gain")
-
-# %% [markdown]
-# Our baseline is also above the report's. Two things lower it: leaving out the load that Table 1
-# shows was carried off automatic control, and set-points that vary more than we assumed.
-
-# %%
-printed = table("1")
-carried = (printed.filter(like="load").to_numpy() * printed.filter(like="utilisation")).sum(axis=1)
-share = (carried / 100 / table("2").load_mw).to_numpy()[time.month - 5]
-wilder, _ = stand_in(np.random.default_rng(seed), variability=2)
-cases = {"stand_in": setpoint, "table_1_load": setpoint * share, "twice_as_variable": wilder}
-found = {name: equal_loading(plant, mw, head_m, online).efficiency for name, mw in cases.items()}
-baseline = 100 * pd.DataFrame(found).groupby(time.month).mean().set_axis(months.index)
-report.table("baseline", baseline.assign(printed=table("3").equal_pct), digits=3)
 
 # %% [markdown]
 # ## The two appendices
@@ -156,8 +142,8 @@ for name, load in setpoint.groupby(time.month_name(), sort=False):
 #
 # The report's conclusion holds: the controller gains more than 2 points and keeps out of the zones.
 # But its stated priorities, solved exactly, gain about 7, at the price of 4.5 times the crossings.
-# A least load of about 8 MW a unit would explain the smaller gain, though not the fewer crossings,
-# and a lower head would explain part of it: see `sensitivity`.
+# A least load of about 8 MW a unit would give the smaller gain, but not the printed loads or
+# crossings. The notebook `differences` finds a controller that comes nearer to all three.
 # The gain is negative at the moments when keeping out of a zone costs water: equal loading ignores
 # the zones, and has a unit in one for three quarters of the time.
 #

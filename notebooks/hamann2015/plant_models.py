@@ -151,6 +151,10 @@ report.figure(
 # Wanapum, and not at Wells or Rocky Reach, as in the report. The second mode helps again at the
 # first three. Either way the model stays linear within one plan, since $\phi$ is fixed before it.
 #
+# Our errors are often larger than the report's, for two reasons. A public level is read on the hour,
+# but its flow is the mean of the hour before. And our RMS includes a fit's offset from one year to
+# the next, which the report's "standard error" seems to leave out.
+#
 # ## What to try
 #
 # 1. Raise `sections` to 12. Why does the error hardly fall? Look at which slopes come out equal.

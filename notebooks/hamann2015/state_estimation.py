@@ -171,9 +171,10 @@ report.values(printed_variables=4 * pieces, printed_constraints=2 + 3 * (pieces 
 # ## What it means
 #
 # Thirteen numbers a pool turn metres of drift into centimetres, also on the hours that the fit did
-# not see. What is left on real records is mostly the slope of the water surface, which a pool of one
-# level cannot have. The printed $\tau = 10^{-4}$ has no stated units. As a plain ratio it allows
-# little more than a straight line, so our value is an assumption.
+# not see. On real records about half of the variance that is left follows the flows into and out
+# of the pool, as the slope of its surface would. A pool of one level cannot have that. The printed
+# $\tau = 10^{-4}$ has no stated units. As a plain ratio it allows little more than a straight line,
+# so our value is an assumption.
 #
 # ## What to try
 #
