@@ -10,7 +10,7 @@ from hydrolab.records._units import fold, known_unit, split_header
 
 BPA_ZONE = "America/Los_Angeles"
 DAM_CLOCK = "PST"
-DAM_QUANTITIES = {  # the Corps' parameter: ours
+_DAM_QUANTITIES = {  # the Corps' parameter: ours
     "Power": "power_mw",
     "Flow-Gen": "turbine_m3s",
     "Flow-Spill": "spill_m3s",
@@ -101,7 +101,7 @@ def meaning(header: str, kind: str, site: str) -> Meaning:
         return Meaning(unit or "MW")
     if kind == "usace" and (found := _DATAQUERY.fullmatch(header)):
         code, parameter, _, duration, version = found.groups()
-        name = DAM_QUANTITIES.get(parameter.title(), "")
+        name = _DAM_QUANTITIES.get(parameter.title(), "")
         if not name or "FCST" in version.upper():
             return Meaning(unit, None, (f"{parameter} forecast" if name else parameter,))
         stated = re.search(r":units=(\S+)", header)
@@ -114,13 +114,13 @@ def meaning(header: str, kind: str, site: str) -> Meaning:
         series = f"usgs_{found[1] or site}_{series}" if series and plain else None
         aliases = (name, found[2], *(["flow"] if name == "discharge" else []))
         return Meaning(unit, series, aliases, "start" if found[3] == "00003" else None)
-    return own_meaning(header)
+    return _own_meaning(header)
 
 
-def own_meaning(header: str) -> Meaning:
+def _own_meaning(header: str) -> Meaning:
     """A user's header such as ``upper_forebay_m`` or ``Upper spill (cfs)`` names a dam's series."""
     name, unit = split_header(header)
-    words = {each.partition("_")[0]: each for each in DAM_QUANTITIES.values()}
+    words = {each.partition("_")[0]: each for each in _DAM_QUANTITIES.values()}
     found = re.fullmatch(rf"(.+?)[\s_.-]+({'|'.join(words)})(?:[\s_]flow)?", name.casefold())
     if not found or not unit:
         return Meaning(unit)

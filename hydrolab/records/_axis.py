@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from hydrolab import InputError
 from hydrolab.records import _dates
-from hydrolab.records._dates import DAY, HOUR, SECOND, Stamps, Times
+from hydrolab.records._dates import Stamps
 from hydrolab.records._numbers import marks
 from hydrolab.records._table import Table
+from hydrolab.records._times import DAY, HOUR, SECOND, Times
 from hydrolab.records._units import factor, fold, known_unit, quantity, split_header
 
 _HOURS = {"hour", "hr", "h", "he", "hourending", "hourbeginning", "hourofday", "stunde", "heure"}
@@ -70,9 +71,8 @@ def _within_day(table: Table, repeated: bool, notes: list[str]) -> tuple[Stamps 
         if _mostly(cells, _dates.is_time_of_day):
             return _dates.times_of_day(_filled(table, header), partial(_fail, table)), [header]
     header = _named(table, _HOURS) or _named(table, _PERIODS) or _named(table, {"time"})
-    if (
-        header is None or not repeated or not _mostly(table.cells[header], marks)
-    ):  # one row a day: "H" is a level, not an hour
+    # With one row a day, "H" is a level, not an hour.
+    if header is None or not repeated or not _mostly(table.cells[header], marks):
         return None, []
     count = table.numbers(header).to_numpy()
     if count.max() >= 100 and (count % 100 < 60).all() and (count <= 2400).all():  # 0130

@@ -10,10 +10,10 @@ import pandas as pd
 
 from hydrolab import InputError
 from hydrolab.records._agencies import meaning, recognise
-from hydrolab.records._clean import EVER, microseconds
-from hydrolab.records._dates import DAY, HOUR
+from hydrolab.records._clean import EVER
 from hydrolab.records._record import Record, read_record
 from hydrolab.records._table import Table, load_table
+from hydrolab.records._times import DAY, HOUR, microseconds
 
 PST = -8 * HOUR
 _PROSE = (".md", ".py", ".ipynb", ".toml", ".docx", ".pptx", ".html", ".svg", ".pdf", ".png")
@@ -39,6 +39,11 @@ class File:
 def to_pst(record: Record) -> int:
     """What to add to a record's times to have them in PST. Without a zone they are taken so."""
     return PST if record.frame.index.tz else 0
+
+
+def _require_dates(record: Record) -> None:
+    if not isinstance(record.frame.index, pd.DatetimeIndex):
+        raise record.table.error(record.lines[0], "a file in a folder of records needs dates")
 
 
 def _promising(path: Path) -> bool:
@@ -87,8 +92,7 @@ class Catalog:
         if recognise(table) != "table":
             return read_record(table)
         record = read_record(table, timezone=self._timezone, dayfirst=self._dayfirst)
-        if not isinstance(record.frame.index, pd.DatetimeIndex):
-            raise table.error(record.lines[0], "a file in a folder of records needs dates")
+        _require_dates(record)
         return record
 
     def _look(self, path: Path) -> File | None:
@@ -109,8 +113,7 @@ class Catalog:
                 seen = self._read(table)
             except InputError:
                 return file  # reading it in full, if it is needed, will name the fault
-        if not isinstance(seen.frame.index, pd.DatetimeIndex):
-            raise table.error(seen.lines[0], "a file in a folder of records needs dates")
+        _require_dates(seen)
         times = microseconds(seen.frame.index) + to_pst(seen)
         file.first, file.last = int(times.min()), int(times.max())
         if kind == "bpa" and table._sheets:  # we saw each sheet's first rows; it holds one year

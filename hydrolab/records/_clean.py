@@ -7,16 +7,15 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from hydrolab import InputError
-from hydrolab.records._dates import DAY, HOUR, SECOND, Times
+from hydrolab._checks import FloatArray
 from hydrolab.records._record import Record
-from hydrolab.records._screen import screen, when
+from hydrolab.records._screen import screen
 from hydrolab.records._source import MAX_CELLS, MAX_ROWS
+from hydrolab.records._times import HOUR, SECOND, Times, like, microseconds, span, when
 
 Gaps = Literal["interpolate", "split", "keep"]
-Floats = NDArray[np.float64]
 LONGEST_FILL = 6 * HOUR
 EVER = (-(2**62), 2**62)
 
@@ -29,7 +28,8 @@ class Cleaned:
         frame: A column for each series asked for, in that order. The index is a
             ``DatetimeIndex``, or a ``TimedeltaIndex`` if the file has no dates. With
             ``gaps="split"`` the rows of a gap are absent; with ``"keep"`` they are NaN.
-        step_s: The step.
+        step_s: The step. Rows at fixed times of day keep them through a clock change, so there
+            one step of 3 hours or more is an hour shorter or longer.
         units: Each column's unit, or None if it is not known.
         notes: What was done, in sentences. ``str()`` joins them, for ``report.notice``.
     """
@@ -48,7 +48,7 @@ class Cleaned:
         return self.frame.iloc[:, 0]
 
     @property
-    def time_s(self) -> Floats:
+    def time_s(self) -> FloatArray:
         """Each row's seconds since the first."""
         times = microseconds(self.frame.index)
         return (times - times[0]) / SECOND
@@ -66,49 +66,9 @@ class Track:
 
     name: str
     times: Times
-    values: Floats
+    values: FloatArray
     done: list[str]
     daily: str | None = None  # as in Meaning
-
-
-def microseconds(index: pd.Index) -> Times:
-    """An index as whole numbers: UTC if it has a zone."""
-    return index.as_unit("us").asi8
-
-
-def like(index: pd.Index, times: Times) -> pd.Index:
-    """Whole numbers as an index of the same kind and zone."""
-    if isinstance(index, pd.TimedeltaIndex):
-        return pd.TimedeltaIndex(times.view("m8[us]"), name="time")
-    dated = pd.DatetimeIndex(times.view("M8[us]"), name="time")
-    return dated.tz_localize("UTC").tz_convert(index.tz) if index.tz else dated
-
-
-def span(length: float) -> str:
-    """A length of time, given in microseconds, for a message."""
-    for name, size, least in (("days", DAY, 3), ("h", HOUR, 1), ("min", 60 * SECOND, 1)):
-        if length >= least * size:
-            return f"{length / size:.6g} {name}"
-    return f"{length / SECOND:.6g} s"
-
-
-def usual_step(times: Times) -> int | None:
-    """The commonest distance between sorted, distinct times, allowing for jitter."""
-    steps = np.diff(times)
-    if not len(steps):
-        return None
-    lengths, counts = np.unique(steps, return_counts=True)
-    if counts.max() > 0.5 * len(steps):
-        commonest = int(lengths[counts.argmax()])
-        if 3000 <= commonest < SECOND:  # 30 a second, stamped to the millisecond, is 33, 33, 34
-            return round(steps[np.abs(steps - commonest) <= 1000].mean())
-        return commonest
-    middle = np.sort(steps)[(len(steps) - 1) // 2]
-    mean = steps[np.abs(steps - middle) < 0.5 * middle].mean()
-    for size in (DAY, HOUR, 60 * SECOND, SECOND, SECOND // 100, 1000):
-        if abs(round(mean / size) * size - mean) < 0.02 * mean:
-            return round(mean / size) * size
-    return round(mean)
 
 
 def track(record: Record, header: str, period: tuple[int, int] = EVER, margin: int = 0) -> Track:
@@ -143,7 +103,7 @@ def track(record: Record, header: str, period: tuple[int, int] = EVER, margin: i
     return Track(header, times[rows], values[rows], done)
 
 
-def _on_grid(each: Track, origin: int, step: int) -> tuple[Times, Floats]:
+def _on_grid(each: Track, origin: int, step: int) -> tuple[Times, FloatArray]:
     """The grid points that a series covers, as counts of steps, and its values there."""
     places = (each.times - origin + step // 2) // step
     off = np.abs(each.times - origin - places * step)

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from hydrolab import InputError
-from hydrolab.records._clean import microseconds, span, track, usual_step
-from hydrolab.records._dates import SECOND
+from hydrolab.records._clean import track
 from hydrolab.records._record import Record, read_record
 from hydrolab.records._series import clean
 from hydrolab.records._table import Table
+from hydrolab.records._times import SECOND, microseconds, span, usual_step, without_clock_changes
 from hydrolab.records._units import quantity, require_unit
 
 _CLEANED_COLUMNS = 100
@@ -57,7 +57,7 @@ def describe(
     summary |= dict.fromkeys(["start", "end", "step_s"])
     index = record.frame.index
     if record.timed:
-        step = usual_step(np.unique(microseconds(index)))
+        step = usual_step(without_clock_changes(np.unique(microseconds(index)), index))
         summary["step_s"] = step and (step / SECOND if step % SECOND else step // SECOND)
     if isinstance(index, pd.DatetimeIndex):
         summary |= {"start": index.min().isoformat(), "end": index.max().isoformat()}
@@ -67,9 +67,9 @@ def describe(
         given = None if quantity(stated) and len(headers) > 1 else unit
         if given and quantity(stated) and given != stated:
             raise InputError(f"{table.path}: {header!r} is in {stated}, but unit says {given}.")
-        figures = {"min": values.min(), "mean": (values / len(values)).sum(), "max": values.max()}
-        if np.abs(values.to_numpy()).max(initial=0) < 1e290:
-            figures["mean"] = values.mean()
+        huge = (values.abs() >= 1e290).any()  # their sum would overflow
+        mean = (values / len(values)).sum() if huge else values.mean()
+        figures = {"min": values.min(), "mean": mean, "max": values.max()}
         done = "; ".join(record.column_notes[header])
         if record.timed and place < _CLEANED_COLUMNS:
             done = _cleaning(record, header, given)

@@ -11,47 +11,34 @@ import pandas as pd
 
 from hydrolab import InputError
 from hydrolab.records._catalog import PST, Catalog, to_pst
-from hydrolab.records._clean import (
-    EVER,
-    Cleaned,
-    Gaps,
-    Track,
-    even,
-    microseconds,
-    sentences,
-    span,
-    track,
-    usual_step,
-)
-from hydrolab.records._dates import DAY, HOUR, SECOND
+from hydrolab.records._clean import EVER, Cleaned, Gaps, Track, even, sentences, track
 from hydrolab.records._record import Record
-from hydrolab.records._screen import when
 from hydrolab.records._source import MAX_ROWS
+from hydrolab.records._times import (
+    DAY,
+    HOUR,
+    SECOND,
+    microseconds,
+    moment,
+    span,
+    usual_step,
+    when,
+    without_clock_changes,
+)
 from hydrolab.records._units import factor, listed, require_unit
 
 Moment = str | dt.date
 _MARGIN = 2 * DAY  # read beyond the period, to fill its ends
 
 
-def _moment(value: Moment, name: str) -> int:
-    try:
-        if isinstance(value, str):
-            value = dt.datetime.fromisoformat(value.strip())
-        if not isinstance(value, dt.date):
-            raise ValueError
-        stamp = pd.Timestamp(value)
-        return int(microseconds(pd.DatetimeIndex([stamp]))[0]) + (PST if stamp.tz else 0)
-    except (ValueError, OverflowError):
-        raise InputError(
-            f"{name} must be like 2013-03-02 or 2013-03-02 06:00, not {value!r}."
-        ) from None
+def _in_pst(value: Moment, name: str) -> int:
+    stamp = moment(value, name)
+    return int(microseconds(pd.DatetimeIndex([stamp]))[0]) + (PST if stamp.tz else 0)
 
 
 def _resample(each: Track, origin: int, step: int, instant: bool) -> None:
     """Bring a series to the grid: finer values are averaged, and coarser means are held."""
     own, daily = usual_step(each.times) or step, each.daily
-    if daily is None and own == DAY and not (each.times % DAY).any():
-        daily = "start"  # dates alone
     if daily:
         ends = each.times + (DAY if daily == "start" else 0)
         if ((ends + HOUR) % DAY <= 2 * HOUR).all():  # in summer the local day ends at 23:00 PST
@@ -135,8 +122,8 @@ class Folder:
         if not names or not 1 <= step_s <= 366 * 86_400:
             raise InputError("Name at least one series, and a step_s from a second to a year.")
         step = round(step_s * SECOND)
-        begin = None if start is None else _moment(start, "start")
-        finish = None if end is None else _moment(end, "end")
+        begin = None if start is None else _in_pst(start, "start")
+        finish = None if end is None else _in_pst(end, "end")
         if begin is not None and finish is not None and finish < begin + step:
             raise InputError(f"The period from {start} to {end} is shorter than a step.")
         period = (EVER[0] if begin is None else begin, EVER[1] if finish is None else finish)
@@ -194,6 +181,13 @@ def _between(period: tuple[int, int]) -> str:
     )
 
 
+def _has_dates_alone(record: Record, header: str) -> bool:
+    """Whether a column has one value a day, at midnight on the file's own clock."""
+    index = record.frame[header].dropna().index
+    step = usual_step(without_clock_changes(np.unique(microseconds(index)), index))
+    return (step == DAY or len(record.frame) == 1) and dt.time() in index.time
+
+
 def _parts(record: Record, name: str, period: tuple[int, int]) -> list[Track]:
     """A file's columns of one series, in SI and PST: hourly before daily, revised before raw."""
     headers = [header for header, each in record.meanings.items() if each.series == name]
@@ -204,6 +198,8 @@ def _parts(record: Record, name: str, period: tuple[int, int]) -> list[Track]:
             raise InputError(f"{what} states no unit that we know.")
         part = track(record, header, (period[0] - shift, period[1] - shift), _MARGIN)
         part.times, part.daily = part.times + shift, meaning.daily
+        if part.daily is None and _has_dates_alone(record, header):
+            part.daily = "start"
         part.values = part.values * factor(meaning.unit, name.rpartition("_")[2], what)
         parts += [part] if len(part.times) else []
     return parts

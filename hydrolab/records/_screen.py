@@ -11,18 +11,6 @@ _DAM_PEAK = 1.5  # times the 99th percentile
 _FEWEST = 24  # values, to judge what is usual
 
 
-def when(time: object) -> str:
-    """A time for a message."""
-    if isinstance(time, pd.Timestamp):
-        return f"{time:%Y-%m-%d %H:%M:%S}".removesuffix(":00")
-    if isinstance(time, pd.Timedelta):
-        seconds = time.total_seconds()
-        if not seconds:
-            return "time 0"
-        return f"second {seconds:.10g}" if seconds % 3600 else f"hour {seconds / 3600:.10g}"
-    return f"row {time}"
-
-
 def _around(values: pd.Series) -> pd.Series:
     return values.rolling(5, center=True, min_periods=1).median()
 

@@ -1,27 +1,27 @@
 """Series from one file: pick the columns, convert their units, and find their step."""
 
 from collections.abc import Sequence
+from functools import reduce
 from os import PathLike
 
 import numpy as np
 import pandas as pd
 
 from hydrolab import InputError
-from hydrolab.records._clean import (
-    Cleaned,
-    Gaps,
-    Track,
-    even,
-    microseconds,
-    sentences,
-    span,
-    track,
-    usual_step,
-)
-from hydrolab.records._dates import HOUR, SECOND
+from hydrolab.records._clean import Cleaned, Gaps, Track, even, sentences, track
 from hydrolab.records._record import Record, read_record
-from hydrolab.records._screen import when
 from hydrolab.records._table import read_table
+from hydrolab.records._times import (
+    HOUR,
+    SECOND,
+    Times,
+    like,
+    microseconds,
+    span,
+    usual_step,
+    when,
+    without_clock_changes,
+)
 from hydrolab.records._units import factor, quantity, require_unit
 
 
@@ -64,6 +64,31 @@ def _convert_all(
     }
 
 
+def _common_span(record: Record, tracks: list[Track]) -> tuple[int, int]:
+    first, last = max(each.times[0] for each in tracks), min(each.times[-1] for each in tracks)
+    if first > last:
+        raise InputError(f"{record.path}: there is no time at which every series has a value.")
+    return first, last
+
+
+def _step(record: Record, tracks: list[Track], stamps: Times, step_s: float | None) -> int:
+    step = usual_step(stamps) or round((step_s or 0) * SECOND)
+    if not step:
+        raise record.table.error(record.lines[0], "one time alone does not make a series")
+    own = [np.diff(each.times).min() if len(each.times) > 9 else step for each in tracks]
+    if min(own) > step:  # as a 6-hourly column in an hourly file
+        return min(usual_step(each.times) or step for each in tracks)
+    return step
+
+
+def _grid(record: Record, tracks: list[Track], step: int) -> tuple[int, int, int]:
+    """First time, step and count, in line with most stamps if they agree."""
+    first, last = _common_span(record, tracks)
+    phases, counts = np.unique((tracks[0].times - first + step // 2) % step, return_counts=True)
+    origin = first + (phases[counts.argmax()] - step // 2 if 2 * counts.max() > counts.sum() else 0)
+    return origin, step, (last - origin + step // 2) // step + 1
+
+
 def clean(
     record: Record,
     headers: Sequence[str],
@@ -92,22 +117,25 @@ def clean(
             raise record.table.error(record.lines[0], f"column {each.name!r} has no values")
 
     stamps = np.unique(microseconds(index))
-    step = usual_step(stamps) or round((step_s or 0) * SECOND)
-    if not step:
-        raise record.table.error(record.lines[0], "one time alone does not make a series")
-    own = [np.diff(each.times).min() if len(each.times) > 9 else step for each in tracks]
-    if min(own) > step:  # as a 6-hourly column in an hourly file
-        step = min(usual_step(each.times) or step for each in tracks)
-    units = _convert_all(record, tracks, unit, to, step)
-    first, last = max(each.times[0] for each in tracks), min(each.times[-1] for each in tracks)
-    if first > last:
-        raise InputError(f"{record.path}: there is no time at which every series has a value.")
+    first, last = _common_span(record, tracks)
     if trimmed := np.count_nonzero((stamps < first) | (stamps > last)):
         notes.append(f"Left out {trimmed:,} row(s) without values at the start or the end.")
-    phases, counts = np.unique((tracks[0].times - first + step // 2) % step, return_counts=True)
-    origin = first + (phases[counts.argmax()] - step // 2 if 2 * counts.max() > counts.sum() else 0)
-    grid = (origin, step, (last - origin + step // 2) // step + 1)
-    frame = even(str(record.path), tracks, index, grid, gaps)
+    valued = reduce(np.union1d, (each.times for each in tracks))
+    steady = without_clock_changes(valued, index)
+    if changed := (steady != valued).any():
+        notes.append("A step that a clock change makes an hour shorter or longer counts as whole.")
+        for each in tracks:
+            each.times = steady[np.searchsorted(valued, each.times)]
+
+    step = _step(
+        record, tracks, steady if changed else without_clock_changes(stamps, index), step_s
+    )
+    units = _convert_all(record, tracks, unit, to, step)
+    frame = even(str(record.path), tracks, index, _grid(record, tracks, step), gaps)
+    if changed:  # back to the file's own stamps
+        times = microseconds(frame.index)
+        shifts = (valued - steady)[np.searchsorted(steady, times, side="right") - 1]
+        frame.index = like(index, times + shifts)
     head = (
         f"{record.path.name}: {len(frame):,} values every {span(step)},"
         f" {when(frame.index[0])} to {when(frame.index[-1])}."

@@ -8,15 +8,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hydrolab import InputError
 from hydrolab._checks import FloatArray
-from hydrolab._errors import InputError
 from hydrolab.cascade import Cascade
 from hydrolab.estimation import Measurements
 from hydrolab.records import Folder
+from hydrolab.records._times import moment
 
 __all__ = ["Period", "read_period", "read_tailraces"]
 
 _REPORT_START = pd.Timestamp("2013-03-02")
+_LONGEST_LEAD_MIN = 240  # read before the start, for the water that is then on its way
 
 
 @dataclass(frozen=True)
@@ -27,18 +29,6 @@ class Period:
     power_mw: FloatArray | None
     times: pd.DatetimeIndex
     notes: tuple[str, ...]
-
-
-def moment(start: Any) -> pd.Timestamp:
-    """A ``start`` parameter as a time."""
-    try:
-        if isinstance(start, str):
-            return pd.Timestamp.fromisoformat(start.strip())
-        return pd.Timestamp(start)
-    except ValueError:
-        raise InputError(
-            f"start must be like 2013-03-02 or 2013-03-02 06:00, not {start!r}."
-        ) from None
 
 
 def read_period(
@@ -58,24 +48,18 @@ def read_period(
     others' natural inflows are the cascade's.
     """
     folder, codes = Folder(records, timezone=timezone, dayfirst=dayfirst), cascade.codes
-    step, known = pd.Timedelta(minutes=step_min), set(folder.names)
+    step = pd.Timedelta(minutes=step_min)
     if start is None:
         times = folder.read(f"{codes[0]}_forebay_m", step_s=60 * step_min, gaps="split").frame.index
         start = _REPORT_START if _REPORT_START in times else times[0]
     first, count = moment(start), round(1440 * days / step_min)
     if count < 1:
         raise InputError(f"days must cover a step of {step_min} minutes, not {days}.")
-    last, lead = (
-        first + count * step,
-        max(math.ceil(min(max(cascade.delay_min), 240) / step_min), 1),
-    )
+    last = first + count * step
+    lead = max(math.ceil(min(max(cascade.delay_min), _LONGEST_LEAD_MIN) / step_min), 1)
 
-    names = [f"{code}_forebay_m" for code in codes]
-    for code in codes:
-        turbine, spill, outflow = (f"{code}_{kind}_m3s" for kind in ("turbine", "spill", "outflow"))
-        have = [name for name in (turbine, outflow if outflow in known else spill) if name in known]
-        have += [spill] * (have == [outflow] and spill in known)
-        names += have if known & {turbine, outflow} else [outflow]
+    forebays = [f"{code}_forebay_m" for code in codes]
+    names = forebays + [name for code in codes for name in _flow_names(code, folder.names)]
     read = folder.read(names, first - lead * step, last, step_s=60 * step_min)
     frame, notes = read.frame, [str(read)]
     turbine_m3s, outflow_m3s = np.stack([_flows(frame, code) for code in codes], axis=-1)
@@ -104,10 +88,18 @@ def read_period(
     inflow[:, 0] = (inflow[0, 0] or outflow_m3s[lead:, 0].mean()) if top is None else top[:, 0]
     power = optional([f"{code}_power_mw" for code in codes], "Power is from the plant model")
     levels = np.full((count * step_min + 1, len(codes)), np.nan)
-    levels[::step_min] = frame[names[: len(codes)]].to_numpy()[lead - 1 :]
+    levels[::step_min] = frame[forebays].to_numpy()[lead - 1 :]
     flows = turbine_m3s[lead:], (outflow_m3s - turbine_m3s)[lead:], outflow_m3s[:lead]
     measured = Measurements(levels, inflow, *map(by_minute, flows))
     return Period(measured, power, frame.index[lead:], tuple(notes))
+
+
+def _flow_names(code: str, known: tuple[str, ...]) -> list[str]:
+    """The two of a dam's flows that give the third, or as many as the records have."""
+    turbine, spill, outflow = (f"{code}_{kind}_m3s" for kind in ("turbine", "spill", "outflow"))
+    if turbine not in known and outflow not in known:
+        return [outflow]  # reading it names what is missing
+    return [name for name in (turbine, outflow, spill) if name in known][:2]
 
 
 def _flows(frame: pd.DataFrame, code: str) -> FloatArray:

@@ -1,5 +1,7 @@
 """A user's load and inflow files, as the minute-by-minute series of a cascade's scenario."""
 
+import re
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -7,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hydrolab import InputError
 from hydrolab._checks import FloatArray
-from hydrolab._errors import InputError
 from hydrolab.cascade import Cascade
 from hydrolab.records import read_series
-from hydrolab.records.cascade_records import moment
+from hydrolab.records._times import moment
 
 __all__ = ["Demand", "read_inflows", "read_load"]
 
@@ -41,9 +43,13 @@ def read_load(
     """The rows from ``start`` on, each holding until the next. ``options`` go to ``read_series``.
 
     Without ``days`` it is the whole file, which must then be at most a month long.
+    ``column="*"`` adds up every series.
     """
     read = read_series(path, to="MW", step_s=3600, prefer=("load", "demand"), **options)
-    series, step_min, note, name = read.series, read.step_s / 60, str(read), Path(path).name
+    series, step_min = read.frame.sum(axis=1), read.step_s / 60
+    note, name = str(read), Path(path).name
+    if read.frame.shape[1] > 1:
+        note += f" The load is the sum of {', '.join(map(repr, read.frame))}."
     if step_min < 1:
         series, step_min = series.resample("min").mean(), 1
         note += " The load was averaged over each minute."
@@ -75,16 +81,19 @@ def read_inflows(
     """
     column, name = options.pop("column", None) or "*", Path(path).name
     read = read_series(path, column, to="m3/s", step_s=3600, **options)
-    frame, notes, step_min = read.frame, [str(read)], read.step_s / 60
-    offset = 0.0
+    frame, notes, offset_s = read.frame, [str(read)], 0.0
     if isinstance(frame.index, pd.DatetimeIndex) and isinstance(first, pd.Timestamp):
-        offset = (_on_clock(first, frame.index) - frame.index[0]) / pd.Timedelta(minutes=1)
-    rows = np.floor((offset + np.arange(minutes) + 0.5) / step_min).astype(int)
-    if rows[0] < -1 or rows[-1] > len(frame):
+        offset_s = (_on_clock(first, frame.index) - frame.index[0]).total_seconds()
+    wanted_s = offset_s + 60 * (np.arange(minutes) + 0.5)
+    rows = np.maximum(np.searchsorted(read.time_s, wanted_s, side="right") - 1, 0)
+    beyond_s = max(-wanted_s[0], wanted_s[-1] - read.time_s[-1] - read.step_s)
+    if beyond_s > read.step_s:
         raise InputError(
             f"{name} runs from {frame.index[0]} to {frame.index[-1]}, and does not cover the "
             f"{minutes / 60:g} hours of the schedule from {first}."
         )
+    if beyond_s > 0:
+        notes.append("The file does not quite cover the schedule: its nearest row is held.")
     inflow = np.full((minutes, len(cascade)), np.nan)
     for header in frame:
         j = _owner(str(header), cascade)
@@ -95,16 +104,20 @@ def read_inflows(
             )
         if not np.isnan(inflow[0, j or 0]):
             raise InputError(f"{name} has two columns for {cascade.codes[j or 0]}: keep one.")
-        inflow[:, j or 0] = frame[header].to_numpy()[rows.clip(0, len(frame) - 1)]
+        inflow[:, j or 0] = frame[header].to_numpy()[rows]
         notes.append(f"{header!r} is the natural inflow at {cascade.codes[j or 0]}.")
     return inflow, " ".join(notes)
 
 
 def _owner(header: str, cascade: Cascade) -> int | None:
     """The dam with the longest code or name that is the header's first word or words."""
-    text, found = header.strip().casefold(), []
+    words, found = _words(header), []
     for j, dam in enumerate(cascade.dams):
-        for word in (dam.code.casefold(), dam.name.casefold()):
-            if text.startswith(word) and not text[len(word) : len(word) + 1].isalnum():
-                found.append((len(word), j))
+        for own in (_words(dam.code), _words(dam.name)):
+            if own and words[: len(own)] == own:
+                found.append((len(own), j))
     return max(found)[1] if found else None
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text).casefold())

@@ -26,6 +26,11 @@ def read_hill(path: str | PathLike[str], smoothing: float = 0.0) -> HillChart:
     ):
         if wrong.any():
             raise table.error(wrong.idxmax(), cause)
+    if efficiency.max() <= 0.01:
+        raise InputError(
+            f"{path}: the best efficiency is {efficiency.max():.2%}. If the values are fractions, "
+            "take the % out of their header."
+        )
     try:
         return HillChart.from_points(n_ed, q_ed, efficiency, smoothing)
     except InputError as error:

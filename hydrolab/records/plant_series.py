@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from hydrolab import InputError
 from hydrolab._checks import FloatArray
-from hydrolab._errors import InputError
 from hydrolab.dispatch import Status
 from hydrolab.records import Cleaned, read_series, read_table
-from hydrolab.records._clean import microseconds, span, track, usual_step
+from hydrolab.records._clean import track
 from hydrolab.records._record import Record, read_record
-from hydrolab.records._screen import when
+from hydrolab.records._times import Times, microseconds, span, usual_step, when
 from hydrolab.records._units import factor
 
 __all__ = ["read_head", "read_setpoints", "read_status"]
@@ -95,23 +95,28 @@ def read_status(
 
     status, base_mw = np.full((2, len(index), len(names)), np.nan)
     for i, name in enumerate(names):
-        labels = (name, f"{name} status", f"{name} online")
+        labels = (f"{name} status", f"{name} online", name)  # the bare name also fits u1_mw
         status[:, i] = held(next(filter(record.fits, labels), name))
-        for at in np.flatnonzero(~np.isin(status[:, i], range(Status.AUTO)))[:1]:
+        if (wrong := ~np.isin(status[:, i], range(Status.AUTO))).any():
+            at = wrong.argmax()
             found = "no status" if np.isnan(status[at, i]) else f"a status of {status[at, i]:g}"
             raise InputError(
                 f"{record.path}: {name} has {found} at {when(index[at])}. Use 0 (off), 1 (on), "
                 "2 (condensing), 3 (base-loaded) or 4 (unavailable)."
             )
-        if (status[:, i] == Status.BASE_LOADED).any():
-            base_mw[:, i] = held(f"{name} base", "MW")
+        if (based := status[:, i] == Status.BASE_LOADED).any():
+            if record.fits(f"{name} base"):
+                base_mw[:, i] = held(f"{name} base", "MW")
+            if (unset := based & np.isnan(base_mw[:, i])).any():
+                raise InputError(
+                    f"{record.path}: {name} is base-loaded at {when(index[unset.argmax()])}, so a "
+                    f"column '{name}_base_mw' must give its power."
+                )
     head = f"{record.path.name}: each status holds until the next one."
     return status, base_mw, " ".join([head, *notes])
 
 
-def _column(
-    record: Record, header: str, index: pd.Index
-) -> tuple[np.ndarray, FloatArray, list[str]]:
+def _column(record: Record, header: str, index: pd.Index) -> tuple[Times, FloatArray, list[str]]:
     """A column's times on the clock of ``index``, its values, and what was done to them."""
     own, done = record.frame.index, []
     if not (record.timed and type(own) is type(index)):

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from hydrolab import InputError
-from hydrolab.records import read_series
-from hydrolab.records._clean import LONGEST_FILL, Cleaned, like, microseconds, span
-from hydrolab.records._dates import SECOND
+from hydrolab.records import Cleaned, read_series
+from hydrolab.records._clean import LONGEST_FILL
+from hydrolab.records._times import SECOND, like, microseconds, span
 
 __all__ = ["read_power"]
 

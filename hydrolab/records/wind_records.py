@@ -5,7 +5,7 @@ from collections.abc import Collection
 import pandas as pd
 
 from hydrolab import InputError
-from hydrolab.records._folder import Folder
+from hydrolab.records import Folder
 
 __all__ = ["read_balancing"]
 

@@ -115,6 +115,29 @@ def test_load_and_inflow_are_matched_by_time_and_dam(tmp_path, river):
         read_load(tmp_path / "load.csv", "2023-01-01")
 
 
+@pytest.mark.parametrize(
+    ("header", "dam"), [("Upper 2 (m3/s)", 1), ("UPPER-2", 1), ("øvre_foss_m3s", 0), ("q", 0)]
+)
+def test_an_inflows_dam_is_found_whatever_joins_its_words(tmp_path, river, header, dam):
+    pd.DataFrame({header: [7, 8]}, HOURS[:2]).to_csv(tmp_path / "inflow.csv")
+    inflow, note = read_inflows(tmp_path / "inflow.csv", river, HOURS[0], 120)
+    assert inflow[[59, 60], dam].tolist() == [7, 8] and np.isnan(inflow[:, 1 - dam]).all()
+    assert "held" not in note
+    assert "nearest row is held" in read_inflows(tmp_path / "inflow.csv", river, HOURS[1], 120)[1]
+
+
+def test_a_daily_inflow_changes_at_midnight_after_the_clocks_change(tmp_path, river):
+    (tmp_path / "q.csv").write_text("date,q\n2024-03-30,1\n2024-03-31,2\n2024-04-01,3\n")
+    first = pd.Timestamp("2024-03-31 23:00")
+    inflow = read_inflows(tmp_path / "q.csv", river, first, 120, timezone="Europe/Oslo")[0]
+    assert inflow[:, 0].tolist() == [2] * 60 + [3] * 60
+
+
+def test_a_star_adds_up_the_loads(tmp_path):
+    (tmp_path / "load.csv").write_text("north_mw,south_mw\n1,2\n3,4\n")
+    assert read_load(tmp_path / "load.csv", column="*").load_mw[::60].tolist() == [3, 7]
+
+
 def test_the_estimation_study_recovers_a_known_bias(tmp_path, river, cli):
     true_m3s = write_records(tmp_path / "records", bias_m3s=4)
     files = ("-p", "records", "records", "-p", "cascade", "river.toml", "-p", "days", 2)

@@ -130,12 +130,19 @@ def test_a_log_of_status_changes_is_held_not_interpolated(write):
     [
         ("time,a\n2024-01-01 01:00,1\n2024-01-01 02:00,1\n", "no status at 2024-01-01 00:00"),
         ("a\n1\n0.5\n1\n1\n", "a status of 0.5 at 2024-01-01 01:00"),
+        ("a\n1\n3\n1\n1\n", "base-loaded at 2024-01-01 01:00, so a column 'a_base_mw'"),
+        ("a,a_base_mw\n3,\n3,5\n1,\n1,\n", "base-loaded at 2024-01-01 00:00"),
         ("c\n1\n1\n1\n1\n", "Unknown column 'a'"),
     ],
 )
 def test_a_bad_status_is_refused(write, text, message):
     with pytest.raises(InputError, match=message):
         read_status(write(text), TIMES, ["a"])
+
+
+def test_a_units_output_is_not_taken_for_its_status(write):
+    status = read_status(write("a_mw,a_status\n0,1\n1,1\n2,1\n0,0\n"), TIMES, ["a"])[0]
+    assert status[:, 0].tolist() == [1, 1, 1, 0]
 
 
 def test_the_study_runs_on_a_users_own_plant(write, cli, tmp_path):

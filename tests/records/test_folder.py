@@ -51,6 +51,16 @@ def test_false_zeros_sentinels_and_spikes_go_and_a_true_stop_stays(save, tmp_pat
     assert (str(read).count("1 zero(s)"), str(read).count("1 spike(s)")) == (3, 2)
 
 
+@pytest.mark.parametrize("first", ["2024-03-09", "2024-07-01", "2024-11-02"])
+@pytest.mark.parametrize("timezone", [None, "America/Los_Angeles"])
+def test_a_users_dates_alone_are_days_on_any_clock(save, tmp_path, first, timezone):
+    days = pd.date_range(first, periods=3, name="date")
+    save(pd.DataFrame({"upper_inflow_m3s": [1, 2, 3]}, days).to_csv())
+    read = Folder(tmp_path, timezone=timezone).read("upper_inflow_m3s")
+    assert read.series.tolist() == [1] * 24 + [2] * 24 + [3] * 24
+    assert read.frame.index[0] == pd.Timestamp(f"{first} 01:00")
+
+
 def test_daily_means_cover_their_own_day(save, tmp_path):
     inflow = np.full(48, np.nan)
     inflow[[22, 46]] = 10, 20  # in summer, on the row of 23:00

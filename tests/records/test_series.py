@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from hydrolab import InputError
-from hydrolab.records import read_series
+from hydrolab.records import read_series, read_table
+from hydrolab.records._describe import describe
 
 TIMES = pd.date_range("2024-03-13 22:00", periods=4, freq="h")
 
@@ -119,6 +120,36 @@ def test_both_changes_of_daylight_time(save, day, order):
     for read in (read_series(local, timezone="europe/oslo"), read_series(stated)):
         assert list(read.frame.index) == list(true)
         assert read.series.tolist() == list(range(20))
+
+
+@pytest.mark.parametrize("first", ["2024-03-30 00:00", "2024-10-26 00:00"])
+@pytest.mark.parametrize(
+    ("step_h", "count"), [(24, 3), (24, 6), (24, 400), (168, 2), (12, 4), (8, 5), (6, 6), (3, 11)]
+)
+def test_rows_at_fixed_times_of_day_keep_them_through_a_clock_change(save, first, step_h, count):
+    wall = pd.date_range(first, periods=count, freq=f"{step_h}h")
+    true = wall.tz_localize("Europe/Oslo")
+    for stamps, zone in ((wall, "Europe/Oslo"), (true, None), (true.tz_convert("UTC"), None)):
+        path = save(rows(stamps))
+        read = read_series(path, timezone=zone)
+        assert read.step_s == describe(read_table(path), timezone=zone)["step_s"] == 3600 * step_h
+        assert list(read.frame.index) == list(true)
+        assert read.series.tolist() == list(range(1, count + 1))
+        assert len(read.pieces) == 1 and "clock change" in str(read)
+
+
+@pytest.mark.parametrize("step_h", [1, 2, 3, 4, 5, 23, 24, 25])
+def test_an_even_step_is_no_clock_change(save, step_h):
+    true = pd.date_range("2024-03-30 22:00", periods=3, freq=f"{step_h}h", tz="Europe/Oslo")
+    read = read_series(save(rows(true)))
+    assert (read.step_s, list(read.frame.index)) == (3600 * step_h, list(true))
+    assert "clock change" not in str(read)
+
+
+def test_a_missing_step_beside_a_clock_change_is_filled(save):
+    wall = pd.date_range("2024-03-30 12:00", periods=7, freq="6h")
+    read = read_series(save(rows(wall.delete(4), [0, 1, 2, 3, 5, 6])), timezone="Europe/Oslo")
+    assert read.series.tz_localize(None).to_dict() == dict(zip(wall, range(7), strict=True))
 
 
 def test_a_wrong_or_absent_clock_is_named(save):

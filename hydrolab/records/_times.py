@@ -1,0 +1,96 @@
+"""Times as whole microseconds: to and from an index, their step, and how a message shows them."""
+
+import datetime as dt
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from hydrolab import InputError
+
+SECOND = 1_000_000
+HOUR = 3600 * SECOND
+DAY = 24 * HOUR
+Times = NDArray[np.int64]
+_SEASON = 90 * DAY  # the least time between two changes of a clock
+
+
+def moment(value: object, name: str = "start") -> pd.Timestamp:
+    """An argument such as ``start`` as a time."""
+    try:
+        if isinstance(value, str):
+            return pd.Timestamp(dt.datetime.fromisoformat(value.strip()))
+        if isinstance(value, dt.date | np.datetime64):
+            return pd.Timestamp(value)
+    except (ValueError, OverflowError):
+        pass
+    raise InputError(f"{name} must be like 2013-03-02 or 2013-03-02 06:00, not {value!r}.")
+
+
+def microseconds(index: pd.Index) -> Times:
+    """An index as whole numbers: UTC if it has a zone."""
+    return index.as_unit("us").asi8
+
+
+def like(index: pd.Index, times: Times) -> pd.Index:
+    """Whole numbers as an index of the same kind and zone."""
+    if isinstance(index, pd.TimedeltaIndex):
+        return pd.TimedeltaIndex(times.view("m8[us]"), name="time")
+    dated = pd.DatetimeIndex(times.view("M8[us]"), name="time")
+    return dated.tz_localize("UTC").tz_convert(index.tz) if index.tz else dated
+
+
+def usual_step(times: Times) -> int | None:
+    """The commonest distance between sorted, distinct times, allowing for jitter."""
+    steps = np.diff(times)
+    if not len(steps):
+        return None
+    lengths, counts = np.unique(steps, return_counts=True)
+    if counts.max() > 0.5 * len(steps):
+        commonest = int(lengths[counts.argmax()])
+        if 3000 <= commonest < SECOND:  # 30 a second, stamped to the millisecond, is 33, 33, 34
+            return round(steps[np.abs(steps - commonest) <= 1000].mean())
+        return commonest
+    middle = np.sort(steps)[(len(steps) - 1) // 2]
+    mean = steps[np.abs(steps - middle) < 0.5 * middle].mean()
+    for size in (DAY, HOUR, 60 * SECOND, SECOND, SECOND // 100, 1000):
+        if abs(round(mean / size) * size - mean) < 0.02 * mean:
+            return round(mean / size) * size
+    return round(mean)
+
+
+def without_clock_changes(times: Times, index: pd.Index) -> Times:
+    """Sorted, distinct times of an index, as they would be had its clock never changed.
+
+    Rows that keep to the same times of day, 3 hours or more apart, have a step that is an hour off
+    at each change. The times themselves show it, so it is found in stamps saved as UTC too.
+    """
+    if not isinstance(index, pd.DatetimeIndex) or len(times) < 2 or np.diff(times).min() < 2 * HOUR:
+        return times
+    within_day = (4 * HOUR, 3 * HOUR) if index.tz and len(times) > 2 else ()  # 6, 8 and 12 too
+    for size in (DAY, *within_day):
+        shifts = (times - times[0] + HOUR) % size - HOUR
+        changes = times[1:][np.diff(shifts) != 0]
+        if set(shifts) in ({0}, {0, HOUR}, {0, -HOUR}) and (np.diff(changes) > _SEASON).all():
+            return times - shifts
+    return times
+
+
+def span(length: float) -> str:
+    """A length of time, given in microseconds, for a message."""
+    for name, size, least in (("days", DAY, 3), ("h", HOUR, 1), ("min", 60 * SECOND, 1)):
+        if length >= least * size:
+            return f"{length / size:.6g} {name}"
+    return f"{length / SECOND:.6g} s"
+
+
+def when(time: object) -> str:
+    """A time for a message."""
+    if isinstance(time, pd.Timestamp):
+        return f"{time:%Y-%m-%d %H:%M:%S}".removesuffix(":00")
+    if isinstance(time, pd.Timedelta):
+        seconds = time.total_seconds()
+        if not seconds:
+            return "time 0"
+        return f"second {seconds:.10g}" if seconds % 3600 else f"hour {seconds / 3600:.10g}"
+    return f"row {time}"
