@@ -1,6 +1,7 @@
 """One step of the cascade controller, against the same problem written as the report writes it."""
 
 import time
+from functools import partial
 from statistics import median
 
 import cvxpy as cp
@@ -84,9 +85,8 @@ def run() -> list[Measure]:
         controller = Controller(river_at(minute))
         move = controller.plan().turbine_m3s[0]
         ours.append(best_seconds(controller.plan, 3))
-        start = time.perf_counter()
         apart.append(np.abs(rebuilt_first_move(controller) - move).max())
-        theirs.append(time.perf_counter() - start)
+        theirs.append(best_seconds(partial(rebuilt_first_move, controller), 3))
     river = river_at(420)
     by_horizon = [best_seconds(Controller(river, Settings(h)).plan, 4) for h in (2, 4, 8, 16)]
     growth = np.polyfit(np.log([2, 4, 8, 16]), np.log(by_horizon), 1)[0]

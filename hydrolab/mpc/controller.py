@@ -92,7 +92,7 @@ class Controller:
         back = np.outer(ends_h, RECOVERY * c["max_turbine_m3s"] / unit)
         beta = np.stack([self._planes[j].beta for j in range(len(c))], axis=-1) / problem.power_unit
         return {
-            "inflow": self._by_step(arriving) * np.diff(ends_h, prepend=0)[:, None] / unit,
+            "inflow": arriving.cumsum(axis=0)[problem.edges_min[1:] - 1] / 60 / unit,
             "floor": np.minimum(self._storage("min_forebay_m"), back),
             "top": np.maximum(self._storage("max_forebay_m"), -back),
             "least_spill": self._by_step(least_spill) / unit,

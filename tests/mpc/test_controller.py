@@ -1,6 +1,5 @@
 from dataclasses import replace
 
-import cvxpy as cp
 import numpy as np
 import pytest
 
@@ -113,6 +112,14 @@ def test_a_start_outside_the_limits_is_reported_and_mended():
     assert run.forebay_m[-1, 0] > 358.25
 
 
+def test_a_flood_that_cannot_be_spilled_is_planned_for_and_reported():
+    flood = replace(FULL, inflow_m3s=FULL.inflow_m3s + 6000 * np.eye(7)[1])
+    loop = closed_loop(CASCADE.changed(max_spill_m3s=0), flood, QUICK)
+    assert set(loop.solvers) == {"PIQP"}
+    assert loop.trajectory.spill_m3s.max() == 0
+    assert "chj" in set(loop.trajectory.breaches().dam)
+
+
 def test_ramp_and_spill_limits_hold():
     limits = {"min_spill_m3s": {"wan": 50}, "max_spill_m3s": {"gcl": 0}}
     cascade = CASCADE.changed(max_ramp_m3s_per_h=600, **limits)
@@ -142,10 +149,10 @@ def test_clarabel_takes_over_and_then_the_inflows_are_passed(monkeypatch):
         return Controller(River(CASCADE, HOUR), QUICK).plan()
 
     wanted = first_plan()
-    monkeypatch.setitem(problem.SOLVERS, cp.PIQP, {"max_iter": 1})
-    assert first_plan().solver == "CLARABEL"
-    assert first_plan().turbine_m3s[0] == pytest.approx(wanted.turbine_m3s[0], abs=1)
-    monkeypatch.setitem(problem.SOLVERS, cp.CLARABEL, {"max_iter": 1})
+    for (_, _, options), solver in zip(problem.ATTEMPTS, ("PIQP", "PIQP", "CLARABEL"), strict=True):
+        assert first_plan().solver == solver
+        assert first_plan().turbine_m3s[0] == pytest.approx(wanted.turbine_m3s[0], abs=1)
+        monkeypatch.setitem(options, "max_iter", 1)
     loop = closed_loop(CASCADE, HOUR, QUICK)
     assert set(loop.solvers) == {"none"}
     assert loop.trajectory.breaches().empty
