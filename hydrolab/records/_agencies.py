@@ -67,10 +67,14 @@ def recognise(table: Table) -> str:
     return "bpa" if signed and "datetime" in map(fold, headers) else "table"
 
 
-def usgs_as_long(table: Table, kind: str) -> tuple[Table, list[str]]:
-    """The table without its flags, and the columns that tell its series apart."""
+def usgs_as_long(table: Table, kind: str) -> tuple[Table, list[str], str]:
+    """The table without its flags, the columns that tell its series apart, and its first site."""
     cells = table.cells
     if kind == "usgs-rdb":
+        plain = ["_".join(header.lower().split()) for header in cells]
+        if len(set(plain)) == len(plain):
+            cells = cells.set_axis(plain, axis=1)
+            table = replace(table, cells=cells)
         flags = [h for h in cells if h.endswith("_cd") and _RDB.fullmatch(h[:-3])]
         agency, site = table.text("agency_cd"), table.text("site_no")
         keys = [site.name] if site.nunique() > 1 else []
@@ -87,7 +91,7 @@ def usgs_as_long(table: Table, kind: str) -> tuple[Table, list[str]]:
     codes, counts = np.unique(cells[flags].to_numpy().astype(str), return_counts=True)
     found = [f"{code} {count:,}" for code, count in zip(codes, counts, strict=True) if code]
     notes = [f"Quality flags (all values kept): {', '.join(found[:12])}."] if found else []
-    return replace(table, cells=kept.astype(object), notes=table.notes + notes), keys
+    return replace(table, cells=kept.astype(object), notes=table.notes + notes), keys, site.iloc[0]
 
 
 def meaning(header: str, kind: str, site: str) -> Meaning:

@@ -47,7 +47,7 @@ class Client:
     timeout_s: float = 60
     retries: int = 4
     first_wait_s: float = 1
-    received: Callable[[int], object] = int
+    received: Callable[[int], object] = lambda size: None
 
     def get(self, url: str, headers: Mapping[str, str] | None = None) -> bytes | None:
         """The whole reply, or None for "not found". A lasting failure raises ``OSError``."""

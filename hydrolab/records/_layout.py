@@ -13,6 +13,7 @@ import pandas as pd
 from hydrolab import InputError
 from hydrolab.records._header import (
     ALONE,
+    Row,
     cell_kind,
     column_names,
     find_header,
@@ -122,10 +123,8 @@ def _footer(cells: pd.DataFrame, columns: dict[int, str]) -> int:
     return len(list(takewhile(lambda each: _is_footer(each[0], columns, each[1]), rows)))
 
 
-def read_layout(path: Path, sheet: Sheet) -> Layout:
-    """Find the table in a text."""
-    text, notes = sheet.text, list(sheet.notes)
-    lines = [line + "\n" for line in text[:2_000_000].split("\n", 5_000)[:5_000]]
+def _sample(path: Path, lines: list[str], in_workbook: bool) -> tuple[list[Row], str]:
+    """The first rows, without comments, and their separator."""
     for separator in ",;\t":
         require_within(path, max(line.count(separator) for line in lines), MAX_COLUMNS, "columns")
     stated = re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE | re.ASCII)
@@ -134,7 +133,7 @@ def read_layout(path: Path, sheet: Sheet) -> Layout:
     sample = ["\n"] * skipped + [
         "\n" if _COMMENT.match(line) else line for line in lines[skipped : skipped + _SAMPLE_ROWS]
     ]
-    separator = "\t" if sheet.name else find_separator(sample)
+    separator = "\t" if in_workbook else find_separator(sample)
     if stated and stated[1] in ",;\t|":
         separator = stated[1]
     rows = sample_rows(sample, separator)
@@ -142,15 +141,54 @@ def read_layout(path: Path, sheet: Sheet) -> Layout:
         raise InputError(
             f"{path}, line {skipped + 1}: no table here: the rows are empty or unreadable."
         )
+    return rows, separator
+
+
+def _header_in_comment(line: str, separator: str, width: int) -> list[str]:
+    """The names in ``# time,power`` or ``#,name,capacity``, if they fit the rows below."""
+    found = sample_rows([line], separator) if line[0] == "#" else []
+    if not found or len(found[0].cells) != width:
+        return []
+    return [found[0].cells[0].lstrip("# ") or "#", *found[0].cells[1:]]
+
+
+def _data_rows(
+    cells: pd.DataFrame, header: list[str], commented: bool, notes: list[str]
+) -> pd.DataFrame:
+    """The rows that are not empty, a comment, or the header again."""
+    filled = cells.to_numpy() != ""
+    keep = filled.any(axis=1)
+    inside = int((~keep[: len(keep) - keep[::-1].argmax()]).sum() - keep.argmax())
+    if inside > 0:
+        notes.append(f"Skipped {inside:,} empty line(s) within the table.")
+    for i in np.flatnonzero(cells[0].to_numpy() == header[0]) if header else ():
+        keep[i] &= [*cells.iloc[i]][: len(header)] != header  # files joined end to end
+    if commented:
+        comment = cells[0].str.startswith("#").to_numpy(bool) & (filled.sum(axis=1) == 1)
+        if cells.shape[1] == 1:  # "#N/A" is a value
+            comment &= ~cells[0].str.casefold().isin(MISSING).to_numpy()
+        keep &= ~comment
+    return cells if keep.all() else cells[keep]
+
+
+def _is_cut_row(first_cells: pd.Series) -> bool:
+    """Whether the last row starts as the one above does: cut-off data then, and no footer."""
+    shapes = [re.sub(r"\d", "0", re.sub(r"[^\W\d]", "a", cell)) for cell in first_cells.iloc[-2:]]
+    return shapes[0].startswith(shapes[-1]) and shapes[-1].startswith("0")
+
+
+def read_layout(path: Path, sheet: Sheet) -> Layout:
+    """Find the table in a text."""
+    text, notes = sheet.text, list(sheet.notes)
+    lines = [line + "\n" for line in text[:2_000_000].split("\n", 5_000)[:5_000]]
+    rows, separator = _sample(path, lines, bool(sheet.name))
+
+    # Above the data, in the first ``skip`` lines: titles, the header, and a row of units.
     at, start, columns = find_header(rows)
     header = [] if at is None else rows[at].cells
     skip = rows[start].first - 1 if at is None else rows[at].last
-    if (
-        at is None and skip and lines[skip - 1][0] == "#"
-    ):  # as in "# time,power" or "#,name,capacity"
-        found = sample_rows([lines[skip - 1]], separator)
-        if found and len(found[0].cells) == len(rows[start].cells):
-            header = [found[0].cells[0].lstrip("# ") or "#", *found[0].cells[1:]]
+    if at is None and skip:
+        header = _header_in_comment(lines[skip - 1], separator, len(rows[start].cells))
     if found_name := _MODELICA.match(text):
         header, at, skip = ["time [s]", found_name[1]], None, 2
     units: list[str] = []
@@ -159,28 +197,14 @@ def read_layout(path: Path, sheet: Sheet) -> Layout:
     if titles := sum(row.first <= skip for row in rows) - (at is not None) - bool(units):
         notes.append(f"Skipped {titles} title line(s) above the table.")
 
+    # The data, less any footer.
     cells, counts = _body(path, text, separator, skip)
     if len(cells):
-        filled = cells.to_numpy() != ""
-        keep = filled.any(axis=1)
-        inside = int((~keep[: len(keep) - keep[::-1].argmax()]).sum() - keep.argmax())
-        if inside > 0:
-            notes.append(f"Skipped {inside:,} empty line(s) within the table.")
-        first = cells[0].to_numpy()
-        for i in np.flatnonzero(first == header[0]) if header else ():
-            keep[i] &= [*cells.iloc[i]][: len(header)] != header  # files joined end to end
-        if "\n#" in text:
-            keep &= (
-                ~(cells[0].str.startswith("#").to_numpy(bool) & (filled.sum(axis=1) == 1))
-                | (cells.shape[1] == 1) & cells[0].str.casefold().isin(MISSING).to_numpy()
-            )
-        cells = cells if keep.all() else cells[keep]
+        cells = _data_rows(cells, header, "\n#" in text, notes)
     if not len(cells):
         raise InputError(f"{path}, line {max(skip, 1)}: a header or title, but no rows of data.")
     ended = text.endswith("\n") or cells.index[-1] < counts.index[-1]
-    shapes = [re.sub(r"\d", "0", re.sub(r"[^\W\d]", "a", cell)) for cell in cells[0].iloc[-2:]]
-    cut = not ended and shapes[0].startswith(shapes[-1]) and shapes[-1].startswith("0")
-    if not cut and (footer := _footer(cells, columns)):
+    if (ended or not _is_cut_row(cells[0])) and (footer := _footer(cells, columns)):
         line, words = cells.index[-footer], " ".join(filter(None, cells.iloc[-footer]))
         notes.append(f"Skipped {footer} footer line(s) from line {line}: {words[:40]!r}.")
         cells = cells.iloc[:-footer]
@@ -189,6 +213,8 @@ def read_layout(path: Path, sheet: Sheet) -> Layout:
         _refuse_overflow(path, cells, fields, len(header) or int(fields.iloc[0]))
         if not ended and cells.index[-1] == counts.index[-1]:
             notes += _check_ending(path, cells, fields)
+
+    # The columns that have a name or a value.
     cells = cells.reindex(columns=range(max(len(header), cells.shape[1])), fill_value="")
     used = [c for c in cells if any(header[c : c + 1]) or (cells[c].to_numpy() != "").any()]
     names = column_names(header, units, cells.shape[1])
@@ -202,7 +228,7 @@ def read_layout(path: Path, sheet: Sheet) -> Layout:
         )
     if not header:
         notes.append("There is no header: the columns are called 'column 1' and so on.")
-    if separator == ALONE and re.search(r'"[\d.]+,\d', "".join(sample)):
+    if separator == ALONE and re.search(r'"[\d.]+,\d', "".join(lines[skip : skip + _SAMPLE_ROWS])):
         separator = ","  # only a writer that separates by commas would quote them
     return Layout(cells.rename_axis("line"), separator, "".join(lines[:skip]), tuple(notes))
 

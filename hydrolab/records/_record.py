@@ -15,7 +15,7 @@ from hydrolab.records._axis import Axis, find_axis, hours_as_rows, localize
 from hydrolab.records._numbers import MISSING, Numbers
 from hydrolab.records._source import MAX_CELLS, MAX_COLUMNS, require_within
 from hydrolab.records._table import Table
-from hydrolab.records._units import fold, known_unit, listed, matches, split_header, unknown_unit
+from hydrolab.records._units import column_unit, fold, known_unit, listed, matches
 
 _SENTINELS = (-901, -902, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999, -99999000)
 _STATES = dict.fromkeys(["on", "online", "true", "yes", "running"], 1.0)
@@ -79,14 +79,6 @@ def _values(table: Table, header: str) -> Numbers:
     return read
 
 
-def _sentinels(values: NDArray[np.float64], certain: bool) -> NDArray[np.bool_]:
-    """Codes for "no value". An interchange may truly be -901 MW, so they must stand far apart."""
-    coded = np.isin(values, _SENTINELS)
-    if certain or not coded.any():
-        return coded
-    return coded & (values < 2 * np.nanmin(values[~coded], initial=0))
-
-
 def _long_keys(table: Table, axis: Axis, texts: list[str]) -> list[str]:
     """The columns that name the series, if each time has a row for each of several."""
     wall = axis.stamps.wall
@@ -136,6 +128,36 @@ def _index(
     return localize(stamps.wall, zone, series)
 
 
+def _is_row_numbers(header: str, read: Numbers) -> bool:
+    unnamed = header in ("column 1", "#", "Unnamed: 0", "index")
+    return unnamed and bool((np.diff(read.values) == 1).all())
+
+
+def _skipped_hour(table: Table, frame: pd.DataFrame, kind: str) -> NDArray[np.bool_]:
+    """The rows whose time the clocks skipped. Only BPA's may have values."""
+    skipped = frame.index.isna()
+    valued = skipped & frame.notna().any(axis=1).to_numpy()
+    if valued.any() and kind != "bpa":
+        cause = "the clocks skipped this time when daylight time began. Check timezone"
+        raise table.error(table.cells.index[valued.argmax()], cause)
+    if skipped.all():
+        raise table.error(table.cells.index[0], "no time in this file exists on its clock")
+    return skipped
+
+
+def _blank_sentinels(frame: pd.DataFrame, name: str, kind: str) -> list[str]:
+    """Make a column's sentinels missing, and say so."""
+    values = frame[name].to_numpy()
+    coded = np.isin(values, _SENTINELS)
+    if coded.any() and kind != "usace":  # an interchange may truly be -901 MW
+        coded &= values < 2 * np.nanmin(values[~coded], initial=0)
+    if not coded.any():
+        return []
+    frame[name] = np.where(coded, np.nan, values)
+    which = ", ".join(f"{each:.10g}" for each in np.unique(values[coded]))
+    return [f"{coded.sum():,} sentinel(s) ({which}) taken as missing"]
+
+
 def read_record(
     table: Table,
     *,
@@ -144,17 +166,13 @@ def read_record(
     step_s: float | None = None,
 ) -> Record:
     """Find a table's times and series, and put a long layout side by side."""
-    kind, keys = _agencies.recognise(table), list[str]()
-    site = ""
-    if kind == "usgs-rdb":
-        plain = ["_".join(header.lower().split()) for header in table.cells]
-        if len(set(plain)) == len(plain):
-            table = replace(table, cells=table.cells.set_axis(plain, axis=1))
-        site = table.text("site_no").iloc[0]
+    kind, keys, site = _agencies.recognise(table), list[str](), ""
     if kind.startswith("usgs"):
-        table, keys = _agencies.usgs_as_long(table, kind)
+        table, keys, site = _agencies.usgs_as_long(table, kind)
     table = hours_as_rows(table)
     axis = find_axis(table, False if kind == "bpa" and dayfirst is None else dayfirst, step_s)
+
+    # Each other column holds values, or text. Keys are the texts that name a row's series.
     taken = (axis.headers if axis else []) + keys
     reads = {h: _values(table, h) for h in table.cells if h not in taken}
     texts = [h for h, read in reads.items() if read.bad.sum() > np.isfinite(read.values).sum()]
@@ -162,15 +180,13 @@ def read_record(
         keys = _long_keys(table, axis, texts)
     faults = {h: table._not_a_number(h, read) for h, read in reads.items() if read.bad.any()}
     reads = {h: read for h, read in reads.items() if h not in texts + keys}
-    first = next(iter(reads), "")
-    if reads.keys() - {first} and first in ("column 1", "#", "Unnamed: 0", "index"):
-        steps = np.diff(reads[first].values)
-        if (steps == 1).all():  # row numbers
-            del reads[first]
+    if len(reads) > 1 and _is_row_numbers(first := next(iter(reads)), reads[first]):
+        del reads[first]
     if not reads:
         worded = [error for h, error in faults.items() if h not in keys]
         raise worded[-1] if worded else table.error(table.cells.index[0], "no column of values")
 
+    # Each row has a time, and a code for the label of its series.
     codes, labels = np.zeros(len(table.cells), np.int64), [""]
     if keys:
         codes, groups = pd.MultiIndex.from_frame(table.cells[keys]).factorize()
@@ -179,51 +195,40 @@ def read_record(
     index = _index(table, axis, kind, timezone, codes) if axis else pd.RangeIndex(len(lines))
     notes = table.notes + (axis.notes if axis else [])
     frame = pd.DataFrame({h: read.values for h, read in reads.items()}, index)
-    if (skipped := index.isna()).any():
-        valued = skipped & frame.notna().any(axis=1).to_numpy()
-        if valued.any() and kind != "bpa":
-            cause = "the clocks skipped this time when daylight time began. Check timezone"
-            raise table.error(lines[valued.argmax()], cause)
+    if (skipped := _skipped_hour(table, frame, kind)).any():
         notes.append(f"Dropped {skipped.sum()} row(s) in the hour that the clocks skipped.")
         frame, lines, codes = frame[~skipped], lines[~skipped], codes[~skipped]
-        if frame.empty:
-            raise table.error(table.cells.index[0], "no time in this file exists on its clock")
 
-    units = {h: read.unit or split_header(h)[1] or unknown_unit(h) for h, read in reads.items()}
-    stated = [h for h in texts if fold(h) in ("unit", "units", "uom") and h not in keys]
-    sources = {}  # column: its header, and the series that it is for
-    for header in reads:
-        for code, label in enumerate(labels):
-            alone = len(reads) == 1 and kind != "usgs-rdb"
-            sources[label if label and alone else f"{label} {header}".strip()] = header, code
+    # Each series is one column of values, for one label.
+    alone = len(reads) == 1 and kind != "usgs-rdb"
+    sources = {
+        label if label and alone else f"{label} {header}".strip(): (header, code)
+        for header in reads
+        for code, label in enumerate(labels)
+    }
     if keys:
         require_within(table.path, len(sources), MAX_COLUMNS, "series")
         frame, lines = _side_by_side(table, frame, lines, codes, sources)
         if kind == "table":
             notes.append(f"Long layout: {len(labels):,} series named by {listed(keys)}.")
 
-    meanings, column_notes = {}, dict[str, list[str]]()
+    unit_columns = [h for h in texts if fold(h) in ("unit", "units", "uom") and h not in keys]
+    meanings = {}
     for name, (header, code) in sources.items():
-        meaning = _agencies.meaning(name, kind, site)
-        unit = units[header]
-        if stated:
-            said = set(table.cells[stated[0]].to_numpy()[~skipped][codes == code]) - MISSING
+        unit = column_unit(header, reads[header].unit)
+        if unit_columns:
+            said = set(table.cells[unit_columns[0]].to_numpy()[~skipped][codes == code]) - MISSING
             if len({known_unit(each) or each for each in said}) > 1:
                 faults[name] = InputError(
                     f"{table.path}: {name!r} mixes units: {listed(sorted(said))}."
                 )
             unit = next(filter(None, map(known_unit, said)), unit)
+        meaning = _agencies.meaning(name, kind, site)
         meanings[name] = replace(meaning, unit=unit or meaning.unit)
         if header in faults:
             faults[name] = faults[header]
-        values = frame[name].to_numpy()
-        coded = _sentinels(values, kind == "usace")
-        column_notes[name] = []
-        if coded.any():
-            which = ", ".join(f"{each:.10g}" for each in np.unique(values[coded]))
-            column_notes[name].append(f"{coded.sum():,} sentinel(s) ({which}) taken as missing")
-            frame[name] = np.where(coded, np.nan, values)
     faults = {h: error for h, error in faults.items() if h in sources or h in texts}
+    column_notes = {name: _blank_sentinels(frame, name, kind) for name in sources}
     return Record(table, kind, frame, lines, bool(axis), meanings, faults, notes, column_notes)
 
 

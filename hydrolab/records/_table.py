@@ -15,7 +15,7 @@ from hydrolab import InputError
 from hydrolab.records import _numbers
 from hydrolab.records._layout import Layout, read_layout
 from hydrolab.records._source import MAX_ROWS, Sheet, read_sheets, require_within
-from hydrolab.records._units import factor, listed, matches, split_header, unknown_unit
+from hydrolab.records._units import column_unit, factor, listed, matches, split_header
 
 OGC_JSON = "json"  # in place of a separator
 # What a separator says about "1,234" and "1.234": (separator, sign in the cell) to decimal mark.
@@ -92,7 +92,7 @@ class Table:
         if read.bad.any():
             raise self._not_a_number(header, read)
         values = pd.Series(read.values, self.cells.index, name=header)
-        unit = read.unit or split_header(header)[1] or unknown_unit(header)
+        unit = column_unit(header, read.unit)
         if to and unit and not (unit == "$" and to.startswith("$")):
             values *= factor(unit, to, f"{self.path}: column {header!r}")
         if default is None and values.isna().any():

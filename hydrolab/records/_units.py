@@ -89,8 +89,10 @@ def split_header(header: str) -> tuple[str, str | None]:
     return header, whole if whole and len(header) > 1 and quantity(whole) != "time" else None
 
 
-def unknown_unit(header: str) -> str | None:
-    """What a header gives in square brackets, or as a unit that we do not convert."""
+def column_unit(header: str, in_cells: str | None) -> str | None:
+    """The unit in a column's cells, else its header's, even one that we do not convert."""
+    if unit := in_cells or split_header(header)[1]:
+        return unit
     found = re.search(r"\[([^\]]+)\]\s*$|\((k?[MGk]?VAr?|MVAR|kV|hp|TWh?|bar|psi|°F)\)", header)
     return (found[1] or found[2]) if found and found[1] != "-" else None
 
