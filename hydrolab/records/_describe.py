@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from hydrolab import InputError
@@ -10,7 +9,14 @@ from hydrolab.records._clean import track
 from hydrolab.records._record import Record, read_record
 from hydrolab.records._series import clean
 from hydrolab.records._table import Table
-from hydrolab.records._times import SECOND, microseconds, span, usual_step, without_clock_changes
+from hydrolab.records._times import (
+    SECOND,
+    distinct,
+    microseconds,
+    span,
+    usual_step,
+    without_clock_changes,
+)
 from hydrolab.records._units import quantity, require_unit
 
 _CLEANED_COLUMNS = 100
@@ -57,7 +63,7 @@ def describe(
     summary |= dict.fromkeys(["start", "end", "step_s"])
     index = record.frame.index
     if record.timed:
-        step = usual_step(without_clock_changes(np.unique(microseconds(index)), index))
+        step = usual_step(without_clock_changes(distinct(microseconds(index)), index))
         summary["step_s"] = step and (step / SECOND if step % SECOND else step // SECOND)
     if isinstance(index, pd.DatetimeIndex):
         summary |= {"start": index.min().isoformat(), "end": index.max().isoformat()}

@@ -18,6 +18,7 @@ from hydrolab.records._times import (
     DAY,
     HOUR,
     SECOND,
+    distinct,
     microseconds,
     moment,
     span,
@@ -184,7 +185,7 @@ def _between(period: tuple[int, int]) -> str:
 def _has_dates_alone(record: Record, header: str) -> bool:
     """Whether a column has one value a day, at midnight on the file's own clock."""
     index = record.frame[header].dropna().index
-    step = usual_step(without_clock_changes(np.unique(microseconds(index)), index))
+    step = usual_step(without_clock_changes(distinct(microseconds(index)), index))
     return (step == DAY or len(record.frame) == 1) and dt.time() in index.time
 
 

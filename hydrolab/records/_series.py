@@ -1,7 +1,6 @@
 """Series from one file: pick the columns, convert their units, and find their step."""
 
 from collections.abc import Sequence
-from functools import reduce
 from os import PathLike
 
 import numpy as np
@@ -15,6 +14,7 @@ from hydrolab.records._times import (
     HOUR,
     SECOND,
     Times,
+    distinct,
     like,
     microseconds,
     span,
@@ -116,11 +116,11 @@ def clean(
         if not len(each.times):
             raise record.table.error(record.lines[0], f"column {each.name!r} has no values")
 
-    stamps = np.unique(microseconds(index))
+    stamps = distinct(microseconds(index))
     first, last = _common_span(record, tracks)
     if trimmed := np.count_nonzero((stamps < first) | (stamps > last)):
         notes.append(f"Left out {trimmed:,} row(s) without values at the start or the end.")
-    valued = reduce(np.union1d, (each.times for each in tracks))
+    valued = distinct(np.concatenate([each.times for each in tracks]))
     steady = without_clock_changes(valued, index)
     if changed := (steady != valued).any():
         notes.append("A step that a clock change makes an hour shorter or longer counts as whole.")

@@ -40,6 +40,12 @@ def like(index: pd.Index, times: Times) -> pd.Index:
     return dated.tz_localize("UTC").tz_convert(index.tz) if index.tz else dated
 
 
+def distinct(times: Times) -> Times:
+    """Each time once, in order. On times nearly in order this is far quicker than ``np.unique``."""
+    times = np.sort(times, kind="stable")
+    return np.delete(times, np.flatnonzero(np.diff(times) == 0))
+
+
 def usual_step(times: Times) -> int | None:
     """The commonest distance between sorted, distinct times, allowing for jitter."""
     steps = np.diff(times)

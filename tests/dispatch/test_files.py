@@ -55,7 +55,7 @@ def test_tables_polynomials_and_limits_by_head_are_read(write, encoding):
     assert plant.units[0].limits_mw(100) == pytest.approx([2, 5, 9, 18])
     assert plant.units[1].flow_m3s([2, 10, 18], 100) == pytest.approx([4.5, 12.5, 21.5])
     assert plant.units[2].flow_m3s(20, 100) == pytest.approx(25)
-    assert dispatch(plant, 100, 100).power_mw[0] == pytest.approx([18, 18, 40])
+    assert dispatch(plant, 100, 100).unit_mw[0] == pytest.approx([18, 18, 40])
 
 
 @pytest.mark.parametrize(
@@ -75,7 +75,7 @@ def test_tables_polynomials_and_limits_by_head_are_read(write, encoding):
         ("[[5, {", "[[9, {", "each zone runs from low to high"),
         ("capacity_mw = 40", "capacity_mw = -4", "above 0"),
         ("count = 2", "count = 0", "count must be a whole number"),
-        ('"Größe"', '"small_1"', "two units named 'small_1'"),
+        ('"Größe"', '"small_1"', "Two units are named 'small_1'"),
         ("polynomial =", "# polynomial =", "needs one flow curve"),
         ("[110, 1, -1]", "[110, 1.5, -1]", "whole number"),
         ("head = [90, 110], mw = [16", "head = [190, 210], mw = [16", "share no range of head"),
