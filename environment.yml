@@ -1,4 +1,5 @@
-# From this folder: conda env create -f environment.yml. pip adds hydrolab itself and PIQP.
+# From this folder: conda env create -f environment.yml. It has every extra.
+# pip adds hydrolab itself, and what the packages below leave out, such as PIQP.
 name: hydrolab
 channels:
   - conda-forge
@@ -27,9 +28,19 @@ dependencies:
   - scipy>=1.13
   - tqdm>=4.66
   - xlrd>=2.0
+  # book, classroom and cluster
+  - distributed>=2024.8
+  - myst-nb>=1.1
+  - nbgrader>=0.9
+  - sphinx-book-theme>=1.1
+  # dev
   - hypothesis
+  - mypy
   - nbval
   - pytest
+  - pytest-xdist
+  - python-build
+  - ruff
   - pip
   - pip:
-      - -e .
+      - -e .[all]
