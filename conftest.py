@@ -1,4 +1,4 @@
-"""Fixtures for all tests, and the check of each notebook's claims as nbval runs it."""
+"""Fixtures for all tests, and the check of each notebook's claims and names as nbval runs it."""
 
 import os
 import shutil
@@ -16,6 +16,7 @@ from hydrolab.lab.kernel import ONE_THREAD
 from hydrolab.lab.ledger import paper_names, read_ledger
 from hydrolab.lab.run import read_run
 from hydrolab.lab.scorecard import judge
+from scripts import result_names
 
 os.environ.update(ONE_THREAD)
 # A background job ignores Ctrl-C, and so would the commands that the tests interrupt.
@@ -63,12 +64,15 @@ class Claims(pytest.Item):
         if out is None:
             pytest.skip("the notebook's cells were not run")
         try:
-            run = read_run(out)
+            run, names = read_run(out), result_names.written(Path(out))
             claims = read_ledger(paper).claims if paper in paper_names() else ()
             scores = [judge(paper, c, run) for c in claims if c.source == self.path.stem]
         finally:
             shutil.rmtree(out)
         surprises = [score for score in scores if score.verdict != score.expected]
+        pinned = result_names.pinned(f"{paper}/{self.path.stem}")
+        surprises += [f"A promised name is lost: {name}" for name in sorted(pinned - names)]
+        surprises += [f"Pin {name} with: make notebooks" for name in sorted(names - pinned)]
         if surprises:
             pytest.fail("\n".join(map(str, surprises)), pytrace=False)
 

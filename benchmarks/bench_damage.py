@@ -9,7 +9,7 @@ from tests.damage.plain import plain_damage
 
 
 def run() -> list[Measure]:
-    unit, power = brosig2013.unit(), brosig2013.unit_stand_ins(np.random.default_rng(0), 730, 1)[0]
+    unit, power = brosig2013.unit(), brosig2013.stand_in_units(np.random.default_rng(0), 730, 1)[0]
     plain = best_seconds(lambda: plain_damage(unit, power), 1)
     totals = best_seconds(lambda: damage.wear(unit, power))
     steps = best_seconds(lambda: damage.step_damage(unit, power))

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import optimize, sparse
 
 from benchmarks import Measure, best_seconds
-from hydrolab.datasets.bechtel2014 import stand_in, yellowtail
+from hydrolab.datasets.bechtel2014 import stand_in_setpoints, yellowtail
 from hydrolab.dispatch import FOOT_M, Plant, Unit, commit, dispatch
 
 
@@ -50,7 +50,7 @@ def _similar(plant: Plant, count: int, rng: np.random.Generator) -> Plant:
 
 def run() -> Iterator[Measure]:
     rng, plant = np.random.default_rng(0), yellowtail(limits_follow_head=True)
-    setpoint, online = (each.to_numpy() for each in stand_in(rng))
+    setpoint, online = (each.to_numpy() for each in stand_in_setpoints(rng))
     head = rng.uniform(420, 460, len(setpoint)) * FOOT_M  # a new head at every step
     found = dispatch(plant, setpoint, head, online)
     seconds = best_seconds(lambda: dispatch(plant, setpoint, head, online), 3)

@@ -9,7 +9,7 @@ from hydrolab.datasets import brosig2013
 
 def run() -> list[Measure]:
     plant, rng = brosig2013.plant(), np.random.default_rng(0)
-    command = brosig2013.unit_stand_ins(rng, 730).sum(axis=0)
+    command = brosig2013.stand_in_units(rng, 730).sum(axis=0)
     short = command[: 14 * 288]
     forecast = lec.Forecast.with_error(plant, short, rng)
     rule = best_seconds(lambda: lec.rule(plant, command).cost)

@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks import Measure, best_seconds
 from hydrolab.cascade import River, baseline, compare
-from hydrolab.datasets.hamann2015 import mid_columbia, stand_in
+from hydrolab.datasets.hamann2015 import mid_columbia, stand_in_scenario
 from hydrolab.mpc import Controller, Settings, closed_loop
 
 
@@ -72,8 +72,8 @@ def rebuilt_first_move(controller: Controller) -> np.ndarray:
 
 def river_at(minute: int) -> River:
     """The stand-in, run under the baseline up to this minute."""
-    cascade, scenario = mid_columbia(), stand_in(2)
-    river, past = River(cascade, scenario), baseline(cascade, stand_in(1))
+    cascade, scenario = mid_columbia(), stand_in_scenario(2)
+    river, past = River(cascade, scenario), baseline(cascade, stand_in_scenario(1))
     for flows in zip(past.turbine_m3s[:minute], past.spill_m3s, strict=False):
         river.step(*flows)
     return river
@@ -91,7 +91,7 @@ def run() -> list[Measure]:
     by_horizon = [best_seconds(Controller(river, Settings(h)).plan, 4) for h in (2, 4, 8, 16)]
     growth = np.polyfit(np.log([2, 4, 8, 16]), np.log(by_horizon), 1)[0]
 
-    cascade, scenario, gains, seconds = mid_columbia(), stand_in(2), [], []
+    cascade, scenario, gains, seconds = mid_columbia(), stand_in_scenario(2), [], []
     reference = baseline(cascade, scenario)
     for grid in ("uniform", "coarse"):
         start = time.perf_counter()

@@ -9,8 +9,8 @@ from hydrolab.datasets import brosig2013
 
 def run() -> list[Measure]:
     rng = np.random.default_rng(0)
-    grid = brosig2013.grid_stand_in(rng)
-    terms, output = grid[list(wind.TERMS)], brosig2013.dam_stand_ins(rng, grid).gcl
+    grid = brosig2013.stand_in_grid(rng)
+    terms, output = grid[list(wind.TERMS)], brosig2013.stand_in_dams(rng, grid).gcl
     x, y = np.ascontiguousarray(terms / terms.max()), (output / output.max()).to_numpy()
     plain = np.empty((y.size - 287, x.shape[1]))
 

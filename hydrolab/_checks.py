@@ -1,7 +1,10 @@
-"""Checks that models run on their parameters and arrays."""
+"""Checks that models run on their parameters and arrays, so that all word their errors alike."""
 
 import math
-from numbers import Real
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,29 +12,39 @@ from numpy.typing import ArrayLike, NDArray
 from hydrolab._errors import InputError
 
 FloatArray = NDArray[np.float64]
+IntArray = NDArray[np.int64]
+BoolArray = NDArray[np.bool_]
 
 
-def _require(owner: object, fields: tuple[str, ...], low: float, high: float, rule: str) -> None:
-    for field in fields:
-        value = getattr(owner, field)
-        if not (isinstance(value, Real) and math.isfinite(value) and low <= float(value) <= high):
-            name = getattr(owner, "name", None) or type(owner).__name__
-            raise InputError(f"{name}: {field} must be {rule}, not {value}.")
+@dataclass(frozen=True)
+class _Rule:
+    """Call it with an object and the names of its fields, or with a function's arguments."""
+
+    wording: str
+    holds: Callable[[Any], bool]
+
+    def __call__(self, owner: object = None, /, *fields: str, **arguments: Any) -> None:
+        for name, value in ({field: getattr(owner, field) for field in fields} | arguments).items():
+            if not (isinstance(value, Real) and math.isfinite(value) and self.holds(value)):
+                whose = (
+                    f"{getattr(owner, 'name', None) or type(owner).__name__}: " if fields else ""
+                )
+                shown = repr(value) if isinstance(value, str) else value
+                raise InputError(f"{whose}{name} must be {self.wording}, not {shown}.")
 
 
-def require_positive(owner: object, *fields: str) -> None:
-    """Each named attribute is a finite number above zero."""
-    _require(owner, fields, math.ulp(0.0), math.inf, "a number above 0")
+require_finite = _Rule("a finite number", lambda value: True)
+require_positive = _Rule("a number above 0", lambda value: value > 0)
+require_non_negative = _Rule("a number, 0 or more", lambda value: value >= 0)
+require_fraction = _Rule("between 0 and 1", lambda value: 0 <= value <= 1)
+require_count = _Rule("a whole number from 1", lambda n: isinstance(n, Integral) and int(n) >= 1)
 
 
-def require_non_negative(owner: object, *fields: str) -> None:
-    """Each named attribute is a finite number, zero or more."""
-    _require(owner, fields, 0.0, math.inf, "a number, 0 or more")
-
-
-def require_fraction(owner: object, *fields: str) -> None:
-    """Each named attribute lies between 0 and 1, ends included."""
-    _require(owner, fields, 0.0, 1.0, "between 0 and 1")
+def require_distinct(names: Sequence[str], what: str) -> None:
+    """No two of these units, dams or components share a name."""
+    for name in names:
+        if names.count(name) > 1:
+            raise InputError(f"Two {what} are named {name!r}.")
 
 
 def as_series(values: ArrayLike, name: str) -> FloatArray:

@@ -1,6 +1,7 @@
 """Writing JSON and CSV so that a file is whole or absent, and text stays text."""
 
 import csv
+import hashlib
 import io
 import json
 import re
@@ -21,6 +22,11 @@ def write_text(path: Path, text: str) -> None:
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def digest(content: Any) -> str:
+    """SHA-256 of a JSON value."""
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()
 
 
 def write_json(path: Path, content: Any) -> None:

@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hydrolab import cascade, dispatch, lec, mpc
+from hydrolab import dispatch, lec, mpc
 from hydrolab._checks import FloatArray, as_series, require_non_negative, require_positive
 from hydrolab._errors import InputError, unknown
+from hydrolab.cascade import Cascade, Scenario, Trajectory, baseline, compare
 from hydrolab.cascade.trajectory import block_means
 
 __all__ = ["Costs", "HydroSystem"]
@@ -34,8 +35,8 @@ class Costs(NamedTuple):
 
     river_mwh: float
     part_load_mwh: float
-    unit_wear: float
-    store_wear: float
+    unit_wear_cost: float
+    store_wear_cost: float
     starts: float
     crossings: float
     in_zone_h: float
@@ -50,8 +51,8 @@ class HydroSystem:
     wear and the stores. Wear is in proportion to capacity.
     """
 
-    river: cascade.Cascade
-    scenario: cascade.Scenario
+    cascade: Cascade
+    scenario: Scenario
     powerhouse: dispatch.Plant
     head_m: float
     machines: lec.Plant
@@ -65,14 +66,14 @@ class HydroSystem:
         require_non_negative(self, "least_load_share")
 
     @cached_property
-    def _reference(self) -> cascade.Trajectory:
-        return cascade.baseline(self.river, self.scenario, self.baseline)
+    def _reference(self) -> Trajectory:
+        return baseline(self.cascade, self.scenario, self.baseline)
 
     @cached_property
     def capacity_mw(self) -> FloatArray:
         """Each dam's power at full flow and its mean head."""
-        return self.river.power_mw(
-            self.river["max_turbine_m3s"], self._reference.head_m.mean(axis=0)
+        return self.cascade.power_mw(
+            self.cascade["max_turbine_m3s"], self._reference.head_m.mean(axis=0)
         )
 
     @property
@@ -82,7 +83,7 @@ class HydroSystem:
             self.capacity_mw.sum() / (self.machines.unit_count * self.machines.unit.rating_mw)
         )
 
-    def balance(self, error_mw: ArrayLike, *, coordinated: bool = False) -> cascade.Trajectory:
+    def balance(self, error_mw: ArrayLike, *, coordinated: bool = False) -> Trajectory:
         """Run the river on its load less a five-minute wind error (actual minus forecast).
 
         Uncoordinated, the dams follow the load in fixed shares. ``coordinated``, the predictive
@@ -99,12 +100,12 @@ class HydroSystem:
         windy = replace(self.scenario, load_mw=np.maximum(net, floor))
         if coordinated:
             return mpc.closed_loop(
-                self.river, windy, self.settings, forecast=self.scenario
+                self.cascade, windy, self.settings, forecast=self.scenario
             ).trajectory
-        return cascade.baseline(self.river, windy, self.baseline)
+        return baseline(self.cascade, windy, self.baseline)
 
     def costs(
-        self, run: cascade.Trajectory, loading: str = "least_water", *, storage: bool = False
+        self, run: Trajectory, loading: str = "least_water", *, storage: bool = False
     ) -> Costs:
         """Share each dam's power in a run among its units, and price the result.
 
@@ -119,7 +120,7 @@ class HydroSystem:
         dams = [self._per_mw(setpoint_pu, loading, storage) for setpoint_pu in share.T]
         total = Costs(*(self.capacity_mw @ np.array(dams)).tolist())
         return total._replace(
-            river_mwh=-cascade.compare(run, self._reference).gain_mwh,
+            river_mwh=-compare(run, self._reference).gain_mwh,
             starts=sum(dam.starts for dam in dams),
             crossings=sum(dam.crossings for dam in dams),
             in_zone_h=sum(dam.in_zone_h for dam in dams),
@@ -156,12 +157,12 @@ class HydroSystem:
         else:
             method = dispatch.equal_loading if loading == "equal" else dispatch.dispatch
             done = method(plant, size * setpoint_pu, head, self._online(setpoint_pu), step_s=step_s)
-        lost_mw = self._best_mw_per_m3s * done.flow_m3s - done.power_mw.sum(axis=1)
+        lost_mw = self._best_mw_per_m3s * done.flow_m3s - done.delivered_mw
         return Costs(
             river_mwh=0.0,
             part_load_mwh=step_h * lost_mw.sum() / size,
-            unit_wear=dispatch.wear_cost(done, machine).sum() / size,
-            store_wear=store_wear,
+            unit_wear_cost=dispatch.wear_cost(done, machine).sum() / size,
+            store_wear_cost=store_wear,
             starts=int(done.starts.sum()),
             crossings=int(done.crossings.sum()),
             in_zone_h=step_h * done.in_zone.sum(),

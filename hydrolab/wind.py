@@ -10,7 +10,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import ArrayLike
 
-from hydrolab._checks import FloatArray
+from hydrolab._checks import FloatArray, require_positive
 from hydrolab._errors import InputError
 
 __all__ = ["Response", "change_correlation", "response", "sliding_fit"]
@@ -58,8 +58,8 @@ def response(
     """
     if missing := [term for term in TERMS if term not in grid]:
         raise InputError(f"The grid's record lacks {', '.join(missing)}.")
-    if rating_mw is not None and not 0 < rating_mw < np.inf:
-        raise InputError(f"rating_mw must be a number above 0, not {rating_mw}.")
+    if rating_mw is not None:
+        require_positive(rating_mw=rating_mw)
     output = _array(output_mw, "output_mw", 1)
     terms = [_array(grid[term], term, 1) for term in TERMS]
     _require_same_length(output, *terms)

@@ -1,13 +1,16 @@
-"""Generate each notebook's ``.ipynb`` from its ``.py``, with text outputs only.
+"""Generate each notebook's ``.ipynb`` from its ``.py``, with text outputs only, and pin its names.
 
 One way only: ``jupytext --sync`` goes by file time, and after a checkout it can undo an edit.
 Arguments are the starts of names, such as ``malik1991`` or ``studies/production_cost``.
 """
 
 import sys
+import tempfile
+from pathlib import Path
 
 import jupytext
 import nbformat
+import result_names
 
 from hydrolab.lab import kernel
 from hydrolab.lab.catalog import Notebook, list_notebooks
@@ -29,8 +32,14 @@ def text_only(outputs: list[nbformat.NotebookNode]) -> list[nbformat.NotebookNod
 
 def pair(notebook: Notebook) -> None:
     executed = kernel.read_notebook(notebook.path)
-    if failure := kernel.execute(executed):
-        sys.exit(f"{notebook.name} failed. {failure.kind}: {failure.message}")
+    with tempfile.TemporaryDirectory(prefix="hydrolab-") as out:
+        for cell in executed.cells:
+            if "out" in notebook.parameters and "parameters" in cell.metadata.get("tags", ()):
+                cell.source += f"\nout = {out!r}"
+        if failure := kernel.execute(executed):
+            sys.exit(f"{notebook.name} failed. {failure.kind}: {failure.message}")
+        if "out" in notebook.parameters:
+            result_names.pin(notebook.name, Path(out))
     paired = jupytext.read(notebook.path)
     paired.metadata.jupytext.pop("text_representation", None)
     for index, (cell, ran) in enumerate(zip(paired.cells, executed.cells, strict=True)):

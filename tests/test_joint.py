@@ -17,7 +17,7 @@ GUSTS = 150 * np.sin(np.arange(STEPS) * np.pi / 6)
 @pytest.fixture(scope="module")
 def system():
     river = cascade.Cascade(hamann2015.mid_columbia().dams[-2:])
-    scenario = hamann2015.stand_in(STEPS / 288, river)
+    scenario = hamann2015.stand_in_scenario(STEPS / 288, river)
     scenario = replace(scenario, load_mw=np.full(5 * STEPS, 550.0))
     powerhouse = bechtel2014.yellowtail().with_units(min_mw=3)
     return HydroSystem(river, scenario, powerhouse, bechtel2014.HEAD_M, brosig2013.plant())
@@ -39,16 +39,16 @@ def test_steady_running_at_full_load_has_the_closed_form_wear(system):
     unit = system.machines.unit
     per_step = unit.costs @ unit.coefficients[:, damage.Conditions._fields.index("safe_power")]
     expected = per_step * (STEPS - 1) * system.capacity_mw.sum() / unit.rating_mw
-    assert system.costs(full, "equal").unit_wear == pytest.approx(expected)
+    assert system.costs(full, "equal").unit_wear_cost == pytest.approx(expected)
 
 
 def test_wind_wears_the_units_and_each_loading_does_its_own_job(system):
     calm, run = system.costs(system.balance(np.zeros(STEPS)), "equal"), system.balance(GUSTS)
     equal, least_water = system.costs(run, "equal"), system.costs(run)
-    assert calm.river_mwh == 0 and equal.unit_wear > calm.unit_wear
+    assert calm.river_mwh == 0 and equal.unit_wear_cost > calm.unit_wear_cost
     assert 0 < least_water.part_load_mwh < equal.part_load_mwh
-    assert system.costs(run, "wear_aware").unit_wear < least_water.unit_wear
-    assert equal.store_wear == 0 < system.costs(run, storage=True).store_wear
+    assert system.costs(run, "wear_aware").unit_wear_cost < least_water.unit_wear_cost
+    assert equal.store_wear_cost == 0 < system.costs(run, storage=True).store_wear_cost
     assert least_water.in_zone_h < equal.in_zone_h
     assert equal.unmet_mwh < 0.01
 

@@ -8,7 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from hydrolab._checks import FloatArray, require_fraction, require_non_negative, require_positive
+from hydrolab._checks import (
+    FloatArray,
+    require_distinct,
+    require_fraction,
+    require_non_negative,
+    require_positive,
+)
 from hydrolab._errors import InputError, unknown
 from hydrolab.cascade.tailrace import Tailrace, TwoModeTailrace
 
@@ -75,9 +81,7 @@ class Cascade:
         object.__setattr__(self, "dams", tuple(self.dams))
         if not self.dams:
             raise InputError("A cascade needs at least one dam.")
-        for code in self.codes:
-            if self.codes.count(code) > 1:
-                raise InputError(f"Two dams have the code {code!r}.")
+        require_distinct(self.codes, "dams")
         last = self.dams[-1]
         if isinstance(last.tailrace, TwoModeTailrace) or last.tailrace.m_per_forebay_m:
             raise InputError(f"{last.name} is the last dam: no forebay can back up its tailrace.")

@@ -5,14 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hydrolab._checks import FloatArray
+from hydrolab._checks import FloatArray, require_count
 from hydrolab.cascade.dams import Cascade
 
 
 def block_means(series: FloatArray, size: int) -> FloatArray:
     """Mean of each ``size`` rows. The last block may be short."""
+    require_count(step_min=size)
     starts = np.arange(0, len(series), size)
     return (np.add.reduceat(series, starts).T / np.diff(starts, append=len(series))).T
+
+
+def step_ends(minutes: int, step_min: int) -> pd.Index:
+    """The minute at which each of those blocks ends."""
+    return pd.Index([*range(step_min, minutes, step_min), minutes], name="minute")
 
 
 @dataclass(frozen=True)
@@ -75,7 +81,7 @@ class Trajectory:
     def to_frame(self, step_min: int = 1) -> pd.DataFrame:
         """Means over each step and forebays at its end, indexed by the minute of that end."""
         load = block_means(self.load_mw, step_min)
-        ends = np.minimum(step_min * np.arange(1, load.size + 1), self.load_mw.size)
+        ends = step_ends(self.load_mw.size, step_min)
         tables = {
             "power_mw": block_means(self.power_mw, step_min),
             "forebay_m": self.forebay_m[ends],
@@ -87,4 +93,4 @@ class Trajectory:
             for j, code in enumerate(self.cascade.codes)
             for name, table in tables.items()
         }
-        return pd.DataFrame({"load_mw": load, **columns}, index=pd.Index(ends, name="minute"))
+        return pd.DataFrame({"load_mw": load, **columns}, ends)

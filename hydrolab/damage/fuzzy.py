@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hydrolab._checks import FloatArray, as_series
+from hydrolab._checks import FloatArray, as_series, require_positive
 from hydrolab._errors import InputError
 from hydrolab.damage.unit import DAYS_PER_YEAR, STEP_S, Conditions, Unit
 
@@ -113,11 +113,11 @@ def wear(unit: Unit, power_mw: ArrayLike, step_s: float = STEP_S) -> Wear:
 
 
 def step_damage(
-    unit: Unit, power_mw: ArrayLike, step_s: float = STEP_S, *, signed_ramps: bool = False
+    unit: Unit, power_mw: ArrayLike, step_s: float = STEP_S, *, as_printed: bool = False
 ) -> FloatArray:
     """Damage in each five-minute step (rows) to each component (columns): eqs. 9 and 16.
 
-    ``signed_ramps`` follows the thesis's listing, in which a fall in output cancels the wear
+    ``as_printed`` follows the thesis's listing, in which a fall in output cancels the wear
     of running. Its text, and the default, take the size of the change.
     """
     power = _per_unit(unit, power_mw, step_s)
@@ -125,7 +125,7 @@ def step_damage(
     exposed = exposure(before, power)
     rates = unit.coefficients
     damage = exposed.T @ rates.T
-    if signed_ramps:
+    if as_printed:
         falls = (power < before) & (power > 0)
         level, fall = power[falls], (before - power)[falls]
         rough = power_memberships(level)[1]
@@ -154,8 +154,7 @@ def daily_duty(unit: Unit, power_mw: ArrayLike, step_s: float = STEP_S) -> Condi
 
 def five_minute_rows(count: int, step_s: float, skipped: int = 0) -> np.ndarray:
     """Which of ``count`` samples is in force at each five-minute mark that they cover."""
-    if not 0 < step_s < math.inf:
-        raise InputError(f"step_s must be a number above 0, not {step_s}.")
+    require_positive(step_s=step_s)
     first, end = (math.ceil(n * step_s / STEP_S - 1e-9) for n in (skipped, skipped + count))
     rows = np.floor(np.arange(first, end) * (STEP_S / step_s) + 1e-7).astype(int) - skipped
     return np.clip(rows, 0, count - 1)

@@ -5,7 +5,13 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from hydrolab._checks import FloatArray, require_fraction, require_non_negative, require_positive
+from hydrolab._checks import (
+    FloatArray,
+    require_distinct,
+    require_fraction,
+    require_non_negative,
+    require_positive,
+)
 from hydrolab._errors import InputError
 
 #: The coefficients are for a record with this step.
@@ -88,9 +94,7 @@ class Unit:
         require_fraction(self, "off_pu")
         if not self.components:
             raise InputError("A unit needs at least one component.")
-        for name in self.names:
-            if self.names.count(name) > 1:
-                raise InputError(f"Two components are named {name!r}.")
+        require_distinct(self.names, "components")
 
     @property
     def names(self) -> list[str]:

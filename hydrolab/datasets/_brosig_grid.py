@@ -23,7 +23,7 @@ def dam_names() -> dict[str, str]:
     return {code: dam["name"] for code, dam in read_toml("brosig2013", "assumed")["dams"].items()}
 
 
-def grid_stand_in(rng: np.random.Generator, days: float = 365) -> pd.DataFrame:
+def stand_in_grid(rng: np.random.Generator, days: float = 365) -> pd.DataFrame:
     """Five-minute wind and grid series with the statistics of BPA's record for 2011.
 
     The columns are ``wind_mw``, ``forecast_mw``, ``error_mw`` (actual minus forecast),
@@ -69,7 +69,7 @@ def grid_stand_in(rng: np.random.Generator, days: float = 365) -> pd.DataFrame:
     return pd.DataFrame(columns, pd.date_range("2011-01-01", periods=n, freq="5min", name="time"))
 
 
-def dam_stand_ins(rng: np.random.Generator, grid: pd.DataFrame) -> pd.DataFrame:
+def stand_in_dams(rng: np.random.Generator, grid: pd.DataFrame) -> pd.DataFrame:
     """The MW of Table 2.1's dams, by code. Each takes an assumed share of the wind's balancing."""
     wind, load = (grid[name] - grid[name].mean() for name in ("wind_mw", "load_mw"))
     output = {}
@@ -79,7 +79,7 @@ def dam_stand_ins(rng: np.random.Generator, grid: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(output)
 
 
-def split_among_units(rng: np.random.Generator, code: str, output_mw: pd.Series) -> pd.DataFrame:
+def stand_in_dam_units(rng: np.random.Generator, code: str, output_mw: pd.Series) -> pd.DataFrame:
     """A dam's stand-in as its units' MW: equal shares, and moves of their own that add to zero."""
     dams = read_toml("brosig2013", "assumed")["dams"]
     if code not in dams:

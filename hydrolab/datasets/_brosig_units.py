@@ -3,8 +3,7 @@
 import numpy as np
 from numba import njit
 
-from hydrolab._checks import FloatArray
-from hydrolab._errors import InputError
+from hydrolab._checks import FloatArray, require_count, require_fraction
 from hydrolab.damage import Conditions
 from hydrolab.datasets._brosig_grid import STEPS_PER_DAY, step_count
 from hydrolab.datasets._read import read_toml
@@ -15,7 +14,7 @@ def fleet_duty() -> Conditions:
     return Conditions(**read_toml("brosig2013", "assumed")["duty"])
 
 
-def unit_stand_ins(
+def stand_in_units(
     rng: np.random.Generator,
     days: float = 730,
     count: int = 3,
@@ -33,9 +32,8 @@ def unit_stand_ins(
     that duty from samples that catch it loading or unloading; the rest is from brief dips.
     At 1 a unit starts twice as often as at 0, in steps of half the size.
     """
-    for name, share in (("coupling", coupling), ("half_way", half_way)):
-        if not 0 <= share <= 1:
-            raise InputError(f"{name} must be between 0 and 1, not {share}.")
+    require_fraction(coupling=coupling, half_way=half_way)
+    require_count(count=count)
     ranges, duty, n = read_toml("brosig2013", "assumed")["unit"], fleet_duty(), step_count(days)
     size = {name: float(np.mean(ends)) for name, ends in ranges.items()}
 

@@ -7,22 +7,21 @@ import pandas as pd
 from scipy import ndimage, signal
 
 from hydrolab import _paths
-from hydrolab._errors import InputError
-from hydrolab.datasets._read import read_csv, read_toml
+from hydrolab._checks import require_non_negative
+from hydrolab.datasets._read import printed_table, read_toml
 from hydrolab.dispatch import FOOT_M, Afterbay, ByHead, Plant, Unit, Zone
 from hydrolab.records.plant_file import read_plant
 
-__all__ = ["HEAD_M", "afterbay", "stand_in", "table", "yellowtail"]
+__all__ = ["HEAD_M", "afterbay", "stand_in_setpoints", "table", "yellowtail"]
 
 _ASSUMED = read_toml("bechtel2014", "assumed")
 #: Assumed: the report prints no head.
 HEAD_M: float = _ASSUMED["head_ft"] * FOOT_M
 
 
-def table(name: str) -> pd.DataFrame:
-    """A printed table, by month or unit: "1", "2", "3", "5", "5_zones" or "6"."""
-    frame = read_csv("bechtel2014", f"table_{name}")
-    return frame.set_index(frame.columns[0])
+def table(label: str) -> pd.DataFrame:
+    """A printed table, by month or unit: ``"1"`` to ``"3"``, ``"5"``, ``"5 zones"`` or ``"6"``."""
+    return printed_table("bechtel2014", label)
 
 
 def yellowtail(*, zone_width: float = 1.0, limits_follow_head: bool = False) -> Plant:
@@ -31,8 +30,7 @@ def yellowtail(*, zone_width: float = 1.0, limits_follow_head: bool = False) -> 
     The report prints no limits by head. ``limits_follow_head`` assumes them: each is a fixed gate
     opening, and capacity is also held to the generator's rating.
     """
-    if not 0 <= zone_width < np.inf:
-        raise InputError(f"zone_width must be 0 or more, not {zone_width}.")
+    require_non_negative(zone_width=zone_width)
     plant = read_plant(_paths.DATA / "bechtel2014" / "yellowtail.toml")
 
     def changed(unit: Unit) -> Unit:
@@ -59,7 +57,7 @@ def afterbay(outflow_m3s: float) -> Afterbay:
     )
 
 
-def stand_in(
+def stand_in_setpoints(
     rng: np.random.Generator, *, variability: float = 1.0
 ) -> tuple[pd.Series, pd.DataFrame]:
     """Stand-in set-points (MW), and which units are online: May to December 2013, at 10 minutes.

@@ -1,33 +1,41 @@
 """The unit and stores of Brosig 2013, and seeded stand-ins for its private records."""
 
+import pandas as pd
+
 from hydrolab.damage import Component, Conditions, FlowCell, Flywheel, Unit
 from hydrolab.datasets._brosig_grid import (
     dam_names,
-    dam_stand_ins,
-    grid_stand_in,
-    split_among_units,
+    stand_in_dam_units,
+    stand_in_dams,
+    stand_in_grid,
 )
-from hydrolab.datasets._brosig_units import fleet_duty, unit_stand_ins
-from hydrolab.datasets._read import read_csv, read_toml
+from hydrolab.datasets._brosig_units import fleet_duty, stand_in_units
+from hydrolab.datasets._read import printed_table, read_toml
 from hydrolab.lec import Plant
 
 __all__ = [
     "dam_names",
-    "dam_stand_ins",
     "fleet_duty",
-    "grid_stand_in",
     "plant",
     "purchase_cost",
-    "split_among_units",
+    "stand_in_dam_units",
+    "stand_in_dams",
+    "stand_in_grid",
+    "stand_in_units",
+    "table",
     "unit",
-    "unit_stand_ins",
 ]
+
+
+def table(label: str) -> pd.DataFrame:
+    """A printed table. ``"3.4"`` has the damage coefficients, by component."""
+    return printed_table("brosig2013", label)
 
 
 def unit(rating_mw: float = 135.0) -> Unit:
     """A unit with Table 3.4's 15 components, at assumed costs."""
     costs = {c["name"]: c["cost"] for c in read_toml("brosig2013", "components")["component"]}
-    rows = read_csv("brosig2013", "table_3_4").itertuples(index=False)
+    rows = table("3.4").itertuples()
     parts = (Component(name, Conditions(*rates), costs[name]) for name, *rates in rows)
     return Unit(rating_mw, tuple(parts))
 
@@ -36,9 +44,9 @@ def plant(unit_count: int = 3, rating_mw: float = 135.0, storage: float = 1.0) -
     """Table 6.1's plant. ``storage`` scales both stores and their costs, and 0 leaves them out."""
     if not storage:
         return Plant(unit(rating_mw), unit_count)
-    table = read_toml("brosig2013", "table_6_1")
+    stores = read_toml("brosig2013", "table_6_1")
     cell, wheel = (
-        {key: storage * value for key, value in table[name].items()}
+        {key: storage * value for key, value in stores[name].items()}
         for name in ("flow_cell", "flywheel")
     )
     return Plant(unit(rating_mw), unit_count, FlowCell(**cell), Flywheel(**wheel))

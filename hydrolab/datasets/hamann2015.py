@@ -9,16 +9,22 @@ from scipy.signal import lfilter
 from hydrolab import _paths
 from hydrolab._errors import InputError, unknown
 from hydrolab.cascade import Cascade, River, Scenario, Trajectory, baseline
-from hydrolab.datasets._read import read_csv, read_toml
+from hydrolab.datasets._read import printed_table, read_toml
 from hydrolab.estimation import Measurements
 from hydrolab.records.cascade_file import read_cascade, tailrace_from
 
-__all__ = ["mid_columbia", "stand_in", "stand_in_measurements", "stand_in_tailraces", "table_2_2"]
+__all__ = [
+    "mid_columbia",
+    "stand_in_measurements",
+    "stand_in_scenario",
+    "stand_in_tailraces",
+    "table",
+]
 
 
-def table_2_2() -> pd.DataFrame:
-    """The printed inputs, by dam code."""
-    return read_csv("hamann2015", "table_2_2").set_index("code")
+def table(label: str) -> pd.DataFrame:
+    """A printed table. ``"2-2"`` has the inputs, by dam code."""
+    return printed_table("hamann2015", label)
 
 
 def mid_columbia(tailrace: str = "one_mode", *, true_lake: bool = False) -> Cascade:
@@ -37,7 +43,7 @@ def mid_columbia(tailrace: str = "one_mode", *, true_lake: bool = False) -> Casc
     )
 
 
-def stand_in(days: float = 5.0, cascade: Cascade | None = None) -> Scenario:
+def stand_in_scenario(days: float = 5.0, cascade: Cascade | None = None) -> Scenario:
     """The mean day of 2-6 March 2013, repeated from midnight, with steady inflows.
 
     Another ``cascade`` gets its own inflows and start levels (mid-band if unset), and that day's
@@ -52,7 +58,7 @@ def stand_in(days: float = 5.0, cascade: Cascade | None = None) -> Scenario:
     middle = (c["min_forebay_m"] + c["max_forebay_m"]) / 2
     start = np.where(np.isnan(c["start_forebay_m"]), middle, c["start_forebay_m"])
     inflow, limits = c["inflow_m3s"], (c["min_turbine_m3s"], c["max_turbine_m3s"])
-    columbia = c.codes == list(table_2_2().index) and not inflow.any()
+    columbia = c.codes == list(table("2-2").index) and not inflow.any()
     inflow = np.array(about["inflow_m3s"], dtype=float) if columbia else inflow
     river, no_spill = River(c, Scenario(load[:1], inflow, start)), np.zeros(len(c))
     flow = np.clip(inflow.cumsum() if inflow.any() else 0.3 * limits[1], *limits)
@@ -65,7 +71,7 @@ def stand_in(days: float = 5.0, cascade: Cascade | None = None) -> Scenario:
 
 @lru_cache(maxsize=1)
 def _held(days: float, cascade: Cascade) -> tuple[Scenario, Trajectory]:
-    scenario = stand_in(days, cascade)
+    scenario = stand_in_scenario(days, cascade)
     return scenario, baseline(cascade, scenario)
 
 
@@ -101,7 +107,7 @@ def stand_in_tailraces(rng: np.random.Generator) -> dict[str, pd.DataFrame]:
     """Made-up hours in the form of ``read_tailraces``, drawn from tailrace model 3 with noise."""
     cascade, hours, found = mid_columbia("two_mode"), np.arange(2000), {}
     noise_m = read_toml("hamann2015", "assumed")["meters"]["tailrace_noise_m"]
-    day = stand_in(1).load_mw[30::60]
+    day = stand_in_scenario(1).load_mw[30::60]
     daily = day[hours % 24] / day.mean()
     for dam, below in zip(cascade.dams, [*cascade.dams[1:], None], strict=True):
         outflow = daily * (3000 + 1500 * np.sin(hours / 97)) + rng.normal(0, 100, hours.size)

@@ -8,10 +8,10 @@ import pandas as pd
 
 from hydrolab._checks import FloatArray
 from hydrolab._errors import unknown
-from hydrolab.datasets._read import read_csv, read_toml
+from hydrolab.datasets._read import printed_table, read_csv, read_toml
 from hydrolab.ppc import AssignedEnergyUnit, Load, StorageUnit, ThermalUnit
 
-__all__ = ["System", "rts_week_mw", "system"]
+__all__ = ["System", "rts_week_mw", "system", "table"]
 
 _WEEK_H = 168
 
@@ -27,13 +27,20 @@ class System:
     step_mw: float
 
 
+def table(label: str) -> pd.DataFrame:
+    """A printed table of inputs, by type of unit or level of load: ``"6.1"``, ``"B.4"``."""
+    return printed_table("malik1991", label)
+
+
 def system(name: str, peak_mw: float | None = None) -> System:
     """``"epri"`` (cases A and B), ``"rts"`` (C and D) or ``"appendix"`` (appendix B)."""
     systems = read_toml("malik1991", "systems")
     if name not in systems:
         raise unknown("system", name, systems)
     about = systems[name] | read_toml("malik1991", "assumed").get(name, {})
-    types = _table(about["thermal"]).merge(_table(about["start_up"]), on="type").fillna(0)
+    types = (
+        table(about["thermal"]).merge(table(about["start_up"]), on="type").fillna(0).reset_index()
+    )
     thermal = tuple(
         _thermal(f"{row['type']}{number}", row, about["start_failure"])
         for row in types.to_dict("records")
@@ -41,9 +48,9 @@ def system(name: str, peak_mw: float | None = None) -> System:
     )
     assigned = tuple(AssignedEnergyUnit(**row) for row in _two_state(about["assigned"]))
     storage = tuple(StorageUnit(**row) for row in _two_state(about.get("storage")))
-    bins = _table(about["load"])
+    bins = table(about["load"])
     hours = (bins.duration_pct * _WEEK_H / 100).round()  # the percentages are of whole hours
-    load = Load.from_table(bins.load_pu * (peak_mw or about["peak_mw"]), hours, bins.crossings)
+    load = Load.from_table(bins.index * (peak_mw or about["peak_mw"]), hours, bins.crossings)
     return System(thermal, assigned, storage, load, about["step_mw"])
 
 
@@ -54,16 +61,12 @@ def rts_week_mw(peak_mw: float = 3000.0, *, binned: bool = True) -> FloatArray:
     """
     day = read_csv("malik1991", "rts_winter_day")
     week = np.concatenate([day.weekday_pct] * 5 + [day.weekend_pct] * 2) / 100
-    levels = _table("B.4").load_pu.to_numpy()
+    levels = table("B.4").index.to_numpy()
     return peak_mw * (levels[np.searchsorted(levels, week)] if binned else week)
 
 
-def _table(label: str) -> pd.DataFrame:
-    return read_csv("malik1991", f"table_{label.lower().replace('.', '_')}")
-
-
 def _two_state(label: str | None) -> list[dict[str, Any]]:
-    rows = _table(label).rename(columns={"type": "name"}).to_dict("records") if label else []
+    rows = table(label).reset_index(names="name").to_dict("records") if label else []
     for row in rows:
         failures, repairs = row.pop("failures_per_h"), row.pop("repairs_per_h")
         row.update(forced_outage_rate=failures / (failures + repairs), mttr_h=1 / repairs)

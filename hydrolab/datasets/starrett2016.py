@@ -106,5 +106,5 @@ def event(end_s: float = 400.0, **changes: float) -> tuple[FloatArray, FloatArra
     start, ramp = values["start_s"], values["ramp_s"]
     if not 0 < start < start + ramp < end_s:
         raise InputError(f"The ramp from {start} to {start + ramp} s must lie in 0 to {end_s} s.")
-    low = 1 + values["slope_pu_s"] * ramp
+    low = 1 + values["slope_pu_per_s"] * ramp
     return np.array([0, start, start + ramp, end_s], dtype=float), np.array([1, 1, low, low])

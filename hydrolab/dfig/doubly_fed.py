@@ -24,15 +24,15 @@ class Dfig(Part):
 
     machine: Machine
     speed_loop: SpeedLoop
-    current_bandwidth_rad_s: float
+    current_bandwidth_rad_per_s: float
     current_margin_deg: float
-    reactive_bandwidth_rad_s: float
+    reactive_bandwidth_rad_per_s: float
     converter_loss: float = 0.0
     reduced: bool = False
     as_printed: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        require_positive(self, "current_bandwidth_rad_s", "reactive_bandwidth_rad_s")
+        require_positive(self, "current_bandwidth_rad_per_s", "reactive_bandwidth_rad_per_s")
         require_fraction(self, "converter_loss")
         for name in self.as_printed:
             if name not in ("3.28", "3.48"):
@@ -43,7 +43,7 @@ class Dfig(Part):
 
     def current_gains(self) -> tuple[float, float]:
         """The current loops' kp and ki (1/s), for the plant of eqs. 3.49 and 3.50."""
-        m, aims = self.machine, (self.current_bandwidth_rad_s, self.current_margin_deg)
+        m, aims = self.machine, (self.current_bandwidth_rad_per_s, self.current_margin_deg)
         return m._current_gains(m.rotor_resistance_pu, m.inductances_pu[1], *aims)
 
     def _rotor_current(self, torque: float, reactive: float) -> complex:
@@ -75,7 +75,9 @@ class Dfig(Part):
 
         @rates("reactive_command_pu")
         def reactive(reactive_reference_pu: float, reactive_power_pu: float) -> tuple[float, ...]:
-            return (self.reactive_bandwidth_rad_s * (reactive_reference_pu - reactive_power_pu),)
+            return (
+                self.reactive_bandwidth_rad_per_s * (reactive_reference_pu - reactive_power_pu),
+            )
 
         @signals("stator_power_pu", "reactive_power_pu")
         def stator(voltage_pu: float, i_sd_pu: float, i_sq_pu: float) -> tuple[float, ...]:

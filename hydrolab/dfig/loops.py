@@ -4,24 +4,24 @@ import cmath
 import math
 from collections.abc import Callable
 
+from hydrolab._checks import require_positive
 from hydrolab._errors import InputError
 
 
 def design_pi(
-    plant: Callable[[complex], complex], bandwidth_rad_s: float, phase_margin_deg: float
+    plant: Callable[[complex], complex], bandwidth_rad_per_s: float, phase_margin_deg: float
 ) -> tuple[float, float]:
     """Gains kp and ki (1/s) that make (kp + ki/s) plant(s) cross 1 there, with that margin.
 
     ``plant`` is a python-control transfer function, or any function of s.
     """
-    if not 0 < bandwidth_rad_s < math.inf:
-        raise InputError(f"The bandwidth must be above 0 rad/s, not {bandwidth_rad_s}.")
-    response = complex(plant(1j * bandwidth_rad_s))
+    require_positive(bandwidth_rad_per_s=bandwidth_rad_per_s)
+    response = complex(plant(1j * bandwidth_rad_per_s))
     most = 180 + math.degrees(cmath.phase(response))
     if not max(most - 90, 0) < phase_margin_deg < most:
         raise InputError(
-            f"At {bandwidth_rad_s:g} rad/s a PI loop on this plant can have a phase margin between "
-            f"{max(most - 90, 0):.1f} and {most:.1f} degrees, not {phase_margin_deg:g}."
+            f"At {bandwidth_rad_per_s:g} rad/s a PI loop on this plant can have a phase margin "
+            f"between {max(most - 90, 0):.1f} and {most:.1f} degrees, not {phase_margin_deg:g}."
         )
     controller = cmath.rect(1, math.radians(phase_margin_deg - 180)) / response
-    return controller.real, -controller.imag * bandwidth_rad_s
+    return controller.real, -controller.imag * bandwidth_rad_per_s

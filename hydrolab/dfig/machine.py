@@ -79,11 +79,13 @@ class Machine:
         return dict(zip(FLUXES, (stator.real, stator.imag, rotor.real, rotor.imag), strict=True))
 
     def _current_gains(
-        self, resistance: float, inductance: float, bandwidth_rad_s: float, margin_deg: float
+        self, resistance: float, inductance: float, bandwidth_rad_per_s: float, margin_deg: float
     ) -> tuple[float, float]:
         """A winding's PI gains, for the plant of eqs. 3.49 and 3.50."""
         transient = self.sigma * inductance / (math.tau * self.nominal_hz)
-        return design_pi(lambda s: 1 / (resistance + s * transient), bandwidth_rad_s, margin_deg)
+        return design_pi(
+            lambda s: 1 / (resistance + s * transient), bandwidth_rad_per_s, margin_deg
+        )
 
     def _windings(self, eq_3_28_as_printed: bool = False) -> list[Equation]:
         """Eqs. 3.21 to 3.24 and 3.32, in axes that turn at ``stator_frequency_pu``."""

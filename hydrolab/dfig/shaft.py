@@ -34,15 +34,15 @@ class Synchronous(Part):
         return {}
 
     def _blocks(self) -> dict[str, list[Equation]]:
-        @signals("acceleration_pu_s", "loss_pu", "power_pu")
+        @signals("acceleration_pu_per_s", "loss_pu", "power_pu")
         def power(frequency_pu: float, speed_pu: float, shaft_power_pu: float) -> tuple[float, ...]:
             acceleration = (frequency_pu - speed_pu) / self.lock_time_s
             stored, loss = 2 * self.inertia_s * speed_pu * acceleration, self._loss(shaft_power_pu)
             return acceleration, loss, shaft_power_pu - stored - loss
 
         @rates("speed_pu")
-        def shaft(acceleration_pu_s: float) -> tuple[float, ...]:
-            return (acceleration_pu_s,)
+        def shaft(acceleration_pu_per_s: float) -> tuple[float, ...]:
+            return (acceleration_pu_per_s,)
 
         return {"generator": [power, shaft]}
 
@@ -55,13 +55,13 @@ class SpeedLoop(Part):
     """
 
     inertia_s: float
-    speed_bandwidth_rad_s: float
+    speed_bandwidth_rad_per_s: float
     speed_margin_deg: float
     min_torque_pu: float
     max_torque_pu: float
 
     def __post_init__(self) -> None:
-        require_positive(self, "inertia_s", "speed_bandwidth_rad_s", "max_torque_pu")
+        require_positive(self, "inertia_s", "speed_bandwidth_rad_per_s", "max_torque_pu")
         if not -math.inf < self.min_torque_pu < self.max_torque_pu:
             raise InputError(f"min_torque_pu ({self.min_torque_pu}) must be below max_torque_pu.")
         self.gains()
@@ -70,7 +70,7 @@ class SpeedLoop(Part):
         """The loop's kp and ki (1/s)."""
         return design_pi(
             lambda s: 1 / (2 * self.inertia_s * s),
-            self.speed_bandwidth_rad_s,
+            self.speed_bandwidth_rad_per_s,
             self.speed_margin_deg,
         )
 

@@ -18,18 +18,18 @@ class StatorDrive(Part):
 
     machine: Machine
     speed_loop: SpeedLoop
-    current_bandwidth_rad_s: float
+    current_bandwidth_rad_per_s: float
     current_margin_deg: float
     converter_loss: float = 0.0
 
     def __post_init__(self) -> None:
-        require_positive(self, "current_bandwidth_rad_s")
+        require_positive(self, "current_bandwidth_rad_per_s")
         require_fraction(self, "converter_loss")
         self.current_gains()
 
     def current_gains(self) -> tuple[float, float]:
         """The stator current loops' kp and ki (1/s)."""
-        m, aims = self.machine, (self.current_bandwidth_rad_s, self.current_margin_deg)
+        m, aims = self.machine, (self.current_bandwidth_rad_per_s, self.current_margin_deg)
         return m._current_gains(m.stator_resistance_pu, m.inductances_pu[0], *aims)
 
     def _steady_currents(self, torque: float) -> tuple[complex, complex]:

@@ -7,7 +7,12 @@ at a time. Heads and flows are in SI: multiply feet by ``FOOT_M``, and cfs by ``
 """
 
 from hydrolab.dispatch.afterbay import Afterbay, WaterLimits
-from hydrolab.dispatch.controller import ControllerRun, Rules, Transition, run_controller
+from hydrolab.dispatch.controller import (
+    ControllerRun,
+    ControllerSettings,
+    Transition,
+    run_controller,
+)
 from hydrolab.dispatch.curves import CFS_M3S, FOOT_M, PolynomialCurve, TableCurve
 from hydrolab.dispatch.horizon import Prices, commit
 from hydrolab.dispatch.loading import dispatch, equal_loading
@@ -22,10 +27,10 @@ __all__ = [
     "Afterbay",
     "ByHead",
     "ControllerRun",
+    "ControllerSettings",
     "Plant",
     "PolynomialCurve",
     "Prices",
-    "Rules",
     "Schedule",
     "Status",
     "Survey",

@@ -11,11 +11,8 @@ over the running total of power improves on what it found, without proof.
 
 import numpy as np
 from numba import njit
-from numpy.typing import NDArray
 
-from hydrolab._checks import FloatArray
-
-Ints = NDArray[np.int64]
+from hydrolab._checks import BoolArray, FloatArray, IntArray
 
 GAP = 2e-5  # a branch that cannot save this fraction of the flow is dropped
 SLACK_MW = 1e-7
@@ -23,7 +20,9 @@ BUCKETS = 400
 
 
 @njit(cache=True)
-def _hull(x: FloatArray, y: FloatArray, low: int, high: int, on: Ints, slope: FloatArray) -> int:
+def _hull(
+    x: FloatArray, y: FloatArray, low: int, high: int, on: IntArray, slope: FloatArray
+) -> int:
     """Put the lower hull's nodes in ``on`` and its slopes in ``slope``. Returns the last index."""
     last = 0
     on[0] = low
@@ -43,7 +42,13 @@ def _hull(x: FloatArray, y: FloatArray, low: int, high: int, on: Ints, slope: Fl
 
 @njit(cache=True)
 def _relax(
-    x: FloatArray, on: Ints, slope: FloatArray, last: Ints, at: Ints, target: float, price: float
+    x: FloatArray,
+    on: IntArray,
+    slope: FloatArray,
+    last: IntArray,
+    at: IntArray,
+    target: float,
+    price: float,
 ) -> tuple[int, float]:
     """Load the hulls to equal incremental cost, starting from that of the last call.
 
@@ -83,8 +88,8 @@ def _relax(
 def _branch(
     x: FloatArray,
     y: FloatArray,
-    band: Ints,
-    first: Ints,
+    band: IntArray,
+    first: IntArray,
     target: float,
     zone_cost: float,
     power: FloatArray,
@@ -155,7 +160,7 @@ def _branch(
 
 @njit(cache=True)
 def _settle(
-    x: FloatArray, y: FloatArray, band: Ints, node: Ints, target: float, power: FloatArray
+    x: FloatArray, y: FloatArray, band: IntArray, node: IntArray, target: float, power: FloatArray
 ) -> float:
     """Move units off their nodes, cheapest first, to meet the target. Returns the cost."""
     power[:] = x[node]
@@ -181,8 +186,8 @@ def _settle(
 def _improve(
     x: FloatArray,
     y: FloatArray,
-    band: Ints,
-    first: Ints,
+    band: IntArray,
+    first: IntArray,
     target: float,
     power: FloatArray,
     found: FloatArray,
@@ -230,8 +235,8 @@ def _improve(
 
 @njit(cache=True)
 def _gather(
-    xs: FloatArray, ys: FloatArray, bands: Ints, firsts: Ints
-) -> tuple[FloatArray, FloatArray, Ints, Ints, bool]:
+    xs: FloatArray, ys: FloatArray, bands: IntArray, firsts: IntArray
+) -> tuple[FloatArray, FloatArray, IntArray, IntArray, bool]:
     """One step's nodes without NaNs and repeats, and whether every unit has some."""
     x, y, band = np.empty(len(xs)), np.empty(len(xs)), np.empty(len(xs), np.int64)
     first, m, whole = np.zeros(len(firsts), np.int64), 0, True
@@ -257,8 +262,13 @@ def _branch_each(
 
 
 def search(
-    xs: FloatArray, ys: FloatArray, bands: Ints, firsts: Ints, targets: FloatArray, zone_cost: float
-) -> tuple[FloatArray, NDArray[np.bool_]]:
+    xs: FloatArray,
+    ys: FloatArray,
+    bands: IntArray,
+    firsts: IntArray,
+    targets: FloatArray,
+    zone_cost: float,
+) -> tuple[FloatArray, BoolArray]:
     """Each unit's power for each row of nodes (NaN if there is no way), and which are proven.
 
     NaN nodes are skipped, and no two units share a band's number. A cost is a flow plus a whole

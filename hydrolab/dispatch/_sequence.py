@@ -11,13 +11,10 @@ from itertools import product
 
 import numpy as np
 from numba import njit
-from numpy.typing import NDArray
 from scipy import optimize, sparse
 
-from hydrolab._checks import FloatArray
+from hydrolab._checks import BoolArray, FloatArray, IntArray
 from hydrolab._errors import InputError
-
-Ints = NDArray[np.int64]
 
 MAX_STATES = 600_000
 MAX_VALUES = 20_000_000  # held in memory at once by the dynamic programme
@@ -25,14 +22,16 @@ MAX_BINARIES = 50_000
 MAX_SECONDS = 60.0  # for the integer programme
 
 
-def cheapest(cost: FloatArray, moves: list[FloatArray], holds: Ints) -> tuple[Ints | None, bool]:
+def cheapest(
+    cost: FloatArray, moves: list[FloatArray], holds: IntArray
+) -> tuple[IntArray | None, bool]:
     """Each unit's mode at each step (``None`` if there is no way), and whether that is proven.
 
     Least times multiply the states, so a unit's are added only once it has broken them. If the
     states become too many, HiGHS tries. If it cannot finish, the times run on a coarser clock.
     """
 
-    def fits(times: Ints, tick: int) -> bool:
+    def fits(times: IntArray, tick: int) -> bool:
         each = zip(moves, times, strict=True)
         states = math.prod(len(_states(len(move), hold, tick)) for move, hold in each)
         return states <= min(MAX_STATES, 2 * MAX_VALUES / math.sqrt(len(cost)))
@@ -58,7 +57,7 @@ def cheapest(cost: FloatArray, moves: list[FloatArray], holds: Ints) -> tuple[In
     )
 
 
-def _shortest_runs(running: NDArray[np.bool_]) -> list[float]:
+def _shortest_runs(running: BoolArray) -> list[float]:
     """The shortest whole spell down and the shortest whole spell up."""
     changes = np.flatnonzero(np.diff(running)) + 1
     lengths, up = np.diff(changes).astype(float), running[changes[:-1]]
@@ -70,13 +69,13 @@ def _wait(hold: int, step: int, tick: int) -> int:
     return math.ceil((step + hold) / tick) - (step + 1) // tick if hold > 1 else 0
 
 
-def _states(modes: int, hold: Ints, tick: int) -> list[tuple[int, int]]:
+def _states(modes: int, hold: IntArray, tick: int) -> list[tuple[int, int]]:
     """One unit's states: a mode, and the ticks that it must still wait to start or stop."""
     longest = [max(_wait(each, step, tick) for step in range(tick)) for each in hold]
     return [(mode, wait) for mode in range(modes) for wait in range(longest[min(mode, 1)] + 1)]
 
 
-def _automaton(move: FloatArray, hold: Ints, tick: int) -> FloatArray:
+def _automaton(move: FloatArray, hold: IntArray, tick: int) -> FloatArray:
     """The cost between one unit's states, on arriving at each step of a tick."""
     number = {state: k for k, state in enumerate(_states(len(move), hold, tick))}
     between = np.full((tick, len(number), len(number)), np.inf)
@@ -108,8 +107,8 @@ def _step_back(value: FloatArray, between: FloatArray) -> FloatArray:
 
 
 def by_dynamic_programme(
-    cost: FloatArray, moves: list[FloatArray], holds: Ints, tick: int = 1
-) -> Ints | None:
+    cost: FloatArray, moves: list[FloatArray], holds: IntArray, tick: int = 1
+) -> IntArray | None:
     """Bellman's recursion. A long horizon keeps one value a block, and works each block twice.
 
     Least times end on a multiple of ``tick`` steps, so with a tick above 1 they may be lengthened.
@@ -149,8 +148,8 @@ def by_dynamic_programme(
 
 
 def by_integer_programme(
-    cost: FloatArray, moves: list[FloatArray], holds: Ints
-) -> tuple[Ints | None, bool]:
+    cost: FloatArray, moves: list[FloatArray], holds: IntArray
+) -> tuple[IntArray | None, bool]:
     """The same problem for HiGHS: a binary per step and pattern, and a flow per unit and move.
 
     The second result says whether it finished.
@@ -163,7 +162,7 @@ def by_integer_programme(
     rows: list[list[sparse.sparray | None]] = []
     bounds: list[tuple[float, float, int]] = []
 
-    def picks(row: Ints, count: int) -> sparse.csr_array:
+    def picks(row: IntArray, count: int) -> sparse.csr_array:
         return sparse.csr_array((np.ones(row.size), (row, np.arange(row.size))), (count, row.size))
 
     def require(patterns: sparse.sparray, i: int, flows: object, low: float, high: float) -> None:

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from hydrolab._checks import (
+    BoolArray,
     FloatArray,
     as_series,
     require_fraction,
@@ -29,7 +30,7 @@ class WaterLimits:
     up_mwh: FloatArray
     down_mwh: FloatArray
     hours_left: FloatArray
-    alarm: NDArray[np.bool_]
+    alarm: BoolArray
 
 
 @dataclass(frozen=True)

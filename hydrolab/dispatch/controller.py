@@ -20,7 +20,7 @@ _BLOCK = 256  # steps for which a choice of units is worked out at once
 
 
 @dataclass(frozen=True)
-class Rules:
+class ControllerSettings:
     """The controller's settings. The report prints only the half foot of head.
 
     A unit is stopped only if the rest could still meet a set-point ``margin_mw`` higher, and one is
@@ -85,7 +85,7 @@ def run_controller(
     head_m: ArrayLike,
     status: ArrayLike = Status.AUTO,
     *,
-    rules: Rules | None = None,
+    settings: ControllerSettings | None = None,
     approve: Callable[[Transition], bool | None] | None = None,
     base_mw: ArrayLike | None = None,
     step_s: float = 600.0,
@@ -100,7 +100,7 @@ def run_controller(
     first step already committed.
     """
     duty = Duty.of(plant, setpoint_mw, head_m, status, base_mw, step_s)
-    controller = _Controller(duty, rules or Rules(), approve or (lambda _: True))
+    controller = _Controller(duty, settings or ControllerSettings(), approve or (lambda _: True))
     modes, waiting = map(np.array, zip(*map(controller.step, range(len(duty.status))), strict=True))
     done = replace(duty, status=modes.astype(np.int64))
     in_mode = [waiting, modes == STOPPED, done.wet, modes == CONDENSING]
@@ -122,12 +122,17 @@ def _held(head_m: FloatArray, deadband_m: float) -> FloatArray:
 
 class _Controller:
     def __init__(
-        self, duty: Duty, rules: Rules, approve: Callable[[Transition], bool | None]
+        self, duty: Duty, settings: ControllerSettings, approve: Callable[[Transition], bool | None]
     ) -> None:
-        self.duty, self.rules, self.approve, self.units = duty, rules, approve, duty.plant.units
+        self.duty, self.settings, self.approve, self.units = (
+            duty,
+            settings,
+            approve,
+            duty.plant.units,
+        )
         # A base load is known to be within its unit's limits only at the true head.
         fixed = (duty.status == Status.BASE_LOADED).any(axis=1)
-        held = _held(duty.head_m, rules.head_deadband_m)
+        held = _held(duty.head_m, settings.head_deadband_m)
         self.seen = replace(duty, head_m=np.where(fixed, duty.head_m, held))
         self.modes: list[int] = [STOPPED] * len(self.units)
         self.changed_s = [-np.inf] * len(self.units)
@@ -173,7 +178,7 @@ class _Controller:
             if transition.step < t and not self._reason(t, without, self._planned(i, mode)):
                 outcome = "withdrawn"
             elif answer := self.approve(transition):
-                due_s = now_s + self.rules.transition_s
+                due_s = now_s + self.settings.transition_s
             elif answer is not None:
                 outcome = "refused"
         if due_s is not None and due_s <= now_s:
@@ -212,7 +217,7 @@ class _Controller:
                     yield (_REASONS.index(reason), last, *rank), i, mode, reason
 
     def _faults(self, outlook: _Outlook) -> tuple[float, float, int]:
-        short = max(self.rules.reserve_mw - outlook.reserve_mw, 0.0)
+        short = max(self.settings.reserve_mw - outlook.reserve_mw, 0.0)
         return round(outlook.miss_mw, 3), round(short, 3), outlook.zones
 
     def _reason(self, t: int, old: Modes, new: Modes) -> str:
@@ -221,10 +226,10 @@ class _Controller:
         for reason, was, will in zip(_REASONS, *map(self._faults, (before, after)), strict=False):
             if will != was:
                 return reason if will < was else ""
-        margin = self.rules.margin_mw - TINY_MW if self.duty.setpoint_mw[t] > 0 else -np.inf
+        margin = self.settings.margin_mw - TINY_MW if self.duty.setpoint_mw[t] > 0 else -np.inf
         if after.headroom_mw < min(margin, before.headroom_mw - self._draw_mw):
             return ""
-        saves = after.flow_m3s < (1 - self.rules.least_saving) * before.flow_m3s
+        saves = after.flow_m3s < (1 - self.settings.least_saving) * before.flow_m3s
         spare = (
             new.count(STOPPED) > old.count(STOPPED) and after.flow_m3s <= before.flow_m3s * 1.0001
         )

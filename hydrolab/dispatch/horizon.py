@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hydrolab._checks import FloatArray, require_fraction, require_positive
+from hydrolab._checks import FloatArray, IntArray, require_fraction, require_positive
 from hydrolab._errors import InputError
 from hydrolab.dispatch._search import SLACK_MW
 from hydrolab.dispatch._sequence import cheapest
 from hydrolab.dispatch.curves import WATER_MN_M3
 from hydrolab.dispatch.loading import OFF, band_nodes, best_loading, load_within, solve
 from hydrolab.dispatch.plant import TINY_MW, Plant, Status, Unit, band_of
-from hydrolab.dispatch.schedule import MET_MW, Duty, IntArray, Schedule
+from hydrolab.dispatch.schedule import MET_MW, Duty, Schedule
 
 EXACT_UNITS = 6
 _MAX_TABLE = 40_000_000  # steps times patterns
@@ -29,17 +29,17 @@ class Prices:
     """
 
     energy_price_per_mwh: float = 40.0
-    start: float | tuple[float, ...] = 0.0
-    crossing: float | tuple[float, ...] = 0.0
+    start_cost: float | tuple[float, ...] = 0.0
+    crossing_cost: float | tuple[float, ...] = 0.0
     efficiency: float = 0.8
 
     def __post_init__(self) -> None:
         require_positive(self, "energy_price_per_mwh", "efficiency")
         require_fraction(self, "efficiency")
-        for name in ("start", "crossing"):
+        for name in ("start_cost", "crossing_cost"):
             price = np.asarray(getattr(self, name), float)
             if price.ndim > 1 or not (np.isfinite(price) & (price >= 0)).all():
-                raise InputError(f"The price of a {name} must be 0 or more, not {price}.")
+                raise InputError(f"{name} must be 0 or more, not {price}.")
 
     def water_per_m3(self, head_m: ArrayLike) -> float:
         """The value of a cubic metre."""
@@ -57,9 +57,9 @@ class Prices:
 
     def _by_unit(self, plant: Plant) -> list[FloatArray]:
         count = len(plant.units)
-        if {np.size(self.start), np.size(self.crossing)} - {1, count}:
+        if {np.size(self.start_cost), np.size(self.crossing_cost)} - {1, count}:
             raise InputError(f"Give one price, or one for each of the {count} units.")
-        return [np.full(count, price, float) for price in (self.start, self.crossing)]
+        return [np.full(count, price, float) for price in (self.start_cost, self.crossing_cost)]
 
 
 def commit(
@@ -196,7 +196,7 @@ def _by_priority_list(duty: Duty, prices: Prices, holds: IntArray) -> Schedule:
     for count in counts:
         fixed = _running(duty, rank < count)
         option = fixed.schedule(*best_loading(fixed))
-        place[:, count] = np.transpose(list(map(band_of, option.power_mw.T, duty.limits_mw)))
+        place[:, count] = np.transpose(list(map(band_of, option.unit_mw.T, duty.limits_mw)))
         cost[:, count] = water * option.flow_m3s + zone * option.in_zone.sum(axis=1)
         running[:, count], miss[:, count] = fixed.wet, abs(option.shortfall_mw)
     miss -= miss.min(axis=1, keepdims=True)

@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hydrolab._checks import FloatArray
+from hydrolab._checks import BoolArray, FloatArray, IntArray
 from hydrolab._errors import InputError
 from hydrolab.dispatch._search import SLACK_MW, search
 from hydrolab.dispatch.plant import Plant, Status, Unit, band_of
-from hydrolab.dispatch.schedule import BoolArray, Duty, IntArray, Schedule
+from hydrolab.dispatch.schedule import Duty, Schedule
 
 #: In place of a band (see ``band_of``): the unit uses no water.
 OFF = -1

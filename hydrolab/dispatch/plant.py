@@ -5,9 +5,16 @@ from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from hydrolab._checks import FloatArray, as_series, require_non_negative, require_positive
+from hydrolab._checks import (
+    FloatArray,
+    IntArray,
+    as_series,
+    require_distinct,
+    require_non_negative,
+    require_positive,
+)
 from hydrolab._errors import InputError
 from hydrolab.dispatch.curves import FOOT_M, PolynomialCurve, TableCurve, efficiency, rising
 
@@ -178,9 +185,7 @@ class Plant:
         object.__setattr__(self, "units", tuple(self.units))
         if not self.units:
             raise InputError(f"{self.name} has no units.")
-        for name in self.names:
-            if self.names.count(name) > 1:
-                raise InputError(f"{self.name} has two units named {name!r}.")
+        require_distinct(self.names, "units")
 
     @property
     def names(self) -> list[str]:
@@ -193,7 +198,7 @@ class Plant:
         return replace(self, units=units)
 
 
-def band_of(power_mw: FloatArray, limits_mw: FloatArray) -> NDArray[np.int64]:
+def band_of(power_mw: FloatArray, limits_mw: FloatArray) -> IntArray:
     """0 below the first zone, 1 inside it, 2 above it, 3 inside the second, and so on."""
     power = power_mw[:, None]
     entered = power > limits_mw[:, 1:-1:2] + TINY_MW

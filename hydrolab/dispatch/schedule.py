@@ -5,15 +5,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+import pandas as pd
+from numpy.typing import ArrayLike
 
-from hydrolab._checks import FloatArray, as_series, require_positive
+from hydrolab._checks import BoolArray, FloatArray, IntArray, as_series, require_positive
 from hydrolab._errors import InputError
 from hydrolab.dispatch.curves import efficiency
 from hydrolab.dispatch.plant import Plant, Status, band_of
 
-BoolArray = NDArray[np.bool_]
-IntArray = NDArray[np.int64]
 WET = (Status.GENERATING, Status.BASE_LOADED)
 SPINNING = (*WET, Status.CONDENSING)
 #: A set-point is met when the plant is this close to it.
@@ -137,9 +136,14 @@ class Schedule:
     setpoint_mw: FloatArray
     head_m: FloatArray
     status: IntArray
-    power_mw: FloatArray
+    unit_mw: FloatArray
     unit_flow_m3s: FloatArray
     proven: BoolArray
+
+    @property
+    def delivered_mw(self) -> FloatArray:
+        """The plant's output, less what its condensers draw."""
+        return self.unit_mw.sum(axis=1)
 
     @property
     def flow_m3s(self) -> FloatArray:
@@ -154,7 +158,7 @@ class Schedule:
     @property
     def efficiency(self) -> FloatArray:
         """The plant's efficiency as a fraction (eqs. 7 and 8). NaN while no water flows."""
-        return efficiency(self.power_mw.sum(axis=1), self.flow_m3s, self.head_m)
+        return efficiency(self.delivered_mw, self.flow_m3s, self.head_m)
 
     @property
     def mean_efficiency(self) -> float:
@@ -165,7 +169,7 @@ class Schedule:
     @property
     def shortfall_mw(self) -> FloatArray:
         """Set-point minus output (eq. 1). Negative when least loads force too much."""
-        return self.setpoint_mw - self.power_mw.sum(axis=1)
+        return self.setpoint_mw - self.delivered_mw
 
     @property
     def unmet(self) -> BoolArray:
@@ -177,7 +181,7 @@ class Schedule:
         """Unused capacity of the units on automatic control, and all of the condensers'."""
         capacity = np.transpose([each[:, -1] for each in self._limits_mw])
         responds = np.isin(self.status, (Status.GENERATING, Status.CONDENSING))
-        return ((capacity - self.power_mw.clip(min=0)) * responds).sum(axis=1)
+        return ((capacity - self.unit_mw.clip(min=0)) * responds).sum(axis=1)
 
     @property
     def in_zone(self) -> BoolArray:
@@ -210,13 +214,20 @@ class Schedule:
             ]
         )
 
+    def to_frame(self) -> pd.DataFrame:
+        """A row per step, by the ``time_s`` of its start, with a ``<name>_mw`` for each unit."""
+        time = pd.Index(self.step_s * np.arange(len(self.status)), name="time_s")
+        frame = pd.DataFrame(self.unit_mw, time, self.plant.names).add_suffix("_mw")
+        frame.insert(0, "setpoint_mw", self.setpoint_mw)
+        return frame.assign(flow_m3s=self.flow_m3s, head_m=self.head_m, efficiency=self.efficiency)
+
     @cached_property
     def _limits_mw(self) -> list[FloatArray]:
         return _limits_mw(self.plant, self.head_m, np.isin(self.status, WET))
 
     @cached_property
     def _bands(self) -> IntArray:
-        return np.transpose(list(map(band_of, self.power_mw.T, self._limits_mw)))
+        return np.transpose(list(map(band_of, self.unit_mw.T, self._limits_mw)))
 
     @cached_property
     def _crossed(self) -> list[BoolArray]:
@@ -236,8 +247,7 @@ def governor_ramp(setpoint_mw: ArrayLike, step_s: float, ramp_mw_per_s: float) -
     Each set-point holds from its own sample to the next. The unit starts on the first.
     """
     setpoint = as_series(setpoint_mw, "setpoint_mw")
-    if not (step_s > 0 and ramp_mw_per_s > 0):
-        raise InputError("step_s and ramp_mw_per_s must be above 0.")
+    require_positive(step_s=step_s, ramp_mw_per_s=ramp_mw_per_s)
     reach, power = ramp_mw_per_s * step_s, [setpoint[0]]
     for wanted in setpoint[:-1]:
         power.append(min(max(wanted, power[-1] - reach), power[-1] + reach))

@@ -50,5 +50,5 @@ def wear_cost(schedule: Schedule, machine: damage.Unit) -> FloatArray:
     That model takes a unit at no output as stopped, so give the units a least load above its
     ``off_pu``, or an idling unit is charged for a stop and a start.
     """
-    each = zip(schedule.plant.units, schedule.power_mw.T, strict=True)
+    each = zip(schedule.plant.units, schedule.unit_mw.T, strict=True)
     return np.array([_cost(unit, machine, power, schedule.step_s) for unit, power in each])

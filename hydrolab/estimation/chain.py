@@ -4,11 +4,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from hydrolab._checks import FloatArray
-from hydrolab._errors import InputError, unknown
+from hydrolab._checks import FloatArray, require_positive
+from hydrolab._errors import unknown
 from hydrolab.cascade import Cascade
 from hydrolab.cascade.river import window
+from hydrolab.cascade.trajectory import block_means, step_ends
 from hydrolab.estimation.difference import Estimator
 from hydrolab.estimation.measurements import Measurements
 
@@ -21,6 +23,7 @@ class Estimate:
     ``tau`` is the ramp limit that was used: infinite if it was lifted, NaN if the method has none.
     """
 
+    cascade: Cascade
     measured: Measurements
     corrected: Measurements
     difference_m3: FloatArray
@@ -40,6 +43,20 @@ class Estimate:
     def uncorrected_rmse_m(self) -> FloatArray:
         """The same with the measured flows."""
         return _rms((self.uncorrected_m - self.measured.forebay_m)[1:])
+
+    def to_frame(self, step_min: int = 1) -> pd.DataFrame:
+        """The first inflow and each outflow, measured and corrected: means over each step.
+
+        The index is the minute of the step's end.
+        """
+        codes, both = self.cascade.codes, {"measured": self.measured, "corrected": self.corrected}
+        flows = [(codes[0], "inflow", 0), *((code, "outflow", j) for j, code in enumerate(codes))]
+        columns = {
+            f"{code}_{flow}_{state}_m3s": block_means(getattr(each, f"{flow}_m3s")[:, j], step_min)
+            for code, flow, j in flows
+            for state, each in both.items()
+        }
+        return pd.DataFrame(columns, step_ends(len(self.measured_m3s), step_min))
 
 
 def estimate_flows(
@@ -72,7 +89,16 @@ def estimate_flows(
     differences, fits, before, after = map(np.column_stack, zip(*columns, strict=True))
     levels = now.open_loop_m(cascade)
     return Estimate(
-        measured, now, differences, fits, before, after, uncorrected, levels, np.array(taus)
+        cascade,
+        measured,
+        now,
+        differences,
+        fits,
+        before,
+        after,
+        uncorrected,
+        levels,
+        np.array(taus),
     )
 
 
@@ -111,8 +137,7 @@ def held_out_rmse_m(
     Time is cut into blocks. Each of five fits leaves out every fifth one. The first and last
     readings, which close the water balance, always stay in.
     """
-    if not block_h > 0:
-        raise InputError(f"block_h must be above 0, not {block_h}.")
+    require_positive(block_h=block_h)
     levels = measured.forebay_m
     minute = np.arange(len(levels))[:, None]
     inner = (minute > 0) & (minute < np.where(np.isfinite(levels), minute, 0).max(axis=0))

@@ -28,7 +28,7 @@ class GateGovernor(Part):
     power_filter_s: float
     servo_gain_per_s: float
     valve_time_s: float
-    gate_rate_pu_s: float
+    gate_rate_pu_per_s: float
     min_gate_pu: float
     max_gate_pu: float
     max_reference_pu: float
@@ -38,7 +38,7 @@ class GateGovernor(Part):
     def __post_init__(self) -> None:
         require_positive(self, "droop", "proportional_gain", "integral_gain_per_s")
         require_positive(self, "derivative_filter_s", "frequency_filter_s", "power_filter_s")
-        require_positive(self, "servo_gain_per_s", "valve_time_s", "gate_rate_pu_s")
+        require_positive(self, "servo_gain_per_s", "valve_time_s", "gate_rate_pu_per_s")
         require_positive(self, "min_gate_pu", "max_reference_pu")
         require_non_negative(self, "derivative_gain_s", "deadband_pu")
         require_fraction(self, "max_gate_pu")
@@ -56,8 +56,8 @@ class GateGovernor(Part):
             "reference_max": ("reference_demand_pu", 1, self.max_reference_pu),
             "gate_min": ("gate_demand_pu", -1, self.min_gate_pu),
             "gate_max": ("gate_demand_pu", 1, self.max_gate_pu),
-            "gate_closing_rate": ("valve_pu_s", -1, -self.gate_rate_pu_s),
-            "gate_opening_rate": ("valve_pu_s", 1, self.gate_rate_pu_s),
+            "gate_closing_rate": ("valve_pu_per_s", -1, -self.gate_rate_pu_per_s),
+            "gate_opening_rate": ("valve_pu_per_s", 1, self.gate_rate_pu_per_s),
         }
 
     def _blocks(self) -> dict[str, list[Equation]]:
@@ -78,7 +78,7 @@ class GateGovernor(Part):
         def gate_meter(gate_pu: float, feedback_pu: float) -> tuple[float, ...]:
             return watt_meter(gate_pu, feedback_pu)
 
-        @signals("error_rate_pu_s", "gate_demand_pu", "gate_command_pu", "gate_error_pu")
+        @signals("error_rate_pu_per_s", "gate_demand_pu", "gate_command_pu", "gate_error_pu")
         def pid(
             reference_pu: float, feedback_pu: float, gate_integral_pu: float, past_error_pu: float
         ) -> tuple[float, ...]:
@@ -90,17 +90,21 @@ class GateGovernor(Part):
         @rates("gate_integral_pu", "past_error_pu")
         def memory(
             gate_error_pu: float,
-            error_rate_pu_s: float,
+            error_rate_pu_per_s: float,
             gate_demand_pu: float,
             gate_command_pu: float,
         ) -> tuple[float, ...]:
-            return ki * (gate_error_pu + (gate_command_pu - gate_demand_pu) / kp), error_rate_pu_s
+            return ki * (
+                gate_error_pu + (gate_command_pu - gate_demand_pu) / kp
+            ), error_rate_pu_per_s
 
-        @rates("valve_pu_s", "gate_pu")
-        def servo(gate_command_pu: float, gate_pu: float, valve_pu_s: float) -> tuple[float, ...]:
-            valve = self.servo_gain_per_s * (gate_command_pu - gate_pu) - valve_pu_s
-            limit = self.gate_rate_pu_s
-            return valve / self.valve_time_s, clip(valve_pu_s, -limit, limit)
+        @rates("valve_pu_per_s", "gate_pu")
+        def servo(
+            gate_command_pu: float, gate_pu: float, valve_pu_per_s: float
+        ) -> tuple[float, ...]:
+            valve = self.servo_gain_per_s * (gate_command_pu - gate_pu) - valve_pu_per_s
+            limit = self.gate_rate_pu_per_s
+            return valve / self.valve_time_s, clip(valve_pu_per_s, -limit, limit)
 
         meter: Any = watt_meter if self.feedback == "power" else gate_meter
         return {

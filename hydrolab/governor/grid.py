@@ -71,7 +71,7 @@ class GridEvent:
 
     nadir_hz: float
     nadir_s: float
-    rocof_hz_s: float
+    rocof_hz_per_s: float
     response: Response
 
 

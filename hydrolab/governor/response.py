@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 
 import control as ct
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
-from hydrolab._checks import FloatArray, as_series
+from hydrolab._checks import FloatArray, as_series, require_positive
 from hydrolab._errors import InputError, unknown
 from hydrolab.blocks import integrate
 from hydrolab.governor.unit import Unit
@@ -35,6 +36,10 @@ class Response:
             raise unknown("signal", name, self.signals)
         return self.signals[name]
 
+    def to_frame(self) -> pd.DataFrame:
+        """A row per sample, by ``time_s``, with a column for each signal."""
+        return pd.DataFrame(self.signals, pd.Index(self.time_s, name="time_s"))
+
 
 def _seconds_above_zero(time_s: FloatArray, excess: FloatArray) -> float:
     low, high = np.minimum(excess[:-1], excess[1:]), np.maximum(excess[:-1], excess[1:])
@@ -52,10 +57,9 @@ def run(
     rtol: float,
 ) -> Response:
     """Simulate a system that holds ``unit``, and time the unit's limits."""
-    if not (0 < step_s < math.inf and 1e-12 <= rtol <= 1e-2):
-        raise InputError(
-            f"step_s must be above 0 and rtol from 1e-12 to 0.01, not {step_s} and {rtol}."
-        )
+    require_positive(step_s=step_s)
+    if not 1e-12 <= rtol <= 1e-2:
+        raise InputError(f"rtol must be from 1e-12 to 0.01, not {rtol}.")
     steps = max(math.ceil((time_s[-1] - time_s[0]) / step_s - 1e-6), 1)
     if steps > _MOST_SAMPLES:
         raise InputError(f"step_s = {step_s:g} asks for {steps:,} samples. Make it longer.")

@@ -7,7 +7,7 @@ import control as ct
 import numpy as np
 from scipy.optimize import root
 
-from hydrolab._checks import FloatArray, require_non_negative
+from hydrolab._checks import FloatArray, require_finite, require_non_negative
 from hydrolab._errors import InputError, unknown
 from hydrolab.blocks import Equation, Part, clip, integrate
 from hydrolab.dfig import Dfig, StatorDrive, Synchronous
@@ -138,11 +138,10 @@ class Unit(Part):
         raise InputError(f"The unit has no steady state at {given}.")
 
     def _check_inputs(self, inputs: dict[str, float], system: ct.NonlinearIOSystem) -> None:
-        for name, value in inputs.items():
+        for name in inputs:
             if name not in system.input_labels:
                 raise unknown("input", name, system.input_labels)
-            if not np.isfinite(value):
-                raise InputError(f"{name} must be a finite number, not {value}.")
+        require_finite(**inputs)
 
     def linearise(self, **inputs: float) -> ct.StateSpace:
         """The linear model about ``equilibrium(**inputs)``, with the same signal names."""

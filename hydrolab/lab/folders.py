@@ -46,6 +46,12 @@ def read_marker(out: Path, marker: str, kind: str, version: int) -> dict[str, An
     return content
 
 
+def require_records(records: str | Path | None) -> None:
+    """``--records`` is a folder, if it is given."""
+    if records is not None and not Path(records).is_dir():
+        raise InputError(f"--records must be a folder, and {records} is not one.")
+
+
 def require_usable(out: Path, *, ours: bool, force: bool) -> None:
     """Refuse a file, and a folder with somebody else's files in it unless ``force`` is set."""
     try:

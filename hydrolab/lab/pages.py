@@ -31,25 +31,39 @@ def allowance(tolerance: float | list[float] | None) -> str:
     return f"±{float(f'{100 * tolerance:.2g}'):g}%" if tolerance else "exact"
 
 
-def write_page(path: Path, template: str, **context: Any) -> None:
-    """Render one of ``templates/`` into a file."""
+def templates(package: str) -> Environment:
+    """A package's ``templates/``, with every value escaped."""
     environment = Environment(
-        loader=PackageLoader("hydrolab.lab"),
+        loader=PackageLoader(package),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
     environment.filters.update(number=number, allowance=allowance)
-    write_text(path, environment.get_template(template).render(context))
+    return environment
 
 
-def reading_order(item: str) -> list[tuple[bool, int, str]]:
+def write_page(path: Path, template: str, **context: Any) -> None:
+    """Render one of our templates into a file."""
+    write_text(path, templates("hydrolab.lab").get_template(template).render(context))
+
+
+def _reading_order(item: str) -> list[tuple[bool, int, str]]:
     """By chapter, with appendices last; within one, its figures, tables and then sections."""
     kind, _, label = item.partition(" ")
     parts = [(not p.isdigit(), int(p) if p.isdigit() else 0, p) for p in re.findall(r"\w+", label)]
     chapter = parts[:1] if len(parts) > 1 or kind == "Section" else []
     return [*(chapter or [(False, 0, "")]), (kind == "Section", 0, kind), *parts]
+
+
+def by_item(scores: Sequence[Score]) -> dict[str, list[Score]]:
+    """The rows that have a notebook, in reading order."""
+    items: dict[str, list[Score]] = {}
+    for score in sorted(scores, key=lambda score: _reading_order(score.item)):
+        if score.notebook:
+            items.setdefault(score.item, []).append(score)
+    return items
 
 
 def write_index(
@@ -59,13 +73,9 @@ def write_index(
     papers = []
     for ledger in ledgers:
         own = [score for score in scores if score.paper == ledger.name]
-        items: dict[str, list[Score]] = {}
-        for score in sorted(own, key=lambda score: reading_order(score.item)):
-            if score.notebook:
-                items.setdefault(score.item, []).append(score)
         stated = [score for score in own if not score.notebook]
         papers.append(
-            {"ledger": ledger, "totals": totals(own), "computed": items, "stated": stated}
+            {"ledger": ledger, "totals": totals(own), "computed": by_item(own), "stated": stated}
         )
     failed = {name: run.error for name, run in runs.items() if run.error}
     context = {"papers": papers, "totals": totals(scores), "verdicts": VERDICTS, "failed": failed}

@@ -61,8 +61,7 @@ def reproduce(
     costs its own claims only: they get the verdict ``error``.
     """
     out, ledgers = Path(out), _select(papers, items)
-    if records is not None and not Path(records).is_dir():
-        raise InputError(f"--records must be a folder, and {records} is not one.")
+    folders.require_records(records)
     ours = folders.read_marker(out, _MARKER, FORMAT, FORMAT_VERSION) is not None
     folders.require_usable(out, ours=ours, force=force)
     write_json(out / _MARKER, {"format": FORMAT, "format_version": FORMAT_VERSION})

@@ -1,6 +1,5 @@
 """One notebook, one set of parameters, one run folder."""
 
-import hashlib
 import json
 import platform
 import shutil
@@ -16,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 from hydrolab import __version__, _paths
 from hydrolab._errors import InputError
-from hydrolab._files import write_json, write_text
+from hydrolab._files import digest, write_json, write_text
 from hydrolab.lab import folders
 from hydrolab.lab.catalog import Notebook, find_notebook, notebook_names
 
@@ -57,11 +56,6 @@ def read_run(folder: str | Path, *, reused: bool = False) -> Run:
         raise InputError(f"{folder} is not a run folder: it has no run.json or results.json.")
     about = {k: v for k, v in read("report.json").items() if k in ("basis", "figures", "notices")}
     return Run(folder, read("results.json"), **about, error=record.get("error", ""), reused=reused)
-
-
-def digest(content: Any) -> str:
-    """SHA-256 of a JSON value."""
-    return hashlib.sha256(json.dumps(content).encode()).hexdigest()
 
 
 def _tree_hash(

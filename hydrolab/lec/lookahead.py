@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from hydrolab._checks import FloatArray
+from hydrolab._checks import FloatArray, require_count, require_non_negative
 from hydrolab._errors import InputError, unknown
 from hydrolab.damage.unit import STEP_S
 from hydrolab.lec._moves import to_schedule
@@ -35,20 +35,20 @@ class Forecast:
         command_mw: ArrayLike,
         rng: np.random.Generator,
         error_mw: float = 10.0,
-        horizon: int = 12,
+        horizon_steps: int = 12,
         step_s: float = STEP_S,
     ) -> Self:
         """The true command plus an error that grows with the lead, as a random walk.
 
         ``error_mw`` is its standard deviation one hour ahead. It is drawn afresh at each step.
         """
-        if not 0 <= error_mw < np.inf:
-            raise InputError(f"error_mw must be a number, 0 or more, not {error_mw}.")
-        if not isinstance(horizon, int | np.integer) or horizon < 1:
-            raise InputError(f"horizon must be a whole number of steps from 1, not {horizon}.")
+        require_non_negative(error_mw=error_mw)
+        require_count(horizon_steps=horizon_steps)
         task = Task.of(plant, command_mw, step_s)
         command = task.given_mw[task.rows]
-        truth = sliding_window_view(np.pad(command, (0, horizon), mode="edge")[1:], horizon)
+        truth = sliding_window_view(
+            np.pad(command, (0, horizon_steps), mode="edge")[1:], horizon_steps
+        )
         walk = rng.standard_normal(truth.shape).cumsum(axis=1) * np.sqrt(task.step_s / 3600)
         return cls(np.maximum(truth + error_mw * walk, 0.0))
 

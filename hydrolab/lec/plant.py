@@ -5,9 +5,16 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
-from hydrolab._checks import FloatArray, as_series, require_non_negative, require_positive
+from hydrolab._checks import (
+    FloatArray,
+    as_series,
+    require_count,
+    require_non_negative,
+    require_positive,
+)
 from hydrolab._errors import InputError
 from hydrolab.damage import FlowCell, Flywheel, Unit, Wear, step_damage, wear
 from hydrolab.damage.fuzzy import five_minute_rows
@@ -33,8 +40,7 @@ class Plant:
     energy_price_per_mwh: float = 40.0
 
     def __post_init__(self) -> None:
-        if not isinstance(self.unit_count, int | np.integer) or self.unit_count < 1:
-            raise InputError(f"unit_count must be a whole number from 1, not {self.unit_count}.")
+        require_count(self, "unit_count")
         require_positive(self, "min_pu", "max_pu")
         require_non_negative(self, "energy_price_per_mwh")
         if not self.unit.off_pu < self.min_pu <= self.max_pu / 2:
@@ -99,6 +105,15 @@ class Schedule:
     def cost(self) -> float:
         """The sum of ``costs``."""
         return sum(self.costs.values())
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row per step, by the ``time_s`` of its start, with a ``unit_<n>_mw`` for each unit."""
+        columns = {"command_mw": self.command_mw}
+        columns |= {f"unit_{number}_mw": row for number, row in enumerate(self.unit_mw.T, 1)}
+        columns |= {n: getattr(self, n) for n in ("flow_cell_mw", "flywheel_mw", "shortfall_mw")}
+        return pd.DataFrame(
+            columns, pd.Index(self.step_s * np.arange(len(self.unit_mw)), name="time_s")
+        )
 
     def running_costs(self) -> dict[str, FloatArray]:
         """Wear of the ``units``, ``flow_cell`` and ``flywheel`` up to each five-minute mark."""

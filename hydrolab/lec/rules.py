@@ -6,8 +6,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import ArrayLike
 
-from hydrolab._checks import FloatArray, require_fraction, require_non_negative
-from hydrolab._errors import InputError
+from hydrolab._checks import FloatArray, require_count, require_fraction, require_non_negative
 from hydrolab.damage.stores import INITIAL_CHARGE
 from hydrolab.damage.unit import STEP_S
 from hydrolab.lec._moves import nearest_count, to_schedule, within_store
@@ -19,7 +18,7 @@ class RuleSettings:
     """The settings of the thesis's listing. Limits are fractions of a store's power rating.
 
     The listing steers the flow cell towards ``cell_target`` but sizes the move from 50%:
-    ``recentre_from_half`` does the same.
+    ``as_printed`` does the same.
     """
 
     cell_threshold_mw: float = 3.0
@@ -30,16 +29,13 @@ class RuleSettings:
     wheel_limit: float = 0.7
     wheel_recentre_limit: float = 0.1
     filter_steps: int = 4
-    recentre_from_half: bool = False
+    as_printed: bool = False
 
     def __post_init__(self) -> None:
         require_non_negative(self, "cell_threshold_mw", "wheel_threshold_mw")
         require_fraction(self, "cell_charge_limit", "cell_recentre_limit", "cell_target")
         require_fraction(self, "wheel_limit", "wheel_recentre_limit")
-        if not isinstance(self.filter_steps, int | np.integer) or self.filter_steps < 1:
-            raise InputError(
-                f"filter_steps must be a whole number from 1, not {self.filter_steps}."
-            )
+        require_count(self, "filter_steps")
 
 
 def equal_share(plant: Plant, command_mw: ArrayLike, step_s: float = STEP_S) -> Schedule:

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from hydrolab.dispatch import CFS_M3S, FOOT_M, Plant, Schedule, Unit
 from hydrolab.dispatch.curves import efficiency
 from hydrolab.plots import COLOURS, subplots
+from hydrolab.plots._text import legend_below, literal
 
 __all__ = [
     "limits_by_head",
@@ -23,14 +24,6 @@ __all__ = [
 ]
 
 _ZONE: dict[str, Any] = {"color": COLOURS[1], "alpha": 0.18, "linewidth": 0}
-
-
-def _plain(text: str) -> str:
-    return text.replace("$", r"\$")
-
-
-def _legend_below(figure: Figure, axes: Axes, columns: int = 4) -> None:
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=columns)
 
 
 def _shade_zones(axes: Axes, unit: Unit, x: object, head_m: np.ndarray) -> None:
@@ -48,9 +41,9 @@ def limits_by_head(plant: Plant) -> Figure:
         axes.plot(head / FOOT_M, capacity, label="Capacity")
         _shade_zones(axes, unit, head / FOOT_M, head)
         axes.plot(head / FOOT_M, least, "--", color=COLOURS[2], label="Least load")
-        axes.set(title=_plain(unit.name), xlabel="Head (ft)")
+        axes.set(title=literal(unit.name), xlabel="Head (ft)")
     panels[0, 0].set_ylabel("Power (MW)")
-    _legend_below(figure, panels[0, 0])
+    legend_below(figure, panels[0, 0])
     return figure
 
 
@@ -66,12 +59,12 @@ def unit_loads(
     x, label = _time_axis(time[steps])
     for axes, i in zip(panels[:, 0], units, strict=True):
         unit = schedule.plant.units[i]
-        power = schedule.power_mw[steps, i]
+        power = schedule.unit_mw[steps, i]
         axes.plot(x, power, ".-", ms=2, lw=0.4, color="#CCCCCC", mec="C0", mfc="C0", label="Power")
         _shade_zones(axes, unit, x, schedule.head_m[steps])
-        axes.set_ylabel(f"{_plain(unit.name)} (MW)")
+        axes.set_ylabel(f"{literal(unit.name)} (MW)")
     panels[-1, 0].set_xlabel(label)
-    _legend_below(figure, panels[0, 0])
+    legend_below(figure, panels[0, 0])
     return figure
 
 
@@ -86,7 +79,7 @@ def plant_series(panels: Mapping[str, pd.DataFrame]) -> Figure:
     figure, column = subplots(len(panels), sharex=True, squeeze=False)
     for axes, (name, frame) in zip(column[:, 0], panels.items(), strict=True):
         x, label = _time_axis(frame.index)
-        axes.plot(x, frame.to_numpy(), lw=0.7, label=list(map(_plain, frame)))
+        axes.plot(x, frame.to_numpy(), lw=0.7, label=list(map(literal, frame)))
         axes.set_ylabel(name)
         if frame.shape[1] > 1:
             axes.legend(ncols=5, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
@@ -98,9 +91,9 @@ def unit_table(schedule: Schedule) -> pd.DataFrame:
     """A row for each unit: its energy, water, starts, crossings and time in a zone."""
     hours = schedule.step_s / 3600
     columns = {
-        "energy_mwh": schedule.power_mw * hours,
+        "energy_mwh": schedule.unit_mw * hours,
         "running_h": (schedule.unit_flow_m3s > 0) * hours,
-        "mean_flow_cfs": schedule.unit_flow_m3s / CFS_M3S / len(schedule.power_mw),
+        "mean_flow_cfs": schedule.unit_flow_m3s / CFS_M3S / len(schedule.unit_mw),
         "starts": schedule.starts,
         "crossings": schedule.crossings,
         "crossing_s": schedule.crossing_s,
@@ -114,14 +107,14 @@ def monthly(control: Schedule, equal: Schedule, time: pd.DatetimeIndex) -> pd.Da
     """The columns of Tables 1, 2, 3 and 5, by month. A unit's means are over the time it ran."""
     running = control.unit_flow_m3s > 0
     means = {
-        "load_mw": control.power_mw.sum(axis=1),
+        "load_mw": control.delivered_mw,
         "control_pct": 100 * control.efficiency,
         "equal_pct": 100 * equal.efficiency,
         "gain_pct": 100 * (control.efficiency - equal.efficiency),
         "utilisation_pct": 100 * running.any(axis=1),
     }
     for i, name in enumerate(control.plant.names):
-        power, flow = control.power_mw[:, i], control.unit_flow_m3s[:, i]
+        power, flow = control.unit_mw[:, i], control.unit_flow_m3s[:, i]
         means[f"{name}_load_mw"] = np.where(running[:, i], power, np.nan)
         means[f"{name}_efficiency_pct"] = 100 * efficiency(power, flow, control.head_m)
         means[f"{name}_utilisation_pct"] = 100 * running[:, i]
@@ -158,5 +151,5 @@ def trade_off(curves: Mapping[str, pd.DataFrame], points: pd.DataFrame) -> Figur
             axes.plot(row[count], row.water_saved_pct, marker, ms=8, label=label)
         axes.set_xlabel(f"{count.capitalize()} (count)")
     panels[0].set_ylabel("Water saved over equal loading (%)")
-    _legend_below(figure, panels[0], 2)
+    legend_below(figure, panels[0], 2)
     return figure

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from hydrolab._checks import FloatArray
 from hydrolab.lec import Schedule
 from hydrolab.plots import COLOURS, subplots
+from hydrolab.plots._text import literal
 from hydrolab.wind import Response
 
 __all__ = ["bars", "coefficient_histograms", "component_damage", "panels", "schedule"]
@@ -37,13 +38,13 @@ def panels(
             axes.plot(
                 x,
                 y,
-                label=_text(name),
+                label=literal(name),
                 color=COLOURS[n % len(COLOURS)],
                 linestyle=_DASHES[(n if dashed else n // len(COLOURS)) % len(_DASHES)],
                 linewidth=1.4 if np.size(x) < 1000 else 0.8,
                 drawstyle="steps-post" if steps else "default",
             )
-        axes.set_ylabel(_text(label))
+        axes.set_ylabel(literal(label))
         if len(lines) > 1:
             axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)
     grid[-1, 0].set_xlabel(x_label)
@@ -65,9 +66,9 @@ def bars(table: pd.DataFrame, label: str) -> Figure:
     figure, axes = subplots(height=1.6 + len(table) * (0.1 + 0.07 * count + 2 / (len(table) + 8)))
     for n, name in enumerate(table):
         places = np.arange(len(table)) + 0.8 * ((n + 0.5) / count - 0.5)
-        axes.barh(places, table[name], 0.8 / count, label=_text(name))
-    axes.set_yticks(range(len(table)), [_text(name) for name in table.index])
-    axes.set(xlabel=_text(label), ylim=(len(table) - 0.4, -0.6))
+        axes.barh(places, table[name], 0.8 / count, label=literal(name))
+    axes.set_yticks(range(len(table)), [literal(name) for name in table.index])
+    axes.set(xlabel=literal(label), ylim=(len(table) - 0.4, -0.6))
     axes.axvline(0, color="black", linewidth=0.8)
     axes.grid(axis="y", visible=False)
     if count > 1:
@@ -103,8 +104,3 @@ def _histogram(axes: Axes, values: FloatArray, name: str) -> None:
     axes.stairs(counts, edges, fill=True, label=name)
     axes.axvline(0, color="black", linewidth=0.8)
     axes.set(ylabel="Windows (count)", title=name)
-
-
-def _text(name: object) -> str:
-    """Never taken for mathematics."""
-    return str(name).replace("$", r"\$")

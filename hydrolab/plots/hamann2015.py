@@ -12,6 +12,7 @@ from hydrolab._checks import FloatArray
 from hydrolab.cascade import Cascade, Planes, Trajectory
 from hydrolab.estimation import Estimate
 from hydrolab.plots import COLOURS, subplots
+from hydrolab.plots._text import legend_below, literal
 
 __all__ = ["by_dam", "planes_3d", "shares", "stage_fits", "stage_levels", "trace"]
 
@@ -34,14 +35,6 @@ def trace(axes: Any, by_minute: FloatArray, **style: Any) -> None:
         axes.xaxis.set_major_locator(MultipleLocator(24))
 
 
-def _legend(figure: Figure, axes: Any, columns: int = 4) -> None:
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=columns)
-
-
-def _literal(name: str) -> str:
-    return name.replace("$", r"\$")
-
-
 def by_dam(
     cascade: Cascade, series: Mapping[str, FloatArray], label: str, *, limits: bool = False
 ) -> Figure:
@@ -58,13 +51,13 @@ def by_dam(
         for limit in (dam.min_forebay_m, dam.max_forebay_m) if limits else ():
             if low - 0.5 < limit < high + 0.5:
                 axes.axhline(limit, color=RED, linewidth=0.8, linestyle="--")
-        axes.set_title(_literal(dam.name))
+        axes.set_title(literal(dam.name))
         axes.set(xlabel="Time (h)" * (j >= count - columns), ylabel=label * (j % columns == 0))
     for axes in grid.flat[count:]:
         axes.remove()
     if limits:
         grid[0, 0].plot([], [], color=RED, linewidth=0.8, linestyle="--", label="Limit")
-    _legend(figure, grid[0, 0])
+    legend_below(figure, grid[0, 0])
     return figure
 
 
@@ -72,7 +65,7 @@ def shares(run: Trajectory) -> Figure:
     """Each plant's share of generation, stacked with the first dam on top."""
     figure, axes = subplots(height=4.6)
     power, hours = run.power_mw[::5, ::-1], np.arange(0, run.load_mw.size, 5) / 60
-    names = [_literal(dam.name) for dam in run.cascade.dams][::-1]
+    names = [literal(dam.name) for dam in run.cascade.dams][::-1]
     colours = [COLOURS[j % len(COLOURS)] for j in range(len(names))][::-1]
     axes.stackplot(hours, 100 * power.T / power.sum(axis=1), labels=names, colors=colours)
     equal = run.cascade.power_mw(run.turbine_m3s.mean(), run.head_m.mean(axis=0))[::-1]
@@ -126,7 +119,7 @@ def stage_fits(stages: Mapping[str, Estimate], dam: int) -> Figure:
         trace(left, found.difference_m3[:, dam] / 1e6, color=BLACK, label="Difference function")
         trace(left, found.fitted_m3[:, dam] / 1e6, color=BLUE, label="Fitted")
         trace(right, np.diff(found.fitted_m3[:, dam]) / 60, color=BLUE, label="Correction")
-    _legend(figure, grid[0, 0])
+    legend_below(figure, grid[0, 0])
     return figure
 
 
@@ -139,5 +132,5 @@ def stage_levels(stages: Mapping[str, Estimate], dam: int) -> Figure:
         trace(left, found.forebay_m[:, dam], color=BLUE, label="Estimated")
         trace(right, found.measured_m3s[:, dam], color=BLACK, label="Measured")
         trace(right, found.estimated_m3s[:, dam], color=BLUE, label="Estimated")
-    _legend(figure, grid[0, 0])
+    legend_below(figure, grid[0, 0])
     return figure

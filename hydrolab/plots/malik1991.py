@@ -7,9 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from hydrolab.plots import COLOURS, subplots
-from hydrolab.ppc import Costing
-from hydrolab.ppc.results import LoadCurves
-from hydrolab.ppc.storage import Reservoir
+from hydrolab.ppc import Costing, LoadCurves, Reservoir
 
 __all__ = ["load_curves", "stairs", "summary"]
 

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from hydrolab.plots import COLOURS, subplots
+from hydrolab.plots._text import literal
 
 __all__ = ["heat_map", "index_bars", "response_curves", "tornado"]
 
@@ -22,7 +23,7 @@ _MARKERS = "os^Dv<>P"
 def _label(name: Any, labels: Labels = None, width: int = 40) -> str:
     """Wrapped, and never taken for mathematics."""
     text = (labels or {}).get(name, f"{name:.4g}" if isinstance(name, float) else str(name))
-    return textwrap.fill(text, width, max_lines=3, placeholder="...").replace("$", r"\$")
+    return literal(textwrap.fill(text, width, max_lines=3, placeholder="..."))
 
 
 def _number(value: float) -> str:

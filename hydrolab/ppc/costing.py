@@ -51,9 +51,9 @@ def production_cost(
         length = period.hours / period_h if period_h else 1.0
         scale = [length * (unit.states.up if equivalent_energy else 1.0) for unit in units]
         order, unserved, reservoirs = _schedule(units, period, step_mw, habits, scale, clustering)
-        by_unit = tuple(map(UnitCosting.of, sorted(order, key=lambda slot: slot.index)))
+        by_unit = tuple(map(UnitCosting._of, sorted(order, key=lambda slot: slot.index)))
         demand = period.hours * Curves.of_load(period, step_mw, habits, 0).remaining_mw
-        indices = asdict(Reliability.of(unserved, period.hours))
+        indices = asdict(Reliability._of(unserved, period.hours))
         parts.append(Costing(**indices, demand_mwh=demand, step_mw=step_mw, units=by_unit))
     if len(parts) > 1:
         return weighted_sum(parts, [1.0] * len(parts))
@@ -68,7 +68,7 @@ def reliability(units: Sequence[Unit], load: Load, *, step_mw: float | None = No
     curves = Curves.of_load(load, choose_step(units, load, step_mw), Conventions(), 0)
     for unit in units:
         curves = curves.with_generator(unit, unit.states).trimmed()
-    return Reliability.of(curves, load.hours)
+    return Reliability._of(curves, load.hours)
 
 
 def _require_units(units: Sequence[Unit]) -> None:

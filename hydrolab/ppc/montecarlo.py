@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hydrolab._checks import FloatArray
+from hydrolab._checks import FloatArray, require_count, require_non_negative
 from hydrolab._errors import InputError
 from hydrolab.ppc.costing import production_cost
 from hydrolab.ppc.load import Load
@@ -21,14 +21,14 @@ _BATCHES = 30
 _T_95 = 2.045  # Student's t, two-sided, for 29 degrees of freedom
 
 
-class Estimate(NamedTuple):
+class SampleMean(NamedTuple):
     """A mean, and the half-width of its 95% confidence interval."""
 
     mean: float
     margin: float
 
     @classmethod
-    def of(cls, batches: FloatArray) -> "Estimate":
+    def _of(cls, batches: FloatArray) -> "SampleMean":
         """From the means of independent batches."""
         return cls(float(batches.mean()), _T_95 * float(batches.std(ddof=1)) / math.sqrt(_BATCHES))
 
@@ -37,14 +37,14 @@ class Estimate(NamedTuple):
 class Simulation:
     """Estimates of the ``Costing`` fields of the same names. Tuples are by unit, as given."""
 
-    lolp: Estimate
-    lolf_per_h: Estimate
-    eue_mwh: Estimate
-    charged_mwh: Estimate
-    start_up_cost: Estimate
-    total_cost: Estimate
-    energy_mwh: tuple[Estimate, ...]
-    starts: tuple[Estimate, ...]
+    lolp: SampleMean
+    lolf_per_h: SampleMean
+    eue_mwh: SampleMean
+    charged_mwh: SampleMean
+    start_up_cost: SampleMean
+    total_cost: SampleMean
+    energy_mwh: tuple[SampleMean, ...]
+    starts: tuple[SampleMean, ...]
 
 
 def simulate(
@@ -68,8 +68,8 @@ def simulate(
 
     if load.step_h is None:
         raise InputError("simulate needs a chronological load: use Load.from_series.")
-    if samples < 1 or not 0 <= reserve_h < math.inf:
-        raise InputError("samples must be 1 or more, and reserve_h 0 or more.")
+    require_count(samples=samples)
+    require_non_negative(reserve_h=reserve_h)
     thermal, limited, rule = _operating_rule(units, load, period_h)
     ranked, split = [units[index] for index in thermal + limited], len(thermal)
     fleet = np.zeros((_BATCHES, len(units)), UNIT)
@@ -95,16 +95,16 @@ def simulate(
     )
     as_given = fleet[:, np.argsort(thermal + limited)]
     return Simulation(
-        lolp=Estimate.of(loss_h / load.hours),
-        lolf_per_h=Estimate.of(events / load.hours),
-        eue_mwh=Estimate.of(unserved),
-        charged_mwh=Estimate.of(fleet["charged"].sum(axis=1) / passes),
-        start_up_cost=Estimate.of(start_up),
-        total_cost=Estimate.of(
+        lolp=SampleMean._of(loss_h / load.hours),
+        lolf_per_h=SampleMean._of(events / load.hours),
+        eue_mwh=SampleMean._of(unserved),
+        charged_mwh=SampleMean._of(fleet["charged"].sum(axis=1) / passes),
+        start_up_cost=SampleMean._of(start_up),
+        total_cost=SampleMean._of(
             running + start_up + priced("starts", "shut_down_cost_per_mw", True)
         ),
-        energy_mwh=tuple(map(Estimate.of, as_given["energy"].T / passes)),
-        starts=tuple(map(Estimate.of, as_given["starts"].T / passes)),
+        energy_mwh=tuple(map(SampleMean._of, as_given["energy"].T / passes)),
+        starts=tuple(map(SampleMean._of, as_given["starts"].T / passes)),
     )
 
 

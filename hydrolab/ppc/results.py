@@ -34,7 +34,7 @@ class Reliability:
     eue_mwh: float
 
     @classmethod
-    def of(cls, unserved: Curves, hours: float) -> "Reliability":
+    def _of(cls, unserved: Curves, hours: float) -> "Reliability":
         """From the curves of the load that remains after every unit."""
         lolp, lolf, _ = unserved.values[:, unserved.zero - unserved.habits.loss_at_equality]
         eue_mwh = hours * unserved.remaining_mw
@@ -76,7 +76,7 @@ class UnitCosting:
         return self.fuel_cost + self.om_cost + self.start_up_cost + self.shut_down_cost
 
     @classmethod
-    def of(cls, slot: Slot) -> "UnitCosting":
+    def _of(cls, slot: Slot) -> "UnitCosting":
         """Eqs. 2.12 to 2.14, from the unit's final curves."""
         unit, curves, energy = slot.unit, slot.curves, slot.energy_mwh
         calls = max(0.0, curves.calls_per_h) * slot.share

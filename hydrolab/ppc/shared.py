@@ -5,7 +5,7 @@ from dataclasses import replace
 from math import comb
 from typing import Any
 
-from hydrolab._errors import InputError
+from hydrolab._checks import require_count
 from hydrolab.ppc.costing import production_cost
 from hydrolab.ppc.load import Load
 from hydrolab.ppc.results import Costing, UnitCosting, weighted_sum
@@ -21,8 +21,7 @@ def shared_reservoir_cost(
     are weighted binomially. The plant is the last entry of the result's ``units``. ``options``
     are those of ``production_cost``.
     """
-    if count < 1:
-        raise InputError(f"count must be 1 or more, not {count}.")
+    require_count(count=count)
     down = plant.forced_outage_rate
     cases, weights = [], []
     for up in range(count + 1):

@@ -22,7 +22,7 @@ class Stair:
     price_per_mwh: FloatArray
 
     @classmethod
-    def of(cls, steps: Sequence[tuple[float, float]]) -> "Stair":
+    def _of(cls, steps: Sequence[tuple[float, float]]) -> "Stair":
         """From the width and the price of each step."""
         widths, prices = [width for width, _ in steps], [price for _, price in steps]
         return cls(np.cumsum([0.0, *widths]), np.array(prices, dtype=float))
@@ -78,9 +78,11 @@ def operate(order: Sequence[Slot], slot: Slot, maximum_mwh: float) -> Reservoir:
     discharging = [step for step in discharging if step.energy_mwh < -SLACK_MWH]
 
     eta = unit.efficiency
-    cost = Stair.of([(eta * s.energy_mwh, s.slot.cost_per_mwh / eta) for s in charging])  # 5.5, 5.6
+    cost = Stair._of(
+        [(eta * s.energy_mwh, s.slot.cost_per_mwh / eta) for s in charging]
+    )  # 5.5, 5.6
     initial = (slot.energy_mwh, above[0].cost_per_mwh if above else math.inf)
-    benefit = Stair.of([initial, *((-s.energy_mwh, s.slot.cost_per_mwh) for s in discharging)])
+    benefit = Stair._of([initial, *((-s.energy_mwh, s.slot.cost_per_mwh) for s in discharging)])
     level, limit = optimal_level(cost, benefit, maximum_mwh)
 
     if level >= slot.energy_mwh - 2 * SLACK_MWH:

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.interpolate import RBFInterpolator, RectBivariateSpline
 from scipy.spatial import ConvexHull
 
-from hydrolab._checks import FloatArray, as_series
+from hydrolab._checks import BoolArray, FloatArray, as_series
 from hydrolab._errors import InputError
 
 Polygon = tuple[tuple[float, float], ...]
@@ -91,11 +91,11 @@ class HillChart:
         """This chart with more exclusion zones, each a list of (N_ed, Q_ed) corners."""
         return replace(self, zones=self.zones + tuple(_polygon(z, "A zone") for z in zones))
 
-    def covers(self, n_ed: ArrayLike, q_ed: ArrayLike) -> NDArray[np.bool_]:
+    def covers(self, n_ed: ArrayLike, q_ed: ArrayLike) -> BoolArray:
         """Whether each point is inside the outline."""
         return _inside(self.outline, n_ed, q_ed)
 
-    def allows(self, n_ed: ArrayLike, q_ed: ArrayLike) -> NDArray[np.bool_]:
+    def allows(self, n_ed: ArrayLike, q_ed: ArrayLike) -> BoolArray:
         """Whether each point is inside the outline and outside every exclusion zone."""
         allowed = self.covers(n_ed, q_ed)
         for zone in self.zones:
@@ -113,7 +113,7 @@ def _polygon(corners: Any, what: str) -> Polygon:
     return tuple((n, q) for n, q in array.tolist())
 
 
-def _inside(polygon: Polygon, n_ed: ArrayLike, q_ed: ArrayLike) -> NDArray[np.bool_]:
+def _inside(polygon: Polygon, n_ed: ArrayLike, q_ed: ArrayLike) -> BoolArray:
     """A point is inside if a ray from it crosses an odd number of edges."""
     x, y = np.broadcast_arrays(n_ed, q_ed)
     inside = np.zeros(x.shape, dtype=bool)

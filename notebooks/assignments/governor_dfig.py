@@ -173,11 +173,11 @@ plt.show()
 
 
 # %% nbgrader={"grade": false, "grade_id": "tune_speed_loop", "locked": false, "schema_version": 3, "solution": true}
-def tune_speed_loop(inertia_s, crossover_rad_s, margin_deg):
+def tune_speed_loop(inertia_s, crossover_rad_per_s, margin_deg):
     """Returns (kp, ki)."""
     ### BEGIN SOLUTION
-    size, margin = 2 * inertia_s * crossover_rad_s, np.radians(margin_deg)
-    return size * np.sin(margin), size * crossover_rad_s * np.cos(margin)
+    size, margin = 2 * inertia_s * crossover_rad_per_s, np.radians(margin_deg)
+    return size * np.sin(margin), size * crossover_rad_per_s * np.cos(margin)
     ### END SOLUTION
 
 

@@ -25,7 +25,7 @@ from typing import Optional
 import numpy as np
 import pandas as pd
 
-from hydrolab.datasets.bechtel2014 import HEAD_M, stand_in, table, yellowtail
+from hydrolab.datasets.bechtel2014 import HEAD_M, stand_in_setpoints, table, yellowtail
 from hydrolab.dispatch import FOOT_M, dispatch, equal_loading
 from hydrolab.plots import subplots
 from hydrolab.plots.bechtel2014 import monthly
@@ -58,7 +58,7 @@ def confined(unit, above):
 
 def stay_below(plant, setpoint, head_m, online):
     best = dispatch(plant, setpoint, head_m, online)  # stands where no zone can be avoided
-    power, flow = best.power_mw.copy(), best.unit_flow_m3s.copy()
+    power, flow = best.unit_mw.copy(), best.unit_flow_m3s.copy()
     left = np.ones(len(setpoint), bool)
     for above in (list(each) for count in range(5) for each in combinations(range(4), count)):
         units = tuple(confined(unit, i in above) for i, unit in enumerate(plant.units))
@@ -66,8 +66,8 @@ def stay_below(plant, setpoint, head_m, online):
         now = left & online.iloc[:, above].all(axis=1) & setpoint.between(least, most)
         if now.any():
             found = dispatch(replace(plant, units=units), setpoint[now], head_m, online[now])
-            power[now], flow[now], left[now] = found.power_mw, found.unit_flow_m3s, False
-    return replace(best, power_mw=power, unit_flow_m3s=flow, proven=np.zeros_like(left))
+            power[now], flow[now], left[now] = found.unit_mw, found.unit_flow_m3s, False
+    return replace(best, unit_mw=power, unit_flow_m3s=flow, proven=np.zeros_like(left))
 
 
 # %% [markdown]
@@ -83,7 +83,7 @@ share = (carried / 100 / table("2").load_mw).to_numpy()
 def months(controller, least_mw=0.0, variability=1.0):
     limited, found = plant.with_units(min_mw=least_mw), []
     for k in range(seed, seed + seeds):
-        setpoint, online = stand_in(np.random.default_rng(k), variability=variability)
+        setpoint, online = stand_in_setpoints(np.random.default_rng(k), variability=variability)
         setpoint = setpoint * share[setpoint.index.month - 5]
         both = (f(limited, setpoint, HEAD_M, online) for f in (controller, equal_loading))
         found.append(monthly(*both, setpoint.index))
@@ -138,7 +138,7 @@ excess = np.transpose([each.equal_pct - printed.equal_pct for each in grid])
 implied = [np.interp(n, row, scales) for n, row in zip(table("5").sum(axis=1), counts, strict=True)]
 needed = [np.interp(0, -row, scales) for row in excess]
 
-setpoint, online = stand_in(np.random.default_rng(seed))
+setpoint, online = stand_in_setpoints(np.random.default_rng(seed))
 heads = [equal_loading(plant, setpoint, head_m, online) for head_m in (HEAD_M, 460 * FOOT_M)]
 ours, highest = (monthly(each, each, setpoint.index).equal_pct for each in heads)
 gaps = {

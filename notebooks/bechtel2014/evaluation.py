@@ -27,7 +27,7 @@ from typing import Optional
 import numpy as np
 import pandas as pd
 
-from hydrolab.datasets.bechtel2014 import stand_in, table, yellowtail
+from hydrolab.datasets.bechtel2014 import stand_in_setpoints, table, yellowtail
 from hydrolab.dispatch import FOOT_M, dispatch, equal_loading
 from hydrolab.plots import subplots
 from hydrolab.plots.bechtel2014 import monthly, plant_series, unit_loads
@@ -55,7 +55,7 @@ def evaluate(setpoint, online):
     return control, equal, monthly(control, equal, setpoint.index)
 
 
-records = [stand_in(np.random.default_rng(seed + k)) for k in range(seeds)]
+records = [stand_in_setpoints(np.random.default_rng(seed + k)) for k in range(seeds)]
 runs = [evaluate(*record) for record in records]
 by_seed = pd.concat([months for *_, months in runs]).groupby("month", sort=False)
 months, (setpoint, online), (control, equal, _) = by_seed.mean(), records[0], runs[0]
@@ -78,7 +78,7 @@ report.values(mean_gain_pct=gains.gain_pct.mean(), crossings=crossings.sum(), di
 # %%
 june = time.month == 6
 report.figure("Figure 5", unit_loads(control, time, [2], june), "Unit 3 and its zone in June")
-u3 = control.power_mw[june, 2]
+u3 = control.unit_mw[june, 2]
 on_edge = np.isclose(u3[:, None], plant.units[2].limits_mw(head_m)[1:3]).any(axis=1)
 report.values(
     u3_bumps_against_zone=on_edge.sum() > control.in_zone[june, 2].sum(),
@@ -106,7 +106,7 @@ for least in (0, 2, 5, 8, 10, 12):
         "gain_pct": 100 * (best.mean_efficiency - even.mean_efficiency),
         "crossings": best.crossings.sum(),
         "unmet_pct": 100 * best.unmet.mean(),
-        **(best.power_mw.sum(axis=0) / online.sum()).add_suffix("_mw"),
+        **(best.unit_mw.sum(axis=0) / online.sum()).add_suffix("_mw"),
     }
 floors = pd.DataFrame(rows).T.rename_axis("least_mw")
 report.table("least load", floors, digits=3)

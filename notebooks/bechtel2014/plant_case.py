@@ -21,7 +21,7 @@ from typing import Optional
 
 import numpy as np
 
-from hydrolab.datasets.bechtel2014 import stand_in, yellowtail
+from hydrolab.datasets.bechtel2014 import stand_in_setpoints, yellowtail
 from hydrolab.dispatch import FOOT_M, dispatch, equal_loading
 from hydrolab.report import Report
 
@@ -36,7 +36,7 @@ out: Optional[Path] = None  # Folder for the results
 # %%
 report = Report(out, basis="stand-in")
 plant = yellowtail(zone_width=zone_width).with_units(min_mw=least_mw)
-setpoint, online = stand_in(np.random.default_rng(seed))
+setpoint, online = stand_in_setpoints(np.random.default_rng(seed))
 step = np.arange(len(setpoint))
 used = step // 144 % every == 0
 control, equal = (

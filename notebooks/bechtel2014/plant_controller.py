@@ -24,8 +24,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from hydrolab.datasets.bechtel2014 import HEAD_M, afterbay, stand_in, yellowtail
-from hydrolab.dispatch import FOOT_M, Rules, Status, Survey, run_controller
+from hydrolab.datasets.bechtel2014 import HEAD_M, afterbay, stand_in_setpoints, yellowtail
+from hydrolab.dispatch import FOOT_M, ControllerSettings, Status, Survey, run_controller
 from hydrolab.plots import COLOURS, subplots
 from hydrolab.plots.bechtel2014 import plant_series
 from hydrolab.report import Report
@@ -45,7 +45,7 @@ out: Optional[Path] = None  # Folder for the results
 
 # %%
 report, rng, plant = Report(out, basis="stand-in"), np.random.default_rng(seed), yellowtail()
-setpoint = stand_in(rng, variability=2)[0].loc["2013-12-02":"2013-12-03"]
+setpoint = stand_in_setpoints(rng, variability=2)[0].loc["2013-12-02":"2013-12-03"]
 status = np.full((len(setpoint), 4), Status.AUTO)
 status[180:216, 3] = Status.UNAVAILABLE
 asked = []
@@ -56,8 +56,8 @@ def operator(transition):
     return True if transition.action != "stop" or asked.count(transition) > 1 else None
 
 
-rules = Rules(reserve_mw=reserve_mw)
-run = run_controller(plant, setpoint, HEAD_M, status, rules=rules, approve=operator)
+settings = ControllerSettings(reserve_mw=reserve_mw)
+run = run_controller(plant, setpoint, HEAD_M, status, settings=settings, approve=operator)
 log = pd.DataFrame(asdict(t) | {"outcome": outcome, "at": at} for t, outcome, at in run.log)
 report.table("transitions", log, rows=8)
 

@@ -27,7 +27,7 @@ from typing import Optional
 import numpy as np
 import pandas as pd
 
-from hydrolab.datasets.bechtel2014 import HEAD_M, stand_in, yellowtail
+from hydrolab.datasets.bechtel2014 import HEAD_M, stand_in_setpoints, yellowtail
 from hydrolab.dispatch import Prices, Status, commit, dispatch, equal_loading, run_controller
 from hydrolab.plots.bechtel2014 import summary, trade_off, unit_loads
 from hydrolab.report import Report
@@ -46,7 +46,9 @@ out: Optional[Path] = None  # Folder for the results
 
 # %%
 report, plant = Report(out, basis="stand-in"), yellowtail().with_units(min_mw=least_mw)
-setpoint, online = (each.iloc[: 144 * days] for each in stand_in(np.random.default_rng(seed)))
+setpoint, online = (
+    each.iloc[: 144 * days] for each in stand_in_setpoints(np.random.default_rng(seed))
+)
 known = {
     "Equal loading": equal_loading(plant, setpoint, HEAD_M, online),
     "Report: generation control": dispatch(plant, setpoint, HEAD_M, online),

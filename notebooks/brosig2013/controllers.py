@@ -43,7 +43,7 @@ days: int = 14  # Length of each stand-in (days) in [2, 730]
 seed: int = 100  # First seed in [0, inf)
 seeds: int = 3  # Stand-ins to average over (count) in [1, 200]
 error_mw: float = 10.0  # Forecast error an hour ahead (MW) in [0, 200]
-horizon: int = 12  # Five-minute steps of forecast (count) in [1, 288]
+horizon_steps: int = 12  # Five-minute steps of forecast (count) in [1, 288]
 interest: float = 0.05  # Yearly discount rate, assumed (fraction) in [0, 0.5]
 years: int = 20  # Life of the investment in storage, assumed (years) in [1, 100]
 out: Optional[Path] = None  # Folder for the results
@@ -53,8 +53,8 @@ report = Report(out, basis="stand-in")
 plant = brosig2013.plant()
 cases = []
 for rng in map(np.random.default_rng, range(seed, seed + seeds)):
-    command = brosig2013.unit_stand_ins(rng, days).sum(axis=0)
-    cases.append((command, lec.Forecast.with_error(plant, command, rng, error_mw, horizon)))
+    command = brosig2013.stand_in_units(rng, days).sum(axis=0)
+    cases.append((command, lec.Forecast.with_error(plant, command, rng, error_mw, horizon_steps)))
 
 
 def yearly(costs):

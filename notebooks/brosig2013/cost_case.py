@@ -61,7 +61,7 @@ plant = replace(
 # wear, and the payback sets it against their purchase price, with no interest.
 
 # %%
-units = brosig2013.unit_stand_ins(np.random.default_rng(seed), days)
+units = brosig2013.stand_in_units(np.random.default_rng(seed), days)
 baseline = sum(damage.wear(plant.unit, row).cost for row in units)
 helped, alone = (lec.rule(each, units.sum(axis=0)) for each in (plant, plant.without_storage()))
 gain = alone.cost - helped.cost

@@ -39,17 +39,17 @@ seeds: int = 10  # Stand-ins for Table 6.2 (count) in [1, 200]
 cost_sets: int = 50  # Sets of component costs for Table 6.2 (count) in [1, 1000]
 coupling: float = 0.0  # Share of ramps that the units have in common (fraction) in [0, 1]
 half_way: float = 1.0  # Rough-zone duty that is from starts and stops (fraction) in [0, 1]
-listing: bool = False  # Size the flow cell's return to 70% from 50%, as the listing does
+as_printed: bool = False  # Size the flow cell's return to 70% from 50%, as the listing does
 out: Optional[Path] = None  # Folder for the results
 
 # %%
 report = Report(out, basis="stand-in")
-plant, settings = brosig2013.plant(), lec.RuleSettings(recentre_from_half=listing)
+plant, settings = brosig2013.plant(), lec.RuleSettings(as_printed=as_printed)
 
 
 def simulate(seed, half_way=half_way):
     rng = np.random.default_rng(seed)
-    units = brosig2013.unit_stand_ins(rng, days, coupling=coupling, half_way=half_way)
+    units = brosig2013.stand_in_units(rng, days, coupling=coupling, half_way=half_way)
     plans = [
         lec.rule(p, units.sum(axis=0), settings=settings) for p in (plant, plant.without_storage())
     ]
@@ -250,4 +250,4 @@ report.values(whole_starts_saving_pct=other["median"], show=False)
 # ## What to try
 #
 # 1. Raise `coupling` to 0.8, so that the units ramp together. Does the rule gain or lose?
-# 2. Set `listing` to true. Where does the flow cell's charge settle?
+# 2. Set `as_printed` to true. Where does the flow cell's charge settle?

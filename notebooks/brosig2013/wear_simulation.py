@@ -36,7 +36,7 @@ out: Optional[Path] = None  # Folder for the results
 # %%
 report = Report(out, basis="stand-in")
 plant = brosig2013.plant()
-unit, records = plant.unit, brosig2013.unit_stand_ins(np.random.default_rng(seed), days)
+unit, records = plant.unit, brosig2013.stand_in_units(np.random.default_rng(seed), days)
 power = records[1]
 lost = damage.step_damage(unit, power)
 cost, hours = lost @ unit.costs, np.arange(power.size) / 12
@@ -90,7 +90,7 @@ report.values(
 # cancels some wear. It changes the cost by this much:
 
 # %%
-signed = damage.step_damage(unit, power, signed_ramps=True).sum(axis=0) @ unit.costs
+signed = damage.step_damage(unit, power, as_printed=True).sum(axis=0) @ unit.costs
 report.values(signed_ramps_change_pct=100 * (signed / worn.cost - 1), digits=2)
 
 # %% [markdown]

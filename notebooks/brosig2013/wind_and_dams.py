@@ -48,8 +48,8 @@ out: Optional[Path] = None  # Folder for the results
 # %%
 report = Report(out, basis="records" if records else "stand-in")
 names, rng = brosig2013.dam_names(), np.random.default_rng(seed)
-made_grid = brosig2013.grid_stand_in(rng, days)
-made_dams = brosig2013.dam_stand_ins(rng, made_grid)
+made_grid = brosig2013.stand_in_grid(rng, days)
+made_dams = brosig2013.stand_in_dams(rng, made_grid)
 grid, dams, window = made_grid, made_dams, 288
 if records:
     grid, dams, notes = read_balancing(Folder(records), year, names)
@@ -89,7 +89,7 @@ report.values(
 # No public record has single units, so this figure is always the stand-in.
 
 # %%
-units = [brosig2013.split_among_units(rng, code, made_dams[code]) for code in made_dams]
+units = [brosig2013.stand_in_dam_units(rng, code, made_dams[code]) for code in made_dams]
 by_unit = pd.concat([correlations(each, made_grid) for each in units])
 top = by_unit.sort_values("Change in wind error").head(40).rename_axis("unit")
 figure = bars(top, "Correlation with the change in output")

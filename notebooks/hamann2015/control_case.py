@@ -24,8 +24,8 @@ import numpy as np
 
 from hydrolab import mpc
 from hydrolab.cascade import baseline, compare, ramping_score
-from hydrolab.datasets.brosig2013 import grid_stand_in
-from hydrolab.datasets.hamann2015 import mid_columbia, stand_in
+from hydrolab.datasets.brosig2013 import stand_in_grid
+from hydrolab.datasets.hamann2015 import mid_columbia, stand_in_scenario
 from hydrolab.report import Report
 
 # %% tags=["parameters"]
@@ -51,11 +51,11 @@ out: Optional[Path] = None  # Folder for the results
 
 # %%
 report = Report(out, basis="stand-in")
-river, forecast = mid_columbia(), stand_in(days)
+river, forecast = mid_columbia(), stand_in_scenario(days)
 river = river.changed(max_ramp_m3s_per_h=dict.fromkeys(river.codes[1:], ramp_m3s_per_h or np.inf))
 wind_rng, river_rng = np.random.default_rng(seed).spawn(2)
 whole_days, minutes = int(np.ceil(days)), np.arange(forecast.minutes)
-error_mw = grid_stand_in(wind_rng, whole_days).error_mw.to_numpy()
+error_mw = stand_in_grid(wind_rng, whole_days).error_mw.to_numpy()
 error_mw = wind * np.interp(minutes, 5 * np.arange(error_mw.size), error_mw)
 error_m3s = river_rng.normal(0, inflow_error_m3s, (whole_days, 7)) * [1, *[0.1] * 6]
 actual = replace(

@@ -28,7 +28,7 @@ import numpy as np
 import pandas as pd
 
 from hydrolab import mpc
-from hydrolab.datasets.hamann2015 import mid_columbia, stand_in
+from hydrolab.datasets.hamann2015 import mid_columbia, stand_in_scenario
 from hydrolab.plots.hamann2015 import by_dam
 from hydrolab.report import Report
 
@@ -40,7 +40,7 @@ out: Optional[Path] = None  # Folder for the results
 
 # %%
 report = Report(out, basis="stand-in")
-river, normal = mid_columbia(), stand_in(hours / 24)
+river, normal = mid_columbia(), stand_in_scenario(hours / 24)
 full = replace(normal, start_forebay_m=river["max_forebay_m"])
 outside = normal.start_forebay_m + np.array([0, 0, 0, 0.25, -1.5, 0, 0])
 cases = {

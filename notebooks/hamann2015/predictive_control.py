@@ -28,7 +28,7 @@ import pandas as pd
 
 from hydrolab import mpc
 from hydrolab.cascade import BASELINES, baseline, compare, ramping_score
-from hydrolab.datasets.hamann2015 import mid_columbia, stand_in, table_2_2
+from hydrolab.datasets.hamann2015 import mid_columbia, stand_in_scenario, table
 from hydrolab.estimation import replay_history
 from hydrolab.plots import subplots
 from hydrolab.plots.hamann2015 import by_dam, shares, trace
@@ -52,7 +52,7 @@ out: Optional[Path] = None  # Folder for the results
 
 # %%
 report = Report(out, basis="records" if records else "stand-in")
-printed = table_2_2()
+printed = table("2-2")
 weights = mpc.discharge_weights(printed.efficiency, printed.area_km2)
 report.values(
     weight=pd.Series(weights, printed.index[:-1]),
@@ -78,7 +78,7 @@ if records:
     for note in period.notes + history.notes:
         report.notice(note)
 else:
-    scenario, references = stand_in(days), {}
+    scenario, references = stand_in_scenario(days), {}
 references |= {rule: baseline(river, scenario, rule) for rule in BASELINES}
 reference = next(iter(references.values()))
 name = "Replayed record" if records else "Baseline (hold)"
@@ -160,21 +160,21 @@ axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
 report.figure("Figure 2-8", figure, "Net energy stored")
 
 # %%
-table = pd.DataFrame(index=printed.index)
-table["ramping_reference"] = ramping_score(reference.turbine_m3s)
-table["ramping_controller"] = ramping_score(run.turbine_m3s)
-table["ramping_ratio"] = table.ramping_controller / table.ramping_reference
-table["pond_mwh"] = found.pond_mwh[-1]
-table["system_mwh"] = table.pond_mwh.cumsum()
-report.table("Table 2-2", printed.join(table), rows=0)
+ours = pd.DataFrame(index=printed.index)
+ours["ramping_reference"] = ramping_score(reference.turbine_m3s)
+ours["ramping_controller"] = ramping_score(run.turbine_m3s)
+ours["ramping_ratio"] = ours.ramping_controller / ours.ramping_reference
+ours["pond_mwh"] = found.pond_mwh[-1]
+ours["system_mwh"] = ours.pond_mwh.cumsum()
+report.table("Table 2-2", printed.join(ours), rows=0)
 report.values(
-    **table,
-    stored_pct=100 * table.pond_mwh.sum() / reference.energy_mwh,
-    deficit_only_at_gcl=table.pond_mwh.iloc[0] < 0 < table.pond_mwh.iloc[1:].min(),
+    **ours,
+    stored_pct=100 * ours.pond_mwh.sum() / reference.energy_mwh,
+    deficit_only_at_gcl=ours.pond_mwh.iloc[0] < 0 < ours.pond_mwh.iloc[1:].min(),
     eq_2_32_as_printed_mwh=compare(run, reference, as_printed=True).pond_mwh[-1].sum(),
     show=False,
 )
-print(table.round(dict(zip(table, (1, 1, 2, -1, -1), strict=True))).to_string())
+print(ours.round(dict(zip(ours, (1, 1, 2, -1, -1), strict=True))).to_string())
 
 # %% [markdown]
 # The report stops at the pools. A full account adds the water still between dams, and any difference
@@ -201,11 +201,11 @@ print((gains.round(dict(zip(gains, (-1, -1, -1, 2), strict=True))) + 0.0).to_str
 flows = {name: reference.turbine_m3s, "Controller": run.turbine_m3s}
 report.figure("Figure 2-9", by_dam(river, flows, "Turbine flow (m³/s)"), "Turbine flows")
 report.figure("Figure 2-10", shares(run), "Shares of generation under the controller")
-order = list(table.ramping_controller.sort_values().index)
+order = list(ours.ramping_controller.sort_values().index)
 share = run.power_mw[:, -1] / run.load_mw
 peak = run.load_mw > np.median(run.load_mw)
 report.values(
-    ramping_cut_below_gcl=table.ramping_ratio.iloc[1:].max() < 1,
+    ramping_cut_below_gcl=ours.ramping_ratio.iloc[1:].max() < 1,
     ramping_order=order[-1] == "gcl" and set(order[:2]) == {"wan", "prd"},
     least_prd_flow_m3s=run.turbine_m3s[:, -1].min(),
     prd_off_peak_share_ratio=share[~peak].mean() / share[peak].mean(),

@@ -41,7 +41,7 @@ for name, kind in (("fixed", "fixed"), ("adjustable", "reduced")):
     nadir_hz[name] = event.nadir_hz
     found = {
         "dip_mhz": 1000 * (network.nominal_hz - event.nadir_hz),
-        "rocof_hz_s": event.rocof_hz_s,
+        "rocof_hz_per_s": event.rocof_hz_per_s,
         "gain_margin_db": governor.margins(machine, network).gain_margin_db,
         "seconds_at_limit": event.response.seconds_at_limit,
     }

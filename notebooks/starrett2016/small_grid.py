@@ -69,11 +69,11 @@ report.figure("loss of generation", figure, f"{lost_pu:.0%} of generation trips"
 
 # %%
 rows = {
-    name: (e.nadir_hz, e.rocof_hz_s, e.response.seconds_at.get("speed_floor", 0.0))
+    name: (e.nadir_hz, e.rocof_hz_per_s, e.response.seconds_at.get("speed_floor", 0.0))
     for name, e in ({"fixed": fixed} | events).items()
 }
-table = pd.DataFrame(rows, ["nadir_hz", "rocof_hz_s", "s_at_floor"]).T.rename_axis("speed_gain")
-report.table("nadir", table.round({"rocof_hz_s": 2, "s_at_floor": 0}))
+table = pd.DataFrame(rows, ["nadir_hz", "rocof_hz_per_s", "s_at_floor"]).T.rename_axis("speed_gain")
+report.table("nadir", table.round({"rocof_hz_per_s": 2, "s_at_floor": 0}))
 adjustable = table.drop("fixed")
 best = adjustable.nadir_hz.idxmax()
 worse = [g for g in gains if g > best and events[g].nadir_hz < fixed.nadir_hz]
@@ -90,7 +90,7 @@ for size, colour in zip((lost_pu / 2, lost_pu), COLOURS, strict=False):
     if size != lost_pu:
         base = trip(unit("fixed"), size)
         found = [trip(unit("reduced", speed_gain=gain), size) for gain in gains]
-    for axes, name in ((left, "nadir_hz"), (right, "rocof_hz_s")):
+    for axes, name in ((left, "nadir_hz"), (right, "rocof_hz_per_s")):
         values = [getattr(each, name) for each in found]
         axes.plot(gains, values, ".-", color=colour, label=f"{size:.0%} lost")
         level = [getattr(base, name)] * 2

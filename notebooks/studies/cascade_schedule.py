@@ -29,7 +29,7 @@ import pandas as pd
 from hydrolab import InputError, mpc
 from hydrolab.cascade import BASELINES, compare, ramping_score
 from hydrolab.cascade import baseline as run_baseline
-from hydrolab.datasets.hamann2015 import mid_columbia, stand_in
+from hydrolab.datasets.hamann2015 import mid_columbia, stand_in_scenario
 from hydrolab.estimation import replay_history
 from hydrolab.plots import subplots
 from hydrolab.plots.hamann2015 import by_dam, trace
@@ -96,7 +96,7 @@ if records:
         report.notice("Grand Coulee's area is 279 km2, from its records, and not the report's 63.")
     report.notice("Recorded spill is " + ("required." if keep_spill else "free to be avoided."))
 else:
-    scenario = stand_in(minutes / 1440, river)
+    scenario = stand_in_scenario(minutes / 1440, river)
     if not load:
         report.notice("The load is a stand-in: the shape of a March day on the Mid-Columbia.")
 

@@ -83,8 +83,8 @@ if records:
         "The recorded load already holds the dams' real part in balancing wind. Ours is added to it."
     )
 else:
-    scenario = hamann2015.stand_in(days)
-    year = brosig2013.grid_stand_in(np.random.default_rng(seed), max(365, wind_days))
+    scenario = hamann2015.stand_in_scenario(days)
+    year = brosig2013.stand_in_grid(np.random.default_rng(seed), max(365, wind_days))
     wind_mw, forecast_mw = year[["wind_mw", "forecast_mw"]].to_numpy().T
 report.notice("Component costs are assumed, and every dam is modelled as a scaled Yellowtail.")
 
@@ -126,7 +126,7 @@ for scale, sample in [(0, 0)] + [(scale, sample) for scale in scales for sample 
         )._asdict()
 costs = pd.DataFrame(rows).T.rename_axis(["remedy", "scale", "sample"])
 costs["water"] = energy_price * (costs.river_mwh + costs.part_load_mwh)
-costs["wear"] = costs.unit_wear + costs.store_wear
+costs["wear"] = costs.unit_wear_cost + costs.store_wear_cost
 costs["total"] = costs.water + costs.wear
 report.table("runs", costs, rows=0)
 if (missed := costs.unmet_mwh.max() / (24 * days * scenario.load_mw.mean())) > 1e-3:

@@ -27,7 +27,6 @@ import pandas as pd
 
 from hydrolab import InputError
 from hydrolab.cascade import ramping_score
-from hydrolab.cascade.trajectory import block_means
 from hydrolab.datasets.hamann2015 import mid_columbia, stand_in_measurements
 from hydrolab.estimation import Estimator, estimate_flows, held_out_rmse_m
 from hydrolab.plots.hamann2015 import by_dam
@@ -103,13 +102,7 @@ for code, used, flow in zip(river.codes, found.tau, found.estimated_m3s.T, stric
         )
 
 # %%
-series = {f"{river.codes[0]}_inflow": (measured.inflow_m3s, found.corrected.inflow_m3s, 0)}
-for j, code in enumerate(river.codes):
-    series[f"{code}_outflow"] = (measured.outflow_m3s, found.corrected.outflow_m3s, j)
-flows = pd.DataFrame(index=pd.Index(times, name="time"))
-for name, (before, after, j) in series.items():
-    flows[f"{name}_measured_m3s"] = block_means(before[:, j], step_min)
-    flows[f"{name}_corrected_m3s"] = block_means(after[:, j], step_min)
+flows = found.to_frame(step_min).set_axis(pd.Index(times, name="time"))
 report.table("flows", flows, rows=0)
 
 # %%

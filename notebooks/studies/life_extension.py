@@ -38,7 +38,7 @@ unit_count: int = 3  # Identical units (count) in [1, 50]
 rating_mw: float = 135.0  # Rating of one unit (MW) in (0, inf)
 components: Optional[Path] = None  # TOML file of a unit's components
 storage: float = 1.0  # Size of the stores; 0 for none (multiple of Table 6.1) in [0, 100]
-horizon: int = 12  # Steps of forecast; 0 for none (count) in [0, 288]
+horizon_steps: int = 12  # Steps of forecast; 0 for none (count) in [0, 288]
 error_pct: float = 2.5  # Forecast error an hour ahead (% of the plant's rating) in [0, 100]
 spare: Optional[str] = None  # Name of a component to spare
 spare_weight: float = 10.0  # How much dearer it is made to look (multiple) in [0, inf)
@@ -66,7 +66,7 @@ if power:
     report.notice(record)
     command, step_s, time = record.series.to_numpy(), record.step_s, record.frame.index
 else:
-    command, step_s = brosig2013.unit_stand_ins(rng, days, unit_count, rating_mw).sum(axis=0), 300
+    command, step_s = brosig2013.stand_in_units(rng, days, unit_count, rating_mw).sum(axis=0), 300
     time = pd.timedelta_range(0, periods=command.size, freq="5min")
 
 # %% [markdown]
@@ -75,7 +75,9 @@ else:
 # %%
 error_mw = error_pct / 100 * unit_count * rating_mw
 forecast = (
-    lec.Forecast.with_error(plant, command, rng, error_mw, horizon, step_s) if horizon else None
+    lec.Forecast.with_error(plant, command, rng, error_mw, horizon_steps, step_s)
+    if horizon_steps
+    else None
 )
 spared = [spare and spare_unit in (0, number) for number in range(1, unit_count + 1)]
 weights = [{spare: spare_weight} if each else {} for each in spared]
@@ -125,11 +127,8 @@ report.figure("costs", figure, "The cost of wear", data=shown)
 
 # %%
 dated = isinstance(time, pd.DatetimeIndex)
-columns = {"time": time.astype(str)} if dated else {"time_s": time.total_seconds()}
-columns["command_mw"] = command
-columns |= {f"unit_{number}_mw": row for number, row in enumerate(plan.unit_mw.T, 1)}
-columns |= {name: getattr(plan, name) for name in ("flow_cell_mw", "flywheel_mw", "shortfall_mw")}
-report.table("schedule", pd.DataFrame(columns), rows=0)
+stamps = time.astype(str).rename("time") if dated else time.total_seconds().rename("time_s")
+report.table("schedule", plan.to_frame().set_axis(stamps), rows=0)
 damage = {f"unit_{number}": worn.damage for number, worn in enumerate(plan.unit_wear, 1)}
 report.table("damage", pd.DataFrame(damage).rename_axis("component"), rows=0)
 report.figure("schedule", schedule(plan), "The start of the predictive schedule")

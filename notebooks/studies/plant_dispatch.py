@@ -27,7 +27,7 @@ import numpy as np
 import pandas as pd
 
 from hydrolab import InputError, dispatch
-from hydrolab.datasets.bechtel2014 import stand_in, yellowtail
+from hydrolab.datasets.bechtel2014 import stand_in_setpoints, yellowtail
 from hydrolab.dispatch import CFS_M3S, FOOT_M, Status
 from hydrolab.plots.bechtel2014 import plant_series, summary, unit_loads, unit_table
 from hydrolab.records.plant_file import read_plant
@@ -67,7 +67,7 @@ if setpoints:
     wanted, step_s = record.series, record.step_s
     report.notice(record)
 else:
-    wanted, step_s = stand_in(np.random.default_rng(0))[0].iloc[: 7 * 144], 600.0
+    wanted, step_s = stand_in_setpoints(np.random.default_rng(0))[0].iloc[: 7 * 144], 600.0
     report.notice(
         "No set-points were given: this is a stand-in for Yellowtail's first week of May."
     )
@@ -113,7 +113,7 @@ if best.unmet.any():
     report.notice(
         f"{best.unmet.sum():,} of {len(wanted):,} set-points cannot be met, and get the nearest output "
         f"that can. The worst, at {wanted.index[worst]}, asks for {wanted.iloc[worst]:.6g} MW and "
-        f"gets {best.power_mw[worst].sum():.6g} MW."
+        f"gets {best.unit_mw[worst].sum():.6g} MW."
     )
 if best.in_zone.any():
     report.notice(f"At {best.in_zone.any(axis=1).sum():,} steps a unit has to run in its zone.")
@@ -142,8 +142,7 @@ report.values(
 report.table("units", unit_table(best))
 
 # %%
-schedule = pd.DataFrame(best.power_mw, wanted.index, powerhouse.names).add_suffix("_mw")
-schedule.insert(0, "setpoint_mw", wanted)
+schedule = best.to_frame().set_axis(wanted.index).filter(regex="_mw$")
 schedule["flow_cfs"], schedule["equal_flow_cfs"] = best.flow_m3s / CFS_M3S, equal.flow_m3s / CFS_M3S
 schedule["head_ft"], schedule["efficiency_pct"] = best.head_m / FOOT_M, 100 * best.efficiency
 schedule["unmet"], schedule["units_in_zone"] = best.unmet.astype(int), best.in_zone.sum(axis=1)
@@ -156,7 +155,7 @@ report.table("status", states.rename_axis("time"), rows=0)
 
 # %%
 first = slice(1008)
-output = {"Set-point": wanted, "Output": best.power_mw.sum(axis=1)}
+output = {"Set-point": wanted, "Output": best.delivered_mw}
 percent = {"Dispatch": best.efficiency, "Equal loading": equal.efficiency}
 panels = {
     "Power (MW)": pd.DataFrame(output).iloc[first],

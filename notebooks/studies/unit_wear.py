@@ -55,7 +55,7 @@ if power:
     report.notice(record)
     pieces, step_s = [each.iloc[:, 0].to_numpy() for each in record.pieces], record.step_s
 else:
-    pieces, step_s = brosig2013.unit_stand_ins(np.random.default_rng(0), 365, 1, rating_mw), 300
+    pieces, step_s = brosig2013.stand_in_units(np.random.default_rng(0), 365, 1, rating_mw), 300
 output = np.concatenate(pieces)
 if not 0.5 < output.max() / rating_mw < 1.25:
     report.notice(f"Output peaks at {output.max() / rating_mw:.0%} of rating_mw. Check the rating.")

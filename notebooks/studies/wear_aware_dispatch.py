@@ -36,7 +36,7 @@ import pandas as pd
 
 from hydrolab import dispatch
 from hydrolab.datasets import brosig2013
-from hydrolab.datasets.bechtel2014 import stand_in, yellowtail
+from hydrolab.datasets.bechtel2014 import stand_in_setpoints, yellowtail
 from hydrolab.plots import subplots
 from hydrolab.plots.bechtel2014 import summary, unit_loads
 from hydrolab.records.components_file import read_components
@@ -81,7 +81,7 @@ if components:
 else:
     report.notice("The components' costs are assumed: Brosig does not print them.")
 prices = dispatch.wear_prices(powerhouse, machine, head_m, energy_price)
-each = {"least_mw": floors, "start_cost": prices.start, "crossing_cost": prices.crossing}
+each = {"least_mw": floors, "start_cost": prices.start_cost, "crossing_cost": prices.crossing_cost}
 report.table("prices", pd.DataFrame(each, pd.Index(powerhouse.names, name="unit")), digits=3)
 
 # %%
@@ -90,7 +90,9 @@ if setpoints:
     wanted, step_s, online = record.series, record.step_s, True
     report.notice(f"{record} Equal loading and generation control keep every unit online.")
 else:
-    wanted, online = (each.iloc[: 144 * days] for each in stand_in(np.random.default_rng(seed)))
+    wanted, online = (
+        each.iloc[: 144 * days] for each in stand_in_setpoints(np.random.default_rng(seed))
+    )
     step_s, online = 600.0, True if plant else online
     report.notice("No set-points were given: these are a stand-in for Yellowtail's.")
 duty = {"plant": powerhouse, "setpoint_mw": wanted, "head_m": head_m, "step_s": step_s}
@@ -154,8 +156,8 @@ rows = {}
 for scale in (0.01, 0.03, 0.1, 0.3, 1, 3, 10):
     scaled = replace(
         prices,
-        start=tuple(scale * np.array(prices.start)),
-        crossing=tuple(scale * np.array(prices.crossing)),
+        start_cost=tuple(scale * np.array(prices.start_cost)),
+        crossing_cost=tuple(scale * np.array(prices.crossing_cost)),
     )
     plans = schedules | {
         "Wear-aware": dispatch.commit(status=online, prices=scaled, **duty),

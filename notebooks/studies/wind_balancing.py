@@ -45,8 +45,8 @@ if records:
     report.notice(notes)
 else:
     rng = np.random.default_rng(year)
-    grid = brosig2013.grid_stand_in(rng)
-    grid, dams = (each.resample("h").mean() for each in (grid, brosig2013.dam_stand_ins(rng, grid)))
+    grid = brosig2013.stand_in_grid(rng)
+    grid, dams = (each.resample("h").mean() for each in (grid, brosig2013.stand_in_dams(rng, grid)))
     report.notice("No records were given. The stand-in's dams take assumed shares of the wind.")
 
 # %% [markdown]

@@ -8,7 +8,7 @@ import pytest
 
 from hydrolab import InputError
 from hydrolab.cascade import compare
-from hydrolab.datasets.hamann2015 import mid_columbia, stand_in, table_2_2
+from hydrolab.datasets.hamann2015 import mid_columbia, stand_in_scenario, table
 from hydrolab.estimation import replay_history
 from hydrolab.lab.ledger import read_ledger
 from hydrolab.lab.run import read_run, run_notebook
@@ -23,15 +23,15 @@ MONTHS = [f"2012-{month:02}-20" for month in range(1, 13)]
 
 def test_a_changed_area_changes_the_verdict_on_a_weight(tmp_path):
     (claim,) = [c for c in read_ledger("hamann2015").claims if c.result.endswith(":weight.ris")]
-    table = table_2_2()
+    printed = table("2-2")
 
     def verdict(areas):
-        weights = pd.Series(discharge_weights(table.efficiency, areas), table.index[:-1])
+        weights = pd.Series(discharge_weights(printed.efficiency, areas), printed.index[:-1])
         Report(tmp_path, "stand-in").values(weight=weights, show=False)
         return judge("hamann2015", claim, read_run(tmp_path)).verdict
 
-    assert verdict(table.area_km2) == "reproduced"
-    assert verdict(table.area_km2.replace(12, 14)) == "differs"
+    assert verdict(printed.area_km2) == "reproduced"
+    assert verdict(printed.area_km2.replace(12, 14)) == "differs"
 
 
 def test_the_stand_in_and_the_plant_model_match_march_2013(records):
@@ -39,7 +39,7 @@ def test_the_stand_in_and_the_plant_model_match_march_2013(records):
     load = period.power_mw.sum(axis=1)
     assert load.sum() / 60 == pytest.approx(1708 / 0.0033, rel=0.02)  # as the report implies
     day = load[::60].reshape(5, 24).mean(axis=0)
-    assert stand_in(1).load_mw[30::60] == pytest.approx(day, abs=25)
+    assert stand_in_scenario(1).load_mw[30::60] == pytest.approx(day, abs=25)
     history = replay_history(mid_columbia(), period.measured)
     assert np.std(history.scenario.load_mw - load) < 0.05 * load.mean()
     modelled = history.trajectory.power_mw.mean(axis=0)

@@ -19,7 +19,7 @@ from hydrolab.cascade import (
 )
 from hydrolab.cascade.balancing import share
 from hydrolab.cascade.metrics import smoothed
-from hydrolab.datasets.hamann2015 import mid_columbia, stand_in, table_2_2
+from hydrolab.datasets.hamann2015 import mid_columbia, stand_in_scenario, table
 
 
 def pair(travel_min=30):
@@ -87,13 +87,13 @@ def test_ramping_is_the_travel_of_the_smoothed_flow():
 
 @pytest.mark.parametrize("rule", BASELINES)
 def test_a_baseline_meets_the_load_within_its_limits(rule):
-    run = baseline(mid_columbia(), stand_in(0.5), rule)
+    run = baseline(mid_columbia(), stand_in_scenario(0.5), rule)
     assert run.breaches().empty
     assert np.abs(run.load_error_mw).max() < 1e-4
 
 
 def test_a_baseline_spills_a_flood():
-    cascade, scenario = mid_columbia(), stand_in(0.1)
+    cascade, scenario = mid_columbia(), stand_in_scenario(0.1)
     flood = replace(
         scenario, inflow_m3s=np.eye(7)[0] * 9e3, start_forebay_m=cascade["max_forebay_m"]
     )
@@ -125,7 +125,7 @@ def test_sharing_meets_any_total_within_reach(seed, total):
 
 def test_the_cascade_file_agrees_with_the_printed_table():
     cascade = mid_columbia()
-    for name, values in table_2_2().drop(columns=["name", "efficiency", "delay_states"]).items():
+    for name, values in table("2-2").drop(columns=["name", "efficiency", "delay_states"]).items():
         assert list(cascade[name]) == list(values)
 
 

@@ -28,7 +28,7 @@ def start_step_pu(units):
 
 
 def stand_in(half_way=1.0):
-    return brosig2013.unit_stand_ins(np.random.default_rng(0), 730, half_way=half_way)
+    return brosig2013.stand_in_units(np.random.default_rng(0), 730, half_way=half_way)
 
 
 def test_at_one_duty_the_saving_follows_the_size_of_the_starts():

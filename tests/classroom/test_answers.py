@@ -244,7 +244,7 @@ BORROWED = {
     "governor_dfig:tune_speed_loop": """
         import control
         from hydrolab.dfig import design_pi
-        return design_pi(control.tf(1, [2 * inertia_s, 0]), crossover_rad_s, margin_deg)
+        return design_pi(control.tf(1, [2 * inertia_s, 0]), crossover_rad_per_s, margin_deg)
         """,
 }
 

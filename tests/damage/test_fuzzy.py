@@ -26,9 +26,9 @@ def test_damage_is_that_of_the_nine_rules(power):
 
 
 def test_a_month_matches_the_nine_rules_with_either_sign_of_ramp():
-    power = brosig2013.unit_stand_ins(np.random.default_rng(1), 30, 1, 100)[0]
+    power = brosig2013.stand_in_units(np.random.default_rng(1), 30, 1, 100)[0]
     for signed in (False, True):
-        ours = damage.step_damage(UNIT, power, signed_ramps=signed)
+        ours = damage.step_damage(UNIT, power, as_printed=signed)
         assert not ours[0].any()
         np.testing.assert_allclose(ours[1:], plain_damage(UNIT, power, signed), 1e-12, 1e-21)
 

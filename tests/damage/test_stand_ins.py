@@ -10,7 +10,7 @@ from hydrolab.datasets import brosig2013
 
 @pytest.mark.parametrize("options", [{}, {"half_way": 0}, {"coupling": 0.7}])
 def test_units_have_the_duty_inferred_from_table_3_4(options):
-    units = brosig2013.unit_stand_ins(np.random.default_rng(0), 730, 12, **options)
+    units = brosig2013.stand_in_units(np.random.default_rng(0), 730, 12, **options)
     duty = np.mean([damage.daily_duty(brosig2013.unit(), row) for row in units], axis=0)
     np.testing.assert_allclose(duty, brosig2013.fleet_duty(), 0.06)
     assert units.min() >= 0 and units.max() <= 1.15 * 135
@@ -18,7 +18,7 @@ def test_units_have_the_duty_inferred_from_table_3_4(options):
 
 
 def test_the_grid_has_the_statistics_of_2011():
-    grid = pd.concat(brosig2013.grid_stand_in(np.random.default_rng(s)) for s in range(6))
+    grid = pd.concat(brosig2013.stand_in_grid(np.random.default_rng(s)) for s in range(6))
     names = ["wind_mw", "forecast_mw", "load_mw", "hydro_mw", "thermal_mw", "interchange_mw"]
     np.testing.assert_allclose(grid[names].mean(), [1029, 1029, 6282, 10243, 2011, 7003], 0.06)
     np.testing.assert_allclose(grid[names].std(), [965, 912, 898, 2846, 1451, 1896], 0.07)
@@ -31,5 +31,5 @@ def test_the_grid_has_the_statistics_of_2011():
 
 def test_units_add_up_to_their_dam():
     rng = np.random.default_rng(0)
-    dam = brosig2013.dam_stand_ins(rng, brosig2013.grid_stand_in(rng, 2)).jda
-    np.testing.assert_allclose(brosig2013.split_among_units(rng, "jda", dam).sum(axis=1), dam)
+    dam = brosig2013.stand_in_dams(rng, brosig2013.stand_in_grid(rng, 2)).jda
+    np.testing.assert_allclose(brosig2013.stand_in_dam_units(rng, "jda", dam).sum(axis=1), dam)

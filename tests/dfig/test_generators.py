@@ -48,7 +48,7 @@ def test_python_control_finds_the_designed_margin_and_bandwidth(plant, margin):
 
 @pytest.mark.parametrize("bandwidth", [100, 314, 1000])
 def test_the_current_loop_has_its_bandwidth(bandwidth):
-    whole = unit("dfig", current_bandwidth_rad_s=bandwidth)
+    whole = unit("dfig", current_bandwidth_rad_per_s=bandwidth)
     generator, m = whole.generator, whole.generator.machine
     transient = (3.415 - 3.3**2 / 3.415) / (120 * np.pi)
     expected = bandwidth * transient, bandwidth * m.rotor_resistance_pu

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from hydrolab import InputError
 from hydrolab.datasets.bechtel2014 import HEAD_M, yellowtail
-from hydrolab.dispatch import FOOT_M, Plant, Rules, Status, run_controller
+from hydrolab.dispatch import FOOT_M, ControllerSettings, Plant, Status, run_controller
 
 UNIT = replace(yellowtail().units[1], zones=(), min_up_s=0, min_down_s=0)
 PLANT = Plant(
@@ -40,14 +40,14 @@ def test_among_equal_priorities_the_unit_that_needs_least_water_starts():
 
 
 def test_reserve_is_held_by_a_condenser_which_is_loaded_first():
-    run = run_controller(PLANT, [50, 70], HEAD_M, rules=Rules(reserve_mw=40))
+    run = run_controller(PLANT, [50, 70], HEAD_M, settings=ControllerSettings(reserve_mw=40))
     assert run.buffers(0) == {
         "available": ["c"],
         "generating": ["b"],
         "condensing": ["a"],
         "transition": [],
     }
-    assert run.schedule.power_mw[0] == pytest.approx([-1, 51, 0])
+    assert run.schedule.unit_mw[0] == pytest.approx([-1, 51, 0])
     assert [run.capability_mw[name][0] for name in run.buffers(0)] == [62.5, 62.5, 62.5, 0]
     assert story(run) == [(1, "a", "generate", "done", 1)]
     assert run.schedule.starts.sum() == 0
@@ -55,7 +55,7 @@ def test_reserve_is_held_by_a_condenser_which_is_loaded_first():
 
 def test_a_unit_that_cannot_condense_holds_reserve_by_generating():
     run = run_controller(
-        PLANT.with_units(condensing_mw=None), 50, HEAD_M, rules=Rules(reserve_mw=40)
+        PLANT.with_units(condensing_mw=None), 50, HEAD_M, settings=ControllerSettings(reserve_mw=40)
     )
     assert run.buffers(0)["generating"] == ["a", "b"]
 
@@ -67,9 +67,9 @@ def test_a_refusal_offers_the_next_unit():
 
 def test_a_change_waits_for_the_operator_and_then_for_the_machine():
     answers = iter([None, True])
-    rules = Rules(transition_s=600)
+    settings = ControllerSettings(transition_s=600)
     run = run_controller(
-        PLANT, [50, *[110] * 3], HEAD_M, rules=rules, approve=lambda _: next(answers)
+        PLANT, [50, *[110] * 3], HEAD_M, settings=settings, approve=lambda _: next(answers)
     )
     assert story(run) == [(1, "a", "start", "done", 3)]
     assert run.buffers(2)["transition"] == ["a"]
@@ -93,7 +93,7 @@ def test_a_unit_is_kept_within_the_margin_and_for_its_least_up_time():
 def test_the_operators_modes_are_kept():
     status = [[Status.AUTO, Status.UNAVAILABLE, Status.BASE_LOADED], [Status.AUTO] * 3]
     run = run_controller(PLANT, [70, 70], HEAD_M, status, base_mw=20)
-    assert run.schedule.power_mw[0] == pytest.approx([50, 0, 20])
+    assert run.schedule.unit_mw[0] == pytest.approx([50, 0, 20])
     assert run.buffers(0)["available"] == []
     assert run.buffers(1)["available"] == ["b"]
 
@@ -108,11 +108,13 @@ def test_limits_are_renewed_when_the_head_moves_by_half_a_foot():
 @settings(max_examples=15)
 @given(st.lists(st.floats(1, 150), min_size=1, max_size=8), st.floats(0, 35))
 def test_setpoint_and_reserve_are_met_whenever_the_plant_can(setpoints, reserve):
-    found = run_controller(PLANT, setpoints, HEAD_M, rules=Rules(reserve_mw=reserve)).schedule
+    found = run_controller(
+        PLANT, setpoints, HEAD_M, settings=ControllerSettings(reserve_mw=reserve)
+    ).schedule
     assert not found.unmet.any()
     assert (found.spinning_reserve_mw >= reserve - 1e-3).all()
 
 
 def test_a_negative_setting_is_refused():
     with pytest.raises(InputError, match="reserve_mw"):
-        Rules(reserve_mw=-1)
+        ControllerSettings(reserve_mw=-1)

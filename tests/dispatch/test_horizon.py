@@ -50,7 +50,10 @@ def test_both_solvers_match_enumeration(seed, monkeypatch):
 
 def test_two_units_match_enumeration_of_whole_schedules():
     plant = Plant(PLANT.units[::3]).with_units(min_up_s=1200, min_down_s=1200)
-    setpoint, prices = np.array([58, 70, 12, 60.0]), Prices(start=(30, 10), crossing=(4, 9))
+    setpoint, prices = (
+        np.array([58, 70, 12, 60.0]),
+        Prices(start_cost=(30, 10), crossing_cost=(4, 9)),
+    )
     u1, u4 = plant.units
     options = []
     for mw in setpoint:  # for each pair of bands, the best point of a fine grid
@@ -70,7 +73,9 @@ def test_two_units_match_enumeration_of_whole_schedules():
         keys = np.array([key for key, _ in path], int)
         if all(keeps_times(keys[:, i], 2, 2) for i in (0, 1)):
             change = np.diff(keys, axis=0)
-            wear = ((change[:, :2] > 0) @ prices.start + abs(change[:, 2:]) @ prices.crossing).sum()
+            wear = (
+                (change[:, :2] > 0) @ prices.start_cost + abs(change[:, 2:]) @ prices.crossing_cost
+            ).sum()
             best = min(best, wear + 600 * prices.water_per_m3(HEAD_M) * sum(f for _, f in path))
     found = commit(plant, setpoint, HEAD_M, prices=prices)
     assert total(prices, found) == pytest.approx(best, rel=1e-4)
@@ -87,13 +92,15 @@ def test_a_unit_idles_through_a_pause_when_a_start_costs_more_than_the_water():
     plant = Plant(FREE.units[3:])
     idling = 2 * 600 * plant.units[0].flow_m3s(0, HEAD_M) * Prices().water_per_m3(HEAD_M)
     for factor, starts in ((0.99, 1), (1.01, 0)):
-        found = commit(plant, [20, 0, 0, 20], HEAD_M, prices=Prices(start=factor * idling))
+        found = commit(plant, [20, 0, 0, 20], HEAD_M, prices=Prices(start_cost=factor * idling))
         assert found.starts.sum() == starts
 
 
 def test_a_higher_price_never_buys_more_crossings():
     setpoint = np.random.default_rng(2).uniform(50, 90, 100)
-    runs = [commit(PLANT, setpoint, HEAD_M, True, prices=Prices(crossing=c)) for c in (0, 2, 1e4)]
+    runs = [
+        commit(PLANT, setpoint, HEAD_M, True, prices=Prices(crossing_cost=c)) for c in (0, 2, 1e4)
+    ]
     crossings, water = zip(*((run.crossings.sum(), run.water_m3) for run in runs), strict=True)
     assert (np.diff(crossings) < 0).all() and (np.diff(water) > 0).all()
     assert water[0] == pytest.approx(dispatch(PLANT, setpoint, HEAD_M).water_m3, rel=1e-4)
@@ -101,7 +108,10 @@ def test_a_higher_price_never_buys_more_crossings():
 
 @pytest.mark.parametrize("count", [4, 6, 9])
 def test_least_times_are_kept_and_foresight_beats_the_controller(count):
-    plant, prices = copies(count, min_up_s=1800, min_down_s=1200), Prices(start=5, crossing=1)
+    plant, prices = (
+        copies(count, min_up_s=1800, min_down_s=1200),
+        Prices(start_cost=5, crossing_cost=1),
+    )
     setpoint = np.random.default_rng(count).uniform(25, 45, 24) * count
     found = commit(plant, setpoint, HEAD_M, prices=prices)
     assert all(keeps_times(on, 2, 3) for on in found.status.T == Status.GENERATING)
@@ -124,8 +134,10 @@ def test_six_units_with_long_times_are_still_exact(monkeypatch):
 
 def test_setpoints_come_before_zones_and_zones_before_cost():
     plant = Plant(PLANT.units[:1]).with_units(min_mw=10)
-    found = commit(plant, [2, 8, 30, 50, 90], HEAD_M, prices=Prices(start=1e6, crossing=1e6))
-    assert found.power_mw[:, 0] == pytest.approx([0, 10, 30, 50, 62.5])
+    found = commit(
+        plant, [2, 8, 30, 50, 90], HEAD_M, prices=Prices(start_cost=1e6, crossing_cost=1e6)
+    )
+    assert found.unit_mw[:, 0] == pytest.approx([0, 10, 30, 50, 62.5])
 
 
 def test_a_least_up_time_can_force_a_miss():
@@ -137,15 +149,15 @@ def test_a_least_up_time_can_force_a_miss():
 def test_given_statuses_are_kept():
     status = [Status.BASE_LOADED, Status.CONDENSING, Status.UNAVAILABLE, Status.AUTO]
     found = commit(PLANT, [29, 50], HEAD_M, status, base_mw=30)
-    assert found.power_mw.ravel() == pytest.approx([30, -1, 0, 0, 30, -1, 0, 21])
+    assert found.unit_mw.ravel() == pytest.approx([30, -1, 0, 0, 30, -1, 0, 21])
     assert found.status[:, 3].tolist() == [Status.STOPPED, Status.GENERATING]
 
 
 def test_bad_prices_and_impossible_statuses_are_refused():
-    with pytest.raises(InputError, match="price of a start"):
-        Prices(start=-1)
+    with pytest.raises(InputError, match="start_cost must be 0"):
+        Prices(start_cost=-1)
     with pytest.raises(InputError, match="each of the 4 units"):
-        commit(PLANT, 60, HEAD_M, prices=Prices(crossing=(1, 2)))
+        commit(PLANT, 60, HEAD_M, prices=Prices(crossing_cost=(1, 2)))
     with pytest.raises(InputError, match="no way to keep"):
         commit(PLANT, [0, 60, 0, 0], HEAD_M, [[0], [1], [0], [Status.AUTO]])
 

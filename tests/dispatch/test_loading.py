@@ -130,7 +130,7 @@ def test_convex_units_share_at_equal_incremental_flow():
         )
 
     found = dispatch(Plant([unit("a", 0.01), unit("b", 0.02)]), 90, 100)
-    assert found.power_mw[0] == pytest.approx([60, 30], abs=0.7)
+    assert found.unit_mw[0] == pytest.approx([60, 30], abs=0.7)
     assert found.flow_m3s[0] == pytest.approx(10 + 90 + 36 + 18, rel=1e-4)
 
 
@@ -141,7 +141,7 @@ def test_dispatch_is_feasible_and_never_behind_equal_loading(setpoint, head_ft, 
     )
     capacity = BY_HEAD.units[0].limits_mw(head_ft * FOOT_M)[-1] * sum(online)
     for each in (best, equal):
-        assert each.power_mw.sum() == pytest.approx(np.clip(setpoint, 0, capacity), abs=1e-5)
+        assert each.unit_mw.sum() == pytest.approx(np.clip(setpoint, 0, capacity), abs=1e-5)
         assert not each.unit_flow_m3s[0, ~np.array(online)].any()
     assert (best.in_zone.sum(), best.water_m3) <= (equal.in_zone.sum(), equal.water_m3 * 1.0002)
 
@@ -162,7 +162,7 @@ def test_a_setpoint_out_of_reach_gives_the_nearest():
 def test_base_loaded_condensing_and_unavailable_units_come_off_the_setpoint(method):
     status = [Status.BASE_LOADED, Status.CONDENSING, Status.UNAVAILABLE, Status.GENERATING]
     found = method(PLANT, 50, HEAD_M, status, base_mw=30)
-    assert found.power_mw[0] == pytest.approx([30, -1, 0, 21])
+    assert found.unit_mw[0] == pytest.approx([30, -1, 0, 21])
     assert (found.unit_flow_m3s[0] > 0).tolist() == [True, False, False, True]
     assert found.in_zone[0].tolist() == [True, False, False, False]
     assert found.spinning_reserve_mw[0] == pytest.approx(62.5 + 41.5)
@@ -171,7 +171,7 @@ def test_base_loaded_condensing_and_unavailable_units_come_off_the_setpoint(meth
 def test_equal_loading_passes_on_what_a_small_unit_cannot_take():
     plant = Plant([replace(PLANT.units[0], capacity_mw=10), *PLANT.units[1:3]])
     found = equal_loading(plant, [24, 90], HEAD_M)
-    assert found.power_mw.ravel() == pytest.approx([8, 8, 8, 10, 40, 40])
+    assert found.unit_mw.ravel() == pytest.approx([8, 8, 8, 10, 40, 40])
 
 
 def test_crossings_need_the_far_side_and_take_the_printed_time():

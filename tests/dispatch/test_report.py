@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hydrolab.datasets.bechtel2014 import HEAD_M, stand_in, table, yellowtail
+from hydrolab.datasets.bechtel2014 import HEAD_M, stand_in_setpoints, table, yellowtail
 from hydrolab.dispatch import CFS_M3S, FOOT_M, Plant, Zone, dispatch, equal_loading
 from hydrolab.lab.ledger import read_ledger
 from hydrolab.lab.run import Run
@@ -26,12 +26,12 @@ def test_efficiency_is_eq_7():
 
 def test_the_plant_file_has_the_printed_zones():
     edges = [unit.limits_mw(HEAD_M)[1:3].tolist() for unit in yellowtail().units]
-    assert edges == table("5_zones")[["low_mw", "high_mw"]].to_numpy().tolist()
+    assert edges == table("5 zones")[["low_mw", "high_mw"]].to_numpy().tolist()
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_stand_in_has_the_printed_loads_and_utilisations(seed):
-    setpoint, online = stand_in(np.random.default_rng(seed))
+    setpoint, online = stand_in_setpoints(np.random.default_rng(seed))
     month = setpoint.index.month
     assert len(setpoint) == 35_280
     np.testing.assert_allclose(setpoint.groupby(month).mean(), table("2").load_mw, atol=0.01)
@@ -43,7 +43,7 @@ def test_the_stand_in_has_the_printed_loads_and_utilisations(seed):
 @pytest.mark.verify
 def test_the_optimum_gains_over_twice_the_printed_gain_on_every_seed():
     for seed in range(30):
-        setpoint, online = stand_in(np.random.default_rng(seed))
+        setpoint, online = stand_in_setpoints(np.random.default_rng(seed))
         both = (f(yellowtail(), setpoint, HEAD_M, online) for f in (dispatch, equal_loading))
         assert (monthly(*both, setpoint.index).gain_pct > 2 * table("3").gain_pct).all()
 

@@ -13,10 +13,10 @@ MACHINE = Unit(125, (Component("runner", RATES, cost=1e6),))  # twice a Yellowta
 def test_prices_are_the_coefficients_times_the_step_and_the_scaled_cost():
     prices = wear_prices(yellowtail(), MACHINE, HEAD_M, 55)
     assert prices.energy_price_per_mwh == 55
-    assert prices.start == pytest.approx([0.5e6 * 1e-3 * 2 * 0.5] * 4)
+    assert prices.start_cost == pytest.approx([0.5e6 * 1e-3 * 2 * 0.5] * 4)
     widths = (30.2, 25.5, 25.9, 27.5)  # the second Table 5
-    assert prices.crossing == pytest.approx([0.5e6 * 1e-4 * mw / 62.5 for mw in widths])
-    assert wear_prices(yellowtail().with_units(zones=()), MACHINE, HEAD_M).crossing == (0,) * 4
+    assert prices.crossing_cost == pytest.approx([0.5e6 * 1e-4 * mw / 62.5 for mw in widths])
+    assert wear_prices(yellowtail().with_units(zones=()), MACHINE, HEAD_M).crossing_cost == (0,) * 4
 
 
 def test_a_schedule_is_charged_for_its_start_and_its_running():

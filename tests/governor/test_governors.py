@@ -95,7 +95,7 @@ def test_interconnect_joins_the_blocks_into_the_same_system():
 def test_the_gate_keeps_its_limits_and_does_not_wind_up():
     def replay(held_s):
         time = [0, 1, 1.1, held_s, held_s + 0.1, held_s + 30]
-        machine = unit("hyg3", max_gate_pu=0.7, gate_rate_pu_s=0.02)
+        machine = unit("hyg3", max_gate_pu=0.7, gate_rate_pu_per_s=0.02)
         return simulate(machine, time, [1, 1, 0.98, 0.98, 1, 1], step_s=0.5)
 
     short, long = replay(100), replay(1000)
@@ -156,9 +156,9 @@ def test_the_grid_settles_on_the_combined_droop():
 def test_the_first_slope_is_the_loss_over_the_inertia(kind, gain, inertia_s):
     idle = grid(steam_droop=1e6, load_damping=0)
     found = lose_generation(
-        unit(kind, speed_gain=gain, gate_rate_pu_s=1e-9), idle, 0.01, duration_s=2
+        unit(kind, speed_gain=gain, gate_rate_pu_per_s=1e-9), idle, 0.01, duration_s=2
     )
-    assert found.rocof_hz_s == pytest.approx(60 * 0.01 / (2 * inertia_s), rel=0.02)
+    assert found.rocof_hz_per_s == pytest.approx(60 * 0.01 / (2 * inertia_s), rel=0.02)
 
 
 def test_gain_one_copies_a_synchronous_unit_and_too_much_does_harm():

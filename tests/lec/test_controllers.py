@@ -23,7 +23,7 @@ COMMANDS = st.lists(
 
 def stand_in(seed, days=14):
     rng = np.random.default_rng(seed)
-    command = brosig2013.unit_stand_ins(rng, days).sum(axis=0)
+    command = brosig2013.stand_in_units(rng, days).sum(axis=0)
     return command, lec.Forecast.with_error(PLANT, command, rng)
 
 
@@ -77,7 +77,7 @@ def test_the_rule_step_by_step():
 def test_the_listing_cannot_recentre_a_half_full_flow_cell():
     command = [240, 239, 238]
     assert lec.rule(PLANT, command).flow_cell_mw[1:] == pytest.approx(-1)
-    listing = lec.RuleSettings(recentre_from_half=True)
+    listing = lec.RuleSettings(as_printed=True)
     assert not lec.rule(PLANT, command, settings=listing).flow_cell_mw.any()
 
 

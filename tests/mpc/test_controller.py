@@ -6,19 +6,19 @@ import pytest
 from benchmarks.bench_mpc import rebuilt_first_move
 from hydrolab import InputError
 from hydrolab.cascade import Cascade, Dam, River, Scenario, Tailrace, baseline, compare, replay
-from hydrolab.datasets.hamann2015 import mid_columbia, stand_in, table_2_2
+from hydrolab.datasets.hamann2015 import mid_columbia, stand_in_scenario, table
 from hydrolab.mpc import Controller, Settings, closed_loop, discharge_weights, problem
 
 CASCADE = mid_columbia()
 QUICK = Settings(grid="coarse")
-HOUR = stand_in(1 / 24)
+HOUR = stand_in_scenario(1 / 24)
 FULL = replace(HOUR, start_forebay_m=CASCADE["max_forebay_m"])
 
 
 def test_weights_are_those_of_table_2_2():
-    table = table_2_2()
-    found = discharge_weights(table.efficiency, table.area_km2)
-    assert found == pytest.approx(table.weight[:-1].to_numpy(), rel=0.02, abs=0.01)
+    printed = table("2-2")
+    found = discharge_weights(printed.efficiency, printed.area_km2)
+    assert found == pytest.approx(printed.weight[:-1].to_numpy(), rel=0.02, abs=0.01)
 
 
 def test_the_grids_cover_the_horizon():
@@ -28,7 +28,7 @@ def test_the_grids_cover_the_horizon():
 
 
 def test_the_first_move_is_that_of_the_reports_own_formulation():
-    controller = Controller(River(CASCADE, stand_in(0.2)), Settings(horizon_h=2))
+    controller = Controller(River(CASCADE, stand_in_scenario(0.2)), Settings(horizon_h=2))
     plan = controller.plan()
     assert plan.solver == "PIQP"
     assert plan.turbine_m3s[0] == pytest.approx(rebuilt_first_move(controller), abs=1)
@@ -48,7 +48,7 @@ def test_with_fixed_heads_flows_follow_the_closed_form():
 @pytest.mark.parametrize("settings", [Settings(2), QUICK])
 def test_planned_levels_are_what_the_simulator_gives(settings):
     cascade = CASCADE.changed(travel_min=[0, 33, 0, 61, 7, 500, 45])
-    scenario = stand_in(settings.horizon_h / 24)
+    scenario = stand_in_scenario(settings.horizon_h / 24)
     plan, steps = Controller(River(cascade, scenario), settings).plan(), settings.steps_min
     run = replay(
         cascade, scenario, *(f.repeat(steps, 0) for f in (plan.turbine_m3s, plan.spill_m3s))
@@ -58,7 +58,7 @@ def test_planned_levels_are_what_the_simulator_gives(settings):
 
 @pytest.mark.parametrize("tailrace", ["one_mode", "two_mode"])
 def test_normal_running_is_tight_and_within_limits(tailrace):
-    loop = closed_loop(mid_columbia(tailrace), stand_in(0.15), QUICK)
+    loop = closed_loop(mid_columbia(tailrace), stand_in_scenario(0.15), QUICK)
     assert loop.trajectory.breaches().empty
     assert loop.gap_mw.max() < 0.1 and not loop.repaired.any()
     assert loop.trajectory.spill_m3s.max() < 0.01
@@ -176,14 +176,14 @@ def random_river(rng, count):
 )
 def test_any_river_is_run_within_its_limits(seed):
     cascade = random_river(np.random.default_rng(seed), [1, 2, 3, 5, 11, 20][seed % 6])
-    loop = closed_loop(cascade, stand_in(0.05 if seed < 6 else 0.5, cascade), QUICK)
+    loop = closed_loop(cascade, stand_in_scenario(0.05 if seed < 6 else 0.5, cascade), QUICK)
     assert "none" not in loop.solvers
     assert loop.trajectory.breaches().empty
 
 
 @pytest.mark.verify
 def test_five_days_with_two_mode_tailraces_beat_the_baseline():
-    cascade, scenario = mid_columbia("two_mode"), stand_in(5)
+    cascade, scenario = mid_columbia("two_mode"), stand_in_scenario(5)
     run = closed_loop(cascade, scenario, QUICK).trajectory
     assert run.breaches().empty
     assert compare(run, baseline(cascade, scenario)).gain_pct > 0
@@ -195,7 +195,7 @@ def test_five_days_with_two_mode_tailraces_beat_the_baseline():
         (lambda: Settings(grid="course"), "'coarse'"),
         (lambda: Settings(step_min=2.5), "whole minutes"),
         (lambda: Settings(horizon_h=0.01), "horizon"),
-        (lambda: closed_loop(CASCADE, stand_in(0.1), forecast=HOUR), "forecast covers"),
+        (lambda: closed_loop(CASCADE, stand_in_scenario(0.1), forecast=HOUR), "forecast covers"),
     ],
 )
 def test_bad_settings_name_their_cause(make, cause):

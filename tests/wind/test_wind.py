@@ -34,7 +34,7 @@ def test_a_spike_or_a_gap_spoils_only_its_own_windows():
 
 
 def test_the_fit_recovers_the_balance_of_equation_4():
-    grid = brosig2013.grid_stand_in(np.random.default_rng(0), 5)
+    grid = brosig2013.stand_in_grid(np.random.default_rng(0), 5)
     fit = wind.response(grid.hydro_mw, grid, rating_mw=20_000)
     for term, sign in zip(wind.TERMS, (1, 1, -1, -1, -1), strict=True):
         assert fit.mean[term] == pytest.approx(sign * grid[term].max() / 20_000, 1e-6)

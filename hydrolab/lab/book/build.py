@@ -54,8 +54,7 @@ def build_book(
     out, chosen = Path(out), select(names)
     if missing := [module for module in _NEEDED if not find_spec(module)]:
         raise InputError(f"The book needs {', '.join(missing)}: pip install 'hydrolab[book]'")
-    if records is not None and not Path(records).is_dir():
-        raise InputError(f"--records must be a folder, and {records} is not one.")
+    folders.require_records(records)
     others = _runs_in(Path(reuse)) if reuse is not None else None
     earlier = folders.read_marker(out, _MARKER, FORMAT, FORMAT_VERSION)
     folders.require_usable(out, ours=earlier is not None, force=force)

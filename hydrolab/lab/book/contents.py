@@ -14,7 +14,7 @@ from hydrolab.lab.book.notebook_pages import Picture, write_assignment, write_no
 from hydrolab.lab.book.runs import Shown
 from hydrolab.lab.catalog import Notebook, list_notebooks
 from hydrolab.lab.ledger import Ledger, paper_names, read_ledger
-from hydrolab.lab.pages import reading_order
+from hydrolab.lab.pages import by_item
 from hydrolab.lab.scorecard import VERDICTS, Score, judge, totals, write_scorecard
 
 #: The manual starts with these. Any other page follows by name.
@@ -45,12 +45,7 @@ class Chapter:
 
     @property
     def computed(self) -> dict[str, list[Score]]:
-        """The rows that have a notebook, by item."""
-        items: dict[str, list[Score]] = {}
-        for score in sorted(self.scores, key=lambda score: reading_order(score.item)):
-            if score.notebook:
-                items.setdefault(score.item, []).append(score)
-        return items
+        return by_item(self.scores)
 
 
 def write_sources(shown: dict[str, Shown], source: Path, site: Path) -> None:

@@ -8,10 +8,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment
 
 from hydrolab import _paths
-from hydrolab.lab.pages import allowance, number
+from hydrolab.lab.pages import templates
 
 #: Front matter that turns maths off, so that a dollar sign is money.
 PLAIN_DOLLARS = "---\nmyst: {enable_extensions: []}\n---\n"
@@ -33,14 +33,8 @@ def slug(text: str) -> str:
 
 @cache
 def _environment() -> Environment:
-    environment = Environment(
-        loader=PackageLoader("hydrolab.lab.book"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters.update(number=number, allowance=allowance, literal=literal, slug=slug)
+    environment = templates("hydrolab.lab.book")
+    environment.filters.update(literal=literal, slug=slug)
     environment.finalize = _one_line
     return environment
 

@@ -1,6 +1,5 @@
 """Marking a class: ``grades.csv``, a feedback page each, and the written answers to mark."""
 
-import hashlib
 import json
 import re
 import shutil
@@ -12,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from hydrolab._errors import InputError
-from hydrolab._files import write_csv, write_json, write_text
+from hydrolab._files import digest, write_csv, write_json, write_text
 from hydrolab.lab import folders, pages
 from hydrolab.lab.classroom import handout, sheets
 from hydrolab.lab.classroom.handout import Assignment, grading
@@ -79,7 +78,7 @@ def _fingerprint(folder: Path, common: list[Any]) -> str:
     hashes = {}
     with suppress(OSError):  # marking will say what cannot be read
         hashes = {name: folders.file_hash(path) for name, path in handed_in(folder).items()}
-    return hashlib.sha256(json.dumps([common, hashes]).encode()).hexdigest()
+    return digest([common, hashes])
 
 
 def grade(

@@ -2,7 +2,6 @@
 
 import ast
 import copy
-import hashlib
 import json
 import re
 import unicodedata
@@ -16,7 +15,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from hydrolab._errors import InputError, unknown
-from hydrolab._files import write_text
+from hydrolab._files import digest, write_text
 from hydrolab.lab import catalog, folders, kernel
 
 __all__ = ["assign", "student_version"]
@@ -103,7 +102,7 @@ def student_line(source: str) -> ast.Assign | ast.AnnAssign | None:
 
 def content_hash(node: NotebookNode) -> str:
     """Changes when any cell's text does."""
-    return hashlib.sha256(json.dumps([cell.source for cell in node.cells]).encode()).hexdigest()
+    return digest([cell.source for cell in node.cells])
 
 
 def find_assignment(name: str | Path) -> Assignment:

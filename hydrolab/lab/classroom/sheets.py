@@ -2,16 +2,14 @@
 
 import codecs
 import csv
-import hashlib
 import io
-import json
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from itertools import product
 from pathlib import Path
 
 from hydrolab._errors import InputError
-from hydrolab._files import as_text, write_csv
+from hydrolab._files import as_text, digest, write_csv
 
 COLUMNS = ("student", "question", "mark", "max_mark", "comment", "note", "answer", "key")
 _CHANGED = "The answer has changed since it was marked."
@@ -65,7 +63,7 @@ def _listed(path: Path, ids: list[str]) -> list[str]:
 
 
 def _digest(*texts: str) -> str:
-    return hashlib.sha256(json.dumps(texts).encode()).hexdigest()[:12]
+    return digest(texts)[:12]
 
 
 def row_key(student: str, question: str) -> str:

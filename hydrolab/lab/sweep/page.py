@@ -44,6 +44,7 @@ def _figures(
     kind, counts = about["design"], table[about["factors"]].nunique(dropna=False)
     factors = [name for name in about["factors"] if counts[name] > 1]
     seeds = " Seeds are averaged." if about["seeded"] else ""
+    by_level = "Tornado: the mean over each level of a parameter."
     band = " A band spans the cases that share a point."
     options: dict[str, Any] = {"labels": labels, "logarithmic": about["logarithmic"]}
     if not factors:
@@ -57,11 +58,9 @@ def _figures(
         yield caption, plots.response_curves(table, x, result, by=by, **options)
         if by:
             yield f"Heat map.{seeds}", plots.heat_map(table, x, by, result, labels=labels)
-            caption = "Tornado: the mean over each level of a parameter."
-            yield caption, plots.tornado(table, factors, result, labels=labels)
+            yield by_level, plots.tornado(table, factors, result, labels=labels)
     elif kind == "grid":
-        caption = "Tornado: the mean over each level of a parameter."
-        yield caption, plots.tornado(table, factors, result, labels=labels)
+        yield by_level, plots.tornado(table, factors, result, labels=labels)
         factors.sort(key=lambda name: -table[result].groupby(table[name]).mean().std(ddof=0))
         caption = f"Mean response to each parameter.{band}"
         yield caption, plots.response_curves(table, factors[:_PANELS], result, **options)

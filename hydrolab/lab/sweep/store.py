@@ -10,7 +10,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from hydrolab._errors import InputError
-from hydrolab._files import write_json, write_text
+from hydrolab._files import digest, write_json, write_text
 from hydrolab.lab import folders, run
 from hydrolab.lab.catalog import Notebook
 from hydrolab.lab.sweep.case import Outcome
@@ -100,7 +100,7 @@ class Store:
     @staticmethod
     def name(values: Mapping[str, Any]) -> str:
         """The name of the case with these values of all the parameters."""
-        return run.digest(sorted(values.items()))[:16]
+        return digest(sorted(values.items()))[:16]
 
     def find(self, key: Key) -> Record | None:
         """The finished case with this key, unless it failed or its files have changed since."""
@@ -112,7 +112,7 @@ class Store:
             return _record(files, "" if self._results_only else f"runs/{name}")
         if self._results_only:
             saved = folders.read_marker(self.out / "cases", f"{name}.json", FORMAT, FORMAT_VERSION)
-            if saved and saved.get("check") == run.digest([key, saved.get("record")]):
+            if saved and saved.get("check") == digest([key, saved.get("record")]):
                 return Record(**saved["record"])
         return None
 
@@ -137,7 +137,7 @@ class Store:
                 (self.out / "runs").mkdir(exist_ok=True)
                 run.store_run(staged, self.out / folder, self._notebook.name, key, record.error)
         elif not record.error:
-            check = run.digest([key, vars(record)])
+            check = digest([key, vars(record)])
             saved = {**HEAD, **key, "record": vars(record), "check": check}
             write_text(self.out / "cases" / f"{name}.json", json.dumps(saved) + "\n")
         return record
