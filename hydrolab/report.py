@@ -54,7 +54,11 @@ class Report:
                 print(f"{name} = {_rounded(value, digits)}")
 
     def notice(self, text: object) -> None:
-        """Tell the user what was assumed or left out. ``hydrolab run`` prints notices too."""
+        """Tell the user what was assumed or left out. ``hydrolab run`` prints notices too.
+
+        A reader's ``notes``, a tuple of sentences, make one notice.
+        """
+        text = " ".join(text) if isinstance(text, tuple | list) else text
         self._notices.append(str(text))
         self._save()
         print(f"Notice: {text}")

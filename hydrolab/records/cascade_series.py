@@ -15,7 +15,7 @@ from hydrolab.cascade import Cascade
 from hydrolab.records import read_series
 from hydrolab.records._times import moment
 
-__all__ = ["Demand", "read_inflows", "read_load"]
+__all__ = ["Demand", "read_demand", "read_inflows"]
 
 _LONGEST_DAYS = 31
 
@@ -27,7 +27,7 @@ class Demand:
     load_mw: FloatArray
     times: pd.Index
     step_min: int
-    note: str
+    notes: tuple[str, ...]
 
 
 def _on_clock(time: pd.Timestamp, index: pd.DatetimeIndex) -> pd.Timestamp:
@@ -37,7 +37,7 @@ def _on_clock(time: pd.Timestamp, index: pd.DatetimeIndex) -> pd.Timestamp:
     return time if time.tz else time.tz_localize(index.tz, True, "shift_forward")
 
 
-def read_load(
+def read_demand(
     path: str | Path, start: Any = None, days: float | None = None, **options: Any
 ) -> Demand:
     """The rows from ``start`` on, each holding until the next. ``options`` go to ``read_series``.
@@ -47,12 +47,12 @@ def read_load(
     """
     read = read_series(path, to="MW", step_s=3600, prefer=("load", "demand"), **options)
     series, step_min = read.frame.sum(axis=1), read.step_s / 60
-    note, name = str(read), Path(path).name
+    notes, name = [str(read)], Path(path).name
     if read.frame.shape[1] > 1:
-        note += f" The load is the sum of {', '.join(map(repr, read.frame))}."
+        notes.append(f"The load is the sum of {', '.join(map(repr, read.frame))}.")
     if step_min < 1:
         series, step_min = series.resample("min").mean(), 1
-        note += " The load was averaged over each minute."
+        notes.append("The load was averaged over each minute.")
     if step_min != round(step_min):
         raise InputError(f"{name}: the step must be whole minutes, not {read.step_s:g} s.")
     if start is not None and isinstance(series.index, pd.DatetimeIndex):
@@ -65,32 +65,33 @@ def read_load(
     if days is None and length > _LONGEST_DAYS:
         raise InputError(f"{name} covers {length:,.0f} days. Set days, and start, to pick a part.")
     if days is not None and days > length + 1e-9:
-        note += f" The load ends after {length:.4g} days, and so does the schedule."
+        notes.append(f"The load ends after {length:.4g} days, and so does the schedule.")
     series = series.iloc[: None if days is None else max(round(1440 * days / step_min), 1)]
-    return Demand(series.to_numpy().repeat(round(step_min)), series.index, round(step_min), note)
+    step_min = round(step_min)
+    return Demand(series.to_numpy().repeat(step_min), series.index, step_min, tuple(notes))
 
 
 def read_inflows(
-    path: str | Path, cascade: Cascade, first: Any, minutes: int, **options: Any
-) -> tuple[FloatArray, str]:
+    path: str | Path, cascade: Cascade, start: Any, minutes: int, **options: Any
+) -> tuple[FloatArray, tuple[str, ...]]:
     """Each pool's natural inflow by minute, NaN for a dam with no column, and what was done.
 
     A column belongs to the dam whose code or name its header starts with. A lone column with any
-    other header is the first dam's. Rows hold until the next. They are matched to ``first`` by time
+    other header is the first dam's. Rows hold until the next. They are matched to ``start`` by time
     if both have dates, and otherwise start together.
     """
     column, name = options.pop("column", None) or "*", Path(path).name
     read = read_series(path, column, to="m3/s", step_s=3600, **options)
     frame, notes, offset_s = read.frame, [str(read)], 0.0
-    if isinstance(frame.index, pd.DatetimeIndex) and isinstance(first, pd.Timestamp):
-        offset_s = (_on_clock(first, frame.index) - frame.index[0]).total_seconds()
+    if isinstance(frame.index, pd.DatetimeIndex) and isinstance(start, pd.Timestamp):
+        offset_s = (_on_clock(start, frame.index) - frame.index[0]).total_seconds()
     wanted_s = offset_s + 60 * (np.arange(minutes) + 0.5)
     rows = np.maximum(np.searchsorted(read.time_s, wanted_s, side="right") - 1, 0)
     beyond_s = max(-wanted_s[0], wanted_s[-1] - read.time_s[-1] - read.step_s)
     if beyond_s > read.step_s:
         raise InputError(
             f"{name} runs from {frame.index[0]} to {frame.index[-1]}, and does not cover the "
-            f"{minutes / 60:g} hours of the schedule from {first}."
+            f"{minutes / 60:g} hours of the schedule from {start}."
         )
     if beyond_s > 0:
         notes.append("The file does not quite cover the schedule: its nearest row is held.")
@@ -106,7 +107,7 @@ def read_inflows(
             raise InputError(f"{name} has two columns for {cascade.codes[j or 0]}: keep one.")
         inflow[:, j or 0] = frame[header].to_numpy()[rows]
         notes.append(f"{header!r} is the natural inflow at {cascade.codes[j or 0]}.")
-    return inflow, " ".join(notes)
+    return inflow, tuple(notes)
 
 
 def _owner(header: str, cascade: Cascade) -> int | None:

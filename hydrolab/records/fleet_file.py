@@ -209,7 +209,7 @@ def _price_heat_rates(table: Table, rows: pd.DataFrame) -> str:
 
 def read_load(
     path: str | PathLike[str], column: str | None = None, **options: Any
-) -> tuple[Load, str]:
+) -> tuple[Load, tuple[str, ...]]:
     """A chronological load in MW, and what was done to read it.
 
     ``column="*"`` adds up every series. So does a file like RTS-GMLC's, whose series are all
@@ -220,9 +220,9 @@ def read_load(
         regional = headers[:4] == ["year", "month", "day", "period"]
         column = "*" if regional and all(map(str.isdigit, headers[4:])) else None
     read = read_series(path, column, to="MW", step_s=3600, prefer=("load", "demand"), **options)
-    total, note = read.frame.sum(axis=1), str(read)
+    total, notes = read.frame.sum(axis=1), [str(read)]
     if read.frame.shape[1] > 1:
-        note += f" The load is the sum of {', '.join(map(repr, read.frame))}."
+        notes.append(f"The load is the sum of {', '.join(map(repr, read.frame))}.")
     if total.min() < 0:
         raise InputError(f"{path}: the load is negative, {total.min():g} MW, at {total.idxmin()}.")
-    return Load.from_series(total, read.step_s / 3600), note
+    return Load.from_series(total, read.step_s / 3600), tuple(notes)

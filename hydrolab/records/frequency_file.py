@@ -22,7 +22,7 @@ class Frequency:
     time_s: FloatArray
     frequency_hz: FloatArray
     nominal_hz: float
-    notes: str
+    notes: tuple[str, ...]
 
 
 def read_frequency(
@@ -51,7 +51,7 @@ def read_frequency(
         step_s=1.0,
         prefer=("frequency", "freq", "f"),
     )
-    time, hertz, notes = record.time_s, record.series.to_numpy(), str(record)
+    time, hertz, notes = record.time_s, record.series.to_numpy(), [str(record)]
     if deviation:
         if nominal_hz is None:
             raise InputError("A record of deviations needs nominal_hz, such as 50 or 60.")
@@ -59,7 +59,7 @@ def read_frequency(
     median = float(np.median(hertz))
     if nominal_hz is None:
         nominal_hz = 50.0 if median < 55 else 60.0
-        notes += f" The nominal frequency is taken as {nominal_hz:g} Hz."
+        notes.append(f"The nominal frequency is taken as {nominal_hz:g} Hz.")
     if abs(median / nominal_hz - 1) > 0.08:
         raise InputError(
             f"{path}: column {record.series.name!r} is around {median:.4g} Hz, which does not fit "
@@ -86,4 +86,4 @@ def read_frequency(
             f"{path} covers {(time[-1] - time[0]) / 3600:.4g} h, which would be slow to replay. "
             f"Set duration_s, and start_s. Its largest excursion is {where}."
         )
-    return Frequency(time, hertz, nominal_hz, notes)
+    return Frequency(time, hertz, nominal_hz, tuple(notes))

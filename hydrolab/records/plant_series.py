@@ -45,10 +45,14 @@ def read_head(
     index: pd.Index,
     column: str | None = None,
     *,
+    unit: str | None = None,
     timezone: str | None = None,
     dayfirst: bool | None = None,
-) -> tuple[FloatArray, str]:
-    """The head in metres at the times of ``index``, and what was done to get it."""
+) -> tuple[FloatArray, tuple[str, ...]]:
+    """The head in metres at the times of ``index``, and what was done to get it.
+
+    ``unit`` is for a header that states none.
+    """
     record = read_record(read_table(path), timezone=timezone, dayfirst=dayfirst)
     header = record.pick(column or next(filter(record.fits, ("head", "gross head")), None))
     times, values, done = _column(record, header, index)
@@ -60,12 +64,12 @@ def read_head(
         )
     if not np.isin(wanted, times).all():
         done.append(f"interpolated between readings up to {span(np.diff(times).max())} apart")
-    unit = record.meanings[header].unit
+    unit = record.meanings[header].unit or unit
     done.append(f"in {unit}" if unit else "no unit is stated, so taken as ft")
     head_m = np.interp(wanted, times, values) * factor(
         unit or "ft", "m", f"{record.path}: {header}"
     )
-    return head_m, f"{record.path.name}: the head is {header!r}; {'; '.join(done)}."
+    return head_m, (f"{record.path.name}: the head is {header!r}; {'; '.join(done)}.",)
 
 
 def read_status(
@@ -75,7 +79,7 @@ def read_status(
     *,
     timezone: str | None = None,
     dayfirst: bool | None = None,
-) -> tuple[FloatArray, FloatArray, str]:
+) -> tuple[FloatArray, FloatArray, tuple[str, ...]]:
     """Each named unit's status and base load at the times of ``index``, and what was done.
 
     A value holds until the next, so a log of changes serves as well as a row per step.
@@ -113,7 +117,7 @@ def read_status(
                     f"column '{name}_base_mw' must give its power."
                 )
     head = f"{record.path.name}: each status holds until the next one."
-    return status, base_mw, " ".join([head, *notes])
+    return status, base_mw, (head, *notes)
 
 
 def _column(record: Record, header: str, index: pd.Index) -> tuple[Times, FloatArray, list[str]]:
@@ -126,7 +130,10 @@ def _column(record: Record, header: str, index: pd.Index) -> tuple[Times, FloatA
                 "files dates and times, or the same number of rows."
             )
         frame = record.frame.set_axis(index)
-        record, done = replace(record, frame=frame), ["matched to the set-points row by row"]
+        record, done = (
+            replace(record, frame=frame),
+            ["matched to the set-points row by row, earliest first"],
+        )
     elif (getattr(own, "tz", None) is None) != (getattr(index, "tz", None) is None):
         raise InputError(
             f"{record.path}: either it or the set-points state no clock. Set timezone."

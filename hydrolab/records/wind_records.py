@@ -1,6 +1,7 @@
 """A year of hourly wind, grid and dam records, in the form that ``hydrolab.wind`` takes."""
 
 from collections.abc import Collection
+from pathlib import Path
 
 import pandas as pd
 
@@ -14,12 +15,18 @@ _OPTIONAL = {f"bpa_{name}_mw": f"{name}_mw" for name in ("load", "thermal", "int
 
 
 def read_balancing(
-    folder: Folder, year: int, codes: Collection[str] | None = None
-) -> tuple[pd.DataFrame, pd.DataFrame, str]:
+    records: str | Path,
+    year: int,
+    codes: Collection[str] | None = None,
+    *,
+    timezone: str | None = None,
+    dayfirst: bool | None = None,
+) -> tuple[pd.DataFrame, pd.DataFrame, tuple[str, ...]]:
     """The grid's series, each dam's MW by code, and what was done to get them.
 
     ``codes`` limits the dams. An hour in which a dam has no positive output is missing.
     """
+    folder = Folder(records, timezone=timezone, dayfirst=dayfirst)
     period = f"{year}-01-01", f"{year + 1}-01-01"
     names = _NEEDED | {name: short for name, short in _OPTIONAL.items() if name in folder.names}
     read = folder.read(list(names), *period, gaps="keep")
@@ -41,4 +48,4 @@ def read_balancing(
         causes = "".join(f" {note}" for note in notes[1:2])
         raise InputError(f"{folder.path}: there is no power record of {wanted} in {year}.{causes}")
     notes.append("Hours without positive output are left out.")
-    return grid, pd.DataFrame(output), " ".join(notes)
+    return grid, pd.DataFrame(output), tuple(notes)

@@ -34,7 +34,6 @@ import pandas as pd
 from hydrolab import InputError, wind
 from hydrolab.datasets import brosig2013
 from hydrolab.plots.brosig2013 import bars, coefficient_histograms
-from hydrolab.records import Folder
 from hydrolab.records.wind_records import read_balancing
 from hydrolab.report import Report
 
@@ -52,7 +51,7 @@ made_grid = brosig2013.stand_in_grid(rng, days)
 made_dams = brosig2013.stand_in_dams(rng, made_grid)
 grid, dams, window = made_grid, made_dams, 288
 if records:
-    grid, dams, notes = read_balancing(Folder(records), year, names)
+    grid, dams, notes = read_balancing(records, year, names)
     window = 24
     absent = ", ".join(name for code, name in names.items() if code not in dams)
     report.notice(notes)

@@ -71,7 +71,7 @@ river = mid_columbia(true_lake=bool(records))
 if records:
     period = read_period(records, river, "2013-03-02", 5)
     samples = [period.measured]
-    report.notice(" ".join(period.notes))
+    report.notice(period.notes)
 else:
     streams = np.random.default_rng(seed).spawn(seeds)
     samples = [stand_in_measurements(rng)[0] for rng in streams]

@@ -35,7 +35,7 @@ from hydrolab.plots import subplots
 from hydrolab.plots.hamann2015 import by_dam, trace
 from hydrolab.records.cascade_file import read_cascade
 from hydrolab.records.cascade_records import read_period
-from hydrolab.records.cascade_series import read_inflows, read_load
+from hydrolab.records.cascade_series import read_demand, read_inflows
 from hydrolab.report import Report
 
 # %% tags=["parameters"]
@@ -72,10 +72,10 @@ step_min, first, references = 60, start, {}
 minutes = 60 * max(round(24 * (days or 1)), 1)
 times = pd.date_range("2013-03-02 01:00", periods=minutes // 60, freq="h")
 if load:
-    demand = read_load(load, start, days, column=column, unit=unit, **clock)
+    demand = read_demand(load, start, days, column=column, unit=unit, **clock)
     times, step_min, minutes = demand.times, demand.step_min, demand.load_mw.size
     first = times[0] if isinstance(times, pd.DatetimeIndex) else start
-    report.notice(demand.note)
+    report.notice(demand.notes)
 
 # %%
 if records:
@@ -104,9 +104,9 @@ else:
 natural = scenario.inflow_m3s[:minutes]
 if inflow:
     options = {"column": inflow_column, "unit": inflow_unit, **clock}
-    given, note = read_inflows(inflow, river, first, minutes, **options)
+    given, notes = read_inflows(inflow, river, first, minutes, **options)
     natural = np.where(np.isnan(given), natural, given)
-    report.notice(note)
+    report.notice(notes)
 scenario = replace(
     scenario,
     load_mw=demand.load_mw if load else scenario.load_mw,

@@ -54,7 +54,7 @@ report = Report(out, basis="records" if units or load else "printed")
 if units:
     read = read_fleet(units, duty_cycle=duty_cycle)
     fleet, rows = read.units, read.lines
-    report.notice(" ".join(read.notes))
+    report.notice(read.notes)
 else:
     example = system("rts")
     fleet = example.thermal + example.assigned + example.storage

@@ -26,7 +26,6 @@ import pandas as pd
 from hydrolab import wind
 from hydrolab.datasets import brosig2013
 from hydrolab.plots.brosig2013 import bars, coefficient_histograms
-from hydrolab.records import Folder
 from hydrolab.records.wind_records import read_balancing
 from hydrolab.report import Report
 
@@ -41,7 +40,7 @@ out: Optional[Path] = None  # Folder for the results
 # %%
 report = Report(out, basis="records" if records else "stand-in")
 if records:
-    grid, dams, notes = read_balancing(Folder(records, timezone=timezone, dayfirst=dayfirst), year)
+    grid, dams, notes = read_balancing(records, year, timezone=timezone, dayfirst=dayfirst)
     report.notice(notes)
 else:
     rng = np.random.default_rng(year)

@@ -10,7 +10,7 @@ from hydrolab import InputError
 from hydrolab.cascade import Tailrace
 from hydrolab.records.cascade_file import read_cascade
 from hydrolab.records.cascade_records import read_period
-from hydrolab.records.cascade_series import read_inflows, read_load
+from hydrolab.records.cascade_series import read_demand, read_inflows
 
 RIVER = """
 [[dam]]
@@ -105,14 +105,14 @@ def test_load_and_inflow_are_matched_by_time_and_dam(tmp_path, river):
     pd.DataFrame({"load (kW)": 1000.0 * np.arange(49)}, HOURS).to_csv(tmp_path / "load.csv")
     daily = {"upper_2 inflow (m3/s)": [1, 2, 3], "Øvre Foss (cfs)": [1000, 2000, 3000]}
     pd.DataFrame(daily, HOURS[::24]).to_csv(tmp_path / "inflow.csv")
-    demand = read_load(tmp_path / "load.csv", "2024-03-01 22:00", 1 / 6)
+    demand = read_demand(tmp_path / "load.csv", "2024-03-01 22:00", 1 / 6)
     assert list(demand.load_mw[::60]) == [22, 23, 24, 25]
     inflow = read_inflows(tmp_path / "inflow.csv", river, demand.times[0], 240)[0]
     assert inflow[[119, 120]] == pytest.approx(np.array([[28.3168, 1], [56.6337, 2]]), abs=1e-3)
     with pytest.raises(InputError, match="does not cover"):
         read_inflows(tmp_path / "inflow.csv", river, pd.Timestamp("2024-04-01"), 60)
     with pytest.raises(InputError, match="start cannot be"):
-        read_load(tmp_path / "load.csv", "2023-01-01")
+        read_demand(tmp_path / "load.csv", "2023-01-01")
 
 
 @pytest.mark.parametrize(
@@ -122,8 +122,10 @@ def test_an_inflows_dam_is_found_whatever_joins_its_words(tmp_path, river, heade
     pd.DataFrame({header: [7, 8]}, HOURS[:2]).to_csv(tmp_path / "inflow.csv")
     inflow, note = read_inflows(tmp_path / "inflow.csv", river, HOURS[0], 120)
     assert inflow[[59, 60], dam].tolist() == [7, 8] and np.isnan(inflow[:, 1 - dam]).all()
-    assert "held" not in note
-    assert "nearest row is held" in read_inflows(tmp_path / "inflow.csv", river, HOURS[1], 120)[1]
+    assert "held" not in " ".join(note)
+    assert (
+        "nearest row is held" in read_inflows(tmp_path / "inflow.csv", river, HOURS[1], 120)[1][1]
+    )
 
 
 def test_a_daily_inflow_changes_at_midnight_after_the_clocks_change(tmp_path, river):
@@ -135,7 +137,7 @@ def test_a_daily_inflow_changes_at_midnight_after_the_clocks_change(tmp_path, ri
 
 def test_a_star_adds_up_the_loads(tmp_path):
     (tmp_path / "load.csv").write_text("north_mw,south_mw\n1,2\n3,4\n")
-    assert read_load(tmp_path / "load.csv", column="*").load_mw[::60].tolist() == [3, 7]
+    assert read_demand(tmp_path / "load.csv", column="*").load_mw[::60].tolist() == [3, 7]
 
 
 def test_the_estimation_study_recovers_a_known_bias(tmp_path, river, cli):

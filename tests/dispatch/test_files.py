@@ -100,9 +100,10 @@ def test_units_and_lists_may_be_spelled_otherwise(write):
 def test_a_head_is_interpolated_and_converted(write):
     head, _ = read_head(write("time,Head (m)\n2024-01-01 00:00,100\n2024-01-01 03:00,103\n"), TIMES)
     assert head == pytest.approx([100, 101, 102, 103])
-    head, done = read_head(write("head\n440\n441\n442\n443\n"), TIMES)
+    head, (done,) = read_head(write("head\n440\n441\n442\n443\n"), TIMES)
     assert head / FOOT_M == pytest.approx([440, 441, 442, 443])
     assert "taken as ft" in done and "row by row" in done
+    assert read_head(write("head\n130\n131\n132\n133\n"), TIMES, unit="m")[0][0] == 130
 
 
 @pytest.mark.parametrize(

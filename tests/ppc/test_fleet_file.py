@@ -39,7 +39,7 @@ def test_rts_gmlc_under_its_own_headers(records):
     found = ppc.reliability(fleet.units, load)
     assert sum(unit.capacity_mw for unit in fleet.units) == 9076
     assert (found.lole_h, found.eue_mwh) == pytest.approx((0.510, 86.7), rel=1e-3)
-    assert "sum of '1', '2', '3'" in note and "wind or solar" in " ".join(fleet.notes)
+    assert "sum of '1', '2', '3'" in note[-1] and "wind or solar" in " ".join(fleet.notes)
     heat_rate = 0.4 * 13114 + 0.2 * (9456 + 9476 + 10352)  # the file's first row
     assert fleet.units[0].cost_per_mwh == pytest.approx(heat_rate * 10.3494 / 1000)
 

@@ -4,7 +4,6 @@ from scipy import stats
 
 from hydrolab import InputError, wind
 from hydrolab.datasets import brosig2013
-from hydrolab.records import Folder
 from hydrolab.records.wind_records import read_balancing
 
 
@@ -66,6 +65,6 @@ def test_the_records_of_2011_give_the_correlations_of_an_independent_analysis(re
         "mcn": -0.008,
         "bon": 0.014,
     }
-    grid, dams, _ = read_balancing(Folder(records), 2011, expected)
+    grid, dams, _ = read_balancing(records, 2011, expected)
     found = {code: wind.change_correlation(dams[code], grid.error_mw) for code in dams}
     assert found == pytest.approx(expected, abs=0.002)
