@@ -222,5 +222,5 @@ report.values(
 #
 # ## What to try
 #
-# 1. Set `grid` to `"coarse"`, which is about four times as fast. How much of the gain is lost?
+# 1. Set `grid` to `"coarse"`, which is several times as fast. How much of the gain is lost?
 # 2. Set `days` to 0.5. The pools alone show a large gain, and the full account a loss. Why?
