@@ -1,15 +1,26 @@
 """One style for every figure. Plots that a paper's notebooks share are in ``plots.<paper>``."""
 
+import logging
 from typing import Any
 
 import matplotlib.pyplot as plt
 from cycler import cycler
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 
 __all__ = ["COLOURS", "subplots"]
 
 #: Okabe and Ito's colour-blind-safe palette.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
+
+#: For users' names in Chinese, Japanese or Korean, where the machine has one of these.
+_FALLBACK_FONTS = (
+    *("Noto Sans CJK JP", "WenQuanYi Micro Hei", "WenQuanYi Zen Hei"),
+    *("Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS"),
+)
+logging.getLogger("matplotlib.font_manager").addFilter(  # they lack a bold face, and would say so
+    lambda record: not any(font in record.getMessage() for font in _FALLBACK_FONTS)
+)
 
 _STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
@@ -22,6 +33,7 @@ _STYLE: dict[Any, Any] = {
     "axes.titlesize": 10,
     "date.converter": "concise",
     "figure.dpi": 100,
+    "font.family": ["sans-serif", *sorted({*_FALLBACK_FONTS} & {*fontManager.get_font_names()})],
     "font.size": 10,
     "grid.color": "#E6E6E6",
     "image.cmap": "viridis",

@@ -63,6 +63,7 @@ def unit_loads(
         axes.plot(x, power, ".-", ms=2, lw=0.4, color="#CCCCCC", mec="C0", mfc="C0", label="Power")
         _shade_zones(axes, unit, x, schedule.head_m[steps])
         axes.set_ylabel(f"{literal(unit.name)} (MW)")
+        axes.margins(x=0)
     panels[-1, 0].set_xlabel(label)
     legend_below(figure, panels[0, 0])
     return figure
@@ -81,6 +82,7 @@ def plant_series(panels: Mapping[str, pd.DataFrame]) -> Figure:
         x, label = _time_axis(frame.index)
         axes.plot(x, frame.to_numpy(), lw=0.7, label=list(map(literal, frame)))
         axes.set_ylabel(name)
+        axes.margins(x=0)  # or a month's axis is labelled with the next month's name
         if frame.shape[1] > 1:
             axes.legend(ncols=5, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
     axes.set_xlabel(label)

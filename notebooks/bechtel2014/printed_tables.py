@@ -55,7 +55,7 @@ for k, unit in enumerate(plant.units):
     clear = np.where((power > low) & (power < high), np.nan, percent)
     axes.plot(power, clear, color=f"C{k}", label=unit.name)
 axes.set(xlabel="Power (MW)", ylabel="Efficiency (%)")
-axes.legend(title="u2 and u3 share a curve")
+axes.legend(title="Dotted: in the zone.\nu2 and u3 share a curve")
 report.figure("unit efficiency", figure, f"Unit efficiency at {head_ft:g} ft, from Table 4")
 
 heads = np.linspace(420, 460, 41)[:, None] * FOOT_M

@@ -18,7 +18,16 @@ from hydrolab.lab.pages import by_item
 from hydrolab.lab.scorecard import VERDICTS, Score, judge, totals, write_scorecard
 
 #: The manual starts with these. Any other page follows by name.
-_MANUAL = ("reproducing", "own-data", "records", "fetching", "sweeps", "teaching", "diagrams")
+_MANUAL = (
+    "reproducing",
+    "own-data",
+    "python",
+    "records",
+    "fetching",
+    "sweeps",
+    "teaching",
+    "diagrams",
+)
 _GALLERY_SIZE = 6
 
 
