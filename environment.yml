@@ -10,7 +10,7 @@ dependencies:
   - clarabel>=0.9
   - click>=8.2
   - control>=0.10.1
-  - cvxpy>=1.6
+  - cvxpy>=1.9
   - filelock>=3.13
   - highspy>=1.8
   - ipykernel>=6.29
