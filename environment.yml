@@ -1,9 +1,8 @@
 # From this folder: conda env create -f environment.yml. It has every extra.
 # pip adds hydrolab itself, and what the packages below leave out, such as PIQP.
 name: hydrolab
-channels:
+channels:  # no "nodefaults": conda 26.7 looks for a channel of that name
   - conda-forge
-  - nodefaults
 dependencies:
   - python>=3.11,<3.14
   - charset-normalizer>=3.3
