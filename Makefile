@@ -16,10 +16,10 @@ lint: .venv/.all
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-verify: .venv/.all
+verify: .venv/.peers
 	$(PYTEST) -m verify tests
 
-bench: .venv/.all
+bench: .venv/.peers
 	$(BIN)/python -m benchmarks $(ONLY)
 
 lab: .venv/.base
@@ -39,3 +39,7 @@ $(BIN)/python:
 .venv/.all: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[all]"
 	@touch $@ .venv/.base
+
+.venv/.peers: .venv/.all
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[all,peers]"
+	@touch $@

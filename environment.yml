@@ -1,4 +1,4 @@
-# From this folder: conda env create -f environment.yml. It has every extra.
+# From this folder: conda env create -f environment.yml. It has every extra but `peers`.
 # pip adds hydrolab itself, and what the packages below leave out, such as PIQP.
 name: hydrolab
 channels:  # no "nodefaults": conda 26.7 looks for a channel of that name
