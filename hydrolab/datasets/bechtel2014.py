@@ -58,13 +58,14 @@ def afterbay(outflow_m3s: float) -> Afterbay:
 
 
 def stand_in_setpoints(
-    rng: np.random.Generator, *, variability: float = 1.0
+    rng: np.random.Generator, *, variability: float = 1.0, least_mw: float = 0.0
 ) -> tuple[pd.Series, pd.DataFrame]:
     """Stand-in set-points (MW), and which units are online: May to December 2013, at 10 minutes.
 
     Each month has the mean load of Table 2, and each unit is online for the share of it in Table 1.
     The rest is assumed: a daily cycle and red noise, both scaled by ``variability``, and outages
-    that last days. One unit is always online, and no set-point is beyond the units that are.
+    that last days. One unit is always online, and no set-point is beyond the units that are,
+    or below ``least_mw`` for each of them: by eq. 1 a set-point is a sum of units' loads.
     """
     shape = _ASSUMED["stand_in"]
     time = pd.date_range("2013-05-01", "2014-01-01", freq="10min", inclusive="left", name="time")
@@ -86,6 +87,8 @@ def stand_in_setpoints(
         on = slow[at].argsort(axis=0).argsort(axis=0) < np.round(share * at.sum())
         on[~on.any(axis=1), share.argmax()] = True
         online[at] = on
+        own, lowest_mw, highest_mw = load[at], least_mw * on.sum(axis=1), on @ ratings
         for _ in range(20):  # scaling and clipping, in turn, settle on the printed mean
-            load[at] = np.minimum(load[at] * mean_mw / load[at].mean(), on @ ratings)
+            own = np.clip(own * mean_mw / own.mean(), lowest_mw, highest_mw)
+        load[at] = own
     return pd.Series(load, time, name="setpoint_mw"), pd.DataFrame(online, time, plant.names)

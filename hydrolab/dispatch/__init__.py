@@ -13,7 +13,8 @@ from hydrolab.dispatch.controller import (
     Transition,
     run_controller,
 )
-from hydrolab.dispatch.curves import CFS_M3S, FOOT_M, PolynomialCurve, TableCurve
+from hydrolab.dispatch.crossing import stay_below_zones
+from hydrolab.dispatch.curves import CFS_M3S, FOOT_M, PolynomialCurve, TableCurve, efficiency
 from hydrolab.dispatch.horizon import Prices, commit
 from hydrolab.dispatch.loading import dispatch, equal_loading
 from hydrolab.dispatch.plant import ByHead, Plant, Status, Unit, Zone
@@ -41,9 +42,11 @@ __all__ = [
     "Zone",
     "commit",
     "dispatch",
+    "efficiency",
     "equal_loading",
     "governor_ramp",
     "run_controller",
+    "stay_below_zones",
     "wear_cost",
     "wear_prices",
 ]

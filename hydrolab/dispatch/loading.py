@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hydrolab._checks import BoolArray, FloatArray, IntArray
-from hydrolab._errors import InputError
 from hydrolab.dispatch._search import SLACK_MW, search
 from hydrolab.dispatch.plant import Plant, Status, Unit, band_of
 from hydrolab.dispatch.schedule import Duty, Schedule
@@ -29,7 +28,7 @@ def dispatch(
     in an exclusion zone; then use the least water. ``status`` has a value for each unit, or for
     each step and unit, and ``base_mw`` likewise gives the power of those that are base-loaded.
     """
-    duty = _decided(Duty.of(plant, setpoint_mw, head_m, status, base_mw, step_s))
+    duty = Duty.of(plant, setpoint_mw, head_m, status, base_mw, step_s).decided()
     return duty.schedule(*best_loading(duty))
 
 
@@ -46,7 +45,7 @@ def equal_loading(
 
     A unit that cannot give its share stays at its limit, and the others share the difference.
     """
-    duty = _decided(Duty.of(plant, setpoint_mw, head_m, status, base_mw, step_s))
+    duty = Duty.of(plant, setpoint_mw, head_m, status, base_mw, step_s).decided()
     least, most = duty.range_mw * duty.wet
     low, high = np.zeros(len(most)), most.max(axis=1)
     for _ in range(50):
@@ -54,12 +53,6 @@ def equal_loading(
         short = np.clip(share[:, None], least, most).sum(axis=1) < duty.target_mw
         low, high = np.where(short, share, low), np.where(short, high, share)
     return duty.schedule(np.clip(low[:, None], least, most), proven=False)
-
-
-def _decided(duty: Duty) -> Duty:
-    if (duty.status == Status.AUTO).any():
-        raise InputError("Status.AUTO is for commit and run_controller, which choose the units.")
-    return duty
 
 
 def band_range_mw(limits_mw: FloatArray, band: int) -> tuple[FloatArray, FloatArray]:
@@ -136,7 +129,7 @@ def _full_flow_m3s(unit: Unit) -> float:
 
 def best_loading(duty: Duty) -> tuple[FloatArray, BoolArray]:
     """The turbines' powers by the three priorities, and the steps at which they are proven."""
-    bands = np.arange(2 * max(len(unit.zones) for unit in duty.plant.units) + 1)
+    bands = duty.every_band
     clear = (bands % 2 == 0) | (duty.status == Status.BASE_LOADED)[:, :, None]
     power, proven = load_within(duty, clear)
     stuck = np.flatnonzero(np.isnan(power[:, 0]))

@@ -80,6 +80,19 @@ class Duty:
         arrays = ("setpoint_mw", "head_m", "status", "base_mw")
         return replace(self, **{name: getattr(self, name)[steps] for name in arrays})
 
+    def decided(self) -> "Duty":
+        """This duty, which must leave no unit's status to be chosen."""
+        if (self.status == Status.AUTO).any():
+            raise InputError(
+                "Status.AUTO is for commit and run_controller, which choose the units."
+            )
+        return self
+
+    @property
+    def every_band(self) -> IntArray:
+        """The bands of the unit with the most zones (see ``band_of``)."""
+        return np.arange(2 * max(len(unit.zones) for unit in self.plant.units) + 1)
+
     @cached_property
     def wet(self) -> BoolArray:
         """Where a unit uses water."""

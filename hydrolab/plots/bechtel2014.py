@@ -8,8 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hydrolab.dispatch import CFS_M3S, FOOT_M, Plant, Schedule, Unit
-from hydrolab.dispatch.curves import efficiency
+from hydrolab.dispatch import CFS_M3S, FOOT_M, Plant, Schedule, Unit, efficiency
 from hydrolab.plots import COLOURS, subplots
 from hydrolab.plots._text import legend_below, literal
 
