@@ -1,6 +1,11 @@
-"""Yellowtail Powerplant, the report's tables, and a stand-in for its private set-points."""
+"""Yellowtail Powerplant, the report's tables, and a stand-in for its private set-points.
 
-from dataclasses import replace
+The report does not print the head, the least load, or how much the set-points varied. A ``Case``
+is one guess at them, and ``misfit`` scores it against Tables 1 and 5, leaving Table 3 held out.
+"""
+
+from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -9,14 +14,40 @@ from scipy import ndimage, signal
 from hydrolab import _paths
 from hydrolab._checks import require_non_negative
 from hydrolab.datasets._read import printed_table, read_toml
-from hydrolab.dispatch import FOOT_M, Afterbay, ByHead, Plant, Unit, Zone
+from hydrolab.dispatch import (
+    FOOT_M,
+    Afterbay,
+    ByHead,
+    Plant,
+    Schedule,
+    Unit,
+    Zone,
+    dispatch,
+    efficiency,
+    stay_below_zones,
+)
 from hydrolab.records.plant_file import read_plant
 
-__all__ = ["HEAD_M", "afterbay", "stand_in_setpoints", "table", "yellowtail"]
+__all__ = [
+    "CONTROLLERS",
+    "HEAD_M",
+    "Case",
+    "afterbay",
+    "candidates",
+    "misfit",
+    "stand_in_setpoints",
+    "table",
+    "unit_months",
+    "yellowtail",
+]
 
 _ASSUMED = read_toml("bechtel2014", "assumed")
 #: Assumed: the report prints no head.
 HEAD_M: float = _ASSUMED["head_ft"] * FOOT_M
+_MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
+_SEARCH = read_toml("bechtel2014", "candidates")
+#: Two readings of the report: the priorities of section 5.2 alone, and with the rule of section 2.
+CONTROLLERS = {"least water": dispatch, "stay below": stay_below_zones}
 
 
 def table(label: str) -> pd.DataFrame:
@@ -92,3 +123,76 @@ def stand_in_setpoints(
             own = np.clip(own * mean_mw / own.mean(), lowest_mw, highest_mw)
         load[at] = own
     return pd.Series(load, time, name="setpoint_mw"), pd.DataFrame(online, time, plant.names)
+
+
+@dataclass(frozen=True)
+class Case:
+    """One guess at the inputs that the report does not print.
+
+    ``controller`` is a key of ``CONTROLLERS``, ``least_mw`` is the least load of a unit that is
+    online, and ``variability`` scales the swings of the stand-in's set-points.
+    """
+
+    controller: str
+    head_ft: float
+    least_mw: float
+    variability: float
+
+    @property
+    def plant(self) -> Plant:
+        """Yellowtail with this least load."""
+        return yellowtail().with_units(min_mw=self.least_mw)
+
+    @property
+    def head_m(self) -> float:
+        """The head in metres."""
+        return self.head_ft * FOOT_M
+
+    def setpoints(self, seed: int) -> tuple[pd.Series, pd.DataFrame]:
+        """The stand-in's set-points, and which units are online."""
+        rng = np.random.default_rng(seed)
+        return stand_in_setpoints(rng, variability=self.variability, least_mw=self.least_mw)
+
+    def control(self, setpoint_mw: pd.Series, online: pd.DataFrame) -> Schedule:
+        """What this case's controller does with those set-points."""
+        return CONTROLLERS[self.controller](self.plant, setpoint_mw, self.head_m, online)
+
+
+def candidates() -> list[Case]:
+    """Every case on the grid of ``data/bechtel2014/candidates.toml``."""
+    grid = _SEARCH["grid"]
+    return [Case(**dict(zip(grid, values, strict=True))) for values in product(*grid.values())]
+
+
+def unit_months(schedule: Schedule, time: pd.DatetimeIndex) -> pd.DataFrame:
+    """The columns of Tables 1 and 5, by month. A unit's means are over the time that it ran."""
+    means = {}
+    for i, name in enumerate(schedule.plant.names):
+        power, flow = schedule.unit_mw[:, i], schedule.unit_flow_m3s[:, i]
+        means[f"{name}_load_mw"] = np.where(flow > 0, power, np.nan)
+        means[f"{name}_efficiency_pct"] = 100 * efficiency(power, flow, schedule.head_m)
+        means[f"{name}_utilisation_pct"] = 100 * (flow > 0)
+    counts = pd.DataFrame(schedule.crossings, columns=schedule.plant.names).add_suffix("_crossings")
+    month = time.month.to_numpy()
+    months = pd.DataFrame(means).groupby(month).mean().join(counts.groupby(month).sum())
+    return months.rename(lambda number: _MONTHS[number - 1]).rename_axis("month")
+
+
+def misfit(case: Case) -> dict[str, float]:
+    """How far a case is from the 32 loads and 32 efficiencies of Table 1 and 32 counts of Table 5.
+
+    Each of the three is a root-mean-square error over the standard deviation of the printed
+    values, so 0 is a perfect match and 1 is no better than their mean. Counts are compared by
+    their square roots, as their scatter grows with their size. ``score`` is the root mean square
+    of the three.
+    """
+    setpoint, online = case.setpoints(_SEARCH["seed"])
+    ours = unit_months(case.control(setpoint, online), setpoint.index)
+    printed = table("1").join(table("5").add_suffix("_crossings"))
+    errors = {}
+    for quantity in ("load", "efficiency", "crossings"):
+        found, wanted = (each.filter(like=quantity).to_numpy() for each in (ours, printed))
+        if quantity == "crossings":
+            found, wanted = np.sqrt(found), np.sqrt(wanted)
+        errors[quantity] = float(np.sqrt(np.mean((found - wanted) ** 2)) / wanted.std())
+    return errors | {"score": float(np.sqrt(np.mean(np.square(list(errors.values())))))}
