@@ -1,4 +1,4 @@
-"""``assign`` and ``grade``."""
+"""``init``, ``assign`` and ``grade``."""
 
 import math
 from pathlib import Path
@@ -98,4 +98,15 @@ def grade(
     return int(any(each.status == "failed" for each in grades))
 
 
-COMMANDS = (assign, grade)
+@click.command()
+@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@click.option("--force", is_flag=True, help="Add the missing files to a folder that is not empty.")
+def init(folder: Path, force: bool) -> None:
+    """Copy the notebooks into DIR, to edit and run. No file is ever overwritten."""
+    from hydrolab.lab.workspace import copy_notebooks
+
+    count = copy_notebooks(folder, force=force)
+    click.echo(f"Copied {count} files into {folder}. Open them there with: jupyter lab")
+
+
+COMMANDS = (init, assign, grade)

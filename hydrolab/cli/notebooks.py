@@ -1,4 +1,4 @@
-"""``list``, ``run``, ``reproduce`` and ``init``."""
+"""``list``, ``run`` and ``reproduce``."""
 
 import json
 from collections.abc import Sequence
@@ -104,15 +104,4 @@ def reproduce(
     return int(any(score.fails for score in done.scores))
 
 
-@click.command()
-@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
-@click.option("--force", is_flag=True, help="Add the missing files to a folder that is not empty.")
-def init(folder: Path, force: bool) -> None:
-    """Copy the notebooks into DIR, to edit and run. No file is ever overwritten."""
-    from hydrolab.lab.workspace import copy_notebooks
-
-    count = copy_notebooks(folder, force=force)
-    click.echo(f"Copied {count} files into {folder}. Open them there with: jupyter lab")
-
-
-COMMANDS = (list_command, run, reproduce, init)
+COMMANDS = (list_command, run, reproduce)
