@@ -1,12 +1,60 @@
-"""The stand-in for the private records of John Day's units (Brosig 2013, chapters 4 and 6)."""
+"""Stand-ins for the private records of John Day's units (Brosig 2013, chapters 4 and 6).
+
+A unit starts and stops at random, and wanders over its range while it runs. How often it does each
+thing follows from the fleet's duty, which Table 3.4 implies. The duty fixes the *sum* of a unit's
+start and stop steps but not their number, so the rest is a matter of the plant's habits.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
 
-from hydrolab._checks import FloatArray, require_count, require_fraction
+from hydrolab._checks import BoolArray, FloatArray, require_count, require_fraction
+from hydrolab._errors import InputError
 from hydrolab.damage import Conditions
 from hydrolab.datasets._brosig_grid import STEPS_PER_DAY, step_count
 from hydrolab.datasets._read import read_toml
+
+#: The thesis's record begins on 1 August.
+_FIRST_DAY_OF_YEAR = 212
+
+
+@dataclass(frozen=True)
+class Habits:
+    """How the units were run, beyond what the fleet's duty says.
+
+    Parameters
+    ----------
+    part_load_share
+        The share of starts and stops in which a five-minute sample catches the unit part loaded.
+        The damage model charges such a start as a small step and a large ramp.
+    least_caught_pu
+        Such a sample lies between this load and the top of the rough zone, 0.5 pu.
+    coupling
+        The chance that a unit takes the plant's common ramp in a step, in place of its own.
+    """
+
+    part_load_share: float
+    least_caught_pu: float
+    coupling: float
+
+    def __post_init__(self) -> None:
+        require_fraction(self, "part_load_share", "least_caught_pu", "coupling")
+        if not 0.01 < self.least_caught_pu <= 0.3:
+            raise InputError(
+                f"least_caught_pu must be above 0.01 and at most 0.3, not {self.least_caught_pu}."
+            )
+
+
+class _Events(NamedTuple):
+    """What a unit does in an average day."""
+
+    switches: float  # starts and stops
+    caught: float  # those of them that a sample catches part loaded
+    dips: float  # brief visits to the rough zone
+    large_ramps_pu: float  # the duty of large ramps that the caught samples and dips leave over
 
 
 def fleet_duty() -> Conditions:
@@ -24,80 +72,148 @@ def stand_in_units(
 ) -> FloatArray:
     """Five-minute MW of separate units (rows), each with the fleet's duty. Their sum is a command.
 
-    A unit starts and stops at random, and wanders over its range while it runs. Every rate follows
-    from the duty. ``coupling`` is the chance that a unit takes the plant's common ramp in a step,
-    in place of one of its own.
+    This is our first guess, with no seasons. ``john_day_units`` agrees better with the thesis.
+    ``coupling`` is the chance that a unit takes the plant's common ramp in a step, in place of one
+    of its own.
 
     The duty does not say how a unit comes to be in the rough zone. ``half_way`` is the share of
     that duty from samples that catch it loading or unloading; the rest is from brief dips.
     At 1 a unit starts twice as often as at 0, in steps of half the size.
     """
     require_fraction(coupling=coupling, half_way=half_way)
-    require_count(count=count)
-    ranges, duty, n = read_toml("brosig2013", "assumed")["unit"], fleet_duty(), step_count(days)
-    size = {name: float(np.mean(ends)) for name, ends in ranges.items()}
-
+    duty, ranges = fleet_duty(), _ranges()
+    running_pu, rough_pu = np.mean(ranges["running"]), np.mean(ranges["rough_power"])
     # Each visit to the rough zone brings two large ramps: those of a dip, or those that finish a
     # stop and its start. A start's own step is charged as a start, and so adds no rough-zone duty.
-    visits = duty.rough_power / size["rough_power"]
-    caught, dips = 2 * visits * half_way, visits * (1 - half_way)
-    switches = caught + (duty.start_stop - caught * size["rough_power"]) / size["running"]
-    running_steps = duty.safe_power / size["running"]
-    large_pu = duty.large_ramp - 2 * visits * (size["running"] - size["rough_power"])
-    large = large_pu / size["large_ramp"] / running_steps
-    medium = duty.medium_ramp / size["medium_ramp"] / running_steps
-    small_pu = duty.small_ramp / running_steps / (1 - large - medium)
+    visits = duty.rough_power / rough_pu
+    caught = 2 * visits * half_way
+    events = _Events(
+        switches=caught + (duty.start_stop - caught * rough_pu) / running_pu,
+        caught=caught,
+        dips=visits * (1 - half_way),
+        large_ramps_pu=duty.large_ramp - 2 * visits * (running_pu - rough_pu),
+    )
+    no_seasons = np.ones(step_count(days))
+    return rating_mw * _draw_units(rng, count, events, no_seasons, coupling, ranges["rough_power"])
 
-    def draw(name: str) -> FloatArray:
-        low, high = ranges[name]
-        return rng.uniform(low, high, n)
+
+def john_day_units(
+    rng: np.random.Generator, habits: Habits, days: float = 730, count: int = 3
+) -> FloatArray:
+    """Five-minute MW of synthetic 135 MW units (rows) that have the given habits.
+
+    They have the fleet's duty as section 3.1 counts it, in which every sample in the rough zone
+    counts, as far as the habits allow. The share of them that is online follows John Day's real
+    seasons, from 1 August.
+    """
+    duty, ranges = fleet_duty(), _ranges()
+    rough_low, rough_high = ranges["rough_power"]
+    running_pu, rough_pu = np.mean(ranges["running"]), np.mean(ranges["rough_power"])
+    caught_pu = (habits.least_caught_pu + rough_high) / 2
+    in_rough_zone = (rough_high - rough_low) / (rough_high - habits.least_caught_pu)
+
+    mean_step_pu = habits.part_load_share * caught_pu + (1 - habits.part_load_share) * running_pu
+    switches = duty.start_stop / mean_step_pu
+    caught = habits.part_load_share * switches
+    dips = max(duty.rough_power / rough_pu - caught * in_rough_zone, 0.0)
+    taken_pu = caught * (running_pu - caught_pu) + 2 * dips * (running_pu - rough_pu)
+    events = _Events(switches, caught, dips, max(duty.large_ramp - taken_pu, 0.0))
+
+    months = read_toml("brosig2013", "assumed")["john_day"]["monthly_output"]
+    day = _FIRST_DAY_OF_YEAR + np.arange(step_count(days)) / STEPS_PER_DAY
+    season = np.interp(day, (np.arange(12) + 0.5) * 365 / 12, months, period=365)
+    caught_range = [habits.least_caught_pu, rough_high]
+    return 135.0 * _draw_units(rng, count, events, season, habits.coupling, caught_range)
+
+
+def _ranges() -> dict[str, list[float]]:
+    return read_toml("brosig2013", "assumed")["unit"]
+
+
+class _Draws(NamedTuple):
+    """All that is random about one unit, with a value for each step. Loads are in pu."""
+
+    ramp: FloatArray
+    luck: FloatArray  # evenly from 0 to 1: a low value brings a start, a stop or a dip
+    level: FloatArray  # where the unit lands if it starts, or comes back from a dip
+    dip_level: FloatArray
+    caught_level: FloatArray
+    is_caught: BoolArray
+
+
+def _draw_units(
+    rng: np.random.Generator,
+    count: int,
+    events: _Events,
+    season: FloatArray,
+    coupling: float,
+    caught_range: list[float],
+) -> FloatArray:
+    """Units' loads in pu. ``season`` multiplies the share of time online, step by step."""
+    require_count(count=count)
+    duty, ranges, steps = fleet_duty(), _ranges(), season.size
+    running_steps = duty.safe_power / np.mean(ranges["running"])  # in an average day
+    large_chance = events.large_ramps_pu / np.mean(ranges["large_ramp"]) / running_steps
+    medium_chance = duty.medium_ramp / np.mean(ranges["medium_ramp"]) / running_steps
+    small_mean_pu = duty.small_ramp / running_steps / (1 - large_chance - medium_chance)
+    start_chance = events.switches / 2 / (STEPS_PER_DAY - running_steps * season)
+    stop_chance = events.switches / 2 / (running_steps * season)
+
+    def between(ends: list[float], share: FloatArray) -> FloatArray:
+        return ends[0] + (ends[1] - ends[0]) * share
 
     def ramps() -> FloatArray:
-        kind = rng.random(n)
-        sizes = [draw(name) for name in ("large_ramp", "medium_ramp")]
-        small = np.minimum(rng.exponential(small_pu, n), ranges["medium_ramp"][0])
-        return np.select([kind < large, kind < large + medium], sizes, small) * rng.choice(
-            (-1, 1), n
-        )
+        kind = rng.random(steps)
+        large = between(ranges["large_ramp"], rng.random(steps))
+        medium = between(ranges["medium_ramp"], rng.random(steps))
+        small = np.minimum(rng.exponential(small_mean_pu, steps), ranges["medium_ramp"][0])
+        is_large, is_medium = kind < large_chance, kind < large_chance + medium_chance
+        return np.select([is_large, is_medium], [large, medium], small) * rng.choice((-1, 1), steps)
 
-    common, units = ramps(), np.empty((count, n))
-    start, stop = switches / 2 / (STEPS_PER_DAY - running_steps), switches / 2 / running_steps
-    for row in units:
-        row[:] = _wander(
-            np.where(rng.random(n) < coupling, common, ramps()),
-            rng.random(n),
-            draw("running"),
-            draw("rough_power"),
-            rng.random(n) < caught / switches,
-            (start, stop, dips / running_steps),
-            tuple(ranges["running"]),
+    common_ramp = ramps()
+    units = np.empty((count, steps))
+    for unit in range(count):
+        ramp = np.where(rng.random(steps) < coupling, common_ramp, ramps())
+        luck, level, part_load, catch = rng.random((4, steps))
+        draws = _Draws(
+            ramp=ramp,
+            luck=luck,
+            level=between(ranges["running"], level),
+            dip_level=between(ranges["rough_power"], part_load),
+            caught_level=between(caught_range, part_load),
+            is_caught=catch < events.caught / events.switches,
         )
-    return rating_mw * units
+        dip_chance = events.dips / running_steps
+        units[unit] = _wander(draws, start_chance, stop_chance, dip_chance, *ranges["running"])
+    return units
 
 
 @njit(cache=True)
 def _wander(
-    ramp: FloatArray,
-    luck: FloatArray,
-    level: FloatArray,
-    rough: FloatArray,
-    caught: np.ndarray,
-    chances: tuple[float, float, float],
-    limits: tuple[float, float],
+    draws: _Draws,
+    start_chance: FloatArray,
+    stop_chance: FloatArray,
+    dip_chance: float,
+    low: float,
+    high: float,
 ) -> FloatArray:
-    (start, stop, dip), (low, high) = chances, limits
-    power = np.zeros(ramp.size)
-    on = luck[0] < start / (start + stop)
-    power[0] = level[0] * on
-    for t in range(1, ramp.size):
+    """One unit's load in each step. It runs between ``low`` and ``high``."""
+    power = np.zeros(draws.ramp.size)
+    online = draws.luck[0] < start_chance[0] / (start_chance[0] + stop_chance[0])
+    power[0] = draws.level[0] if online else 0.0
+    for t in range(1, power.size):
         before = power[t - 1]
-        if 0 < before < low:
-            power[t] = level[t] * on
-        elif luck[t] < (stop if on else start):
-            on = not on
-            power[t] = rough[t] if caught[t] else level[t] * on
-        elif on and luck[t] < stop + dip:
-            power[t] = rough[t]
-        elif on:
-            power[t] = before + (ramp[t] if low <= before + ramp[t] <= high else -ramp[t])
+        if 0 < before < low:  # finish a start, a stop or a dip
+            power[t] = draws.level[t] if online else 0.0
+        elif draws.luck[t] < (stop_chance[t] if online else start_chance[t]):
+            online = not online
+            if draws.is_caught[t]:
+                power[t] = draws.caught_level[t]
+            elif online:
+                power[t] = draws.level[t]
+        elif online and draws.luck[t] < stop_chance[t] + dip_chance:
+            power[t] = draws.dip_level[t]
+        elif online:
+            fits = low <= before + draws.ramp[t] <= high
+            power[t] = before + draws.ramp[t] if fits else before - draws.ramp[t]
     return power

@@ -1,0 +1,18 @@
+"""Run every candidate of ``data/brosig2013/inference.toml``, and store what it measures."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from hydrolab.datasets import brosig2013
+
+TARGET = Path(__file__).parents[1] / "data" / "brosig2013" / "candidates.csv"
+HEADING = (
+    "# SYNTHETIC. Written by scripts/infer_brosig.py. Exposure (pu) and the stores' wear ($) are\n"
+    "# for three units over the run: `alone` is the rule without stores, and `helped` with them.\n"
+)
+
+if __name__ == "__main__":
+    rows = pd.DataFrame(map(brosig2013.measure_habits, brosig2013.candidate_habits()))
+    text = rows.to_csv(index=False, float_format="%.6g", lineterminator="\n")
+    TARGET.write_text(HEADING + text, encoding="utf-8")
