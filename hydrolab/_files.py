@@ -1,16 +1,46 @@
-"""Writing JSON and CSV so that a file is whole or absent, and text stays text."""
+"""Listing, hashing and writing files, so that each is whole or absent and text stays text."""
 
 import csv
+import errno
 import hashlib
 import io
 import json
 import re
 import uuid
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+#: How the name of a hidden folder starts, in which a command builds its output.
+UNFINISHED = ".hydrolab-partial-"
+
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+
+
+def file_hash(path: Path) -> str:
+    """SHA-256 of a file's bytes."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def files_under(folder: Path) -> dict[str, Path]:
+    """Every file below a folder by its relative name, apart from unfinished output."""
+    found = {path.relative_to(folder).as_posix(): path for path in sorted(folder.rglob("*"))}
+    return {name: path for name, path in found.items() if UNFINISHED not in name and path.is_file()}
+
+
+@contextmanager
+def naming(path: Path, in_place_of: Path | None = None) -> Iterator[None]:
+    """Give a full disk's error this path, if it names none or one below the hidden folder."""
+    try:
+        yield
+    except OSError as error:
+        hidden = in_place_of and Path(str(error.filename)).is_relative_to(in_place_of)
+        if error.errno in _NO_ROOM and (error.filename is None or hidden):
+            raise OSError(error.errno, error.strerror, str(path)) from None
+        raise
 
 
 def write_text(path: Path, text: str) -> None:
@@ -18,7 +48,8 @@ def write_text(path: Path, text: str) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{uuid.uuid4().hex}.partial")
     try:
-        partial.write_text(text, encoding="utf-8", newline="")
+        with naming(path, in_place_of=partial):
+            partial.write_text(text, encoding="utf-8", newline="")
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)

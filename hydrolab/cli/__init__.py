@@ -52,5 +52,6 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     except click.Abort:
         _leave("Interrupted.", 130)
     except OSError as error:
-        _leave(f"Error: {error}", 1)
+        cause = f"{error.filename}: {error.strerror}." if error.filename else error
+        _leave(f"Error: {cause}", 1)
     sys.exit(status or 0)

@@ -1,6 +1,5 @@
 """Output folders: whose they are, and replacing one without losing anything."""
 
-import hashlib
 import json
 import os
 import shutil
@@ -17,20 +16,9 @@ from typing import Any
 import psutil
 
 from hydrolab._errors import InputError
+from hydrolab._files import UNFINISHED, file_hash, files_under  # noqa: F401
 
 _STAGING = f".hydrolab-partial-{socket.gethostname()}-"
-
-
-def file_hash(path: Path) -> str:
-    """SHA-256 of a file's bytes."""
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-def files_under(folder: Path) -> dict[str, Path]:
-    """Every file below a folder, by its relative name."""
-    paths = sorted(path for path in folder.rglob("*") if path.is_file())
-    return {path.relative_to(folder).as_posix(): path for path in paths}
 
 
 def read_marker(out: Path, marker: str, kind: str, version: int) -> dict[str, Any] | None:
@@ -60,7 +48,7 @@ def require_usable(out: Path, *, ours: bool, force: bool) -> None:
             raise InputError(f"Cannot write to {out}: {blocker} is a file, not a folder.")
         if not os.access(blocker, os.W_OK):
             raise InputError(f"Cannot write to {out}: permission denied.")
-        occupied = out.is_dir() and any(not p.name.startswith(_STAGING) for p in out.iterdir())
+        occupied = out.is_dir() and any(not p.name.startswith(UNFINISHED) for p in out.iterdir())
     except OSError as error:
         raise InputError(f"Cannot write to {out}: {error.strerror}.") from None
     if occupied and not (ours or force):

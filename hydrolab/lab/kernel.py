@@ -27,6 +27,7 @@ from papermill.iorw import load_notebook_node
 from papermill.parameterize import parameterize_notebook
 
 from hydrolab._errors import InputError
+from hydrolab._files import write_text
 
 #: Parallel runs would otherwise each start a full pool of threads.
 ONE_THREAD = dict.fromkeys(
@@ -186,4 +187,4 @@ def _first_error(node: NotebookNode) -> Failure | None:
 
 def write_notebook(node: NotebookNode, path: Path) -> None:
     """Save an executed notebook."""
-    path.write_text(nbformat.writes(node) + "\n", encoding="utf-8")
+    write_text(path, nbformat.writes(node) + "\n")

@@ -15,8 +15,8 @@ from typing import TYPE_CHECKING, Any
 
 from hydrolab import __version__, _paths
 from hydrolab._errors import InputError
-from hydrolab._files import digest, write_json, write_text
-from hydrolab.lab import folders
+from hydrolab._files import digest, file_hash, files_under, write_json, write_text
+from hydrolab._folders import OutputFolder
 from hydrolab.lab.catalog import Notebook, find_notebook, notebook_names
 
 if TYPE_CHECKING:
@@ -51,16 +51,14 @@ def read_run(folder: str | Path, *, reused: bool = False) -> Run:
         path = folder / name
         return json.loads(path.read_text(encoding="utf-8")) if path.is_file() else {}
 
-    record = folders.read_marker(folder, "run.json", FORMAT, FORMAT_VERSION) or {}
+    record = OutputFolder(folder, "run").read()
     if not record and not (folder / "results.json").is_file():
         raise InputError(f"{folder} is not a run folder: it has no run.json or results.json.")
     about = {k: v for k, v in read("report.json").items() if k in ("basis", "figures", "notices")}
     return Run(folder, read("results.json"), **about, error=record.get("error", ""), reused=reused)
 
 
-def _tree_hash(
-    files: Mapping[str, Path], hash_file: Callable[[Path], str] = folders.file_hash
-) -> str:
+def _tree_hash(files: Mapping[str, Path], hash_file: Callable[[Path], str] = file_hash) -> str:
     return digest({name: hash_file(path) for name, path in files.items()})
 
 
@@ -69,7 +67,7 @@ def code_hash() -> str:
     sources = sorted(_paths.PACKAGE.rglob("*.py"))
     code = {path.relative_to(_paths.PACKAGE).as_posix(): path for path in sources}
     code = {name: path for name, path in code.items() if not name.startswith("_content/")}
-    return _tree_hash(code | folders.files_under(_paths.DATA))
+    return _tree_hash(code | files_under(_paths.DATA))
 
 
 @cache
@@ -95,7 +93,7 @@ def input_paths(values: Mapping[str, Any]) -> dict[str, Path]:
 
 def input_files(folder: Path, out: Path) -> dict[str, Path]:
     """The files of an input folder, without the output that may lie inside it."""
-    files, out = folders.files_under(folder).items(), out.resolve()
+    files, out = files_under(folder).items(), out.resolve()
     return {name: path for name, path in files if not path.resolve().is_relative_to(out)}
 
 
@@ -103,7 +101,7 @@ def input_hashes(
     notebook: Notebook,
     values: Mapping[str, Any],
     out: Path,
-    hash_file: Callable[[Path], str] = folders.file_hash,
+    hash_file: Callable[[Path], str] = file_hash,
 ) -> dict[str, str]:
     """A hash of each file and folder that the values name, by parameter."""
     inputs = {}
@@ -124,11 +122,11 @@ def input_hashes(
 
 def source_hashes(notebook: Notebook) -> dict[str, str]:
     """Hashes of the package, the notebook, and any notebook of ours that it names to sweep."""
-    hashes = {"notebook": folders.file_hash(notebook.path), "code": code_hash()}
+    hashes = {"notebook": file_hash(notebook.path), "code": code_hash()}
     text = notebook.path.read_text(encoding="utf-8-sig")
     for name in notebook_names():
         if name in text:
-            hashes[name] = folders.file_hash(_paths.NOTEBOOKS / f"{name}.py")
+            hashes[name] = file_hash(_paths.NOTEBOOKS / f"{name}.py")
     return hashes
 
 
@@ -147,11 +145,11 @@ def fingerprint(notebook: Notebook, given: Mapping[str, Any], out: Path) -> dict
 
 def is_reusable(out: Path, key: Mapping[str, Any]) -> bool:
     """Whether ``out`` holds a good run with this fingerprint, and every file as it was written."""
-    record = folders.read_marker(out, "run.json", FORMAT, FORMAT_VERSION) or {}
+    record = OutputFolder(out, "run").read()
     if record.get("status") != "ok" or any(record.get(k) != key[k] for k in key):
         return False
     files = record.get("files", {}).items()
-    return all((out / name).is_file() and folders.file_hash(out / name) == h for name, h in files)
+    return all((out / name).is_file() and file_hash(out / name) == h for name, h in files)
 
 
 def execute_into(
@@ -180,21 +178,19 @@ def execute_into(
     return failure
 
 
-def store_run(staged: Path, out: Path, name: str, key: Mapping[str, Any], error: str) -> None:
-    """Make ``staged`` the run folder ``out``. A failure does not replace an earlier good run."""
-    earlier = folders.read_marker(out, "run.json", FORMAT, FORMAT_VERSION) or {}
+def store_run(
+    staged: Path, folder: OutputFolder, name: str, key: Mapping[str, Any], error: str
+) -> None:
+    """Make ``staged`` the run folder. A failure does not replace an earlier good run."""
+    earlier = folder.read()
     if error and earlier.get("status") == "ok":
         with suppress(FileNotFoundError):  # the process was lost with its notebook
-            write_text(out / "failed.ipynb", (staged / "notebook.ipynb").read_text("utf-8"))
+            write_text(folder.path / "failed.ipynb", (staged / "notebook.ipynb").read_text("utf-8"))
         return
     if not error and not (staged / "results.json").exists():
         write_json(staged / "results.json", {})
-    files = {file: folders.file_hash(p) for file, p in folders.files_under(staged).items()}
-    head = {"format": FORMAT, "format_version": FORMAT_VERSION, "notebook": name}
-    status = {"status": "failed" if error else "ok", "error": error}
-    write_json(staged / "run.json", {**head, **status, **key, "files": files})
-    stale = [*earlier.get("files", ()), "run.json", "failed.ipynb"] if earlier else []
-    folders.publish(staged, out, stale=stale, marker="run.json")
+    about = {"notebook": name, "status": "failed" if error else "ok", "error": error, **key}
+    folder.publish(staged, about, stale=["failed.ipynb"] if earlier else [])
 
 
 def run_notebook(
@@ -215,24 +211,24 @@ def run_notebook(
     """
     notebook = notebook if isinstance(notebook, Notebook) else find_notebook(notebook)
     given, out = notebook.check(parameters or {}), Path(out)
-    earlier = folders.read_marker(out, "run.json", FORMAT, FORMAT_VERSION) or {}
-    folders.require_usable(out, ours=bool(earlier), force=force)
+    folder = OutputFolder(out, "run")
     key = fingerprint(notebook, given, out)
-    if not force and is_reusable(out, key):
-        return read_run(out, reused=True)
 
-    from hydrolab.lab import kernel  # slow to import, and a reused run does not need it
+    def values(place: Path) -> dict[str, Any]:
+        return given | ({"out": str(place)} if "out" in notebook.parameters else {})
 
-    source = kernel.read_notebook(notebook.path)
+    with folder.writing(force=force) as staged:
+        if not force and is_reusable(out, key):
+            return read_run(out, reused=True)
 
-    def values(folder: Path) -> dict[str, Any]:
-        return given | ({"out": str(folder)} if "out" in notebook.parameters else {})
+        from hydrolab.lab import kernel  # slow to import, and a reused run does not need it
 
-    with folders.staging(out) as staged:
+        source = kernel.read_notebook(notebook.path)
         options = {"timeout_s": timeout_s, "stop": stop, "progress": progress}
         failure = execute_into(staged, source, values(staged), values(out), **options)
+        message = failure.message.replace(str(staged), str(out)) if failure else ""
         if failure and failure.kind == InputError.__name__:
-            raise InputError(failure.message)
-        error = f"{failure.kind}: {failure.message}" if failure else ""
-        store_run(staged, out, notebook.name, key, error)
-    return Run(out, error=error) if failure else read_run(out)
+            raise InputError(message)
+        error = f"{failure.kind}: {message}" if failure else ""
+        store_run(staged, folder, notebook.name, key, error)
+        return Run(out, error=error) if failure else read_run(out)

@@ -25,7 +25,7 @@ def test_a_stopped_sweep_leaves_no_process_and_resumes(probe, start, tmp_path, n
     saved = "cases/[!.]*.json" if mode else "runs/*/run.json"
     probe.wait_until(lambda: list((tmp_path / "a").glob(saved)), "the first case is saved")
 
-    with pytest.raises(InputError, match="Another sweep is writing to a"):
+    with pytest.raises(InputError, match="Another command is writing to a"):
         sweep(probe.path, seeds=1, out="a", force=True)
 
     first.send_signal(getattr(signal, name))

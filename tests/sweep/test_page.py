@@ -71,7 +71,7 @@ def test_the_page_has_the_plots_that_fit_the_design(probe, tmp_path, design, cap
             spool.add(Store.name(v), Record(error="Timeout: late") if v["x"] == 9 else good)
         table = make_table(notebook, design, spool)
     (tmp_path / "page").mkdir()
-    notes = write_report(tmp_path / "page", notebook, table, ["sane"])
+    notes = write_report(tmp_path / "page", tmp_path, notebook, table, ["sane"])
     assert notes == ["Not drawn. Unknown result 'sane'. Did you mean 'same'?"]
     html = (tmp_path / "page/index.html").read_text()
     pictures = re.findall(r'<img src="(.+?)" alt=".+?\$\. (.+?)">', html)

@@ -17,7 +17,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from hydrolab.lab import folders
+from hydrolab._files import files_under
 from hydrolab.lab.sweep.inputs import Parcel, difference, unpack
 from hydrolab.lab.sweep.runner import kill_family
 
@@ -191,7 +191,7 @@ def run_case(job: Job, given: dict[str, Any], folder: str, *parcels: Parcel) -> 
             "timeout_s": job.timeout_s,
         }
         error, fit = runner.ask(request, cancelled)
-        files = folders.files_under(made) if fit else {}
+        files = files_under(made) if fit else {}
         if job.results_only:
             files = {name: files[name] for name in ("results.json", "report.json") if name in files}
         return Outcome({name: path.read_bytes() for name, path in files.items()}, error)

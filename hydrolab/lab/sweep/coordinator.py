@@ -14,11 +14,11 @@ from typing import TYPE_CHECKING, Any
 
 from tqdm import tqdm
 
-from hydrolab._files import write_json
-from hydrolab.lab import folders, run
+from hydrolab._folders import OutputFolder
+from hydrolab.lab import run
 from hydrolab.lab.catalog import Notebook, find_notebook
 from hydrolab.lab.parameters import Parameter
-from hydrolab.lab.sweep import pools, store
+from hydrolab.lab.sweep import pools
 from hydrolab.lab.sweep.case import Job, Outcome, run_case
 from hydrolab.lab.sweep.design import Design, make_design
 from hydrolab.lab.sweep.inputs import software
@@ -103,7 +103,7 @@ def sweep(
     )
     with ExitStack() as stack:
         if out is None:
-            folder = stack.enter_context(folders.staging(Path(tempfile.gettempdir(), "sweep")))
+            folder = Path(stack.enter_context(tempfile.TemporaryDirectory()), "sweep")
         else:
             folder = Path(out)
         check_files(found, design, folder, force=force)
@@ -111,7 +111,8 @@ def sweep(
         pool = stack.enter_context(
             pools.local_pool(job, jobs) if job.cwd else pools.cluster_pool(job, jobs, scheduler)
         )
-        stack.enter_context(store.locked(folder))
+        staged = stack.enter_context(saved.folder.writing(force=force))
+        saved.begin()
         spool = Spool(stack.enter_context(tempfile.TemporaryFile()))
         hidden = not (sys.stderr and sys.stderr.isatty() if progress is None else progress)
         width, height = shutil.get_terminal_size()  # tqdm shows nothing on a terminal of no size
@@ -121,7 +122,7 @@ def sweep(
         if out is None:
             table["folder"] = ""
         else:
-            table.attrs["plot_notes"] = _publish(found, table, folder, plot)
+            table.attrs["plot_notes"] = _publish(found, table, saved.folder, staged, plot)
         table.attrs["reused"] = reused
         return table
 
@@ -129,7 +130,7 @@ def sweep(
 def check_files(notebook: Notebook, design: Design, out: Path | None, *, force: bool) -> None:
     """Check that the folder may be written and that every input can be read. Writes nothing."""
     if out:
-        store.require_usable(out, force)
+        OutputFolder(out, "sweep").check(force=force)
 
     def opens(path: Path) -> str:
         with path.open("rb"):
@@ -205,23 +206,18 @@ def _outcome(future: "Future[Outcome]") -> Outcome:
 
 
 def _publish(
-    notebook: Notebook, table: "pd.DataFrame", out: Path, plot: Sequence[str]
+    notebook: Notebook,
+    table: "pd.DataFrame",
+    folder: OutputFolder,
+    staged: Path,
+    plot: Sequence[str],
 ) -> list[str]:
     """The table first, so that nothing in the page can cost it. Returns what was not drawn."""
-    write_table(out / "results.csv", table)
+    write_table(folder.path / "results.csv", table)
 
     from hydrolab.lab.sweep.page import write_report
 
-    earlier = folders.read_marker(out, store.MARKER, store.FORMAT, store.FORMAT_VERSION) or {}
-    with folders.staging(out / "runs") as staged:
-        notes = write_report(staged, notebook, table, [plot] if isinstance(plot, str) else plot)
-        files = list(folders.files_under(staged))
-        write_json(staged / store.MARKER, {**store.HEAD, **table.attrs, "files": files})
-        for name in (*files, store.MARKER):
-            (out / name).parent.mkdir(exist_ok=True)
-            (staged / name).replace(out / name)
-    for path in (*out.glob("indices.csv"), *out.glob("figures/*")):
-        name = path.relative_to(out).as_posix()
-        if name in earlier.get("files", ()) and name not in files:  # of an earlier design
-            path.unlink()
+    wanted = [plot] if isinstance(plot, str) else plot
+    notes = write_report(staged, folder.path, notebook, table, wanted)
+    folder.publish(staged, table.attrs)
     return notes

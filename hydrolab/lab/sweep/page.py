@@ -102,9 +102,12 @@ def _cell(value: Any) -> str:
 
 
 def write_report(
-    out: Path, notebook: Notebook, table: pd.DataFrame, wanted: Sequence[str]
+    out: Path, sweep: Path, notebook: Notebook, table: pd.DataFrame, wanted: Sequence[str]
 ) -> list[str]:
-    """Write ``index.html``, ``figures/`` and any ``indices.csv``. Returns what is missing."""
+    """Write ``index.html``, ``figures/`` and any ``indices.csv``. Returns what is missing.
+
+    They go into ``out``, and will be moved to the folder ``sweep``, where the cases are.
+    """
     about, labels = table.attrs, _labels(notebook)
     numeric = [n for n in about["results"] if table[n].dtype.kind in "ifb" and table[n].count()]
     varying = [name for name in numeric if table[name].nunique() > 1]
@@ -134,7 +137,7 @@ def write_report(
         return [
             {
                 "cells": [_cell(row[name]) for name in names],
-                "notebook": _notebook_file(out.parent, row["folder"], row["error"]),
+                "notebook": _notebook_file(sweep, row["folder"], row["error"]),
                 **{name: row[name] for name in ("status", "error")},
             }
             for row in part.to_dict("records")

@@ -1,23 +1,17 @@
-"""A sweep's folder: who may write to it, and which of its cases can be trusted."""
+"""A sweep's folder: where its cases are kept, and which of them can be trusted."""
 
 import json
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-
 from hydrolab._errors import InputError
-from hydrolab._files import digest, write_json, write_text
-from hydrolab.lab import folders, run
+from hydrolab._files import digest, file_hash, write_text
+from hydrolab._folders import OutputFolder
+from hydrolab.lab import run
 from hydrolab.lab.catalog import Notebook
 from hydrolab.lab.sweep.case import Outcome
-
-FORMAT, FORMAT_VERSION = "hydrolab-sweep", 1
-MARKER, _LOCK = "sweep.json", ".sweep.lock"
-HEAD = {"format": FORMAT, "format_version": FORMAT_VERSION}
 
 Key = dict[str, Any]
 
@@ -31,33 +25,6 @@ class Record:
     notices: list[str] = field(default_factory=list)
     error: str = ""
     folder: str = ""
-
-
-def require_usable(out: Path, force: bool) -> None:
-    """Refuse a folder that is neither empty nor a sweep's."""
-    ours = folders.read_marker(out, MARKER, FORMAT, FORMAT_VERSION) is not None
-    folders.require_usable(out, ours=ours or (out.is_dir() and (out / _LOCK).exists()), force=force)
-
-
-@contextmanager
-def locked(out: Path) -> Iterator[None]:
-    """Hold the folder. The system drops the lock when the process ends, however it ends."""
-    out.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(out / _LOCK)
-    try:
-        lock.acquire(blocking=False)
-    except Timeout:
-        raise InputError(
-            f"Another sweep is writing to {out}. Wait for it, or choose another folder."
-        ) from None
-    try:
-        if not folders.read_marker(out, MARKER, FORMAT, FORMAT_VERSION):
-            write_json(out / MARKER, HEAD)
-        for partial in (*out.glob(".*.partial"), *out.glob("cases/.*.partial")):
-            partial.unlink()
-        yield
-    finally:
-        lock.release()
 
 
 def _record(files: Mapping[str, bytes], folder: str) -> Record:
@@ -79,15 +46,23 @@ class Store:
 
     def __init__(self, out: Path, notebook: Notebook, results_only: bool) -> None:
         self.out, self._notebook, self._results_only = out, notebook, results_only
+        self.folder = OutputFolder(out, "sweep")
         self._sources = run.source_hashes(notebook)
         self._hashes: dict[Path, tuple[tuple[int, int, int], str]] = {}
+
+    def begin(self) -> None:
+        """Claim the folder, and clear the half-written files of a sweep that was killed."""
+        if not self.folder.read():
+            self.folder.mark()
+        for partial in (*self.out.glob(".*.partial"), *self.out.glob("cases/.*.partial")):
+            partial.unlink()
 
     def _hash(self, path: Path) -> str:
         """An input is read again only if it is touched while the sweep runs."""
         stat = path.stat()
         state = (stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns)
         if path not in self._hashes or self._hashes[path][0] != state:
-            self._hashes[path] = state, folders.file_hash(path)
+            self._hashes[path] = state, file_hash(path)
         return self._hashes[path][1]
 
     def key(self, given: Mapping[str, Any]) -> Key:
@@ -111,7 +86,7 @@ class Store:
             files = {path.name: path.read_bytes() for path in paths if path.is_file()}
             return _record(files, "" if self._results_only else f"runs/{name}")
         if self._results_only:
-            saved = folders.read_marker(self.out / "cases", f"{name}.json", FORMAT, FORMAT_VERSION)
+            saved = self.folder.read(f"cases/{name}.json")
             if saved and saved.get("check") == digest([key, saved.get("record")]):
                 return Record(**saved["record"])
         return None
@@ -130,14 +105,14 @@ class Store:
         if not steady:  # we cannot say which content it read, so it must never be reused
             key = key | {"hashes": {**self._sources, "inputs": "changed during the run"}}
         if not self._results_only:
-            with folders.staging(self.out / "runs") as staged:
+            case = OutputFolder(self.out / folder, "run")
+            with case.writing(force=True) as staged:
                 for file, content in outcome.files.items():
                     (staged / file).parent.mkdir(parents=True, exist_ok=True)
                     (staged / file).write_bytes(content)
-                (self.out / "runs").mkdir(exist_ok=True)
-                run.store_run(staged, self.out / folder, self._notebook.name, key, record.error)
+                run.store_run(staged, case, self._notebook.name, key, record.error)
         elif not record.error:
             check = digest([key, vars(record)])
-            saved = {**HEAD, **key, "record": vars(record), "check": check}
+            saved = {**self.folder.head, **key, "record": vars(record), "check": check}
             write_text(self.out / "cases" / f"{name}.json", json.dumps(saved) + "\n")
         return record

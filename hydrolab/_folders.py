@@ -1,0 +1,194 @@
+"""Output folders: whose they are, who is writing to one, and replacing one without any loss."""
+
+import json
+import os
+import shutil
+import signal
+import threading
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from hydrolab._errors import InputError
+from hydrolab._files import UNFINISHED, digest, file_hash, files_under, naming, write_json
+
+FORMAT_VERSION = 1
+
+#: The marker of each kind of folder, a JSON file that says that we wrote it, and the marker's
+#: ``format``. Handouts and copies of the notebooks have no marker, and that of fetched sources
+#: names no format.
+_KINDS: dict[str, tuple[str | None, str | None]] = {
+    "run": ("run.json", "hydrolab-run"),
+    "reproduction": ("reproduction.json", "hydrolab-reproduction"),
+    "sweep": ("sweep.json", "hydrolab-sweep"),
+    "comparison": ("comparison.json", "hydrolab-comparison"),
+    "grades": ("grading.json", "hydrolab-grades"),
+    "book": ("book.json", "hydrolab-book"),
+    "sources": ("sources.json", None),
+    "notebooks": (None, None),
+}
+
+
+class OutputFolder:
+    """The ``--out`` folder of a command. Making the object touches nothing on disk.
+
+    A command builds its files in a hidden folder, and publishes them when they are whole::
+
+        folder = OutputFolder(out, "run")
+        with folder.writing(force=force) as staged:
+            earlier = folder.read()
+            write_text(staged / "index.html", page)
+            folder.publish(staged, {"notebook": name})
+    """
+
+    def __init__(self, path: str | Path, kind: str) -> None:
+        self.path = Path(path)
+        self._marker, self._format = _KINDS[kind]
+        named = {"format": self._format} if self._format else {}
+        self.head: dict[str, Any] = {**named, "format_version": FORMAT_VERSION}
+
+    def read(self, file: str | None = None) -> dict[str, Any]:
+        """The content of the marker, or of another ``file`` in its format. Empty if it has none."""
+        if not (file := file or self._marker):
+            return {}
+        try:
+            content = json.loads((self.path / file).read_text(encoding="utf-8"))
+        except (OSError, ValueError):
+            return {}
+        if not isinstance(content, dict) or "format_version" not in content:
+            return {}
+        if content.get("format") != self._format:
+            return {}
+        if content["format_version"] not in range(1, FORMAT_VERSION + 1):
+            raise InputError(
+                f"{self.path} was written by a newer hydrolab. Upgrade, or use another folder."
+            )
+        return content
+
+    def check(self, *, force: bool = False, ours: bool = False) -> None:
+        """Refuse a path that cannot be written, and somebody else's files unless ``force`` is set.
+
+        A folder is ours if it has our marker. A kind that has no marker says so with ``ours``.
+        """
+        out, ours = self.path, bool(self.read()) or ours
+        try:
+            nearest = next(path for path in (out, *out.absolute().parents) if path.exists())
+            if not nearest.is_dir():
+                raise InputError(f"Cannot write to {out}: {nearest} is a file, not a folder.")
+            if not os.access(nearest, os.W_OK):
+                raise InputError(f"Cannot write to {out}: permission denied.")
+            occupied = not (ours or force) and any(map(_holds_something, out.glob("[!.]*")))
+        except OSError as error:
+            raise InputError(f"Cannot write to {out}: {error.strerror}.") from None
+        if occupied:
+            raise InputError(
+                f"{out} has files that this command did not write. Choose another folder, "
+                "or pass --force to write beside them and over any of the same name."
+            )
+
+    @contextmanager
+    def writing(self, *, force: bool = False, ours: bool = False) -> Iterator[Path]:
+        """Check the folder, hold it against other commands, and give an empty folder to build in.
+
+        The system drops the lock when the process ends, however it ends. What a killed process
+        was building goes when the next one takes the lock.
+        """
+        from filelock import FileLock, Timeout  # slow to import, and reading does not need it
+
+        self.check(force=force, ours=ours)
+        work = self._work_folder()
+        with naming(self.path, in_place_of=work):
+            work.mkdir(parents=True, exist_ok=True)
+            lock = FileLock(work / "lock")
+            try:
+                lock.acquire(blocking=False)
+            except Timeout:
+                raise InputError(
+                    f"Another command is writing to {self.path}. "
+                    "Wait for it, or choose another folder."
+                ) from None
+            try:
+                shutil.rmtree(work / "new", ignore_errors=True)
+                (work / "new").mkdir()
+                yield work / "new"
+            finally:
+                shutil.rmtree(work, ignore_errors=True)
+                lock.release()
+                with suppress(OSError):  # Windows keeps the lock's file until it is released
+                    work.rmdir()
+
+    def mark(self, **about: Any) -> None:
+        """Write the marker at once, so that a command which is stopped can go on in this folder."""
+        write_json(self.path / str(self._marker), self.head | about)
+
+    def publish(
+        self, staged: Path, about: Mapping[str, Any] | None = None, *, stale: Collection[str] = ()
+    ) -> None:
+        """Move the files in ``staged`` to the folder. Files that are not ours stay.
+
+        With ``about``, a new marker holds it and the hash of each file, and the files that the
+        last marker listed go. So do those named in ``stale``.
+
+        The folder is swapped whole when it holds nothing else. Otherwise files move one by one and
+        the marker goes last, so that its hashes never vouch for a mixture.
+        """
+        out, going = self.path.resolve(), set(stale)
+        if about is not None and self._marker:
+            going |= {*self.read().get("files", ()), self._marker}
+            hashes = {name: file_hash(path) for name, path in files_under(staged).items()}
+            write_json(staged / self._marker, {**self.head, **about, "files": hashes})
+        with _uninterrupted():
+            present = (path for path in out.rglob("*") if not path.is_dir())
+            replaceable = all(path.relative_to(out).as_posix() in going for path in present)
+            if replaceable and not Path.cwd().is_relative_to(out):
+                with suppress(OSError):  # a mount point, or a file held open on Windows
+                    return self._swap(staged, out)
+            fresh = files_under(staged)
+            for path in (out / name for name in going - fresh.keys()):
+                if path.is_file() and path.resolve().is_relative_to(out):
+                    path.unlink()
+            for name in sorted(fresh, key=lambda name: name == self._marker):
+                (out / name).parent.mkdir(parents=True, exist_ok=True)
+                shutil.move(fresh[name], out / name)
+
+    def _work_folder(self) -> Path:
+        """Beside the folder, so that the two can be swapped. Inside it where that cannot be."""
+        out = self.path.resolve()
+        inside = out.is_dir() and (os.path.ismount(out) or not os.access(out.parent, os.W_OK))
+        return (out if inside else out.parent) / f"{UNFINISHED}{digest(out.name)[:12]}"
+
+    def _swap(self, staged: Path, out: Path) -> None:
+        old = self._work_folder() / "old"
+        shutil.rmtree(old, ignore_errors=True)
+        if out.exists():
+            out.rename(old)
+        try:
+            staged.rename(out)
+        except OSError:
+            if old.exists():
+                old.rename(out)
+            raise
+        staged.mkdir()  # empty, as it is after its files have moved one by one
+
+
+def _holds_something(path: Path) -> bool:
+    return not path.is_dir() or any(path.iterdir())
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Hold Ctrl-C and termination until the block ends. Only the main thread receives them."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    held: list[int] = []
+    numbers = (signal.SIGINT, signal.SIGTERM)
+    handlers = [signal.signal(number, lambda caught, _: held.append(caught)) for number in numbers]
+    try:
+        yield
+    finally:
+        for number, handler in zip(numbers, handlers, strict=True):
+            signal.signal(number, handler)
+        for caught in held:
+            signal.raise_signal(caught)
