@@ -8,6 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
@@ -33,6 +34,11 @@ settings.load_profile("seeded")
 # Hypothesis also draws on the literals of whichever of our modules are loaded. Its examples would
 # then change with the order of the tests and with any edit, in spite of the seed.
 providers._get_local_constants = lambda: providers._local_constants
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _numpy_in_doctests(doctest_namespace):
+    doctest_namespace["np"] = np
 
 
 @pytest.fixture(scope="session")

@@ -47,12 +47,20 @@ def require_distinct(names: Sequence[str], what: str) -> None:
             raise InputError(f"Two {what} are named {name!r}.")
 
 
-def as_series(values: ArrayLike, name: str) -> FloatArray:
-    """A one-dimensional array of finite floats with at least one entry."""
+def as_array(values: ArrayLike, name: str) -> FloatArray:
+    """An array of floats, of any shape. A masked value is refused: NumPy would unmask it."""
+    if np.ma.is_masked(values):
+        index = int(np.flatnonzero(np.ma.getmaskarray(values))[0])
+        raise InputError(f"{name} has a masked value at index {index}. Fill it or leave it out.")
     try:
-        array = np.asarray(values, dtype=float)
+        return np.asarray(values, dtype=float)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must hold numbers: {error}") from None
+
+
+def as_series(values: ArrayLike, name: str) -> FloatArray:
+    """A one-dimensional array of finite floats with at least one entry."""
+    array = as_array(values, name)
     if array.ndim != 1 or array.size == 0:
         raise InputError(f"{name} must be a series of one or more values, not shape {array.shape}.")
     if not np.isfinite(array).all():

@@ -68,3 +68,10 @@ def test_the_records_of_2011_give_the_correlations_of_an_independent_analysis(re
     grid, dams, _ = read_balancing(records, 2011, expected)
     found = {code: wind.change_correlation(dams[code], grid.error_mw) for code in dams}
     assert found == pytest.approx(expected, abs=0.002)
+
+
+def test_a_masked_value_is_a_missing_one():
+    x, y = np.random.default_rng(0).standard_normal((2, 50))
+    x[10] = 9999
+    masked = np.ma.masked_equal(x, 9999)
+    assert wind.change_correlation(masked, y) == wind.change_correlation(masked.filled(np.nan), y)
