@@ -1,82 +1,42 @@
 """Reading ``papers/<paper>/claims.toml``. The format is in ``docs/adding-a-paper.md``."""
 
+import re
 import tomllib
+from collections import Counter
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 from hydrolab import _paths
 from hydrolab._errors import InputError, unknown
+from hydrolab._files import digest
+from hydrolab.lab.claims import Claim, Conclusion
 
-BASES = ("printed", "records", "stand-in")
-AGREEING = ("reproduced", "consistent", "by construction")
-STATED = ("input", "illustration", "not reproducible")
-
-
-@dataclass(frozen=True)
-class Claim:
-    """One number or statement of a paper, or one figure or table that makes none."""
-
-    item: str
-    quantity: str
-    section: str = ""
-    result: str = ""  # "notebook:name", or "notebook:name.key" inside a mapping
-    notebook: str = ""  # draws the item, when there is no result to check
-    figure: str = ""  # label of the figure to show, when it is not the item's own
-    published: float | None = None
-    tolerance: float | None = None  # relative
-    absolute: float | None = None
-    within: list[float] | None = None
-    holds: bool | None = None
-    expected: dict[str, str] = field(default_factory=dict)
-    verdict: str = ""  # one of STATED: nothing is computed
-    note: str = ""
-
-    @property
-    def source(self) -> str:
-        """Name of the notebook behind this claim within its paper's folder, or nothing."""
-        return self.result.partition(":")[0] or self.notebook
-
-    def fault(self) -> str:
-        """What is wrong with this entry, or nothing."""
-        checks = (self.tolerance, self.absolute, self.within, self.holds)
-        forms = sum(check is not None for check in checks)
-        numbers = [self.published, self.tolerance, self.absolute, *(self.within or ())]
-        outcomes = set(self.expected.values())
-        if any(type(n) not in (int, float) for n in numbers if n is not None):
-            return "published, tolerance, absolute and within take numbers"
-        if self.verdict and (self.verdict not in STATED or self.result):
-            return f"only {', '.join(STATED)} may be stated, and not with a result"
-        if {self.verdict, *outcomes} & {"differs", "not reproducible"} and not self.note:
-            return "it needs a note that says why"
-        if not self.result:
-            if forms or not (self.verdict or self.notebook):
-                return "it needs a result to check, a notebook that draws it, or a verdict"
-            return ""
-        if ":" not in self.result:
-            return "result has the form notebook:name"
-        if forms != 1:
-            return "it needs exactly one of tolerance, absolute, within and holds"
-        if self.published is None and self.within is None and self.holds is None:
-            return "a tolerance needs a published value"
-        if self.within is not None and (len(self.within) != 2 or self.within[0] > self.within[1]):
-            return "within has the form [low, high]"
-        if not self.expected or not set(self.expected) <= set(BASES):
-            return f"expected needs a verdict for one or more of {', '.join(BASES)}"
-        for basis, outcome in self.expected.items():
-            agreed = "reproduced" if basis == "printed" else "consistent"
-            if outcome not in (agreed, "differs", "by construction", "not reproducible"):
-                return f"{outcome!r} cannot be expected on the {basis} basis"
-        return ""
+Entry = TypeVar("Entry", Claim, Conclusion)
 
 
 @dataclass(frozen=True)
 class Ledger:
-    """A paper and its claims."""
+    """A paper, its claims and its conclusions. ``originals`` says what each figure shows."""
 
     name: str
     title: str
     citation: str
     claims: tuple[Claim, ...]
+    conclusions: tuple[Conclusion, ...] = ()
+    originals: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def notebooks(self) -> list[str]:
+        """The notebooks that it cites or quotes, by their names within the paper's folder."""
+        entries: list[Claim | Conclusion] = [*self.claims, *self.conclusions]
+        quoted = [result.partition(":")[0] for entry in entries for result in entry.quotes]
+        cited = [claim.source for claim in self.claims if claim.source]
+        return list(dict.fromkeys(cited + quoted))
+
+
+def slug(text: str) -> str:
+    """A name for an anchor or a style."""
+    return re.sub(r"[^a-z0-9]+", "-", text.lower()).strip("-")
 
 
 def paper_names() -> list[str]:
@@ -93,17 +53,50 @@ def read_ledger(paper: str) -> Ledger:
         content = tomllib.loads((_paths.PAPERS / paper / "claims.toml").read_text("utf-8-sig"))
     except ValueError as error:
         raise InputError(f"{where}: {error}") from None
-    claims = tuple(_claim(where, n, entry) for n, entry in enumerate(content.get("claim", []), 1))
+    claims = tuple(
+        _entry(Claim, _with_defaults(paper, entry), f"{where}, claim {number}")
+        for number, entry in enumerate(content.get("claim", []), 1)
+    )
+    conclusions = tuple(
+        _entry(Conclusion, entry, f"{where}, conclusion {number}")
+        for number, entry in enumerate(content.get("conclusion", []), 1)
+    )
+    _check_ids(where, claims, conclusions)
     about = content.get("paper", {})
-    return Ledger(paper, about.get("title", paper), about.get("citation", ""), claims)
+    title, citation = about.get("title", paper), about.get("citation", "")
+    return Ledger(paper, title, citation, claims, conclusions, content.get("originals", {}))
 
 
-def _claim(where: str, number: int, entry: dict[str, Any]) -> Claim:
+def _with_defaults(paper: str, entry: dict[str, Any]) -> dict[str, Any]:
+    """What a claim may leave out. On a stand-in, an expected ``differs`` means any miss."""
+    defaults = {"id": slug(f"{paper} {entry.get('item')} {digest(entry.get('quantity'))[:8]}")}
+    if entry.get("verdict") in ("input", "illustration"):
+        defaults["kind"] = "background"
+    expected = entry.get("expected")
+    if isinstance(expected, dict) and expected.get("stand-in") == "differs":
+        entry = entry | {"expected": expected | {"stand-in": "inconclusive"}}
+    return defaults | entry
+
+
+def _entry(kind: type[Entry], keys: dict[str, Any], where: str) -> Entry:
     try:
-        claim = Claim(**entry)
-        fault = claim.fault()
+        entry = kind(**keys)
+        fault = entry.fault()
     except (TypeError, AttributeError) as error:
-        fault = str(error).removeprefix("Claim.__init__() ")
+        fault = str(error).removeprefix(f"{kind.__name__}.__init__() ")
     if fault:
-        raise InputError(f"{where}, claim {number} ({entry.get('item', 'no item')}): {fault}.")
-    return claim
+        raise InputError(f"{where} ({keys.get('id', 'no id')}): {fault}.")
+    return entry
+
+
+def _check_ids(where: str, claims: tuple[Claim, ...], conclusions: tuple[Conclusion, ...]) -> None:
+    claim_ids = [claim.id for claim in claims]
+    for name, count in Counter(claim_ids + [each.id for each in conclusions]).items():
+        if name != slug(str(name)):
+            raise InputError(f"{where}: id {name!r} takes lower-case letters, digits and hyphens.")
+        if count > 1:
+            raise InputError(f"{where}: {count} entries have the id {name!r}.")
+    for conclusion in conclusions:
+        for name in conclusion.claims:
+            if name not in claim_ids:
+                raise InputError(f"{where}, {conclusion.id}: no claim has the id {name!r}.")

@@ -2,17 +2,18 @@
 
 import threading
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from hydrolab._errors import InputError, unknown
 from hydrolab._files import write_json
 from hydrolab.lab import folders
 from hydrolab.lab.catalog import find_notebook
+from hydrolab.lab.conclusions import Finding, score_paper, write_conclusions
 from hydrolab.lab.ledger import Ledger, paper_names, read_ledger
 from hydrolab.lab.pages import write_index
 from hydrolab.lab.run import Run, run_notebook
-from hydrolab.lab.scorecard import Score, judge, write_scorecard
+from hydrolab.lab.scorecard import Score, write_scorecard
 from hydrolab.lab.threads import side_by_side
 
 __all__ = ["Reproduction", "reproduce"]
@@ -28,6 +29,7 @@ class Reproduction:
     scores: list[Score]
     runs: dict[str, Run]
     page: Path
+    conclusions: list[Finding] = field(default_factory=list)
 
 
 def _select(papers: Sequence[str], items: Sequence[str]) -> list[Ledger]:
@@ -39,7 +41,7 @@ def _select(papers: Sequence[str], items: Sequence[str]) -> list[Ledger]:
     for label in wanted.keys() - known:
         raise unknown("item", wanted[label], known.values())
     return [
-        replace(ledger, claims=claims)
+        replace(ledger, claims=claims, conclusions=())
         for ledger in ledgers
         if (claims := tuple(claim for claim in ledger.claims if claim.item.casefold() in wanted))
     ]
@@ -75,15 +77,14 @@ def reproduce(
         except InputError as error:
             return Run(out / name, error=str(error))
 
-    cited = [f"{each.name}/{c.source}" for each in ledgers for c in each.claims if c.source]
+    cited = [f"{each.name}/{name}" for each in ledgers for name in each.notebooks]
     runs = side_by_side(run, cited, stop, jobs, "notebook" if progress else None)
-    scores = [
-        judge(ledger.name, claim, runs.get(f"{ledger.name}/{claim.source}"))
-        for ledger in ledgers
-        for claim in ledger.claims
-    ]
+    scored = [score_paper(ledger, runs) for ledger in ledgers]
+    scores = [score for own, _ in scored for score in own]
+    findings = [finding for _, own in scored for finding in own]
     with folders.staging(out) as staged:
         write_scorecard(scores, staged)
+        write_conclusions(findings, staged)
         write_index(staged, ledgers, scores, runs)
         folders.publish(staged, out)
-    return Reproduction(scores, runs, out / "index.html")
+    return Reproduction(scores, runs, out / "index.html", findings)

@@ -1,6 +1,7 @@
 """Joining a paper's claims with a run's results, and computing the verdicts."""
 
 import json
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
@@ -8,16 +9,19 @@ from pathlib import Path
 from typing import Any
 
 from hydrolab._files import write_csv, write_json
-from hydrolab.lab.ledger import AGREEING, Claim
+from hydrolab.lab.claims import AGREEING, MISSES, PLACEHOLDER, Claim, on_basis
 from hydrolab.lab.run import Run
 
 VERDICTS = {
     "reproduced": "The inputs are printed in the paper, and the result is within tolerance.",
-    "consistent": "The paper's inputs are private. On real records or a stand-in, the result is "
+    "consistent": "The paper does not print its inputs. With others in their place, the result is "
     "within the band, or the stated behaviour holds.",
-    "differs": "It does not agree. The note says what is known of why.",
-    "by construction": "The stand-in or assumption was derived from this very result, so "
-    "agreement is no evidence.",
+    "differs": "It does not agree, on printed inputs or real records. The note says what is "
+    "known of why.",
+    "inconclusive": "It misses, but on synthetic data or on inputs that we assumed or inferred. "
+    "This says nothing against the paper.",
+    "by construction": "Our data or assumption was derived from this very result, so agreement "
+    "is no evidence.",
     "drawn": "The figure is rebuilt. The text says nothing about it that can be checked.",
     "input": "A table of inputs, typed into the project's data.",
     "illustration": "A photo, map, diagram or borrowed chart. It makes no claim.",
@@ -43,11 +47,14 @@ class Score:
     note: str
     section: str
     expected: str
+    id: str = ""
+    kind: str = "result"
+    inputs: str = ""
 
     @property
     def fails(self) -> bool:
         """An error, or a claim that was expected to agree and does not."""
-        return self.verdict == "error" or (self.verdict == "differs" and self.expected in AGREEING)
+        return self.verdict == "error" or (self.verdict in MISSES and self.expected in AGREEING)
 
 
 def _look_up(results: Any, name: str) -> Any:
@@ -58,6 +65,19 @@ def _look_up(results: Any, name: str) -> Any:
         return results[name]
     head, _, rest = name.partition(".")
     return None if results[head] is None else _look_up(results[head], rest)
+
+
+def quote(text: str, runs: Mapping[str, Run]) -> str:
+    """The text with each placeholder filled from ``runs``, which a paper's folder names."""
+
+    def value(found: re.Match[str]) -> str:
+        try:
+            number = _look_up(runs[found["notebook"]].results, found["name"])
+            return format(number, found["format"] or ",.4g")
+        except (KeyError, TypeError):
+            return "(no value)"
+
+    return PLACEHOLDER.sub(value, text)
 
 
 def _tolerance(claim: Claim) -> float | list[float] | None:
@@ -107,17 +127,29 @@ def _outcome(claim: Claim, run: Run | None, basis: str) -> tuple[str, Any, str]:
         return "error", None, f"Result {name} is {json.dumps(value)}, which cannot be checked."
     if claim.holds is not None:
         value = bool(value)
+    agrees, misses = claim.outcomes(basis)
     if not _agrees(claim, value):
-        return "differs", value, ""
+        return misses, value, ""
     if claim.expected[basis] == "by construction":
         return "by construction", value, ""
-    return "reproduced" if basis == "printed" else "consistent", value, ""
+    return agrees, value, ""
 
 
-def judge(paper: str, claim: Claim, run: Run | None) -> Score:
-    """Score a claim against the run of its notebook (``None`` if it has no notebook)."""
+def judge(
+    paper: str, claim: Claim, run: Run | None, others: Mapping[str, Run] | None = None
+) -> Score:
+    """Score a claim against the run of its notebook (``None`` if it has no notebook).
+
+    ``others`` has the paper's other runs, for a note that quotes them.
+    """
     basis = _basis(claim, run)
-    verdict, value, trouble = _outcome(claim, run, basis)
+    verdict, value, note = _outcome(claim, run, basis)
+    expected = claim.expected.get(basis) or claim.verdict or "drawn"
+    if verdict == expected:
+        runs = {**(others or {}), **({claim.source: run} if run else {})}
+        note = quote(on_basis(claim.note, basis), runs)
+    elif not note:  # the ledger's note was written for another outcome
+        note = f'The usual verdict is "{expected}".'
     notebook = f"{paper}/{claim.source}" if claim.source else None
     drawn = run.figures.get(claim.figure or claim.item) if run else None
     return Score(
@@ -131,9 +163,12 @@ def judge(paper: str, claim: Claim, run: Run | None) -> Score:
         verdict=verdict,
         notebook=notebook,
         figure=f"{notebook}/{drawn['file']}" if drawn else None,
-        note=f"{trouble} {claim.note}".strip(),
+        note=note,
         section=claim.section,
-        expected=claim.expected.get(basis) or claim.verdict or "drawn",
+        expected=expected,
+        id=claim.id,
+        kind=claim.kind,
+        inputs=claim.inputs,
     )
 
 

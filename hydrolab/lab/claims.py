@@ -1,0 +1,162 @@
+"""The entries of a paper's ledger: its claims, and the conclusions that rest on them."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+BASES = ("printed", "records", "stand-in")
+AGREEING = ("reproduced", "consistent", "by construction")
+MISSES = ("differs", "inconclusive")
+STATED = ("input", "illustration", "not reproducible")
+KINDS = {
+    "result": "A model computed it. Only these count as evidence for a conclusion.",
+    "arithmetic": "The paper's printed numbers are checked against each other.",
+    "self-check": "It is true of our own model or data, whatever the paper found.",
+    "background": "A table of inputs or an illustration, which claims nothing.",
+}
+STATUSES = {
+    "holds": "Every check agrees, on the paper's printed inputs or on real records.",
+    "partly holds": "Some checks agree, and others miss on printed inputs or real records.",
+    "plausible": "The checks that we can make agree, but they rest on synthetic data or on "
+    "inputs that the paper does not print, or they cover only part of it.",
+    "does not hold": "No check agrees, on the paper's printed inputs or on real records.",
+    "not testable": "It needs data or equipment that we do not have. This says nothing against it.",
+}
+
+#: One text for every run, or a text for each basis.
+ByBasis = str | dict[str, str]
+#: ``{notebook:result:format}`` in a text stands for that result of the run.
+PLACEHOLDER = re.compile(r"\{(?P<notebook>\w+):(?P<name>[^{}:]+)(?::(?P<format>[^{}]*))?\}")
+
+
+def on_basis(text: ByBasis, basis: str) -> str:
+    """The text for this basis. A run on printed inputs reads no records, just as a stand-in."""
+    if isinstance(text, str):
+        return text
+    return text.get(basis) or (text.get("stand-in", "") if basis == "printed" else "")
+
+
+def variants(*texts: ByBasis) -> list[str]:
+    """Each text, on every basis that it is given for."""
+    return [each for t in texts for each in (t.values() if isinstance(t, Mapping) else [t])]
+
+
+def _quoted_results(*texts: ByBasis) -> list[str]:
+    found = PLACEHOLDER.finditer(" ".join(variants(*texts)))
+    return [f"{each['notebook']}:{each['name']}" for each in found]
+
+
+def _text_fault(*texts: ByBasis) -> str:
+    for text in texts:
+        if isinstance(text, Mapping) and not set(text) <= set(BASES):
+            return f"a table of texts takes the keys {', '.join(BASES)}"
+    if not all(isinstance(each, str) for each in variants(*texts)):
+        return "its texts must be in quotes"
+    return ""
+
+
+@dataclass(frozen=True)
+class Claim:
+    """One number or statement of a paper, or one figure or table that makes none."""
+
+    item: str
+    quantity: str
+    section: str = ""
+    result: str = ""  # "notebook:name", or "notebook:name.key" inside a mapping
+    notebook: str = ""  # draws the item, when there is no result to check
+    figure: str = ""  # label of the figure to show, when it is not the item's own
+    published: float | None = None
+    tolerance: float | None = None  # relative
+    absolute: float | None = None
+    within: list[float] | None = None
+    holds: bool | None = None
+    expected: dict[str, str] = field(default_factory=dict)
+    verdict: str = ""  # one of STATED: nothing is computed
+    note: ByBasis = ""
+    id: str = ""
+    kind: str = "result"
+    inputs: str = ""  # "assumed" or "inferred", if the paper does not print them
+
+    @property
+    def source(self) -> str:
+        """Name of the notebook behind this claim within its paper's folder, or nothing."""
+        return self.result.partition(":")[0] or self.notebook
+
+    @property
+    def quotes(self) -> list[str]:
+        """The results that its note quotes."""
+        return _quoted_results(self.note)
+
+    def is_firm(self, basis: str) -> bool:
+        """Whether nothing that we made up or inferred lies under this claim's number."""
+        return basis != "stand-in" and not self.inputs
+
+    def outcomes(self, basis: str) -> tuple[str, str]:
+        """The verdict if our number agrees, and the verdict if it misses."""
+        agrees = "reproduced" if basis == "printed" and not self.inputs else "consistent"
+        return agrees, "differs" if self.is_firm(basis) else "inconclusive"
+
+    def fault(self) -> str:
+        """What is wrong with this entry, or nothing."""
+        numbers = [self.published, self.tolerance, self.absolute, *(self.within or ())]
+        if any(type(n) not in (int, float) for n in numbers if n is not None):
+            return "published, tolerance, absolute and within take numbers"
+        if self.kind not in KINDS:
+            return f"kind is one of {', '.join(KINDS)}"
+        if self.inputs not in ("", "assumed", "inferred"):
+            return "inputs is assumed or inferred"
+        if self.verdict and (self.verdict not in STATED or self.result):
+            return f"only {', '.join(STATED)} may be stated, and not with a result"
+        for basis, outcome in (self.expected or {"printed": self.verdict}).items():
+            if outcome in (*MISSES, "not reproducible") and not on_basis(self.note, basis):
+                return f"it needs a note that says why it is {outcome!r} on the {basis} basis"
+        return _text_fault(self.note) or self._check_fault()
+
+    def _check_fault(self) -> str:
+        checks = (self.tolerance, self.absolute, self.within, self.holds)
+        forms = sum(check is not None for check in checks)
+        if not self.result:
+            if forms or not (self.verdict or self.notebook):
+                return "it needs a result to check, a notebook that draws it, or a verdict"
+            return ""
+        if ":" not in self.result:
+            return "result has the form notebook:name"
+        if forms != 1:
+            return "it needs exactly one of tolerance, absolute, within and holds"
+        if self.published is None and self.within is None and self.holds is None:
+            return "a tolerance needs a published value"
+        if self.within is not None and (len(self.within) != 2 or self.within[0] > self.within[1]):
+            return "within has the form [low, high]"
+        if not self.expected or not set(self.expected) <= set(BASES):
+            return f"expected needs a verdict for one or more of {', '.join(BASES)}"
+        for basis, outcome in self.expected.items():
+            if outcome not in (*self.outcomes(basis), "by construction", "not reproducible"):
+                return f"{outcome!r} cannot be expected on the {basis} basis"
+        return ""
+
+
+@dataclass(frozen=True)
+class Conclusion:
+    """One of a paper's main conclusions, and the ids of the claims that test it."""
+
+    id: str
+    conclusion: str
+    claims: list[str]
+    expected: ByBasis
+    why: ByBasis
+    published: str = ""
+    ours: ByBasis = ""
+    section: str = ""
+
+    @property
+    def quotes(self) -> list[str]:
+        """The results that its texts quote."""
+        return _quoted_results(self.ours, self.why)
+
+    def fault(self) -> str:
+        """What is wrong with this entry, or nothing."""
+        if not self.claims:
+            return "it needs at least one claim"
+        if not set(variants(self.expected)) <= set(STATUSES):
+            return f"expected is one of {', '.join(STATUSES)}"
+        return _text_fault(self.expected, self.why, self.ours, self.published)
