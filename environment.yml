@@ -16,14 +16,16 @@ dependencies:
   - jinja2>=3.1
   - jupyterlab>=4.2
   - jupytext>=1.16
+  - markdown-it-py>=3.0
   - matplotlib-base>=3.9
+  - mdit-py-plugins>=0.4.1
   - numba>=0.60
   - numpy>=2.0
   - openpyxl>=3.1
   - pandas>=2.2
   - papermill>=2.6
   - psutil>=5.9
-  - salib>=1.5
+  - salib>=1.5.2
   - scipy>=1.13
   - tqdm>=4.66
   - xlrd>=2.0
