@@ -9,7 +9,8 @@ from hydrolab.datasets import brosig2013
 TARGET = Path(__file__).parents[1] / "data" / "brosig2013" / "candidates.csv"
 HEADING = (
     "# SYNTHETIC. Written by scripts/infer_brosig.py. Exposure (pu) and the stores' wear ($) are\n"
-    "# for three units over the run: `alone` is the rule without stores, and `helped` with them.\n"
+    "# for three units over the run: `baseline` as they ran, `alone` under the rule, and `helped`\n"
+    "# under the rule with stores.\n"
 )
 
 if __name__ == "__main__":

@@ -41,12 +41,13 @@ def measure_habits(habits: Habits) -> dict[str, float]:
     machines = plant()
     listing = lec.RuleSettings(as_printed=True)  # the listing made Table 6.2
     sets = units_mw[: count - count % 3].reshape(-1, 3, units_mw.shape[1])
-    exposures: dict[str, list[FloatArray]] = {"alone": [], "helped": []}
+    exposures: dict[str, list[FloatArray]] = {"baseline": [], "alone": [], "helped": []}
     store_wear = []
     for three_mw in sets:
         command_mw = three_mw.sum(axis=0)
         alone = lec.rule(machines.without_storage(), command_mw, settings=listing)
         helped = lec.rule(machines, command_mw, settings=listing)
+        exposures["baseline"].append(_exposure(three_mw))
         exposures["alone"].append(_exposure(alone.unit_mw.T))
         exposures["helped"].append(_exposure(helped.unit_mw.T))
         store_wear.append(helped.costs["flow_cell"] + helped.costs["flywheel"])
@@ -63,6 +64,7 @@ def inference_cases() -> pd.DataFrame:
     ``first_stage`` is true of the cases that agree with the evidence from outside Table 6.2, and
     ``second_stage`` of those among them that also have the printed ``wear_ratio``. ``cost_level``
     is the multiple of the mix's costs at which the stores wear as much as printed. Mix 0 is ours.
+    ``saving_pct`` is the figure that is held out: what the rule saves without stores.
     """
     method, stored = read_toml("brosig2013", "inference"), read_csv("brosig2013", "candidates")
     first, second = method["first_stage"], method["second_stage"]
@@ -75,7 +77,9 @@ def inference_cases() -> pd.DataFrame:
     )
     cases = []
     for mix, rates in enumerate(_cost_rates(method["runs"]["seed"], method["runs"]["cost_mixes"])):
-        alone, helped = (stored[_columns(case)] @ rates for case in ("alone", "helped"))
+        baseline = stored[_columns("baseline")] @ rates
+        alone = stored[_columns("alone")] @ rates
+        helped = stored[_columns("helped")] @ rates
         ratio_miss = abs(helped / alone - second["wear_ratio"])
         cases.append(
             evidence.assign(
@@ -84,6 +88,7 @@ def inference_cases() -> pd.DataFrame:
                 first_stage=first_stage,
                 second_stage=first_stage & (ratio_miss <= second["wear_ratio_tolerance"]),
                 cost_level=stored.store_wear_cost / alone / second["store_wear_ratio"],
+                saving_pct=100 * (1 - alone / baseline),
             )
         )
     return pd.concat(cases, ignore_index=True)
