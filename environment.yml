@@ -5,7 +5,6 @@ channels:  # no "nodefaults": conda 26.7 looks for a channel of that name
   - conda-forge
 dependencies:
   - python>=3.11,<3.14
-  - charset-normalizer>=3.3
   - clarabel>=0.9
   - click>=8.2
   - control>=0.10.1
@@ -24,10 +23,13 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2
   - papermill>=2.6
+  - pooch>=1.8
   - psutil>=5.9
+  - requests>=2.32
   - salib>=1.5.2
   - scipy>=1.13
   - tqdm>=4.66
+  - urllib3>=2.2
   - xlrd>=2.0
   # book, classroom and cluster
   - distributed>=2024.8

@@ -39,7 +39,7 @@ def inspect(
 ) -> None:
     """Show how FILE is read, and what cleaning would do to it."""
     from hydrolab.records import read_table
-    from hydrolab.records._describe import as_text, describe
+    from hydrolab.records._series.describe import as_text, describe
 
     summary = describe(read_table(file, decimal=decimal), column, unit, timezone, dayfirst)
     click.echo(json.dumps(summary, indent=2) if as_json else as_text(summary))
@@ -98,13 +98,11 @@ def _days(given: dict[str, Any]) -> tuple[dt.date, dt.date]:
 
 
 def _download(files: list[Any], given: dict[str, Any]) -> None:
-    from hydrolab.records import _fetch, _http
+    from hydrolab.records._download import client, store
 
-    client = _http.Client(given["timeout"], given["retries"])
+    asker = client.Client(given["timeout"], given["retries"])
     progress = options.on_terminal()
-    _fetch.fetch(
-        files, given["out"], client, force=given["force"], progress=progress, say=click.echo
-    )
+    store.fetch(files, given["out"], asker, force=given["force"], progress=progress, say=click.echo)
 
 
 @fetch.command()
@@ -112,9 +110,9 @@ def _download(files: list[Any], given: dict[str, Any]) -> None:
 @_transfer
 def bpa(**given: Any) -> None:
     """BPA's 5-minute wind, load and generation, by year."""
-    from hydrolab.records import _services
+    from hydrolab.records._download import services
 
-    _download(_services.bpa(*_days(given), given["base_url"]), given)
+    _download(services.bpa(*_days(given), given["base_url"]), given)
 
 
 @fetch.command()
@@ -123,9 +121,9 @@ def bpa(**given: Any) -> None:
 @_transfer
 def usace(dams: tuple[str, ...], **given: Any) -> None:
     """Dams' hourly power, flows and levels (default: gcl to bon)."""
-    from hydrolab.records import _services
+    from hydrolab.records._download import services
 
-    _download(_services.usace(dams, *_days(given), given["base_url"]), given)
+    _download(services.usace(dams, *_days(given), given["base_url"]), given)
 
 
 @fetch.command()
@@ -136,9 +134,9 @@ def usace(dams: tuple[str, ...], **given: Any) -> None:
 @_transfer
 def usgs(sites: tuple[str, ...], continuous: bool, parameter: str, **given: Any) -> None:
     """River gauges, by site number."""
-    from hydrolab.records import _services
+    from hydrolab.records._download import services
 
-    files = _services.usgs(
+    files = services.usgs(
         sites, *_days(given), given["base_url"], continuous=continuous, parameter=parameter
     )
     _download(files, given)
@@ -148,10 +146,10 @@ def usgs(sites: tuple[str, ...], continuous: bool, parameter: str, **given: Any)
 @_transfer
 def everything(**given: Any) -> None:
     """All that the reproductions can use: BPA and 11 dams, 2011 to 2013."""
-    from hydrolab.records import _services
+    from hydrolab.records._download import services
 
     period = dt.date(2011, 1, 1), dt.date(2013, 12, 31), given["base_url"]
-    _download(_services.bpa(*period) + _services.usace((), *period), given)
+    _download(services.bpa(*period) + services.usace((), *period), given)
 
 
 COMMANDS = (inspect, fetch)

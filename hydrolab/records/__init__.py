@@ -30,9 +30,21 @@ Series from a folder of agency records, on the dams' clock (PST, hour ending)::
 Bad input raises ``hydrolab.InputError``, which names the file, the line and the cause.
 """
 
-from hydrolab.records._clean import Cleaned
-from hydrolab.records._folder import Folder
-from hydrolab.records._series import read_series
-from hydrolab.records._table import Table, read_table
+from hydrolab._reading import reading_options, split_sheet
+from hydrolab.records._series.clean import Cleaned
+from hydrolab.records._series.folder import Folder
+from hydrolab.records._series.read import read_series
+from hydrolab.records._tables.sheets import read_table
+from hydrolab.records._tables.table import Table
+from hydrolab.records._tables.text import decode_text
 
-__all__ = ["Cleaned", "Folder", "Table", "read_series", "read_table"]
+__all__ = [
+    "Cleaned",
+    "Folder",
+    "Table",
+    "decode_text",
+    "read_series",
+    "read_table",
+    "reading_options",
+    "split_sheet",
+]

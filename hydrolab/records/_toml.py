@@ -11,7 +11,7 @@ from typing import Any
 
 from hydrolab import InputError
 from hydrolab._errors import unknown
-from hydrolab.records._source import read_text
+from hydrolab.records._tables.source import read_text
 
 FORMAT_VERSION = 1
 _LARGEST = 1e30

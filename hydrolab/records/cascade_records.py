@@ -13,7 +13,7 @@ from hydrolab._checks import FloatArray
 from hydrolab.cascade import Cascade
 from hydrolab.estimation import Measurements
 from hydrolab.records import Folder
-from hydrolab.records._times import moment
+from hydrolab.records._series.times import moment
 
 __all__ = ["Period", "read_period", "read_tailraces"]
 

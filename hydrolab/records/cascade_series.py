@@ -13,7 +13,7 @@ from hydrolab import InputError
 from hydrolab._checks import FloatArray
 from hydrolab.cascade import Cascade
 from hydrolab.records import read_series
-from hydrolab.records._times import moment
+from hydrolab.records._series.times import moment
 
 __all__ = ["Demand", "read_demand", "read_inflows"]
 

@@ -17,8 +17,8 @@ from hydrolab.dispatch import (
     Unit,
     Zone,
 )
+from hydrolab.records._tables.units import known_unit
 from hydrolab.records._toml import check_keys, items, number, system_file, tables, text, within
-from hydrolab.records._units import known_unit
 
 __all__ = ["read_plant"]
 

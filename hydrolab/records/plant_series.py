@@ -10,10 +10,10 @@ from hydrolab import InputError
 from hydrolab._checks import FloatArray
 from hydrolab.dispatch import Status
 from hydrolab.records import Cleaned, read_series, read_table
-from hydrolab.records._clean import track
-from hydrolab.records._record import Record, read_record
-from hydrolab.records._times import Times, microseconds, span, usual_step, when
-from hydrolab.records._units import factor
+from hydrolab.records._series.clean import track
+from hydrolab.records._series.record import Record, read_record
+from hydrolab.records._series.times import Times, microseconds, span, usual_step, when
+from hydrolab.records._tables.units import factor
 
 __all__ = ["read_head", "read_setpoints", "read_status"]
 

@@ -7,8 +7,8 @@ import pandas as pd
 
 from hydrolab import InputError
 from hydrolab.records import Cleaned, read_series
-from hydrolab.records._clean import LONGEST_FILL
-from hydrolab.records._times import SECOND, like, microseconds, span
+from hydrolab.records._series.clean import LONGEST_FILL
+from hydrolab.records._series.times import SECOND, like, microseconds, span
 
 __all__ = ["read_power"]
 

@@ -12,7 +12,8 @@ import openpyxl
 import pytest
 
 from hydrolab import InputError, _paths
-from hydrolab.records import Folder, _fetch, _http, _services
+from hydrolab.records import Folder
+from hydrolab.records._download import client, services, store
 
 DAY = dt.date(2013, 3, 2)
 DAM = (
@@ -57,13 +58,13 @@ def server(monkeypatch):
 @pytest.fixture
 def waits(monkeypatch):
     slept = []
-    monkeypatch.setattr(_http.time, "sleep", slept.append)
+    monkeypatch.setattr(client.time, "sleep", slept.append)
     return slept
 
 
 def get_dam(server, out, day=DAY, timeout_s=20, **options):
-    files = _services.usace(["GCL"], day, day, server.url)
-    _fetch.fetch(files, out, _http.Client(timeout_s, retries=2), **options)
+    files = services.usace(["GCL"], day, day, server.url)
+    store.fetch(files, out, client.Client(timeout_s, retries=2), **options)
 
 
 def page(days, following=None):
@@ -172,7 +173,7 @@ def test_an_interruption_keeps_the_earlier_file_whole(server, tmp_path, monkeypa
     server.replies = [DAM, DAM + b"0"]
     get_dam(server, tmp_path)
     before = {path: path.read_bytes() for path in tmp_path.rglob("*.*")}
-    monkeypatch.setattr(_fetch, "read_record", interrupt)
+    monkeypatch.setattr(store, "read_record", interrupt)
     with pytest.raises(KeyboardInterrupt):
         get_dam(server, tmp_path, force=True)
     assert {path: path.read_bytes() for path in tmp_path.rglob("*.*")} == before
@@ -189,8 +190,8 @@ def test_paging_stops_at_a_circle_another_host_or_a_lost_page(server, tmp_path, 
     ]:
         server.replies, server.asked = replies, []
         with pytest.raises(OSError, match=cause):
-            _fetch.fetch(
-                _services.usgs(["01234567"], DAY, DAY, server.url), tmp_path, _http.Client()
+            store.fetch(
+                services.usgs(["01234567"], DAY, DAY, server.url), tmp_path, client.Client()
             )
     assert not list(tmp_path.iterdir())
     assert set(server.keys) == {None}  # the key is for USGS alone
@@ -198,11 +199,11 @@ def test_paging_stops_at_a_circle_another_host_or_a_lost_page(server, tmp_path, 
 
 def test_bad_input_is_refused_before_any_request(server, save, tmp_path):
     for ask in (
-        lambda: _services.usace(["../x"], DAY, DAY, server.url),
-        lambda: _services.usgs(["1&limit=1"], DAY, DAY, server.url),
-        lambda: _services.bpa(DAY, dt.date(2012, 1, 1), server.url),
-        lambda: _services.bpa(dt.date(1999, 1, 1), DAY, server.url),
-        lambda: _services.bpa(DAY, DAY, "not an address"),
+        lambda: services.usace(["../x"], DAY, DAY, server.url),
+        lambda: services.usgs(["1&limit=1"], DAY, DAY, server.url),
+        lambda: services.bpa(DAY, dt.date(2012, 1, 1), server.url),
+        lambda: services.bpa(dt.date(1999, 1, 1), DAY, server.url),
+        lambda: services.bpa(DAY, DAY, "not an address"),
         lambda: get_dam(server, save("mine").parent),
     ):
         with pytest.raises(InputError):
@@ -213,4 +214,4 @@ def test_bad_input_is_refused_before_any_request(server, save, tmp_path):
 def test_nothing_else_in_the_package_can_make_a_request():
     words = ("urllib.request", "http.client", "import requests", "import httpx")
     sources = {path: path.read_text(encoding="utf-8") for path in _paths.PACKAGE.rglob("*.py")}
-    assert [p.name for p, text in sources.items() if any(w in text for w in words)] == ["_http.py"]
+    assert [p.name for p, text in sources.items() if any(w in text for w in words)] == ["client.py"]

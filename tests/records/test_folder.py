@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from hydrolab import InputError
-from hydrolab.records import Folder, _catalog
+from hydrolab.records import Folder
+from hydrolab.records._series import catalog
 
 KCFS = 28.316846592
 HEADERS = {
@@ -82,13 +83,13 @@ def test_files_join_in_time_and_only_the_needed_are_read_in_full(save, tmp_path,
     save(dataquery("2012-01-01 01:00", power=np.full(8784, 2.0)), "2012")
     save(dataquery("2013-01-01 01:00", power=np.full(8760, 3.0)), "2013")
     save(dataquery("2012-01-01 01:00", "CHJ", power=np.full(8784, 4.0)), "other")
-    whole, load = [], _catalog.load_table
+    whole, load = [], catalog.load_table
 
-    def watched(path, peek=False):
+    def watched(path, reading, peek=False):
         whole.extend([] if peek else [path.name])
-        return load(path, peek=peek)
+        return load(path, reading, peek=peek)
 
-    monkeypatch.setattr(_catalog, "load_table", watched)
+    monkeypatch.setattr(catalog, "load_table", watched)
     folder = Folder(tmp_path)
     for _ in range(2):
         read = folder.read("gcl_power_mw", "2011-12-31 22:00", "2012-01-01 02:00")

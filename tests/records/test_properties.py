@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from hydrolab import InputError
 from hydrolab.records import read_series, read_table
-from hydrolab.records._describe import as_text, describe
+from hydrolab.records._series.describe import as_text, describe
 
 NAMES = ["U1", "001", "NA", "德基#1", "a,b", "x;y", 'say "hi"', "=1+1", "Möhne 2", "1.5", "#3", "-"]
 TITLES = [

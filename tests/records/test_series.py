@@ -6,7 +6,7 @@ import pytest
 
 from hydrolab import InputError
 from hydrolab.records import read_series, read_table
-from hydrolab.records._describe import describe
+from hydrolab.records._series.describe import describe
 
 TIMES = pd.date_range("2024-03-13 22:00", periods=4, freq="h")
 

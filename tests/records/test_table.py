@@ -8,7 +8,8 @@ import openpyxl
 import pytest
 
 from hydrolab import InputError
-from hydrolab.records import _source, read_table
+from hydrolab.records import read_table
+from hydrolab.records._tables import source
 
 CLEAN = "name,capacity_mw,rate\nA,1200.5,0.02\nB,76,0.1\n"
 SAME = {
@@ -52,7 +53,8 @@ def test_each_form_gives_the_clean_values(save, form):
         ("utf-16-be", ["Möhne", "Åna"]),
         ("cp1252", ["Möhne", "Génissiat"]),
         ("cp1252", ["Ääkoski", "Itaipú €"]),
-        ("cp1250", ["Włocławek", "Żarnowiec"]),
+        ("cp1252", ["m³/s", "°C"]),
+        ("utf-32", ["德基#1", "Åna"]),
         ("cp1251", ["Саяно-Шушенская", "Братская станция"]),
         ("cp932", ["黒部川第四発電所", "奥只見ダム"]),
     ],
@@ -60,6 +62,15 @@ def test_each_form_gives_the_clean_values(save, form):
 def test_names_survive_their_encoding(save, encoding, names):
     text = "name,mw\n" + "".join(f"{name},5\n" for name in names)
     assert read_table(save(text, encoding=encoding)).text("name").tolist() == names
+
+
+def test_a_guessed_encoding_names_the_option_that_corrects_it(save):
+    path = save("name,mw\nWłocławek,5\n", encoding="cp1250")
+    assert "set encoding, such as cp1250" in read_table(path).notes[0]
+    table = read_table(path, encoding="cp1250")
+    assert (table.text("name").tolist(), table.notes) == (["Włocławek"], [])
+    with pytest.raises(InputError, match="Unknown encoding 'polish'"):
+        read_table(path, encoding="polish")
 
 
 def test_names_stay_text_and_rows_keep_their_lines(save):
@@ -142,7 +153,12 @@ def test_a_workbook_is_known_by_content_and_its_notes_are_passed_over(save):
 
 
 def test_sheets_with_one_header_are_joined_and_errors_name_the_sheet(save):
-    data = workbook({"Jan": [["mw"], [1], [2]], "Feb": [["mw"], [3], ["four"], [5]]})
+    data = workbook(
+        {
+            "Jan": [["hour", "mw"], [1, 1], [2, 2]],
+            "Feb": [["hour", "mw"], [3, 3], [4, "four"], [5, 5]],
+        }
+    )
     with pytest.raises(InputError, match="sheet 'Feb', line 3: 'four'"):
         read_table(save(data)).numbers("mw")
 
@@ -160,7 +176,7 @@ BROKEN = {
     "cut stamp": (b"t,a\n01-Jan-2011 01:00,1\n01-Jan-2011 0", "line 3: the last line stops"),
     "cut number": (b"a,b\n" + b"1,20.500\n" * 30 + b"1,2", "line 32: the last value stops short"),
     "cut quote": (CLEAN.encode() + b'"C,12', "line 4: a quotation mark is never closed"),
-    "cut character": ("a,b\n1,德".encode()[:-1], "line 2: a character is incomplete"),
+    "cut character": ("a,capacity\n1,2\n3,4德".encode()[:-1], "line 3: '4"),
     "cut workbook": (workbook({"a": [[1]]})[:900], "not a readable workbook"),
     "long row": (CLEAN.encode() + b"C,1,200,0.1\n", "line 4: 4 fields, but the table has 3"),
     "word": (CLEAN.encode() + b"C,big,0.1\n", "line 4: 'big' in column 'capacity_mw'"),
@@ -183,9 +199,9 @@ def test_a_broken_file_is_refused_with_its_name_line_and_cause(save, kind):
 
 def test_the_limits_lie_well_above_ten_years_of_minutes():
     minutes = 10 * 366 * 1440
-    assert 3 * minutes < _source.MAX_ROWS
-    assert 150 * minutes < _source.MAX_BYTES <= _source.MAX_EXPANDED_BYTES
-    assert 30 * minutes < _source.MAX_CELLS
+    assert 3 * minutes < source.MAX_ROWS
+    assert 150 * minutes < source.MAX_BYTES <= source.MAX_EXPANDED_BYTES
+    assert 30 * minutes < source.MAX_CELLS
 
 
 def test_each_limit_is_enforced(save, monkeypatch):
@@ -193,13 +209,13 @@ def test_each_limit_is_enforced(save, monkeypatch):
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", b" " * 30_000_000)
     for content, what in [
-        (b"1\n" * (_source.MAX_ROWS + 1), "rows"),
+        (b"1\n" * (source.MAX_ROWS + 1), "rows"),
         (b"a," * 6000 + b"\n" + b"1," * 6000, "columns"),
         (b"a,b\n" + b"1,2\n" * 50_000 + b"," * 4500 + b"\n", "cells"),
         (packed.getvalue(), "expanded"),
     ]:
         with pytest.raises(InputError, match=f"too large.*{what}"):
             read_table(save(content))
-    monkeypatch.setattr(_source, "MAX_BYTES", 10)
+    monkeypatch.setattr(source, "MAX_BYTES", 10)
     with pytest.raises(InputError, match="The limit is 10 bytes"):
         read_table(save(CLEAN))

@@ -8,9 +8,9 @@ from itertools import compress
 
 import numpy as np
 
-from hydrolab.records._dates import looks_like_time
-from hydrolab.records._numbers import MISSING, marks
-from hydrolab.records._units import fold, known_unit, split_header
+from hydrolab.records._tables.dates import looks_like_time
+from hydrolab.records._tables.numbers import MISSING, marks
+from hydrolab.records._tables.units import fold, known_unit, split_header
 
 ALONE = "\x1f"  # the separator of a file with one column
 _WORDS = {"name", "unit", "time", "t", "date", "datetime", "timestamp", "hour", "value", "load"}

@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 
 from hydrolab import InputError
 from hydrolab._errors import unknown
-from hydrolab.records import _agencies, _dates
-from hydrolab.records._agencies import Meaning
-from hydrolab.records._axis import Axis, find_axis, hours_as_rows, localize
-from hydrolab.records._numbers import MISSING, Numbers
-from hydrolab.records._source import MAX_CELLS, MAX_COLUMNS, require_within
-from hydrolab.records._table import Table
-from hydrolab.records._units import column_unit, fold, known_unit, listed, matches
+from hydrolab.records._series import agencies
+from hydrolab.records._series.agencies import Meaning
+from hydrolab.records._series.axis import Axis, find_axis, hours_as_rows, localize
+from hydrolab.records._tables import dates
+from hydrolab.records._tables.numbers import MISSING, Numbers
+from hydrolab.records._tables.source import MAX_CELLS, MAX_COLUMNS, require_within
+from hydrolab.records._tables.table import Table
+from hydrolab.records._tables.units import column_unit, fold, known_unit, listed, matches
 
 _SENTINELS = (-901, -902, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999, -99999000)
 _STATES = dict.fromkeys(["on", "online", "true", "yes", "running"], 1.0)
@@ -111,16 +112,16 @@ def _long_keys(table: Table, axis: Axis, texts: list[str]) -> list[str]:
 def _index(
     table: Table, axis: Axis, kind: str, timezone: str | None, series: NDArray[np.int64]
 ) -> pd.Index:
-    stamps, zone = axis.stamps, _dates.zone_named(timezone) if timezone else None
+    stamps, zone = axis.stamps, dates.zone_named(timezone) if timezone else None
     if not axis.dated:
         return pd.TimedeltaIndex(stamps.wall.view("m8[us]"))
     if stamps.offset is not None:
         instants = stamps.wall - stamps.offset
         axis.notes.append("Clock: as the stamps state.")
-        zone = zone or _dates.fixed_zone(stamps.offset[instants.argmin()])
+        zone = zone or dates.fixed_zone(stamps.offset[instants.argmin()])
         return pd.DatetimeIndex(instants.view("M8[us]")).tz_localize("UTC").tz_convert(zone)
-    usual = {"bpa": _agencies.BPA_ZONE, "usace": _agencies.DAM_CLOCK}.get(kind)
-    zone = axis.zone or zone or (_dates.zone_named(usual) if usual else None)
+    usual = {"bpa": agencies.BPA_ZONE, "usace": agencies.DAM_CLOCK}.get(kind)
+    zone = axis.zone or zone or (dates.zone_named(usual) if usual else None)
     if zone is None:
         axis.notes.append("Clock: none is stated, so stamps are taken as written (see timezone).")
         return pd.DatetimeIndex(stamps.wall.view("M8[us]"))
@@ -166,9 +167,9 @@ def read_record(
     step_s: float | None = None,
 ) -> Record:
     """Find a table's times and series, and put a long layout side by side."""
-    kind, keys, site = _agencies.recognise(table), list[str](), ""
+    kind, keys, site = agencies.recognise(table), list[str](), ""
     if kind.startswith("usgs"):
-        table, keys, site = _agencies.usgs_as_long(table, kind)
+        table, keys, site = agencies.usgs_as_long(table, kind)
     table = hours_as_rows(table)
     axis = find_axis(table, False if kind == "bpa" and dayfirst is None else dayfirst, step_s)
 
@@ -223,7 +224,7 @@ def read_record(
                     f"{table.path}: {name!r} mixes units: {listed(sorted(said))}."
                 )
             unit = next(filter(None, map(known_unit, said)), unit)
-        meaning = _agencies.meaning(name, kind, site)
+        meaning = agencies.meaning(name, kind, site)
         meanings[name] = replace(meaning, unit=unit or meaning.unit)
         if header in faults:
             faults[name] = faults[header]

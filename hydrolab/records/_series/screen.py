@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from hydrolab.records._record import Record
-from hydrolab.records._units import factor, quantity
+from hydrolab.records._series.record import Record
+from hydrolab.records._tables.units import factor, quantity
 
 _LEVEL_JUMP_M = {"forebay_m": 1.5, "tailwater_m": 4.5}
 _DAM_PEAK = 1.5  # times the 99th percentile

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hydrolab.records._table import OGC_JSON, Table
-from hydrolab.records._units import fold, known_unit, split_header
+from hydrolab.records._tables.table import OGC_JSON, Table
+from hydrolab.records._tables.units import fold, known_unit, split_header
 
 BPA_ZONE = "America/Los_Angeles"
 DAM_CLOCK = "PST"

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from hydrolab import InputError
-from hydrolab.records._header import (
+from hydrolab.records._tables.header import (
     ALONE,
     Row,
     cell_kind,
@@ -21,8 +21,8 @@ from hydrolab.records._header import (
     is_units,
     sample_rows,
 )
-from hydrolab.records._numbers import MISSING, marks
-from hydrolab.records._source import MAX_CELLS, MAX_COLUMNS, Sheet, require_within
+from hydrolab.records._tables.numbers import MISSING, marks
+from hydrolab.records._tables.source import MAX_CELLS, MAX_COLUMNS, Sheet, require_within
 
 _SAMPLE_ROWS = 200
 _COMMENT = re.compile(r'[ "]*#(\s|-{2}|$)')
@@ -181,7 +181,7 @@ def read_layout(path: Path, sheet: Sheet) -> Layout:
     """Find the table in a text."""
     text, notes = sheet.text, list(sheet.notes)
     lines = [line + "\n" for line in text[:2_000_000].split("\n", 5_000)[:5_000]]
-    rows, separator = _sample(path, lines, bool(sheet.name))
+    rows, separator = _sample(path, lines, sheet.in_workbook)
 
     # Above the data, in the first ``skip`` lines: titles, the header, and a row of units.
     at, start, columns = find_header(rows)
@@ -208,7 +208,7 @@ def read_layout(path: Path, sheet: Sheet) -> Layout:
         line, words = cells.index[-footer], " ".join(filter(None, cells.iloc[-footer]))
         notes.append(f"Skipped {footer} footer line(s) from line {line}: {words[:40]!r}.")
         cells = cells.iloc[:-footer]
-    if not sheet.name:
+    if not sheet.in_workbook:
         fields = counts.loc[cells.index]
         _refuse_overflow(path, cells, fields, len(header) or int(fields.iloc[0]))
         if not ended and cells.index[-1] == counts.index[-1]:

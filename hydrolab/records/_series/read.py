@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from hydrolab import InputError
-from hydrolab.records._clean import Cleaned, Gaps, Track, even, sentences, track
-from hydrolab.records._record import Record, read_record
-from hydrolab.records._table import read_table
-from hydrolab.records._times import (
+from hydrolab.records._series.clean import Cleaned, Gaps, Track, even, sentences, track
+from hydrolab.records._series.record import Record, read_record
+from hydrolab.records._series.times import (
     HOUR,
     SECOND,
     Times,
@@ -22,7 +21,8 @@ from hydrolab.records._times import (
     when,
     without_clock_changes,
 )
-from hydrolab.records._units import factor, quantity, require_unit
+from hydrolab.records._tables.sheets import read_table
+from hydrolab.records._tables.units import factor, quantity, require_unit
 
 
 def _convert(

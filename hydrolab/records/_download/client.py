@@ -13,7 +13,7 @@ from email.utils import parsedate_to_datetime
 from urllib.parse import urlsplit
 
 from hydrolab import __version__
-from hydrolab.records._source import MAX_BYTES
+from hydrolab.records._tables.source import MAX_BYTES
 
 _PASSING = (408, 429, 500, 502, 503, 504)
 _LONGEST_WAIT_S = 120

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from urllib.parse import urlencode, urljoin, urlsplit
 
 from hydrolab import InputError
-from hydrolab.records._http import Client, excerpt
+from hydrolab.records._download.client import Client, excerpt
 
 BPA = "https://transmission.bpa.gov/Business/Operations/Wind"
 USACE = "https://www.nwd-wc.usace.army.mil/dd/common/web_service/webexec"

@@ -13,10 +13,10 @@ from tqdm import tqdm
 
 from hydrolab import InputError
 from hydrolab._files import write_json
-from hydrolab.records._http import Client, excerpt
-from hydrolab.records._record import read_record
-from hydrolab.records._services import Wanted
-from hydrolab.records._table import read_table
+from hydrolab.records._download.client import Client, excerpt
+from hydrolab.records._download.services import Wanted
+from hydrolab.records._series.record import read_record
+from hydrolab.records._tables.sheets import read_table
 
 NOTE = "sources.json"
 _FORMAT_VERSION = 1

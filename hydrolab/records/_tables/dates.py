@@ -14,8 +14,11 @@ from numpy.typing import NDArray
 
 from hydrolab import InputError
 from hydrolab._errors import unknown
-from hydrolab.records._times import DAY, HOUR, SECOND, Times
 
+SECOND = 1_000_000  # times are whole microseconds
+HOUR = 3600 * SECOND
+DAY = 24 * HOUR
+Times = NDArray[np.int64]
 Fail = Callable[[int, str], InputError]  # from a row's position and a cause
 
 _OFFSETS_H = {"Z": 0, "UTC": 0, "GMT": 0, "BST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3}

@@ -10,10 +10,10 @@ import pandas as pd
 
 from hydrolab import InputError
 from hydrolab._checks import FloatArray
-from hydrolab.records._record import Record
-from hydrolab.records._screen import screen
-from hydrolab.records._source import MAX_CELLS, MAX_ROWS
-from hydrolab.records._times import HOUR, SECOND, Times, like, microseconds, span, when
+from hydrolab.records._series.record import Record
+from hydrolab.records._series.screen import screen
+from hydrolab.records._series.times import HOUR, SECOND, Times, like, microseconds, span, when
+from hydrolab.records._tables.source import MAX_CELLS, MAX_ROWS
 
 Gaps = Literal["interpolate", "split", "keep"]
 LONGEST_FILL = 6 * HOUR

@@ -11,12 +11,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hydrolab import InputError
-from hydrolab.records import _dates
-from hydrolab.records._dates import Stamps
-from hydrolab.records._numbers import marks
-from hydrolab.records._table import Table
-from hydrolab.records._times import DAY, HOUR, SECOND, Times
-from hydrolab.records._units import factor, fold, known_unit, quantity, split_header
+from hydrolab.records._series.times import DAY, HOUR, SECOND, Times
+from hydrolab.records._tables import dates
+from hydrolab.records._tables.dates import Stamps
+from hydrolab.records._tables.numbers import marks
+from hydrolab.records._tables.table import Table
+from hydrolab.records._tables.units import factor, fold, known_unit, quantity, split_header
 
 _HOURS = {"hour", "hr", "h", "he", "hourending", "hourbeginning", "hourofday", "stunde", "heure"}
 _PERIODS = {"period", "settlementperiod", "interval"}
@@ -68,8 +68,8 @@ def _scaled(table: Table, header: str, size: float) -> Times:
 def _within_day(table: Table, repeated: bool, notes: list[str]) -> tuple[Stamps | None, list[str]]:
     """The time of day, from a column of ``7:30``, of hours and minutes, or of periods."""
     for header, cells in table.cells.items():
-        if _mostly(cells, _dates.is_time_of_day):
-            return _dates.times_of_day(_filled(table, header), partial(_fail, table)), [header]
+        if _mostly(cells, dates.is_time_of_day):
+            return dates.times_of_day(_filled(table, header), partial(_fail, table)), [header]
     header = _named(table, _HOURS) or _named(table, _PERIODS) or _named(table, {"time"})
     # With one row a day, "H" is a level, not an hour.
     if header is None or not repeated or not _mostly(table.cells[header], marks):
@@ -95,19 +95,19 @@ def _within_day(table: Table, repeated: bool, notes: list[str]) -> tuple[Stamps 
 
 def _dated(table: Table, dayfirst: bool | None) -> Axis | None:
     notes: list[str] = []
-    dates = [h for h, cells in table.cells.items() if _mostly(cells, _dates.is_date)]
-    dates = dates or [
+    dated = [h for h, cells in table.cells.items() if _mostly(cells, dates.is_date)]
+    dated = dated or [
         h
         for h, cells in table.cells.items()
         if fold(h) in ("date", "datetime", "time", "timestamp", "day", "datum")
         and _mostly(cells, re.compile(r"(19|20)\d\d[01]\d[0-3]\d(\d{4}|\d{6})?").fullmatch)
     ]
     parts = [_named(table, {name}) for name in ("year", "month", "day")]
-    if dates:
-        header = min(dates, key=lambda each: not re.search("utc|gmt", each, re.IGNORECASE))
-        cells, headers = _filled(table, header), dates
-        if dates[1:]:
-            notes.append(f"Of {len(dates)} columns of dates, {header!r} was used.")
+    if dated:
+        header = min(dated, key=lambda each: not re.search("utc|gmt", each, re.IGNORECASE))
+        cells, headers = _filled(table, header), dated
+        if dated[1:]:
+            notes.append(f"Of {len(dated)} columns of dates, {header!r} was used.")
     elif all(parts):
         headers = [str(each) for each in parts]
         year, month, day = (_filled(table, each) for each in headers)
@@ -118,7 +118,7 @@ def _dated(table: Table, dayfirst: bool | None) -> Axis | None:
     if all(re.search(r"^[^:]*$|[ T]0?0:00(:00)?$", cell) for cell in pd.unique(cells[:500])):
         within, more = _within_day(table, len(set(cells[:5000])) < len(cells[:5000]), notes)
         headers = headers + more
-    stamps = _dates.read_stamps(cells, dayfirst, partial(_fail, table), within)
+    stamps = dates.read_stamps(cells, dayfirst, partial(_fail, table), within)
     return Axis(stamps, headers, notes=[*notes, *stamps.notes])
 
 
@@ -127,8 +127,8 @@ def _counted(table: Table, step_s: float | None) -> Axis | None:
     vague = ("index", "sample", "step")  # row numbers serve only if nothing else does
     for header in sorted(table.cells, key=lambda each: fold(each) in vague):
         cells, (name, unit) = table.cells[header], split_header(header)
-        if _mostly(cells, _dates.is_time_of_day):
-            stamps = _dates.times_of_day(_filled(table, header), partial(_fail, table), np.inf)
+        if _mostly(cells, dates.is_time_of_day):
+            stamps = dates.times_of_day(_filled(table, header), partial(_fail, table), np.inf)
             back = np.diff(stamps.wall, prepend=0) < -DAY / 2
             wall = stamps.wall + DAY * np.cumsum(back)
             return Axis(Stamps(wall), [header], dated=False)
@@ -171,7 +171,7 @@ def hours_as_rows(table: Table) -> Table:
     label = re.compile(r"(?:he|h|hr|hour)? ?_?(\d\d?)(?::00)?(?::00)?h?", re.IGNORECASE)
     hours = {h: int(found[1]) for h in table.cells if (found := label.fullmatch(h))}
     others = [h for h in table.cells if h not in hours]
-    days = [h for h in others if _mostly(table.cells[h], _dates.is_date)]
+    days = [h for h in others if _mostly(table.cells[h], dates.is_date)]
     if sorted(hours.values()) not in ([*range(24)], [*range(1, 25)]):
         return table
     if not (days or _named(table, {"day"})) or _named(table, _HOURS | _PERIODS):
@@ -200,19 +200,19 @@ def find_axis(table: Table, dayfirst: bool | None, step_s: float | None) -> Axis
         return axis
     if (header := _named(table, _ZONES)) and axis.stamps.offset is None:
         codes, names = pd.factorize(table.cells[header].to_numpy())
-        offsets = [_dates.offset_of(name) for name in names]
+        offsets = [dates.offset_of(name) for name in names]
         if None not in offsets:
             axis.stamps = Stamps(axis.stamps.wall, np.array(offsets, np.int64)[codes])
         elif len(names) == 1 and "/" in names[0]:
-            axis.zone = _dates.zone_named(names[0])
+            axis.zone = dates.zone_named(names[0])
         else:
             row = int((codes == offsets.index(None)).argmax())
             raise _fail(table, row, f"{names[codes[row]]!r} is not a time zone that we know")
         axis.headers.append(header)
     words = re.findall(r"(?:UTC|GMT) ?[+-][\d:]+|[A-Z]{3,4}", " ".join(axis.headers).upper())
-    stated = [w for w in words if w[:3] in ("UTC", "GMT") and _dates.offset_of(w) is not None]
+    stated = [w for w in words if w[:3] in ("UTC", "GMT") and dates.offset_of(w) is not None]
     if stated and axis.stamps.offset is None:
-        axis.zone = _dates.zone_named(stated[0])
+        axis.zone = dates.zone_named(stated[0])
     return axis
 
 

@@ -9,11 +9,13 @@ from pathlib import Path
 import pandas as pd
 
 from hydrolab import InputError
-from hydrolab.records._agencies import meaning, recognise
-from hydrolab.records._clean import EVER
-from hydrolab.records._record import Record, read_record
-from hydrolab.records._table import Table, load_table
-from hydrolab.records._times import DAY, HOUR, microseconds
+from hydrolab._reading import Reading
+from hydrolab.records._series.agencies import meaning, recognise
+from hydrolab.records._series.clean import EVER
+from hydrolab.records._series.record import Record, read_record
+from hydrolab.records._series.times import DAY, HOUR, microseconds
+from hydrolab.records._tables.sheets import load_table
+from hydrolab.records._tables.table import Table
 
 PST = -8 * HOUR
 _PROSE = (".md", ".py", ".ipynb", ".toml", ".docx", ".pptx", ".html", ".svg", ".pdf", ".png")
@@ -85,7 +87,7 @@ class Catalog:
 
     def record(self, file: File) -> Record:
         """A file in full."""
-        file.record = file.record or self._read(load_table(file.path))
+        file.record = file.record or self._read(load_table(file.path, Reading()))
         return file.record
 
     def _read(self, table: Table) -> Record:
@@ -97,9 +99,9 @@ class Catalog:
 
     def _look(self, path: Path) -> File | None:
         try:
-            table = load_table(path, peek=True)
+            table = load_table(path, Reading(), peek=True)
         except InputError:  # read it all, for the true line number or as the cut confused us
-            table = load_table(path)
+            table = load_table(path, Reading())
         kind = recognise(table)
         names = {series for each in table.cells if (series := meaning(each, kind, "").series)}
         file = File(path, kind != "table", names)

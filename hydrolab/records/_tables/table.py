@@ -5,19 +5,18 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from os import PathLike
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from hydrolab import InputError
-from hydrolab.records import _numbers
-from hydrolab.records._layout import Layout, read_layout
-from hydrolab.records._source import MAX_ROWS, Sheet, read_sheets, require_within
-from hydrolab.records._units import column_unit, factor, listed, matches, split_header
+from hydrolab.records._tables.layout import read_layout
+from hydrolab.records._tables.numbers import Numbers, decimal_mark, marks, parse
+from hydrolab.records._tables.source import Sheet
+from hydrolab.records._tables.units import column_unit, factor, listed, matches, split_header
 
-OGC_JSON = "json"  # in place of a separator
+OGC_JSON, WORKBOOK = "json", "workbook"  # in place of a separator
 # What a separator says about "1,234" and "1.234": (separator, sign in the cell) to decimal mark.
 _CUSTOM = {(",", ","): ".", (";", ","): ",", (";", "."): None}
 
@@ -57,6 +56,11 @@ class Table:
             worded = np.isnan(read.values).all() and (cells != "").any()
             columns[header] = cells if coded or worded else pd.Series(read.values, cells.index)
         return pd.DataFrame(columns)
+
+    @property
+    def sheets(self) -> list[str]:
+        """The sheets that were read, if the file has any."""
+        return [name for _, name in self._sheets]
 
     def find(self, *names: str) -> str | None:
         """The header of the first name that the table has, or None. Two that fit are an error."""
@@ -125,96 +129,53 @@ class Table:
         found = set()
         for _, cells in self.cells.iloc[:2000].items():
             distinct = pd.unique(cells.to_numpy())
-            mark = _numbers.decimal_mark(distinct)[0]
-            if mark and not _numbers.parse(distinct, mark).bad.any():
+            mark = decimal_mark(distinct)[0]
+            if mark and not parse(distinct, mark).bad.any():
                 found.add(mark)
         return found.pop() if len(found) == 1 else None
 
-    def _read(self, header: str) -> _numbers.Numbers:
+    def _read(self, header: str) -> Numbers:
         """A column's numbers. One that could be 1,234 or 1.234 is marked bad."""
         cells = self.cells[header].to_numpy()
         if self._decimal:
-            return _numbers.parse(cells, self._decimal)
-        mark, doubtful = _numbers.decimal_mark(pd.unique(cells))
+            return parse(cells, self._decimal)
+        mark, doubtful = decimal_mark(pd.unique(cells))
         if doubtful:
             sign = "," if "," in doubtful else "."
             custom = _CUSTOM.get((self._separator, sign), "." if sign == "." else None)
-            mark = "." if self._sheets and sign == "." else self._proven_mark or custom
+            mark = (
+                "." if (self._separator, sign) == (WORKBOOK, ".") else self._proven_mark or custom
+            )
             if (split_header(header)[1] or ("freq" in header.casefold() and "Hz")) == "Hz":
                 mark = sign  # no grid runs at 50,013 Hz
             if mark is None:
-                return replace(_numbers.parse(cells, "."), bad=cells == doubtful)
+                return replace(parse(cells, "."), bad=cells == doubtful)
             role = "the decimal mark" if mark == sign else "a thousands separator"
             note = f"In {header!r} the {sign!r} of {doubtful!r} was read as {role}."
             if "," in (sign, mark) and note not in self.notes:
                 self.notes.append(note)
-        return _numbers.parse(cells, mark or ".")
+        return parse(cells, mark or ".")
 
-    def _not_a_number(self, header: str, read: _numbers.Numbers) -> InputError:
+    def _not_a_number(self, header: str, read: Numbers) -> InputError:
         line = self.cells.index[read.bad.argmax()]
         cell = self.cells[header].iloc[read.bad.argmax()]
-        if len(_numbers.marks(cell)) == 2 and re.search("[.,]", cell) and not read.unit:
-            cause = (
-                "could have a decimal mark or a thousands separator. Set decimal, or save the"
-                " file without thousands separators and with one more decimal place"
-            )
-        elif _numbers.marks(cell) and not np.isinf(read.values).any():
+        if len(marks(cell)) == 2 and re.search("[.,]", cell) and not read.unit:
+            cause = "could have a decimal mark or a thousands separator. Set decimal to '.' or ','"
+        elif marks(cell) and not np.isinf(read.values).any():
             cause = "is not written like the column's other numbers"
         else:
             cause = "is not a number"
         return self.error(line, f"{cell[:40]!r} in column {header!r} {cause}")
 
 
-def read_table(path: str | PathLike[str], *, decimal: str | None = None) -> Table:
-    """Read a CSV, text or Excel table, whatever its separator, encoding, titles and footers.
-
-    ``decimal`` (``"."`` or ``","``) settles a file in which every number is like ``1,234``.
-    """
-    if decimal not in (None, ".", ","):
-        raise InputError(f"decimal must be '.' or ',', not {decimal!r}.")
-    return load_table(Path(path).expanduser(), decimal)
-
-
-def load_table(path: Path, decimal: str | None = None, *, peek: bool = False) -> Table:
-    """``read_table``, or with ``peek`` only the first and last rows."""
-    sheets = read_sheets(path, peek=peek)
-    if sheets[0].name is not None:
-        return _join_sheets(path, sheets, decimal)
-    if re.match(r'\s*(\{\s*["}]|\[\s*[\[\]{])', sheets[0].text[:200]):
-        return _features(path, sheets[0].text)
-    layout = read_layout(path, sheets[0])
-    return Table(path, layout.cells, [*layout.notes], layout.separator, layout.preamble, decimal)
-
-
-def _join_sheets(path: Path, sheets: list[Sheet], decimal: str | None) -> Table:
-    """The sheet with most numbers, and every other that has the same headers."""
-    layouts: dict[str, Layout] = {}
-    failures = []
-    for sheet in sheets:
-        try:
-            layouts[str(sheet.name)] = read_layout(path, sheet)
-        except InputError as error:
-            failures.append(error)
-    if not layouts:
-        raise failures[0]
-
-    def size(layout: Layout) -> float:
-        sample = layout.cells.iloc[:50].to_numpy().ravel()
-        return layout.cells.size * (0.01 + np.mean([bool(_numbers.marks(c)) for c in sample]))
-
-    main = max(layouts.values(), key=size)
-    parts, places, before = [], [], 0
-    for name, layout in layouts.items():
-        if list(layout.cells) == list(main.cells):
-            parts.append(layout.cells.set_axis(layout.cells.index + before))
-            places.append((before, name))
-            before = parts[-1].index[-1]
-    require_within(path, before, MAX_ROWS, "rows")
-    notes, read = [*main.notes], [name for _, name in places]
-    if len(sheets) > 1:
-        left = [sheet.name for sheet in sheets if sheet.name not in read]
-        notes.append(f"Read sheet {listed(read)}{f', and not {listed(left)}' if left else ''}.")
-    return Table(path, pd.concat(parts), notes, "\t", main.preamble, decimal, tuple(places))
+def as_table(path: Path, sheet: Sheet, decimal: str | None) -> Table:
+    """The table in one sheet."""
+    if not sheet.in_workbook and re.match(r'\s*(\{\s*["}]|\[\s*[\[\]{])', sheet.text[:200]):
+        return _features(path, sheet.text)
+    found = read_layout(path, sheet)
+    separator = WORKBOOK if sheet.in_workbook else found.separator
+    sheets = ((0, sheet.name),) if sheet.name else ()
+    return Table(path, found.cells, [*found.notes], separator, found.preamble, decimal, sheets)
 
 
 def _features(path: Path, text: str) -> Table:

@@ -5,11 +5,10 @@ from typing import Any
 import pandas as pd
 
 from hydrolab import InputError
-from hydrolab.records._clean import track
-from hydrolab.records._record import Record, read_record
-from hydrolab.records._series import clean
-from hydrolab.records._table import Table
-from hydrolab.records._times import (
+from hydrolab.records._series.clean import track
+from hydrolab.records._series.read import clean
+from hydrolab.records._series.record import Record, read_record
+from hydrolab.records._series.times import (
     SECOND,
     distinct,
     microseconds,
@@ -17,7 +16,8 @@ from hydrolab.records._times import (
     usual_step,
     without_clock_changes,
 )
-from hydrolab.records._units import quantity, require_unit
+from hydrolab.records._tables.table import Table
+from hydrolab.records._tables.units import quantity, require_unit
 
 _CLEANED_COLUMNS = 100
 _FORMATS = {

@@ -4,14 +4,10 @@ import datetime as dt
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from hydrolab import InputError
+from hydrolab.records._tables.dates import DAY, HOUR, SECOND, Times
 
-SECOND = 1_000_000
-HOUR = 3600 * SECOND
-DAY = 24 * HOUR
-Times = NDArray[np.int64]
 _SEASON = 90 * DAY  # the least time between two changes of a clock
 
 

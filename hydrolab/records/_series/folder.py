@@ -10,11 +10,10 @@ import numpy as np
 import pandas as pd
 
 from hydrolab import InputError
-from hydrolab.records._catalog import PST, Catalog, to_pst
-from hydrolab.records._clean import EVER, Cleaned, Gaps, Track, even, sentences, track
-from hydrolab.records._record import Record
-from hydrolab.records._source import MAX_ROWS
-from hydrolab.records._times import (
+from hydrolab.records._series.catalog import PST, Catalog, to_pst
+from hydrolab.records._series.clean import EVER, Cleaned, Gaps, Track, even, sentences, track
+from hydrolab.records._series.record import Record
+from hydrolab.records._series.times import (
     DAY,
     HOUR,
     SECOND,
@@ -26,7 +25,8 @@ from hydrolab.records._times import (
     when,
     without_clock_changes,
 )
-from hydrolab.records._units import factor, listed, require_unit
+from hydrolab.records._tables.source import MAX_ROWS
+from hydrolab.records._tables.units import factor, listed, require_unit
 
 Moment = str | dt.date
 _MARGIN = 2 * DAY  # read beyond the period, to fill its ends

@@ -1,0 +1,60 @@
+"""What the readers and the command line must agree on: ``FILE#SHEET``, and the reading options.
+
+It imports nothing slow, since listing a notebook's parameters needs it.
+"""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any, Literal
+
+#: Every notebook that calls ``reading_options`` has these parameters beside its own.
+PARAMETERS = """
+timezone: Optional[str] = None  # Clock of stamps that state none, such as Europe/Oslo
+dayfirst: Optional[bool] = None  # Whether 01/02/2024 is 1 February
+hour_ending: Optional[bool] = None  # Whether stamps or hour numbers mark the end of each step
+hold: Optional[bool] = None  # Whether a value holds until the next row, as in a log of changes
+decimal: Optional[str] = None  # Decimal mark, if every number is like 1,234
+encoding: Optional[str] = None  # Encoding of text that is not recognised, such as cp1250
+"""
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The options that settle an ambiguous file. ``read_series`` explains them."""
+
+    timezone: str | None = None
+    dayfirst: bool | None = None
+    hour_ending: bool | None = None
+    hold: bool | Literal["logs"] | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+
+
+def reading_options(variables: Mapping[str, Any]) -> dict[str, Any]:
+    """The reading options that are set among a notebook's variables, to pass to any reader.
+
+    >>> reading_options({"timezone": "UTC", "hold": None, "days": 7})
+    {'timezone': 'UTC'}
+    """
+    given = {field.name: variables.get(field.name) for field in fields(Reading)}
+    words = {"true": True, "false": False}  # plain papermill passes these as text
+    return {
+        name: words.get(str(value).lower(), value)
+        for name, value in given.items()
+        if isinstance(value, str | int)
+    }
+
+
+def split_sheet(name: str | os.PathLike[str]) -> tuple[Path, str | None]:
+    """The file and the sheet that ``FILE#SHEET`` names. A file that has the whole name wins.
+
+    Any other name comes back whole, with None.
+    """
+    text = os.path.expanduser(name)  # noqa: PTH111 (Path raises on some names)
+    if not os.path.exists(text):  # noqa: PTH110
+        for place in reversed(range(len(text) - 1)):  # either part may have a # of its own
+            if text[place] == "#" and os.path.isfile(text[:place]):  # noqa: PTH113
+                return Path(text[:place]), text[place + 1 :]
+    return Path(text), None

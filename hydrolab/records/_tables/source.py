@@ -1,0 +1,254 @@
+"""From a file to its sheets of text, within stated limits."""
+
+import codecs
+import csv
+import datetime as dt
+import gzip
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from itertools import islice
+from pathlib import Path, PurePosixPath
+from typing import Any, BinaryIO
+
+from hydrolab import InputError
+from hydrolab.records._tables.text import decode, decode_text
+
+MAX_BYTES = 1_000_000_000
+MAX_EXPANDED_BYTES = 2_000_000_000
+MAX_EXPANSION = 100  # times the packed size, once past 20 MB; real workbooks reach about 20
+MAX_ROWS = 20_000_000
+MAX_COLUMNS = 5_000
+MAX_CELLS = 200_000_000
+PEEK_BYTES = 24_000
+_SHEET_ROWS = 1_048_576  # as in Excel
+
+_ZIP, _XLS, _GZIP = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b"
+_OTHER_KINDS = {b"%PDF": "a PDF", b"\x89PNG": "a picture"}
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Text with ``\\n`` line ends. It has a ``name`` if its file can hold several.
+
+    A workbook's cells are joined by tabs, and its numbers have a decimal point.
+    """
+
+    text: str
+    name: str | None = None
+    notes: tuple[str, ...] = ()
+    in_workbook: bool = False
+
+
+def require_within(path: Path, count: float, limit: int, what: str) -> None:
+    """Refuse a file that has more than ``limit`` of something."""
+    if count > limit:
+        raise InputError(f"{path}: too large. The limit is {limit:,} {what}.")
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[BinaryIO]:
+    try:
+        if not path.is_file():
+            cause = "is a folder, not a file" if path.is_dir() else "no such file"
+            raise InputError(f"{path}: {cause}.")
+        require_within(path, path.stat().st_size, MAX_BYTES, "bytes")
+        with path.open("rb") as file:
+            yield file
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror or error}).") from None
+
+
+def read_text(path: Path) -> str:
+    """A text file with ``\\n`` line ends, in whichever encoding it was saved."""
+    with _opened(path) as file:
+        return decode_text(file.read())
+
+
+def read_sheets(path: Path, encoding: str | None = None, *, peek: bool = False) -> list[Sheet]:
+    """A file's text. With ``peek``, only a text's two ends or a workbook's first rows."""
+    with _opened(path) as file:
+        head = file.read(PEEK_BYTES)
+        if peek and path.stat().st_size > 2 * PEEK_BYTES and _is_lines(head):
+            file.seek(-PEEK_BYTES, io.SEEK_END)
+            data = head.rpartition(b"\n")[0] + b"\n" + file.read().partition(b"\n")[2]
+        else:
+            data = head + file.read()
+    if not data.startswith((_ZIP, _XLS, _GZIP)):
+        return _text(path, data, encoding)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
+            sheets = list(_packed(path, data, encoding, 100 if peek else None))
+    except InputError:
+        raise
+    except Exception as error:  # the libraries raise many kinds on a damaged file
+        raise InputError(
+            f"{path}: not a readable workbook or archive. It is truncated, damaged or protected"
+            f" by a password ({error})."
+        ) from None
+    if not (sheets := [sheet for sheet in sheets if sheet.text.strip()]):
+        raise InputError(f"{path}, line 1: the workbook or archive holds no table.")
+    return sheets
+
+
+def _is_lines(head: bytes) -> bool:
+    is_json = head.lstrip(codecs.BOM_UTF8 + b" \r\n").startswith(b"{")
+    return head.count(b"\n") > 5 and b"\0" not in head and not is_json
+
+
+def _text(path: Path, data: bytes, encoding: str | None) -> list[Sheet]:
+    for mark, kind in _OTHER_KINDS.items():
+        if data.startswith(mark):
+            raise InputError(f"{path}, line 1: this is {kind}, not a table. Give CSV or xlsx.")
+    text, guessed = decode(data, encoding)
+    control = _CONTROL.search(text, 0, PEEK_BYTES)
+    if (place := control.start() if control else text.find("\0")) >= 0:
+        line = text.count("\n", 0, place) + 1
+        raise InputError(f"{path}, line {line}: binary data, not a table. Give CSV or xlsx.")
+    require_within(path, text.count("\n"), MAX_ROWS, "rows")
+    if not text or text.isspace():
+        raise InputError(f"{path}, line 1: the file is empty.")
+    if re.match(r"\s*<(!doctype|html|\?xml|head|body|table|svg)", text[:200], re.IGNORECASE):
+        raise InputError(f"{path}, line 1: this is a web page or XML, not a table.")
+    if re.match(r"(C,.*\n)+I,\w+,\w*,\d+,", text):
+        return _market_report(text)
+    note = f"Not UTF-8: read as {guessed}. If names look wrong, set encoding, such as cp1250."
+    return [Sheet(text, notes=(note,) if guessed else ())]
+
+
+def _market_report(text: str) -> list[Sheet]:
+    """The tables of a report of the Australian market, each row on the line that it had.
+
+    Its rows are comments (C), headers (I) or data (D). The next three fields name the table.
+    """
+    tables: dict[str, dict[int, str]] = {}
+    for number, line in enumerate(text.split("\n")):
+        fields = line.split(",", 4)
+        if fields[0] in ("I", "D") and len(fields) == 5:
+            tables.setdefault(fields[2] or fields[1], {})[number] = fields[4]
+    return [
+        Sheet("".join(rows.get(number, "") + "\n" for number in range(max(rows) + 1)), name)
+        for name, rows in tables.items()
+    ]
+
+
+def _packed(path: Path, data: bytes, encoding: str | None, rows: int | None) -> Iterator[Sheet]:
+    """The sheets of a workbook, or of the files in an archive."""
+    if not _is_archive(data):
+        yield from _workbook(path, data, rows)
+        return
+    members = dict(_members(path, data))
+    for name, member in members.items():
+        if member.startswith((_ZIP, _XLS, _GZIP)) and _is_archive(member):
+            raise InputError(f"{path}: {name!r} is an archive within an archive. Unpack it first.")
+        if member.startswith((_ZIP, _XLS)):
+            sheets = _workbook(path, member, rows)
+        elif len(members) == 1 or re.search(r"\.(csv|tsv|txt|dat|rdb)$", name, re.IGNORECASE):
+            sheets = _text(path, member, encoding)
+        else:
+            continue
+        for sheet in sheets:
+            own = f"{name}/{sheet.name}" if sheet.name and len(members) > 1 else sheet.name
+            yield replace(sheet, name=own or name or None)
+
+
+def _is_archive(data: bytes) -> bool:
+    if not data.startswith(_ZIP):
+        return data.startswith(_GZIP)
+    names = zipfile.ZipFile(io.BytesIO(data)).namelist()
+    return not {"[Content_Types].xml", "mimetype"} & set(names)  # which office files have
+
+
+def _require_expansion(path: Path, size: int) -> int:
+    """Refuse a file that expands too far, and give the limit."""
+    limit = min(MAX_EXPANDED_BYTES, max(20_000_000, MAX_EXPANSION * path.stat().st_size))
+    require_within(path, size, limit, "bytes once a file of this size is expanded")
+    return limit
+
+
+def _zip(path: Path, data: bytes) -> zipfile.ZipFile:
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    _require_expansion(path, sum(member.file_size for member in archive.infolist()))
+    return archive
+
+
+def _members(path: Path, data: bytes) -> Iterator[tuple[str, bytes]]:
+    if data.startswith(_GZIP):
+        content = gzip.GzipFile(fileobj=io.BytesIO(data)).read(_require_expansion(path, 0) + 1)
+        _require_expansion(path, len(content))
+        yield "", content
+        return
+    archive = _zip(path, data)
+    for member in archive.infolist():
+        hidden = any(part.startswith((".", "__")) for part in PurePosixPath(member.filename).parts)
+        if member.file_size and not hidden:
+            yield member.filename, archive.read(member)
+
+
+def _workbook(path: Path, data: bytes, rows: int | None) -> list[Sheet]:
+    sheets = _xlsx(path, data) if data.startswith(_ZIP) else _xls(data)
+    return [Sheet(_as_text(path, islice(cells, rows)), name, (), True) for name, cells in sheets]
+
+
+def _xlsx(path: Path, data: bytes) -> Iterator[tuple[str, Iterable[list[Any]]]]:
+    import openpyxl
+
+    def value(cell: Any) -> Any:
+        if cell.data_type == "n" and cell.value is not None and "%" in cell.number_format:
+            return f"{100 * cell.value:.15g}%"
+        return cell.value
+
+    _zip(path, data).close()
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    for sheet in book.worksheets:
+        if sheet.sheet_state == "visible":
+            sheet.reset_dimensions()
+            yield sheet.title, ([value(cell) for cell in row] for row in sheet.iter_rows())
+
+
+def _xls(data: bytes) -> Iterator[tuple[str, Iterable[list[Any]]]]:
+    import xlrd
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            stamp = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return stamp.time() if cell.value < 1 else stamp
+        return "#N/A" if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
+
+    options = {"logfile": io.StringIO(), "on_demand": True, "ragged_rows": True}
+    with xlrd.open_workbook(file_contents=data, **options) as book:
+        for sheet in book:
+            if not sheet.visibility:
+                yield sheet.name, ([value(cell) for cell in row] for row in sheet.get_rows())
+
+
+def _as_text(path: Path, rows: Iterable[list[Any]]) -> str:
+    buffer, cells = io.StringIO(), 0
+    writer = csv.writer(buffer, delimiter="\t", lineterminator="\n")
+    for count, row in enumerate(rows, 1):
+        cells += len(row)
+        while row and row[-1] in (None, ""):
+            row.pop()
+        require_within(path, count, _SHEET_ROWS, "rows in a sheet")
+        require_within(path, len(row), MAX_COLUMNS, "columns")
+        require_within(path, cells, MAX_CELLS, "cells")
+        writer.writerow(map(_cell_text, row))
+    return buffer.getvalue()
+
+
+def _cell_text(value: Any) -> str:
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    if isinstance(value, dt.datetime):  # a spreadsheet's times drift by a few milliseconds
+        whole = (value + dt.timedelta(milliseconds=5)).replace(microsecond=0)
+        return str(whole if abs(value - whole) <= dt.timedelta(milliseconds=5) else value)
+    if isinstance(value, dt.timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    return "" if value is None else " ".join(str(value).splitlines())
