@@ -152,4 +152,13 @@ def everything(**given: Any) -> None:
     _download(services.bpa(*period) + services.usace((), *period), given)
 
 
+@fetch.command()
+@_transfer
+def archive(**given: Any) -> None:
+    """The scorecard's own records: BPA and 15 dams, 2011 to 2013, from pinned copies."""
+    from hydrolab.records._download.archive import pinned_files
+
+    _download(pinned_files(given["base_url"]), given)
+
+
 COMMANDS = (inspect, fetch)

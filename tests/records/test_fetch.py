@@ -4,9 +4,7 @@ import datetime as dt
 import hashlib
 import io
 import json
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import parse_qsl, urlsplit
+import time
 
 import openpyxl
 import pytest
@@ -21,44 +19,10 @@ DAM = (
 )
 
 
-class Handler(BaseHTTPRequestHandler):
-    """Gives the server's replies in turn, and then the last one again."""
-
-    def do_GET(self):
-        server = self.server
-        server.asked.append((urlsplit(self.path).path, dict(parse_qsl(urlsplit(self.path).query))))
-        server.keys.append(self.headers.get("X-Api-Key"))
-        reply = server.replies[min(len(server.asked), len(server.replies)) - 1]
-        status, body, headers = reply if isinstance(reply, tuple) else (200, reply, {})
-        broken = body if body in ("stall", "cut") else None
-        self.send_response(status)
-        for name, value in {"Content-Length": 999 if broken else len(body), **headers}.items():
-            self.send_header(name, str(value))
-        self.end_headers()
-        self.wfile.write(DAM if broken else body)
-        if broken == "stall":
-            server.closing.wait(30)
-
-    def log_message(self, *_):
-        pass
-
-
-@pytest.fixture
-def server(monkeypatch):
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as each:
-        each.asked, each.keys, each.closing = [], [], threading.Event()
-        each.url = f"http://127.0.0.1:{each.server_port}"
-        threading.Thread(target=each.serve_forever, args=(0.01,), daemon=True).start()
-        yield each
-        each.closing.set()
-        each.shutdown()
-
-
 @pytest.fixture
 def waits(monkeypatch):
     slept = []
-    monkeypatch.setattr(client.time, "sleep", slept.append)
+    monkeypatch.setattr(time, "sleep", slept.append)
     return slept
 
 
@@ -195,6 +159,22 @@ def test_paging_stops_at_a_circle_another_host_or_a_lost_page(server, tmp_path, 
             )
     assert not list(tmp_path.iterdir())
     assert set(server.keys) == {None}  # the key is for USGS alone
+
+
+def test_a_request_with_a_key_follows_no_redirection(server):
+    server.replies = [(302, b"", {"Location": "/moved"}), b"found"]
+    with pytest.raises(OSError, match="HTTP 302"):
+        client.Client().get(server.url, {"X-Api-Key": "made-up"})
+    server.asked = []
+    assert client.Client().get(server.url) == b"found"
+
+
+def test_a_server_that_has_closed_is_tried_again_and_named(server, waits):
+    server.shutdown()
+    server.server_close()
+    with pytest.raises(OSError, match=r"^127\.0\.0\.1:\d+: .*refused"):
+        client.Client(retries=3).get(server.url)
+    assert waits == [1, 2, 4]
 
 
 def test_bad_input_is_refused_before_any_request(server, save, tmp_path):

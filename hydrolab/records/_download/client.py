@@ -1,16 +1,17 @@
 """The package's only use of the network: one GET, with time-outs and retries."""
 
-import http.client
 import json
 import re
 import ssl
 import time
-import urllib.error
-import urllib.request
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from email.utils import parsedate_to_datetime
 from urllib.parse import urlsplit
+
+import requests
+from requests.adapters import HTTPAdapter
+from urllib3 import BaseHTTPResponse, Retry
+from urllib3.exceptions import HTTPError, MaxRetryError, ProtocolError, ReadTimeoutError
 
 from hydrolab import __version__
 from hydrolab.records._tables.source import MAX_BYTES
@@ -31,13 +32,17 @@ def excerpt(body: bytes) -> str:
     return " ".join("".join(c if c.isprintable() else " " for c in text).split())[:200]
 
 
-def _asked_wait_s(header: str | None) -> float:
-    try:
-        if header and not header.strip().isdigit():
-            return parsedate_to_datetime(header).timestamp() - time.time()
-        return float(header or 0)
-    except ValueError:
-        return 0
+class _Retry(Retry):
+    """The wait doubles from 1 s, and a service that asks for a long one is given up."""
+
+    def get_backoff_time(self) -> float:
+        return min(2 ** (len(self.history) - 1), _LONGEST_WAIT_S)
+
+    def get_retry_after(self, response: BaseHTTPResponse) -> float | None:
+        wait_s = super().get_retry_after(response)
+        if wait_s and wait_s > _LONGEST_WAIT_S:
+            raise OSError(f"HTTP {response.status}; it asks to try again in {wait_s / 60:.0f} min")
+        return wait_s
 
 
 @dataclass(frozen=True)
@@ -46,50 +51,60 @@ class Client:
 
     timeout_s: float = 60
     retries: int = 4
-    first_wait_s: float = 1
     received: Callable[[int], object] = lambda size: None
 
     def get(self, url: str, headers: Mapping[str, str] | None = None) -> bytes | None:
-        """The whole reply, or None for "not found". A lasting failure raises ``OSError``."""
-        request = urllib.request.Request(url, headers={"User-Agent": f"hydrolab/{__version__}"})
-        for name, value in (headers or {}).items():
-            request.add_unredirected_header(name, value)  # a key goes to no other host
-        for attempt in range(self.retries + 1):
-            wait, lasting = min(self.first_wait_s * 2**attempt, _LONGEST_WAIT_S), False
-            try:
-                return self._once(request)
-            except urllib.error.HTTPError as error:
-                with error:
-                    if error.code == 404:
-                        return None
-                    try:
-                        said = excerpt(error.read(4000))
-                    except (OSError, http.client.HTTPException):
-                        said = ""
-                cause, lasting = f"HTTP {error.code} {said}".strip(), error.code not in _PASSING
-                wait = max(wait, _asked_wait_s(error.headers.get("Retry-After")))
-                if wait > _LONGEST_WAIT_S:
-                    cause, lasting = f"{cause}; it asks to try again in {wait / 60:.0f} min", True
-            except (OSError, http.client.HTTPException) as error:
-                reason = getattr(error, "reason", error)
-                cause, lasting = str(reason), isinstance(reason, ssl.SSLCertVerificationError)
-                if isinstance(reason, TimeoutError):
-                    cause = f"timed out (see --timeout, now {self.timeout_s:g} s)"
-            if lasting or attempt == self.retries:
-                break
-            time.sleep(wait)
-        raise OSError(f"{urlsplit(url).netloc}: {cause} (tried {attempt + 1} time(s))")
+        """The whole reply, or None for "not found". A lasting failure raises ``OSError``.
 
-    def _once(self, request: urllib.request.Request) -> bytes:
+        A request with ``headers`` follows no redirection, so that a key goes to no other host.
+        """
+        try:
+            status, body = self._ask(url, headers or {})
+        except (OSError, HTTPError) as error:
+            raise OSError(f"{urlsplit(url).netloc}: {self._cause(error)}") from None
+        if status >= 300 and status != 404:
+            raise OSError(f"{urlsplit(url).netloc}: HTTP {status} {excerpt(body)}".strip())
+        return None if status == 404 else body
+
+    def _ask(self, url: str, headers: Mapping[str, str]) -> tuple[int, bytes]:
+        retry: Retry = _Retry(
+            self.retries, other=0, status_forcelist=_PASSING, raise_on_status=False
+        )
+        with requests.Session() as session:
+            session.headers.update({"User-Agent": f"hydrolab/{__version__}", **headers})
+            session.verify = ssl.get_default_verify_paths().cafile or True  # obeys SSL_CERT_FILE
+            while True:
+                for scheme in ("http://", "https://"):
+                    session.mount(scheme, HTTPAdapter(max_retries=retry))
+                with session.get(
+                    url, timeout=self.timeout_s, stream=True, allow_redirects=not headers
+                ) as reply:
+                    try:
+                        return reply.status_code, self._body(reply.raw)
+                    except (ProtocolError, ReadTimeoutError) as error:
+                        # By itself urllib3 tries again only until a reply has begun.
+                        retry = (reply.raw.retries or retry).increment("GET", url, error=error)
+                retry.sleep()
+
+    def _body(self, reply: BaseHTTPResponse) -> bytes:
         body, deadline = bytearray(), time.monotonic() + _WHOLE_REPLY * self.timeout_s
-        with urllib.request.urlopen(request, timeout=self.timeout_s) as reply:
-            while block := reply.read1(1 << 16):
-                body += block
-                self.received(len(block))
-                if time.monotonic() > deadline:
-                    raise TimeoutError
-                if len(body) > MAX_BYTES:
-                    raise OSError(f"the reply is over {MAX_BYTES:,} bytes")
-            if reply.length:
-                raise OSError(f"the reply broke off after {len(body):,} bytes")
+        while block := reply.read1(1 << 16, decode_content=True):
+            body += block
+            self.received(len(block))
+            if time.monotonic() > deadline:
+                raise TimeoutError
+            if len(body) > MAX_BYTES:
+                raise OSError(f"the reply is over {MAX_BYTES:,} bytes")
         return bytes(body)
+
+    def _cause(self, error: BaseException) -> str:
+        """The innermost error, in plain words."""
+        if error.args and isinstance(error.args[0], Exception):  # as requests wraps them
+            return self._cause(error.args[0])
+        if isinstance(error, MaxRetryError) and error.reason:
+            return self._cause(error.reason)
+        if isinstance(error, ReadTimeoutError | TimeoutError):
+            return f"timed out (see --timeout, now {self.timeout_s:g} s)"
+        if isinstance(error, ProtocolError):
+            return "the reply broke off"
+        return self._cause(error.__cause__) if error.__cause__ else str(error)

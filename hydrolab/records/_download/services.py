@@ -15,7 +15,7 @@ BPA = "https://transmission.bpa.gov/Business/Operations/Wind"
 USACE = "https://www.nwd-wc.usace.army.mil/dd/common/web_service/webexec"
 USGS = "https://api.waterdata.usgs.gov/ogcapi/v1"
 DAMS = ("gcl", "chj", "wel", "rrh", "ris", "wan", "prd", "mcn", "jda", "tda", "bon")
-_DAM_SERIES = {
+DAM_SERIES = {
     "Elev-Forebay.Inst.1Hour.0.CBT-REV": "ft",
     "Elev-Tailwater.Inst.1Hour.0.CBT-REV": "ft",
     "Flow-Gen.Ave.1Hour.1Hour.CBT-REV": "kcfs",
@@ -49,7 +49,8 @@ def _years(start: dt.date, end: dt.date) -> Iterator[tuple[dt.date, dt.date]]:
         yield max(start, dt.date(year, 1, 1)), min(end, dt.date(year, 12, 31))
 
 
-def _root(base: str | None, usual: str) -> str:
+def root(base: str | None, usual: str) -> str:
+    """A service's address, or the mirror that the user gave."""
     if base and not re.fullmatch(r"https?://[\w.-]+(:\d{1,5})?(/[!-~]*)?", base, re.ASCII):
         raise InputError(f"--base-url must be an http or https address, not {base!r}.")
     return (base or usual).rstrip("/")
@@ -64,7 +65,7 @@ def bpa(start: dt.date, end: dt.date, base: str | None = None) -> list[Wanted]:
             raise InputError(f"BPA's yearly files begin in 2007, not {year}.")
         name = f"WindGenTotalLoadYTD_{year}.{'xlsx' if year >= 2022 else 'xls'}"
         name = name if year >= 2011 else f"TotalWindLoad_5Min_{year % 100:02}.xls"
-        url = f"{_root(base, BPA)}/OPITabularReports/{name}"
+        url = f"{root(base, BPA)}/OPITabularReports/{name}"
         publisher = "Bonneville Power Administration"
         wanted.append(Wanted(f"bpa/{name}", url, publisher, "bpa", dt.date(year, 12, 31)))
     return wanted
@@ -78,12 +79,12 @@ def usace(
     for dam in dict.fromkeys(each.lower() for each in dams or DAMS):
         if not re.fullmatch(r"[a-z][a-z0-9]{2,3}", dam):
             raise InputError(f"{dam!r} is not a dam's code, such as {', '.join(DAMS)}.")
-        series = (f"{dam.upper()}.{name}:units={unit}" for name, unit in _DAM_SERIES.items())
+        series = (f"{dam.upper()}.{name}:units={unit}" for name, unit in DAM_SERIES.items())
         query = {"id": "|".join(series), "headers": "true", "timezone": "PST"}
         for first, last in _years(start, end):
             query["startdate"] = f"{first:%m/%d/%Y} 00:00"
             query["enddate"] = f"{last + _DAY:%m/%d/%Y} 00:00"  # the last hour ends at midnight
-            url = f"{_root(base, USACE)}/ecsv?{urlencode(query)}"
+            url = f"{root(base, USACE)}/ecsv?{urlencode(query)}"
             name, publisher = f"usace/{dam}_{first}_{last}.csv", "US Army Corps of Engineers"
             wanted.append(Wanted(name, url, publisher, "usace", last, _dataquery))
     return wanted
@@ -122,7 +123,7 @@ def usgs(
             else:
                 query |= {"statistic_id": "00003", "time": f"{first}/{last}"}
             query |= {"f": "json", "limit": "10000"}
-            url = f"{_root(base, USGS)}/collections/{kind}/items?{urlencode(query)}"
+            url = f"{root(base, USGS)}/collections/{kind}/items?{urlencode(query)}"
             name = f"usgs/{site}_{parameter}_{kind}_{first}_{last}.json"
             wanted.append(Wanted(name, url, "US Geological Survey", "usgs-json", last, _pages))
     return wanted
