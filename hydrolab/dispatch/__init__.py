@@ -1,9 +1,14 @@
 """Unit dispatch and commitment around rough zones (Bechtel and Fabbri 2014).
 
-Describe a ``Plant``, then share its set-points among the units with ``dispatch``, or with
-``equal_loading`` for comparison. ``commit`` also chooses the units, and prices their wear.
-Each returns a ``Schedule``. ``run_controller`` is the report's own commitment, which sees one step
-at a time. Heads and flows are in SI: multiply feet by ``FOOT_M``, and cfs by ``CFS_M3S``.
+Describe a ``Plant``, then share its set-points among the units. Each method returns a ``Schedule``.
+
+- ``equal_loading`` is standard practice, and the report's baseline.
+- ``dispatch`` solves the report's priorities exactly: the set-point, the zones, and then water.
+- ``stay_below_zones`` adds its rule of loading the other units before one crosses a zone.
+- ``run_controller`` is the report's own choice of units, which sees one step at a time.
+- ``commit`` chooses the units over a whole horizon, and prices their wear.
+
+Heads and flows are in SI: multiply feet by ``FOOT_M``, and cfs by ``CFS_M3S``.
 """
 
 from hydrolab.dispatch.afterbay import Afterbay, WaterLimits
@@ -15,9 +20,10 @@ from hydrolab.dispatch.controller import (
 )
 from hydrolab.dispatch.crossing import stay_below_zones
 from hydrolab.dispatch.curves import CFS_M3S, FOOT_M, PolynomialCurve, TableCurve, efficiency
-from hydrolab.dispatch.horizon import Prices, commit
+from hydrolab.dispatch.horizon import commit
 from hydrolab.dispatch.loading import dispatch, equal_loading
 from hydrolab.dispatch.plant import ByHead, Plant, Status, Unit, Zone
+from hydrolab.dispatch.prices import Prices
 from hydrolab.dispatch.schedule import Schedule, governor_ramp
 from hydrolab.dispatch.survey import Survey
 from hydrolab.dispatch.wear import wear_cost, wear_prices

@@ -8,6 +8,7 @@ stopped. ``moves[i][a, b]`` is what unit ``i`` pays to go from mode ``a`` to mod
 import math
 from functools import reduce
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
@@ -20,6 +21,8 @@ MAX_STATES = 600_000
 MAX_VALUES = 20_000_000  # held in memory at once by the dynamic programme
 MAX_BINARIES = 50_000
 MAX_SECONDS = 60.0  # for the integer programme
+_USUAL_PRICE = 100  # to which its prices are scaled down
+_INFEASIBLE = 2  # the status that scipy.optimize.milp then gives
 
 
 def cheapest(
@@ -113,38 +116,50 @@ def by_dynamic_programme(
 
     Least times end on a multiple of ``tick`` steps, so with a tick above 1 they may be lengthened.
     """
-    units = list(zip(moves, holds, strict=True))
-    mode_of = [np.array(_states(len(move), hold, tick))[:, 0] for move, hold in units]
-    between = list(zip(*(_automaton(move, hold, tick) for move, hold in units), strict=True))
-    shape = tuple(map(len, mode_of))
-    column = np.ravel_multi_index(np.ix_(*mode_of), cost.shape[1:]).ravel()
-    table = cost.reshape(len(cost), -1)
-    block = max(MAX_VALUES // column.size, math.isqrt(len(cost)))
+    steps, units = len(cost), list(zip(moves, holds, strict=True))
+    mode_of = [np.array([mode for mode, _ in _states(len(m), hold, tick)]) for m, hold in units]
+    automata = [_automaton(move, hold, tick) for move, hold in units]
+    shape = tuple(len(modes) for modes in mode_of)  # a plant's state is a state of each unit
+    pattern_of = np.ravel_multi_index(np.ix_(*mode_of), cost.shape[1:]).ravel()
+    by_pattern = cost.reshape(steps, -1)
+    block = max(MAX_VALUES // pattern_of.size, math.isqrt(steps))
 
-    def values_from(start: int, after: FloatArray) -> list[FloatArray]:
-        values = [after]
-        for t in range(len(cost))[start : start + block][::-1]:
-            values.append(
-                reduce(_step_back, between[(t + 1) % tick], values[-1]) + table[t, column]
-            )
-        return values[:0:-1]
+    def values_from(start: int, value: FloatArray) -> list[FloatArray]:
+        """The cost to go from each state at each step of a block, given that after the block."""
+        values = []
+        for t in reversed(range(start, min(start + block, steps))):
+            for automaton in automata:
+                value = _step_back(value, automaton[(t + 1) % tick])
+            value = value + by_pattern[t, pattern_of]
+            values.append(value)
+        return values[::-1]
 
-    starts, after = range(0, len(cost), block), [np.zeros(column.size)]
-    for start in starts[:0:-1]:
-        after.append(values_from(start, after[-1])[0])
-    rows, path = [np.zeros(size) for size in shape], []
+    # Backwards, keeping only the value at the end of each block.
+    starts, after_block = range(0, steps, block), [np.zeros(pattern_of.size)]
+    for start in reversed(starts[1:]):
+        after_block.append(values_from(start, after_block[-1])[0])
+
+    # Forwards. Each unit has a price for reaching each of its states, which is nil at first.
+    reach, path = [np.zeros(size) for size in shape], []
     for start in starts:
-        for t, value in enumerate(values_from(start, after.pop()), start):
-            choices = [np.flatnonzero(row < np.inf) for row in rows]
-            prices = reduce(np.add.outer, [row[row < np.inf] for row in rows])
-            total = value.reshape(shape)[np.ix_(*choices)] + prices
-            best = np.unravel_index(total.argmin(), total.shape)
-            if total[best] == np.inf:
+        for t, value in enumerate(values_from(start, after_block.pop()), start):
+            state = _best_state(value.reshape(shape), reach)
+            if state is None:
                 return None
-            state = [each[k] for each, k in zip(choices, best, strict=True)]
-            path.append([modes[s] for modes, s in zip(mode_of, state, strict=True)])
-            rows = [each[s] for each, s in zip(between[(t + 1) % tick], state, strict=True)]
+            path.append([mode_of[i][own] for i, own in enumerate(state)])
+            reach = [automata[i][(t + 1) % tick, own] for i, own in enumerate(state)]
     return np.array(path)
+
+
+def _best_state(value: FloatArray, reach: list[FloatArray]) -> list[int] | None:
+    """Each unit's state for the least price of reaching it and cost to go, if any is finite."""
+    choices = [np.flatnonzero(prices < np.inf) for prices in reach]
+    to_reach = reduce(np.add.outer, [prices[prices < np.inf] for prices in reach])
+    total = value[np.ix_(*choices)] + to_reach
+    best = np.unravel_index(total.argmin(), total.shape)
+    if total[best] == np.inf:
+        return None
+    return [own[k] for own, k in zip(choices, best, strict=True)]
 
 
 def by_integer_programme(
@@ -154,47 +169,71 @@ def by_integer_programme(
 
     The second result says whether it finished.
     """
-    steps, (step, *mode) = len(cost), np.nonzero(np.isfinite(cost))
+    steps = len(cost)
+    step, *mode = np.nonzero(np.isfinite(cost))  # of each binary
     if step.size > MAX_BINARIES or np.unique(step).size < steps:
         return None, False
-    table = cost.reshape(steps, -1)
-    prices = [cost[step, *mode] - table.min(axis=1)[step]]
-    rows: list[list[sparse.sparray | None]] = []
-    bounds: list[tuple[float, float, int]] = []
+    pattern_prices = cost[step, *mode] - cost.reshape(steps, -1).min(axis=1)[step]
+    move_prices = [np.tile(move.ravel(), steps - 1) for move in moves]
+    price = np.concatenate([pattern_prices, *move_prices])
 
-    def picks(row: IntArray, count: int) -> sparse.csr_array:
-        return sparse.csr_array((np.ones(row.size), (row, np.arange(row.size))), (count, row.size))
+    one_pattern_a_step = _Rows(_picks(step, steps), None, 1, 1)
+    owned: list[tuple[int | None, _Rows]] = [(None, one_pattern_a_step)]
+    for i, move in enumerate(moves):
+        in_mode = _picks(step * len(move) + mode[i], steps * len(move))
+        owned += [(i, rows) for rows in _unit_rows(in_mode, len(move), holds[i])]
+    matrix = sparse.block_array(
+        [
+            [rows.patterns, *(rows.flows if i == owner else None for i in range(len(moves)))]
+            for owner, rows in owned
+        ]
+    )
+    low = np.concatenate([np.full(rows.patterns.shape[0], rows.low) for _, rows in owned])
+    high = np.concatenate([np.full(rows.patterns.shape[0], rows.high) for _, rows in owned])
 
-    def require(patterns: sparse.sparray, i: int, flows: object, low: float, high: float) -> None:
-        rows.append([patterns, *(flows if k == i else None for k in range(len(moves)))])
-        bounds.append((low, high, patterns.shape[0]))
-
-    require(picks(step, steps), -1, None, 1, 1)
-    each_step = sparse.eye_array(steps - 1)
-    for i, (move, (down, up)) in enumerate(zip(moves, holds, strict=True)):
-        size = len(move)
-        prices.append(np.tile(move.ravel(), steps - 1))
-        in_mode = picks(step * size + mode[i], steps * size)
-        old, new = np.indices(move.shape).reshape(2, -1)
-        require(in_mode[:-size], i, -sparse.kron(each_step, picks(old, size)), 0, 0)
-        require(in_mode[size:], i, -sparse.kron(each_step, picks(new, size)), 0, 0)
-        # A unit that started within its least up time is not stopped, and the reverse.
-        stopped = in_mode[size::size]
-        for hold, sign, change in (
-            (up, 1, (old == 0) & (new > 0)),
-            (down, -1, (old > 0) & (new == 0)),
-        ):
-            recent = sum(sparse.eye_array(steps - 1, k=-k) for k in range(min(hold, steps - 1)))
-            require(sign * stopped, i, sparse.kron(recent, change[None] * 1.0), -1, sign > 0)
-    low, high, counts = zip(*bounds, strict=True)
-    price = np.concatenate(prices)
     found = optimize.milp(
-        price / max(np.median(prices[0]) / 100, 1.0),
-        constraints=(sparse.block_array(rows), np.repeat(low, counts), np.repeat(high, counts)),
+        price / max(np.median(pattern_prices) / _USUAL_PRICE, 1.0),
+        constraints=(matrix, low, high),
         integrality=np.arange(price.size) < step.size,
         bounds=(0, 1),
         options={"mip_rel_gap": 1e-5, "time_limit": MAX_SECONDS},
     )
     if not found.success:
-        return None, found.status == 2  # infeasible
+        return None, found.status == _INFEASIBLE
     return np.transpose(mode)[found.x[: step.size] > 0.5], True
+
+
+class _Rows(NamedTuple):
+    """Constraints on the patterns' binaries and one unit's flows, with a sum from low to high."""
+
+    patterns: sparse.sparray
+    flows: sparse.sparray | None
+    low: float
+    high: float
+
+
+def _picks(row: IntArray, count: int) -> sparse.csr_array:
+    """A matrix of ``count`` rows that adds each variable into its own ``row``."""
+    return sparse.csr_array((np.ones(row.size), (row, np.arange(row.size))), (count, row.size))
+
+
+def _unit_rows(in_mode: sparse.csr_array, modes: int, hold: IntArray) -> list[_Rows]:
+    """One unit's constraints. ``in_mode`` has a row for each step and mode."""
+    transitions = in_mode.shape[0] // modes - 1
+    each_step = sparse.eye_array(transitions)
+    old, new = np.indices((modes, modes)).reshape(2, -1)  # of each flow within a step
+
+    def recent(change: BoolArray, steps: int) -> sparse.sparray:
+        window = sum(sparse.eye_array(transitions, k=-k) for k in range(min(steps, transitions)))
+        return sparse.kron(window, change[None].astype(float))
+
+    down, up = hold
+    stopped = in_mode[modes::modes]
+    return [
+        # A flow leaves the mode of one step, and enters that of the next.
+        _Rows(in_mode[:-modes], -sparse.kron(each_step, _picks(old, modes)), 0, 0),
+        _Rows(in_mode[modes:], -sparse.kron(each_step, _picks(new, modes)), 0, 0),
+        # A unit that started within its least up time is not stopped, and the reverse.
+        _Rows(stopped, recent((old == 0) & (new > 0), up), -1, 1),
+        _Rows(-stopped, recent((old > 0) & (new == 0), down), -1, 0),
+    ]

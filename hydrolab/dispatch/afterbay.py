@@ -35,7 +35,19 @@ class WaterLimits:
 
 @dataclass(frozen=True)
 class Afterbay:
-    """A pool with a fixed outflow, whose content curve runs from its lower limit to its upper."""
+    """A pool with a fixed outflow, whose content curve runs from its lower limit to its upper.
+
+    Parameters
+    ----------
+    levels_m, volumes_m3
+        The content curve: rising levels, and the volume at each.
+    outflow_m3s
+        The flow to the river.
+    alarm_mwh
+        The alarm sounds when no more than this is left in either direction.
+    efficiency
+        At which water is converted to energy. The report uses 80%.
+    """
 
     levels_m: tuple[float, ...]
     volumes_m3: tuple[float, ...]
@@ -52,7 +64,33 @@ class Afterbay:
         require_fraction(self, "efficiency")
 
     def limits(self, level_m: ArrayLike, head_m: ArrayLike, inflow_m3s: ArrayLike) -> WaterLimits:
-        """The water limits at measured levels."""
+        r"""The water limits at measured levels.
+
+        The volume :math:`V` between the level and a limit, in m³, is worth an energy in MWh of
+
+        .. math:: E = \frac{\eta \rho g h V}{3600}
+
+        where :math:`\eta` is ``efficiency`` and :math:`\rho g` is the weight of water in MN/m³.
+
+        Parameters
+        ----------
+        level_m
+            The afterbay's level.
+        head_m
+            :math:`h`, the plant's head.
+        inflow_m3s
+            The plant's flow, which gives the time left.
+
+        References
+        ----------
+        Bechtel and Fabbri (2014), section 3.
+
+        Examples
+        --------
+        >>> pool = Afterbay(levels_m=(0, 4), volumes_m3=(0, 2e6), outflow_m3s=50)
+        >>> pool.limits(level_m=3, head_m=135, inflow_m3s=80).up_mwh.round()
+        array([147.])
+        """
         return self._limits(self._volume_m3(level_m), head_m, inflow_m3s)
 
     def follow(
@@ -67,9 +105,10 @@ class Afterbay:
 
     def _volume_m3(self, level_m: ArrayLike) -> FloatArray:
         level = as_series(np.atleast_1d(level_m), "level_m")
-        for outside in level[(level < self.levels_m[0]) | (level > self.levels_m[-1])][:1]:
+        outside = level[(level < self.levels_m[0]) | (level > self.levels_m[-1])]
+        if outside.size:
             raise InputError(
-                f"A level of {outside:g} m is outside the afterbay's content curve, "
+                f"A level of {outside[0]:g} m is outside the afterbay's content curve, "
                 f"{self.levels_m[0]:g} to {self.levels_m[-1]:g} m."
             )
         return np.interp(level, self.levels_m, self.volumes_m3)
@@ -81,7 +120,8 @@ class Afterbay:
             raise InputError("Give one level, head and inflow, or one a step, with heads above 0.")
         volume, head, net = np.broadcast_arrays(volume, head, net)
         room, stored = self.volumes_m3[-1] - volume, volume - self.volumes_m3[0]
-        up, down = WATER_MN_M3 * head * self.efficiency / 3600 * np.array([room, stored])
+        mwh_per_m3 = WATER_MN_M3 * head * self.efficiency / 3600
+        up, down = mwh_per_m3 * room, mwh_per_m3 * stored
         ahead = np.where(net > 0, room, stored).clip(min=0)
         hours = np.divide(ahead, 3600 * abs(net), out=np.full(net.shape, np.inf), where=net != 0)
         level = np.interp(volume, self.volumes_m3, self.levels_m, left=np.nan, right=np.nan)

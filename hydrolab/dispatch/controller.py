@@ -9,23 +9,38 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hydrolab._checks import FloatArray, require_non_negative
+from hydrolab.dispatch._duty import Duty
 from hydrolab.dispatch.curves import FOOT_M
 from hydrolab.dispatch.loading import best_loading
-from hydrolab.dispatch.plant import TINY_MW, Plant, Status
-from hydrolab.dispatch.schedule import Duty, Schedule
+from hydrolab.dispatch.plant import MET_MW, TINY_MW, Plant, Status, met_within_mw
+from hydrolab.dispatch.schedule import Schedule
 
 STOPPED, GENERATING, CONDENSING = Status.STOPPED, Status.GENERATING, Status.CONDENSING
 Modes = tuple[int, ...]
+_BUFFERS = ("available", "generating", "condensing", "transition")
+#: Why a unit may be changed, the most pressing first.
+_REASONS = ("set-point", "reserve", "zone", "water")
 _BLOCK = 256  # steps for which a choice of units is worked out at once
+_SAME_FLOW = 1.0001  # a spare unit is stopped if the flow rises by no more than this factor
+_SAME_MW = 0.001  # shortfalls are compared in steps of this, or of less in a small plant
 
 
 @dataclass(frozen=True)
 class ControllerSettings:
     """The controller's settings. The report prints only the half foot of head.
 
-    A unit is stopped only if the rest could still meet a set-point ``margin_mw`` higher, and one is
-    started or stopped for the sake of water only if that saves ``least_saving`` of the flow. An
-    approved change takes ``transition_s``.
+    Parameters
+    ----------
+    reserve_mw
+        The spinning reserve to hold.
+    margin_mw
+        A unit is stopped only if the rest could still meet a set-point this much higher.
+    least_saving
+        A unit is started or stopped for the sake of water only if that saves this share of it.
+    transition_s
+        The time that an approved change takes, in seconds.
+    head_deadband_m
+        The selection sees a new head only when it has moved by more than this.
     """
 
     reserve_mw: float = 0.0
@@ -66,7 +81,21 @@ class ControllerRun:
         return {name: names[self._buffer[step] == name].tolist() for name in _BUFFERS}
 
 
-_BUFFERS = ("available", "generating", "condensing", "transition")
+class _Change(NamedTuple):
+    """A change of one unit's mode that would help. The one of least rank is offered first."""
+
+    rank: tuple
+    unit: int
+    mode: int
+    reason: str
+
+
+class _Pending(NamedTuple):
+    """A change in the transition buffer. It has no time due until it is approved."""
+
+    transition: Transition
+    mode: int
+    due_s: float | None = None
 
 
 class _Outlook(NamedTuple):
@@ -93,22 +122,50 @@ def run_controller(
     """Commit units as the set-points arrive, and ``dispatch`` those that are generating.
 
     Units whose status is ``AUTO`` are changed one by one, in order of priority and then of water,
-    to meet the set-point, to hold the spinning reserve, to leave a zone or to save water. The
-    operator is asked through ``approve``: true lets the change go ahead, false refuses it for this
-    step so that the next best is offered, and ``None`` leaves it waiting to be asked again. A
-    waiting change is withdrawn when the plant would be no worse without it. The plant enters the
-    first step already committed.
+    to meet the set-point, to hold the spinning reserve, to leave a zone or to save water. A change
+    that waits for the operator is withdrawn when the plant would be no worse without it. The plant
+    enters the first step already committed.
+
+    Parameters
+    ----------
+    plant, setpoint_mw, head_m, status, base_mw, step_s
+        As in ``dispatch``, but a status may be ``AUTO``.
+    settings
+        The reserve to hold, and the margins against needless changes.
+    approve
+        The operator, who is asked about each change. True lets it go ahead, false refuses it for
+        this step so that the next best is offered, and ``None`` leaves it waiting to be asked
+        again. By default every change is approved.
+
+    References
+    ----------
+    Bechtel and Fabbri (2014), section 3.
+
+    Examples
+    --------
+    >>> from hydrolab.datasets.bechtel2014 import HEAD_M, yellowtail
+    >>> run = run_controller(yellowtail(), [50, 110], HEAD_M)
+    >>> [(change.action, change.reason) for change, outcome, step in run.log]
+    [('start', 'set-point')]
     """
     duty = Duty.of(plant, setpoint_mw, head_m, status, base_mw, step_s)
     controller = _Controller(duty, settings or ControllerSettings(), approve or (lambda _: True))
-    modes, waiting = map(np.array, zip(*map(controller.step, range(len(duty.status))), strict=True))
-    done = replace(duty, status=modes.astype(np.int64))
-    in_mode = [waiting, modes == STOPPED, done.wet, modes == CONDENSING]
-    buffer = np.select(in_mode, ["transition", *_BUFFERS[:3]], "")
-    capability = {name: (duty.range_mw[1] * (buffer == name)).sum(axis=1) for name in _BUFFERS}
-    return ControllerRun(
-        done.schedule(*best_loading(done)), tuple(controller.log), capability, buffer
+    modes, waiting = np.empty_like(duty.status), np.zeros(duty.status.shape, bool)
+    for t in range(len(modes)):
+        controller.step(t)
+        modes[t] = controller.modes
+        waiting[t, list(controller.pending)] = True
+
+    done = replace(duty, status=modes)
+    buffer = np.select(
+        [waiting, modes == STOPPED, done.wet, modes == CONDENSING],
+        ["transition", "available", "generating", "condensing"],
+        default="",
     )
+    _, capacity_mw = duty.range_mw
+    capability = {name: (capacity_mw * (buffer == name)).sum(axis=1) for name in _BUFFERS}
+    schedule = done.schedule(*best_loading(done))
+    return ControllerRun(schedule, tuple(controller.log), capability, buffer)
 
 
 def _held(head_m: FloatArray, deadband_m: float) -> FloatArray:
@@ -120,35 +177,34 @@ def _held(head_m: FloatArray, deadband_m: float) -> FloatArray:
     return held
 
 
+def _action(old: int, new: int) -> str:
+    if new == GENERATING:
+        return "start" if old == STOPPED else "generate"
+    return "stop" if new == STOPPED else "condense"
+
+
 class _Controller:
+    """The units' modes and the transition buffer, as they change from step to step."""
+
     def __init__(
         self, duty: Duty, settings: ControllerSettings, approve: Callable[[Transition], bool | None]
     ) -> None:
-        self.duty, self.settings, self.approve, self.units = (
-            duty,
-            settings,
-            approve,
-            duty.plant.units,
-        )
+        self.duty, self.settings, self.approve = duty, settings, approve
+        self.units = duty.plant.units
+        self.same_mw = _SAME_MW * met_within_mw(duty.plant) / MET_MW
         # A base load is known to be within its unit's limits only at the true head.
         fixed = (duty.status == Status.BASE_LOADED).any(axis=1)
         held = _held(duty.head_m, settings.head_deadband_m)
         self.seen = replace(duty, head_m=np.where(fixed, duty.head_m, held))
         self.modes: list[int] = [STOPPED] * len(self.units)
         self.changed_s = [-np.inf] * len(self.units)
-        self.pending: dict[int, tuple[Transition, int, float | None]] = {}  # its mode, when due
+        self.pending: dict[int, _Pending] = {}
         self.log: list[tuple[Transition, str, int]] = []
         self.outlooks = lru_cache(maxsize=4096)(self._outlooks)
 
-    def step(self, t: int) -> tuple[Modes, list[bool]]:
-        """Pre-process, then select and make transitions. Returns the modes, and who is waiting."""
-        for i, given in enumerate(self.duty.status[t].tolist()):
-            if given != Status.AUTO:
-                self._set(i, given, t)
-                if i in self.pending:
-                    self.log.append((self.pending.pop(i)[0], "withdrawn", t))
-            elif self.modes[i] > CONDENSING:  # handed back by the operator
-                self.modes[i] = GENERATING if self.modes[i] == Status.BASE_LOADED else STOPPED
+    def step(self, t: int) -> None:
+        """Pre-process, then move the waiting changes on, then select new ones (Figure 4)."""
+        self._take_given_modes(t)
         for i in list(self.pending):
             self._advance(i, t)
         tried: set[tuple[int, int]] = set()
@@ -158,10 +214,23 @@ class _Controller:
             if t == 0:
                 self.modes[i] = mode
                 continue
-            action = ("stop", "generate" if self.modes[i] else "start", "condense")[mode]
-            self.pending[i] = (Transition(t, self.units[i].name, action, reason), mode, None)
+            transition = Transition(t, self.units[i].name, _action(self.modes[i], mode), reason)
+            self.pending[i] = _Pending(transition, mode)
             self._advance(i, t)
-        return tuple(self.modes), [i in self.pending for i in range(len(self.units))]
+
+    def _take_given_modes(self, t: int) -> None:
+        for i, given in enumerate(self.duty.status[t].tolist()):
+            if given != Status.AUTO:
+                self._set(i, given, t)
+                if i in self.pending:
+                    self._close(i, "withdrawn", t)
+            elif self.modes[i] == Status.BASE_LOADED:  # handed back by the operator
+                self.modes[i] = GENERATING
+            elif self.modes[i] == Status.UNAVAILABLE:
+                self.modes[i] = STOPPED
+
+    def _close(self, i: int, outcome: str, t: int) -> None:
+        self.log.append((self.pending.pop(i).transition, outcome, t))
 
     def _set(self, i: int, mode: int, t: int) -> None:
         at_rest = (STOPPED, Status.UNAVAILABLE)
@@ -171,8 +240,8 @@ class _Controller:
 
     def _advance(self, i: int, t: int) -> None:
         """Take a change in the transition buffer as far as the operator and the clock allow."""
-        (transition, mode, due_s), now_s = self.pending[i], t * self.duty.step_s
-        outcome = ""
+        transition, mode, due_s = self.pending[i]
+        now_s, outcome = t * self.duty.step_s, ""
         if due_s is None:
             without = self._planned(i, self.modes[i])
             if transition.step < t and not self._reason(t, without, self._planned(i, mode)):
@@ -184,55 +253,72 @@ class _Controller:
         if due_s is not None and due_s <= now_s:
             self._set(i, mode, t)
             outcome = "done"
-        self.pending[i] = (transition, mode, due_s)
+        self.pending[i] = _Pending(transition, mode, due_s)
         if outcome:
-            self.log.append((self.pending.pop(i)[0], outcome, t))
+            self._close(i, outcome, t)
 
     def _planned(self, unit: int = -1, mode: int = STOPPED) -> Modes:
         """The modes once the buffer has emptied, with one unit's replaced."""
-        planned = {i: entry[1] for i, entry in self.pending.items()} | {unit: mode}
+        planned = {i: entry.mode for i, entry in self.pending.items()} | {unit: mode}
         return tuple(planned.get(i, now) for i, now in enumerate(self.modes))
 
-    def _changes(
-        self, t: int, tried: set[tuple[int, int]]
-    ) -> Iterator[tuple[tuple, int, int, str]]:
-        """Each single change that helps, after its rank."""
+    def _changes(self, t: int, tried: set[tuple[int, int]]) -> Iterator[_Change]:
+        """Each single change that helps, and has not been tried in this step."""
         planned = self._planned()
-        for i, (unit, now) in enumerate(zip(self.units, self.modes, strict=True)):
+        for i in range(len(self.units)):
             if self.duty.status[t, i] != Status.AUTO or i in self.pending:
                 continue
-            hold_s = unit.min_down_s if now == STOPPED else unit.min_up_s
-            locked = t * self.duty.step_s - self.changed_s[i] < hold_s - 1e-6
-            for mode in (STOPPED, GENERATING, CONDENSING)[: 2 + (unit.condensing_mw is not None)]:
-                if mode == now or (i, mode) in tried or (locked and STOPPED in (now, mode)):
+            for mode in self._open_modes(i, t):
+                if (i, mode) in tried:
                     continue
-                new = self._planned(i, mode)
-                if reason := self._reason(t, planned, new):
-                    after = self._outlook(t, new)
-                    leaving = mode == STOPPED or now == GENERATING
-                    order = -unit.priority if leaving else unit.priority
-                    # A condenser is already spinning, so it is loaded before another is started.
-                    rank = (now == STOPPED, order, *self._faults(after), after.flow_m3s)
-                    last = leaving and reason != "water"  # meet a need by adding a unit first
-                    yield (_REASONS.index(reason), last, *rank), i, mode, reason
+                if reason := self._reason(t, planned, self._planned(i, mode)):
+                    yield _Change(self._rank(t, i, mode, reason), i, mode, reason)
 
-    def _faults(self, outlook: _Outlook) -> tuple[float, float, int]:
-        short = max(self.settings.reserve_mw - outlook.reserve_mw, 0.0)
-        return round(outlook.miss_mw, 3), round(short, 3), outlook.zones
+    def _open_modes(self, i: int, t: int) -> list[int]:
+        """The other modes that a unit can take, within its least up and down times."""
+        unit, now = self.units[i], self.modes[i]
+        hold_s = unit.min_down_s if now == STOPPED else unit.min_up_s
+        locked = t * self.duty.step_s - self.changed_s[i] < hold_s - 1e-6
+        modes = [STOPPED, GENERATING]
+        if unit.condensing_mw is not None:
+            modes.append(CONDENSING)
+        return [mode for mode in modes if mode != now and not (locked and STOPPED in (now, mode))]
+
+    def _rank(self, t: int, i: int, mode: int, reason: str) -> tuple:
+        now, priority = self.modes[i], self.units[i].priority
+        leaving = mode == STOPPED or now == GENERATING
+        after = self._outlook(t, self._planned(i, mode))
+        return (
+            _REASONS.index(reason),
+            leaving and reason != "water",  # meet a need by adding a unit first
+            now == STOPPED,  # a condenser is already spinning, so it is loaded before a start
+            -priority if leaving else priority,
+            *self._faults(after).values(),
+            after.flow_m3s,
+        )
+
+    def _faults(self, outlook: _Outlook) -> dict[str, int]:
+        """How far an outlook falls short of each aim that comes before water."""
+        short_mw = max(self.settings.reserve_mw - outlook.reserve_mw, 0.0)
+        return {
+            "set-point": round(outlook.miss_mw / self.same_mw),
+            "reserve": round(short_mw / self.same_mw),
+            "zone": outlook.zones,
+        }
 
     def _reason(self, t: int, old: Modes, new: Modes) -> str:
         """The first of the plant's aims in which ``new`` differs from ``old``, if it is better."""
         before, after = self._outlook(t, old), self._outlook(t, new)
-        for reason, was, will in zip(_REASONS, *map(self._faults, (before, after)), strict=False):
-            if will != was:
-                return reason if will < was else ""
+        was, will_be = self._faults(before), self._faults(after)
+        for aim in was:
+            if will_be[aim] != was[aim]:
+                return aim if will_be[aim] < was[aim] else ""
         margin = self.settings.margin_mw - TINY_MW if self.duty.setpoint_mw[t] > 0 else -np.inf
         if after.headroom_mw < min(margin, before.headroom_mw - self._draw_mw):
             return ""
         saves = after.flow_m3s < (1 - self.settings.least_saving) * before.flow_m3s
-        spare = (
-            new.count(STOPPED) > old.count(STOPPED) and after.flow_m3s <= before.flow_m3s * 1.0001
-        )
+        stops_one = new.count(STOPPED) > old.count(STOPPED)
+        spare = stops_one and after.flow_m3s <= before.flow_m3s * _SAME_FLOW
         return "water" if saves or spare else ""
 
     @property
@@ -244,11 +330,15 @@ class _Controller:
 
     def _outlooks(self, block: int, modes: Modes) -> FloatArray:
         part = self.seen.at(slice(block * _BLOCK, (block + 1) * _BLOCK))
-        part = replace(part, status=np.where(part.status == Status.AUTO, modes, part.status))
+        part = part.running(modes)
         found = part.schedule(*best_loading(part))
-        headroom = (part.range_mw[1] * part.wet).sum(axis=1) - part.wanted_mw
-        columns = (abs(found.shortfall_mw), found.in_zone.sum(axis=1), found.flow_m3s, headroom)
-        return np.column_stack([*columns, found.spinning_reserve_mw])
-
-
-_REASONS = ("set-point", "reserve", "zone", "water")
+        _, capacity_mw = part.range_mw
+        return np.column_stack(  # the fields of an _Outlook
+            [
+                abs(found.shortfall_mw),
+                found.in_zone.sum(axis=1),
+                found.flow_m3s,
+                (capacity_mw * part.wet).sum(axis=1) - part.wanted_mw,
+                found.spinning_reserve_mw,
+            ]
+        )

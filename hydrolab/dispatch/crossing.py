@@ -4,9 +4,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hydrolab._checks import BoolArray, FloatArray, IntArray
-from hydrolab.dispatch.loading import OFF, band_range_mw, best_loading, load_within, solve
-from hydrolab.dispatch.plant import Plant, Status, band_of
-from hydrolab.dispatch.schedule import Duty, Schedule
+from hydrolab.dispatch._bands import OFF, band_range_mw, bands_of, is_zone
+from hydrolab.dispatch._duty import Duty
+from hydrolab.dispatch._nodes import table_of
+from hydrolab.dispatch._search import search
+from hydrolab.dispatch.loading import best_loading, load_within
+from hydrolab.dispatch.plant import Plant, Status
+from hydrolab.dispatch.schedule import Schedule
 
 
 def stay_below_zones(
@@ -20,14 +24,14 @@ def stay_below_zones(
 ) -> Schedule:
     r"""Generation control that sends a unit across its zone only when the others are full.
 
-    This is `dispatch` with one more priority ahead of water. Of the loadings that meet the
+    This is ``dispatch`` with one more priority ahead of water. Of the loadings that meet the
     set-point and keep out of the zones, it takes those with the fewest zones below the units,
 
     .. math:: \min \sum_i n_i(P_i)
 
     where :math:`n_i` counts the zones of unit :math:`i` that lie below its power :math:`P_i`.
     Units cross in order of ``priority``, and then in the plant's order. The load is then shared
-    for the least water. A step at which no loading avoids the zones is left to `dispatch`.
+    for the least water. A step at which no loading avoids the zones is left to ``dispatch``.
 
     The report states the rule for a rising load. We apply it at each step with no memory, so a
     unit comes back below its zone as soon as it can. The order is our reading of Table 5.
@@ -35,7 +39,7 @@ def stay_below_zones(
     Parameters
     ----------
     plant, setpoint_mw, head_m, status, base_mw, step_s
-        As in `dispatch`.
+        As in ``dispatch``.
 
     Returns
     -------
@@ -58,7 +62,7 @@ def stay_below_zones(
     """
     duty = Duty.of(plant, setpoint_mw, head_m, status, base_mw, step_s).decided()
     bands, avoidable = _lowest_bands(duty)
-    power = np.full(duty.status.shape, np.nan)
+    power = np.empty(duty.status.shape)
     allowed = bands[avoidable, :, None] == duty.every_band
     power[avoidable], _ = load_within(duty.at(avoidable), allowed, nearest=True)
     power[~avoidable], _ = best_loading(duty.at(~avoidable))
@@ -78,7 +82,7 @@ def _lowest_bands(duty: Duty) -> tuple[IntArray, BoolArray]:
         for band in range(OFF, limits.shape[1] - 1):
             if band == OFF:
                 usable = ~running
-            elif band % 2:  # inside a zone
+            elif is_zone(band):
                 usable = base_loaded
             else:
                 usable = running
@@ -87,9 +91,8 @@ def _lowest_bands(duty: Duty) -> tuple[IntArray, BoolArray]:
             zones_below = max(band, 0) // 2
             own.append((ends_mw, np.full(ends_mw.shape, weight * zones_below)))
         nodes.append(own)
-    power, _ = solve(nodes, duty.target_mw)
-    bands = [band_of(power[:, i], limits) for i, limits in enumerate(duty.limits_mw)]
-    return np.column_stack(bands), ~np.isnan(power[:, 0])
+    power, _ = search(table_of(nodes), duty.target_mw)
+    return bands_of(power, duty.limits_mw), ~np.isnan(power[:, 0])
 
 
 def _crossing_weights(plant: Plant) -> FloatArray:

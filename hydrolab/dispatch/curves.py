@@ -1,4 +1,8 @@
-"""A unit's flow as a function of its power and the head."""
+"""A unit's flow as a function of its power and the head.
+
+The symbols are power :math:`P` in MW, flow :math:`Q` in m³/s and gross head :math:`h` in metres.
+The report works in feet and cubic feet a second, which ``FOOT_M`` and ``CFS_M3S`` convert.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hydrolab._checks import FloatArray, as_series
+from hydrolab._checks import FloatArray, as_array, as_series
 from hydrolab._errors import InputError
 
 FOOT_M = 0.3048
@@ -15,12 +19,40 @@ CFS_M3S = FOOT_M**3
 WATER_MN_M3 = 8.46e-5 / (CFS_M3S * FOOT_M)
 #: A smooth curve is searched as chords that stay within this fraction of its flow.
 CHORD_ERROR = 1e-4
+_FIRST_KNOTS, _HALVINGS = 17, 6
+_SMALL_FLOW = 0.05  # below this share of the greatest flow, a chord's error is measured against it
 
 
 def efficiency(power_mw: ArrayLike, flow_m3s: ArrayLike, head_m: ArrayLike) -> FloatArray:
-    """Power over hydraulic power, as a fraction (eqs. 7 and 8). NaN where no water flows."""
-    hydraulic_mw = WATER_MN_M3 * np.multiply(flow_m3s, head_m)
-    return np.divide(power_mw, np.where(hydraulic_mw > 0, hydraulic_mw, np.nan))
+    r"""Electric power over hydraulic power, as a fraction. NaN where no water flows.
+
+    .. math:: \eta = \frac{P}{\rho g Q h}
+
+    The weight of water, :math:`\rho g`, is the report's constant of :math:`8.46 \times 10^{-7}`
+    for per cent, feet and cubic feet a second, which is 0.0098 MN/m³.
+
+    Parameters
+    ----------
+    power_mw
+        :math:`P`, of a unit or of the plant.
+    flow_m3s
+        :math:`Q`, of the same.
+    head_m
+        :math:`h`, the forebay's level less the afterbay's.
+
+    References
+    ----------
+    Bechtel and Fabbri (2014), eqs. 7 and 8.
+
+    Examples
+    --------
+    >>> round(float(efficiency(62.5, 1848 * CFS_M3S, 440 * FOOT_M)), 3)
+    0.909
+    """
+    hydraulic_mw = WATER_MN_M3 * (as_array(flow_m3s, "flow_m3s") * as_array(head_m, "head_m"))
+    return np.divide(
+        as_array(power_mw, "power_mw"), np.where(hydraulic_mw > 0, hydraulic_mw, np.nan)
+    )
 
 
 def rising(values: ArrayLike, name: str) -> FloatArray:
@@ -33,9 +65,37 @@ def rising(values: ArrayLike, name: str) -> FloatArray:
 
 @dataclass(frozen=True)
 class PolynomialCurve:
-    """Flow in m³/s as the sum of ``c * power_mw**i * head_m**j`` over ``terms`` of ``(c, i, j)``.
+    r"""A unit's flow as a polynomial in its power and the head.
 
-    Eq. 3 has nine such terms. The curve holds over ``head_range_m``, from 0 to ``max_mw``.
+    .. math:: Q = \sum_k c_k P^{i_k} h^{j_k}
+
+    The report's curves have nine such terms, with the coefficients of its Table 4:
+
+    .. math::
+
+        Q = A + BP + \frac{C}{h} + DP^2 + \frac{E}{h^2} + F\frac{P}{h} + GP^3
+            + H\frac{P}{h^2} + I\frac{P^2}{h}
+
+    Parameters
+    ----------
+    terms
+        Each term's :math:`(c, i, j)`, for :math:`Q` in m³/s, :math:`P` in MW and :math:`h` in m.
+    head_range_m
+        The lowest and highest head at which the curve holds.
+    max_mw
+        The curve holds from 0 to this power.
+
+    References
+    ----------
+    Bechtel and Fabbri (2014), eqs. 3 and 5.
+
+    Examples
+    --------
+    The curve :math:`Q = 3 + 110 P / h`:
+
+    >>> curve = PolynomialCurve(((3, 0, 0), (110, 1, -1)), head_range_m=(80, 120), max_mw=40)
+    >>> curve.flow_m3s([0, 20], 100)
+    array([ 3., 25.])
     """
 
     terms: tuple[tuple[float, int, float], ...]
@@ -56,10 +116,11 @@ class PolynomialCurve:
             raise InputError(f"A polynomial's greatest power must be above 0, not {self.max_mw}.")
 
     def flow_m3s(self, power_mw: ArrayLike, head_m: ArrayLike) -> FloatArray:
-        """Eq. 3, with no check of range: ``Unit.flow_m3s`` has one."""
-        power, head = np.asarray(power_mw, float), np.asarray(head_m, float)
+        """The flow, with no check of range: ``Unit.flow_m3s`` has one."""
+        power, head = as_array(power_mw, "power_mw"), as_array(head_m, "head_m")
         flow = np.zeros(np.broadcast_shapes(power.shape, head.shape))
-        for order in range(int(max(i for _, i, _ in self.terms)), -1, -1):
+        degree = int(max(i for _, i, _ in self.terms))
+        for order in range(degree, -1, -1):  # Horner's rule
             flow *= power
             flow += sum(c * head**j for c, i, j in self.terms if i == order)
         return flow
@@ -71,12 +132,12 @@ class PolynomialCurve:
     @cached_property
     def _knots_mw(self) -> FloatArray:
         heads = np.linspace(*self.head_range_m, 3)[:, None]
-        knots = np.linspace(0, self.max_mw, 17)
-        for _ in range(6):
+        knots = np.linspace(0, self.max_mw, _FIRST_KNOTS)
+        for _ in range(_HALVINGS):
             middle = (knots[1:] + knots[:-1]) / 2
             ends, flow = self.flow_m3s(knots, heads), self.flow_m3s(middle, heads)
             error = abs((ends[:, 1:] + ends[:, :-1]) / 2 - flow)
-            coarse = error > CHORD_ERROR * np.maximum(flow, 0.05 * ends.max())
+            coarse = error > CHORD_ERROR * np.maximum(flow, _SMALL_FLOW * ends.max())
             knots = np.union1d(knots, middle[coarse.any(axis=0)])
         return knots
 
@@ -87,6 +148,19 @@ class TableCurve:
 
     Rows may differ in length and range. Between two heads, flow is interpolated at the same
     fraction of each row's range, which is bilinear when the rows share their end powers.
+
+    Parameters
+    ----------
+    heads_m
+        The heads, in rising order.
+    powers_mw
+        For each head, two or more powers in rising order.
+    flows_m3s
+        For each head, the flow at each of those powers.
+
+    References
+    ----------
+    Bechtel and Fabbri (2014), section 3.
     """
 
     heads_m: tuple[float, ...]
@@ -109,9 +183,9 @@ class TableCurve:
 
     def flow_m3s(self, power_mw: ArrayLike, head_m: ArrayLike) -> FloatArray:
         """Interpolated flow, with no check of range: ``Unit.flow_m3s`` has one."""
-        head = np.asarray(head_m, float)
+        head = as_array(head_m, "head_m")
         low, high = self._ends_mw(head)
-        fraction = (np.asarray(power_mw, float) - low) / (high - low)
+        fraction = (as_array(power_mw, "power_mw") - low) / (high - low)
         flow = np.zeros(fraction.shape)
         for row, at_row in enumerate(np.eye(len(self.heads_m))):
             weight = np.interp(head, self.heads_m, at_row)
@@ -124,10 +198,9 @@ class TableCurve:
         low, high = self._ends_mw(head_m[:, None])
         return low + (high - low) * np.unique(np.concatenate(self._fractions).round(12))
 
-    def _ends_mw(self, head_m: FloatArray) -> list[FloatArray]:
-        return [
-            np.interp(head_m, self.heads_m, [p[end] for p in self.powers_mw]) for end in (0, -1)
-        ]
+    def _ends_mw(self, head_m: FloatArray) -> tuple[FloatArray, FloatArray]:
+        lowest, highest = [row[0] for row in self.powers_mw], [row[-1] for row in self.powers_mw]
+        return np.interp(head_m, self.heads_m, lowest), np.interp(head_m, self.heads_m, highest)
 
     @cached_property
     def _fractions(self) -> list[FloatArray]:

@@ -8,18 +8,32 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hydrolab._checks import (
+    BoolArray,
     FloatArray,
-    IntArray,
+    as_array,
     as_series,
     require_distinct,
     require_non_negative,
     require_positive,
 )
 from hydrolab._errors import InputError
-from hydrolab.dispatch.curves import FOOT_M, PolynomialCurve, TableCurve, efficiency, rising
+from hydrolab.dispatch.curves import (
+    FOOT_M,
+    PolynomialCurve,
+    TableCurve,
+    efficiency,
+    rising,
+)
 
 #: Powers closer than this are the same power.
 TINY_MW = 1e-6
+#: A set-point is met when the plant is this close to it, or this share of its capacity if less.
+MET_MW, MET_SHARE = 0.01, 4e-5
+#: The columns of ``Unit.limits_mw``.
+LEAST, CAPACITY = 0, -1
+ZONE_EDGES, ZONE_LOWS, ZONE_HIGHS = slice(1, -1), slice(1, -1, 2), slice(2, -1, 2)
+_TINY_HEAD_M = 1e-6
+_HEADS_CHECKED = 9
 
 
 class Status(IntEnum):
@@ -33,9 +47,25 @@ class Status(IntEnum):
     AUTO = 5  # left to ``commit`` or ``run_controller`` to decide
 
 
+WET = (Status.GENERATING, Status.BASE_LOADED)
+SPINNING = (*WET, Status.CONDENSING)
+
+
 @dataclass(frozen=True)
 class ByHead:
-    """A limit that depends on head, straight between the given points (Figure 2)."""
+    """A limit that depends on head, straight between the given points (Figure 2).
+
+    Parameters
+    ----------
+    heads_m
+        Heads in metres, in rising order.
+    values_mw
+        The limit at each of them, in MW.
+
+    References
+    ----------
+    Bechtel and Fabbri (2014), section 2.
+    """
 
     heads_m: tuple[float, ...]
     values_mw: tuple[float, ...]
@@ -67,10 +97,33 @@ def _metres(head_m: float) -> str:
 
 @dataclass(frozen=True)
 class Unit:
-    """A turbine and generator. ``zones`` are in rising order.
+    """A turbine and generator. Each limit is a number or a ``ByHead``.
 
-    ``condensing_mw`` is what it draws as a condenser, or ``None`` if it cannot be one. The lowest
-    ``priority`` starts first and stops last.
+    Parameters
+    ----------
+    name
+        Its name in tables and messages.
+    curve
+        Its flow against power and head.
+    capacity_mw, min_mw
+        The most and the least that it gives while it is generating.
+    zones
+        Its exclusion zones, in rising order.
+    ramp_mw_per_s
+        Its governor's ramp rate, which times the crossings.
+    condensing_mw
+        What it draws as a condenser, or ``None`` if it cannot be one.
+    priority
+        The unit with the lowest starts first, crosses its zone first, and stops last.
+    min_up_s, min_down_s
+        The least times for which it runs and rests, in seconds.
+
+    Examples
+    --------
+    >>> curve = PolynomialCurve(((3, 0, 0), (110, 1, -1)), head_range_m=(80, 120), max_mw=40)
+    >>> unit = Unit("a", curve, capacity_mw=40, min_mw=5, zones=(Zone(12, 22),))
+    >>> unit.limits_mw(100)
+    array([ 5., 12., 22., 40.])
     """
 
     name: str
@@ -94,7 +147,7 @@ class Unit:
             raise InputError(f"{self.name}: its flow curve and its limits share no range of head.")
         corners = [h for each in self._limits if isinstance(each, ByHead) for h in each.heads_m]
         corners += getattr(self.curve, "heads_m", ())
-        heads = np.union1d(np.linspace(low, high, 9), np.clip(corners, low, high))
+        heads = np.union1d(np.linspace(low, high, _HEADS_CHECKED), np.clip(corners, low, high))
         self._check_limits(heads)
         self._check_curve(heads)
 
@@ -110,10 +163,23 @@ class Unit:
         known.append(self.curve.head_range_m)
         return max(heads[0] for heads in known), min(heads[-1] for heads in known)
 
+    @property
+    def rating_mw(self) -> float:
+        """Its capacity at the head where that is greatest."""
+        limit = self.capacity_mw
+        return max(limit.values_mw) if isinstance(limit, ByHead) else limit
+
+    def knows_head(self, head_m: ArrayLike) -> BoolArray:
+        """Whether each head is within the range of its curve and limits."""
+        head = as_array(head_m, "head_m")
+        low, high = self.head_range_m
+        return (head >= low - _TINY_HEAD_M) & (head <= high + _TINY_HEAD_M)
+
     def limits_mw(self, head_m: ArrayLike) -> FloatArray:
         """Least load, each zone's two edges, and capacity, along a new last axis."""
-        head, (low, high) = np.asarray(head_m, float), self.head_range_m
-        outside = ~((head >= low - 1e-6) & (head <= high + 1e-6))
+        head = as_array(head_m, "head_m")
+        low, high = self.head_range_m
+        outside = ~self.knows_head(head)
         if outside.any():
             raise InputError(
                 f"{self.name}: a head of {_metres(head[outside][0])} is outside the range of its "
@@ -122,25 +188,28 @@ class Unit:
         return np.stack([limit_mw(each, head) for each in self._limits], axis=-1)
 
     def flow_m3s(self, power_mw: ArrayLike, head_m: ArrayLike) -> FloatArray:
-        """Flow while generating (eq. 3). A power or head out of range is refused."""
-        power, head = np.broadcast_arrays(np.asarray(power_mw, float), np.asarray(head_m, float))
+        """Flow in m³/s while generating. A power or head out of range is refused."""
+        power, head = np.broadcast_arrays(
+            as_array(power_mw, "power_mw"), as_array(head_m, "head_m")
+        )
         limits = self.limits_mw(head)
-        outside = ~((power >= limits[..., 0] - TINY_MW) & (power <= limits[..., -1] + TINY_MW))
+        least, capacity = limits[..., LEAST], limits[..., CAPACITY]
+        outside = ~((power >= least - TINY_MW) & (power <= capacity + TINY_MW))
         if outside.any():
-            low, *_, high = limits[outside][0]
             raise InputError(
-                f"{self.name}: {power[outside][0]:g} MW is outside its range of {low:g} to "
-                f"{high:g} MW at a head of {_metres(head[outside][0])}."
+                f"{self.name}: {power[outside][0]:g} MW is outside its range of "
+                f"{least[outside][0]:g} to {capacity[outside][0]:g} MW at a head of "
+                f"{_metres(head[outside][0])}."
             )
         return self.curve.flow_m3s(power, head)
 
     def efficiency(self, power_mw: ArrayLike, head_m: ArrayLike) -> FloatArray:
-        """Eq. 7 for this unit alone, as a fraction."""
+        """The efficiency of this unit alone, as a fraction."""
         return efficiency(power_mw, self.flow_m3s(power_mw, head_m), head_m)
 
     def _check_limits(self, heads: FloatArray) -> None:
         limits = self.limits_mw(heads)
-        least, zones, capacity = limits[:, 0], limits[:, 1:-1], limits[:, -1]
+        least, zones, capacity = limits[:, LEAST], limits[:, ZONE_EDGES], limits[:, CAPACITY]
         if not np.isfinite(limits).all() or (limits < 0).any():
             raise InputError(f"{self.name}: every limit must be a number, 0 MW or more.")
         if (capacity <= 0).any() or (least > capacity).any():
@@ -151,7 +220,8 @@ class Unit:
             )
         knots = self.curve.knots_mw(heads)
         beyond = (least < knots[:, 0] - TINY_MW) | (capacity > knots[:, -1] + TINY_MW)
-        for at in np.flatnonzero(beyond)[:1]:
+        if beyond.any():
+            at = beyond.argmax()
             raise InputError(
                 f"{self.name}: at a head of {_metres(heads[at])} it runs from {least[at]:g} to "
                 f"{capacity[at]:g} MW, but its flow curve covers only {knots[at, 0]:g} to "
@@ -160,14 +230,15 @@ class Unit:
 
     def _check_curve(self, heads: FloatArray) -> None:
         limits = self.limits_mw(heads)
-        power = np.clip(self.curve.knots_mw(heads), limits[:, :1], limits[:, -1:])
+        power = np.clip(self.curve.knots_mw(heads), limits[:, [LEAST]], limits[:, [CAPACITY]])
         flow = self.curve.flow_m3s(power, heads[:, None])
         faults = {
             "no flow, or a negative one,": ~np.where(power > 0, flow > 0, flow >= 0),
             "over 100% efficiency": efficiency(power, flow, heads[:, None]) > 1,
         }
         for fault, found in faults.items():
-            for row, column in np.argwhere(found)[:1]:
+            if found.any():
+                row, column = np.argwhere(found)[0]
                 raise InputError(
                     f"{self.name}: its curve gives {fault} at {power[row, column]:.4g} MW and a "
                     f"head of {_metres(heads[row])}. Check its units and its range of head."
@@ -198,9 +269,15 @@ class Plant:
         return replace(self, units=units)
 
 
-def band_of(power_mw: FloatArray, limits_mw: FloatArray) -> IntArray:
-    """0 below the first zone, 1 inside it, 2 above it, 3 inside the second, and so on."""
-    power = power_mw[:, None]
-    entered = power > limits_mw[:, 1:-1:2] + TINY_MW
-    left = (power >= limits_mw[:, 2:-1:2] - TINY_MW) & entered
-    return entered.sum(axis=1) + left.sum(axis=1)
+def limits_while_used(plant: Plant, head_m: FloatArray, used: BoolArray) -> list[FloatArray]:
+    """Each unit's limits. The head must be in its range only at the steps where it is ``used``."""
+    return [
+        unit.limits_mw(np.where(used[:, i], head_m, np.clip(head_m, *unit.head_range_m)))
+        for i, unit in enumerate(plant.units)
+    ]
+
+
+def met_within_mw(plant: Plant) -> float:
+    """How close this plant must come to a set-point to have met it."""
+    capacity_mw = sum(unit.rating_mw for unit in plant.units)
+    return min(MET_MW, max(MET_SHARE * capacity_mw, TINY_MW))

@@ -8,7 +8,10 @@ from numpy.typing import ArrayLike
 from hydrolab._checks import FloatArray, as_series
 from hydrolab._errors import InputError
 from hydrolab.dispatch.curves import TableCurve, rising
-from hydrolab.dispatch.plant import ByHead, Unit, Zone
+from hydrolab.dispatch.plant import ZONE_EDGES, ByHead, Unit, Zone
+
+#: What a survey adds up in each cell.
+_COUNT, _HEAD, _POWER, _MEASURED = range(4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +20,24 @@ class Survey:
 
     A sample falls in the cell of the nearest head and power. Only sums are kept, so ``add`` takes
     new data as it comes, and the curve or zone is renewed as often as wanted: the report does so
-    twice a month. A cell counts once it has ``least_samples``.
+    twice a month.
+
+    Parameters
+    ----------
+    heads_m, powers_mw
+        The centres of the cells, each in rising order.
+    least_samples
+        A cell counts once it has this many samples.
+
+    References
+    ----------
+    Bechtel and Fabbri (2014), section 3.
+
+    Examples
+    --------
+    >>> survey = Survey(np.array([130.0]), np.array([20.0, 40.0]), least_samples=2)
+    >>> survey.add(head_m=[130, 131, 129], power_mw=[19, 22, 41], measured=[1, 3, 9]).mean
+    array([[ 2., nan]])
     """
 
     heads_m: FloatArray
@@ -48,19 +68,19 @@ class Survey:
     @property
     def mean(self) -> FloatArray:
         """The mean measurement, a row per head and a column per power. NaN with too few samples."""
-        return self._means[2]
+        return self._means[_MEASURED]
 
     @property
     def _means(self) -> FloatArray:
         sums = np.asarray(self._sums)
-        return sums[1:] / np.where(sums[0] >= self.least_samples, sums[0], np.nan)
+        return sums / np.where(sums[_COUNT] >= self.least_samples, sums[_COUNT], np.nan)
 
     def update_flow(self, unit: Unit) -> Unit:
         """The unit with its curve scaled, cell by cell, to the measured flows in m³/s.
 
         Cells without samples keep the old curve. The new one covers the survey's heads and powers.
         """
-        head, power, flow = self._means
+        head, power, flow = self._means[[_HEAD, _POWER, _MEASURED]]
         seen = ~np.isnan(flow)
         unit.limits_mw(self.heads_m)  # refuses heads beyond the old curve
         table = unit.curve.flow_m3s(self.powers_mw, self.heads_m[:, None])
@@ -80,27 +100,13 @@ class Survey:
         if not 0 <= index <= len(unit.zones):
             raise InputError(f"{unit.name} has {len(unit.zones)} zones, so no index {index}.")
         limits = unit.limits_mw(self.heads_m)
-        zones = limits[:, 1:-1].reshape(len(limits), len(unit.zones), 2)
-        edges = (
-            zones[:, index].copy() if index < len(unit.zones) else np.full((len(limits), 2), np.nan)
-        )
-        for row, (power, level) in enumerate(zip(*self._means[1:], strict=True)):
-            others = np.delete(zones[row], np.s_[index : index + 1], axis=0)
-            runs = [
-                run
-                for run in _runs(level > threshold)
-                if not any(_overlap(power[run], zone) for zone in others)
-            ]
-            if runs:
-                run = max(runs, key=lambda run: (_overlap(power[run], edges[row]), len(run)))
-                for side, (rough, quiet) in enumerate(
-                    [(run[0], run[0] - 1), (run[-1], run[-1] + 1)]
-                ):
-                    if not 0 <= quiet < len(level):
-                        edges[row, side] = self.powers_mw[rough]
-                    elif level[quiet] <= threshold:
-                        pair = [quiet, rough]
-                        edges[row, side] = np.interp(threshold, level[pair], power[pair])
+        zones = limits[:, ZONE_EDGES].reshape(len(limits), len(unit.zones), 2)
+        edges = np.full((len(limits), 2), np.nan)
+        if index < len(unit.zones):
+            edges[:] = zones[:, index]
+        others = zones[:, np.arange(len(unit.zones)) != index]
+        for row in range(len(self.heads_m)):
+            edges[row] = self._moved_edges(row, threshold, edges[row], others[row])
         known = ~np.isnan(edges).any(axis=1)
         if not known.any():
             return unit
@@ -108,6 +114,29 @@ class Survey:
         low, high = (np.interp(heads, self.heads_m[known], edge[known]) for edge in edges.T)
         zone = Zone(ByHead(heads, tuple(low.tolist())), ByHead(heads, tuple(high.tolist())))
         return replace(unit, zones=(*unit.zones[:index], zone, *unit.zones[index + 1 :]))
+
+    def _moved_edges(
+        self, row: int, threshold: float, old_mw: FloatArray, other_zones_mw: FloatArray
+    ) -> FloatArray:
+        """A zone's two edges at one head, each moved if the measurements show where it is."""
+        power, level = self._means[[_POWER, _MEASURED], row]
+        runs = [
+            run
+            for run in _runs(level > threshold)
+            if not any(_overlap(power[run], zone) for zone in other_zones_mw)
+        ]
+        edges = old_mw.copy()
+        if not runs:
+            return edges
+        run = max(runs, key=lambda run: (_overlap(power[run], old_mw), len(run)))
+        ends = [(run[0], run[0] - 1), (run[-1], run[-1] + 1)]
+        for side, (rough, beside) in enumerate(ends):
+            if not 0 <= beside < len(level):
+                edges[side] = self.powers_mw[rough]
+            elif level[beside] <= threshold:  # measured, and quiet
+                pair = [beside, rough]
+                edges[side] = np.interp(threshold, level[pair], power[pair])
+        return edges
 
 
 def _nearest(values: FloatArray, grid: FloatArray, name: str) -> np.ndarray:

@@ -7,23 +7,22 @@ costs are scaled in proportion.
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from hydrolab import damage
 from hydrolab._checks import FloatArray
-from hydrolab.dispatch.horizon import Prices
-from hydrolab.dispatch.plant import ByHead, Plant, Unit
+from hydrolab.dispatch.plant import ZONE_HIGHS, ZONE_LOWS, Plant, Unit
+from hydrolab.dispatch.prices import Prices
 from hydrolab.dispatch.schedule import Schedule
 
-
-def _cost(unit: Unit, machine: damage.Unit, power_mw: FloatArray, step_s: float = 300.0) -> float:
-    rating = _rating_mw(unit)
-    worn = damage.wear(replace(machine, rating_mw=rating), power_mw.clip(min=0), step_s)
-    return worn.cost * rating / machine.rating_mw
+_STEP_S = 300.0  # the damage model's own step
 
 
-def _rating_mw(unit: Unit) -> float:
-    limit = unit.capacity_mw
-    return max(limit.values_mw) if isinstance(limit, ByHead) else limit
+def _cost(unit: Unit, machine: damage.Unit, power_mw: ArrayLike, step_s: float = _STEP_S) -> float:
+    """The wear of following these powers, with the machine scaled to the unit's rating."""
+    scaled = replace(machine, rating_mw=unit.rating_mw)
+    worn = damage.wear(scaled, np.clip(np.asarray(power_mw, float), 0, None), step_s)
+    return worn.cost * unit.rating_mw / machine.rating_mw
 
 
 def wear_prices(
@@ -33,19 +32,32 @@ def wear_prices(
 
     A start is a step from rest to half the rating and the step back. A crossing is a ramp as large
     as the unit's zone within five minutes, less the wear of running. Several zones give their mean.
+
+    Parameters
+    ----------
+    plant
+        The units to price.
+    machine
+        The damage model of one unit, with its components' costs in dollars.
+    head_m
+        The head at which the zones' widths are taken.
+    energy_price_per_mwh
+        The value of water, which is passed on to the result.
     """
     starts, crossings = [], []
     for unit in plant.units:
-        full = _rating_mw(unit)
-        starts.append(_cost(unit, machine, np.array([0, full / 2, 0])))
-        widths = np.diff(unit.limits_mw(head_m))[1::2].clip(max=full * (1 - 2 * machine.off_pu))
-        running, *ramps = (_cost(unit, machine, np.array([full - w, full])) for w in (0, *widths))
+        full, limits = unit.rating_mw, unit.limits_mw(head_m)
+        starts.append(_cost(unit, machine, [0, full / 2, 0]))
+        widest = full * (1 - 2 * machine.off_pu)  # a wider ramp would count as a start
+        widths = np.minimum(limits[ZONE_HIGHS] - limits[ZONE_LOWS], widest)
+        ramps = [_cost(unit, machine, [full - width, full]) for width in widths]
+        running = _cost(unit, machine, [full, full])
         crossings.append(float(np.mean(ramps)) - running if ramps else 0.0)
     return Prices(energy_price_per_mwh, tuple(starts), tuple(crossings))
 
 
 def wear_cost(schedule: Schedule, machine: damage.Unit) -> FloatArray:
-    """Each unit's wear by the whole damage model: starts, ramps of every size and running.
+    """Each unit's wear in dollars by the whole damage model: starts, ramps and running.
 
     That model takes a unit at no output as stopped, so give the units a least load above its
     ``off_pu``, or an idling unit is charged for a stop and a start.
