@@ -20,7 +20,7 @@ def rebuilt_first_move(controller: Controller) -> np.ndarray:
     states of eqs. 2.5 to 2.7, the segments of eqs. 2.21 to 2.26, and hard limits. Flow is in
     1000 m3/s and power in GW. Travel times must be whole steps, and the forecast is perfect.
     """
-    river, problem, settings = controller.river, controller._problem, controller.settings
+    river, objective, settings = controller.river, controller._objective, controller.settings
     c, step, count = river.cascade, settings.step_min, len(settings.steps_min)
     planes = [controller._planes[j] for j in range(len(c))]
     beta = np.stack([each.beta for each in planes], axis=-1) * [[1e-3], [1e-3], [1]]
@@ -62,8 +62,11 @@ def rebuilt_first_move(controller: Controller) -> np.ndarray:
             s >= 0,
             power == load[k, 0],
         ]
-        cost += problem.weights @ cp.square(q) + 2e-3 * (problem.weights * problem.offsets) @ q
-        cost += problem.spill_weight * cp.sum_squares(s) + problem.spill_price * cp.sum(s)
+        cost += (
+            objective.weights @ cp.square(q)
+            + 2e-3 * (objective.weights * objective.offsets_m3s) @ q
+        )
+        cost += objective.spill_weight * cp.sum_squares(s) + objective.spill_price * cp.sum(s)
         stored = after
         moves.append(q)
     cp.Problem(cp.Minimize(cost), rules).solve(solver=cp.CLARABEL)

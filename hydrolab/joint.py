@@ -15,8 +15,7 @@ from numpy.typing import ArrayLike
 from hydrolab import dispatch, lec, mpc
 from hydrolab._checks import FloatArray, as_series, require_non_negative, require_positive
 from hydrolab._errors import InputError, unknown
-from hydrolab.cascade import Cascade, Scenario, Trajectory, baseline, compare
-from hydrolab.cascade.trajectory import block_means
+from hydrolab.cascade import Cascade, Scenario, Trajectory, baseline, block_means, compare
 
 __all__ = ["Costs", "HydroSystem"]
 
@@ -119,8 +118,9 @@ class HydroSystem:
         share = (block_means(run.power_mw, _STEP_MIN) / self.capacity_mw).clip(0, 1)
         dams = [self._per_mw(setpoint_pu, loading, storage) for setpoint_pu in share.T]
         total = Costs(*(self.capacity_mw @ np.array(dams)).tolist())
+        river = compare(run, self._reference)
         return total._replace(
-            river_mwh=-compare(run, self._reference).gain_mwh,
+            river_mwh=-(river.generation_mwh + river.stored_mwh),
             starts=sum(dam.starts for dam in dams),
             crossings=sum(dam.crossings for dam in dams),
             in_zone_h=sum(dam.in_zone_h for dam in dams),

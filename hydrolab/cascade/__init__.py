@@ -1,20 +1,46 @@
-"""A chain of dams on one river, and its one-minute simulator (Hamann 2015, chapter 2).
+r"""A chain of dams on one river, and its one-minute simulator (Hamann 2015, chapter 2).
 
 Describe the river as a ``Cascade`` of ``Dam`` and what it must do as a ``Scenario``. Run it with
 ``replay``, ``baseline`` or ``hydrolab.mpc.closed_loop``, and ``compare`` two runs. Series have a
 row per minute and a column per dam, upstream first.
+
+The equations share these symbols, for dam :math:`j` in step :math:`k`:
+
+================ ========================================================= =====
+:math:`x`        Forebay: the level of the pool behind the dam             m
+:math:`z`        Tailrace: the level just below the dam                    m
+:math:`h`        Head, :math:`x - z`                                       m
+:math:`q`        Flow through the turbines                                 m³/s
+:math:`s`        Spill                                                     m³/s
+:math:`w`        Natural inflow into the pool                              m³/s
+:math:`p`        Power                                                     MW
+:math:`\eta`     Efficiency                                                1
+:math:`\Psi`     Area of the pool                                          m²
+:math:`\tau`     Time that water takes to arrive from the dam above        steps
+:math:`t_k`      Length of a step                                          s
+================ ========================================================= =====
 """
 
+from hydrolab.cascade.balancing import RECOVERY, meet_load, safe_outflow_m3s, share
 from hydrolab.cascade.baselines import BASELINES, baseline
 from hydrolab.cascade.dams import Cascade, Dam
-from hydrolab.cascade.metrics import Comparison, compare, ramping_score
-from hydrolab.cascade.production import Planes, fit_planes
+from hydrolab.cascade.metrics import (
+    Comparison,
+    compare,
+    hydraulic_potential,
+    ramping_score,
+    stored_energy_mwh,
+)
+from hydrolab.cascade.production import KAPPA, Planes, fit_planes, production_mw
 from hydrolab.cascade.river import River, Scenario, replay
+from hydrolab.cascade.series import as_table, block_means, smoothed, step_ends, window
 from hydrolab.cascade.tailrace import Tailrace, TwoModeTailrace, fit_tailrace, fit_two_mode_tailrace
 from hydrolab.cascade.trajectory import Trajectory
 
 __all__ = [
     "BASELINES",
+    "KAPPA",
+    "RECOVERY",
     "Cascade",
     "Comparison",
     "Dam",
@@ -24,11 +50,22 @@ __all__ = [
     "Tailrace",
     "Trajectory",
     "TwoModeTailrace",
+    "as_table",
     "baseline",
+    "block_means",
     "compare",
     "fit_planes",
     "fit_tailrace",
     "fit_two_mode_tailrace",
+    "hydraulic_potential",
+    "meet_load",
+    "production_mw",
     "ramping_score",
     "replay",
+    "safe_outflow_m3s",
+    "share",
+    "smoothed",
+    "step_ends",
+    "stored_energy_mwh",
+    "window",
 ]

@@ -1,32 +1,98 @@
-"""The loop that meets the load each minute, under any scheme that sets basepoints."""
+"""The loop that meets the load each minute, under any scheme that sets basepoints.
+
+A basepoint is the power that a plant is asked for. These functions run half a million times in a
+simulated year, so Numba compiles their inner loops.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
+from numba import njit
 
 from hydrolab._checks import FloatArray
+from hydrolab.cascade.production import production_mw
 from hydrolab.cascade.river import River
 
 #: A forebay outside its limits is brought back by this fraction of the plant's full flow.
 RECOVERY = 0.25
 
+_NEWTON_STEPS = 20
+_POWER_TOLERANCE = 1e-10  # of the largest plant's power
+_NUDGE = 1e-7  # of full flow, to measure a slope
 
+
+class _Plants(NamedTuple):
+    """What sets each plant's power in this minute, apart from its turbine flow."""
+
+    efficiency: FloatArray
+    droop: FloatArray
+    max_turbine_m3s: FloatArray
+    idle_head_m: FloatArray  # with the turbines shut and the spillway running
+    tailrace_m_per_m3s: FloatArray
+
+
+@njit(cache=True)
 def share(
     total: float, base: FloatArray, weights: FloatArray, low: FloatArray, high: FloatArray
 ) -> FloatArray:
-    """The values within bounds and nearest to ``base`` that add up to ``total``, if any do.
+    r"""The values within bounds and nearest to ``base`` that add up to ``total``, if any do.
 
-    Each moves in proportion to its weight until it meets a bound.
+    Each value is :math:`b_j + \lambda w_j`, held within its bounds. Their sum is linear in
+    :math:`\lambda` between the kinks at which one of them meets a bound, so it is enough to find
+    the kinks on either side of ``total``.
+
+    Parameters
+    ----------
+    total
+        The sum that is wanted. If it is out of reach, every value is at a bound.
+    base, weights
+        :math:`b`, and :math:`w` above 0.
+    low, high
+        The bounds.
+
+    Examples
+    --------
+    >>> ones = np.ones(2)
+    >>> share(7.0, base=ones, weights=ones, low=0 * ones, high=np.array([2.0, 9.0])).tolist()
+    [2.0, 5.0]
     """
-    kinks = np.sort(np.concatenate([(low - base) / weights, (high - base) / weights]))
-    sums = np.clip(base + kinks[:, None] * weights, low, high).sum(axis=1)
-    return np.clip(base + np.interp(total, sums, kinks) * weights, low, high)
+    below, sum_below = -np.inf, 0.0
+    above, sum_above = np.inf, 0.0
+    for j in range(base.size):
+        for bound in (low[j], high[j]):
+            kink = (bound - base[j]) / weights[j]
+            reached = _moved(kink, base, weights, low, high).sum()
+            if reached <= total and kink > below:
+                below, sum_below = kink, reached
+            if reached > total and kink < above:
+                above, sum_above = kink, reached
+    if below == -np.inf:
+        move = above
+    elif above == np.inf:
+        move = below
+    else:
+        move = below + (above - below) * (total - sum_below) / (sum_above - sum_below)
+    return _moved(move, base, weights, low, high)
+
+
+@njit(cache=True)
+def _moved(
+    move: float, base: FloatArray, weights: FloatArray, low: FloatArray, high: FloatArray
+) -> FloatArray:
+    values = np.empty(base.size)
+    for j in range(base.size):
+        values[j] = min(max(base[j] + move * weights[j], low[j]), high[j])
+    return values
 
 
 def safe_outflow_m3s(river: River) -> tuple[FloatArray, FloatArray]:
     """The least and the most outflow that keep each forebay within its limits this minute."""
-    c, arriving = river.cascade, river.arriving_m3s()
-    per_m, gentle = c["area_km2"] / 60e-6, RECOVERY * c["max_turbine_m3s"]
-    least = arriving + np.minimum((river.forebay_m - c["max_forebay_m"]) * per_m, gentle)
-    most = arriving + np.maximum((river.forebay_m - c["min_forebay_m"]) * per_m, -gentle)
+    cascade, arriving = river.cascade, river.arriving_m3s()
+    gentle_m3s = RECOVERY * cascade["max_turbine_m3s"]
+    over_top_m3s = (river.forebay_m - cascade["max_forebay_m"]) / river.rise_m_per_m3s
+    over_floor_m3s = (river.forebay_m - cascade["min_forebay_m"]) / river.rise_m_per_m3s
+    least = arriving + np.minimum(over_top_m3s, gentle_m3s)
+    most = arriving + np.maximum(over_floor_m3s, -gentle_m3s)
     return least, most
 
 
@@ -38,17 +104,68 @@ def meet_load(
     weights: FloatArray,
     *bounds_m3s: tuple[FloatArray, FloatArray],
 ) -> FloatArray:
-    """Turbine flows that meet the load, within the first of the bounds that allows it."""
-    for low, high in bounds_m3s:
-        least, most = river.power_mw(np.array([low, high]), spill_m3s)
-        if least.sum() <= load_mw <= most.sum():
+    """Turbine flows that meet the load in this minute, as near to the basepoints as may be.
+
+    Parameters
+    ----------
+    river
+        The cascade in its present state.
+    load_mw
+        The power that all plants must make together.
+    basepoint_mw, spill_m3s
+        Each plant's planned power, and its spill.
+    weights
+        The plants share what the basepoints miss of the load in these proportions.
+    *bounds_m3s
+        Pairs of least and most turbine flows. The first pair that can meet the load is used, or
+        else the last.
+    """
+    cascade = river.cascade
+    plants = _Plants(
+        efficiency=cascade["efficiency"],
+        droop=cascade["droop"],
+        max_turbine_m3s=cascade["max_turbine_m3s"],
+        idle_head_m=river.head_m(spill_m3s),
+        tailrace_m_per_m3s=river.tailrace_m_per_m3s,
+    )
+    for bounds in bounds_m3s:
+        low, high = np.array(bounds, dtype=float)
+        least_mw, most_mw = _all_powers_mw(plants, low), _all_powers_mw(plants, high)
+        if least_mw.sum() <= load_mw <= most_mw.sum():
             break
-    target = share(load_mw, basepoint_mw, weights, least, np.maximum(most, least))
-    flow, nudge = low, 1e-7 * river.cascade["max_turbine_m3s"]
-    for _ in range(20):  # Newton's method, which climbs a concave curve without overshoot
-        power, nudged = river.power_mw(np.array([flow, flow + nudge]), spill_m3s)
-        if np.abs(target - power).max() <= 1e-10 * most.max():
-            break
-        slope = np.maximum((nudged - power) / nudge, 1e-12)
-        flow = np.clip(flow + (target - power) / slope, low, high)
-    return flow
+    target_mw = share(load_mw, basepoint_mw, weights, least_mw, np.maximum(most_mw, least_mw))
+    return _flows_m3s(plants, target_mw, low, high, _POWER_TOLERANCE * most_mw.max())
+
+
+@njit(cache=True)
+def _power_mw(plants: _Plants, j: int, flow_m3s: float) -> float:
+    head_m = plants.idle_head_m[j] - plants.tailrace_m_per_m3s[j] * flow_m3s
+    return production_mw(
+        flow_m3s, head_m, plants.efficiency[j], plants.droop[j], plants.max_turbine_m3s[j]
+    )
+
+
+@njit(cache=True)
+def _all_powers_mw(plants: _Plants, flow_m3s: FloatArray) -> FloatArray:
+    power_mw = np.empty(flow_m3s.size)
+    for j in range(flow_m3s.size):
+        power_mw[j] = _power_mw(plants, j, flow_m3s[j])
+    return power_mw
+
+
+@njit(cache=True)
+def _flows_m3s(
+    plants: _Plants, target_mw: FloatArray, low: FloatArray, high: FloatArray, tolerance_mw: float
+) -> FloatArray:
+    """The flows that give these powers. From below, Newton's method cannot overshoot them."""
+    flows = np.empty(low.size)
+    for j in range(low.size):
+        flow, nudge = low[j], _NUDGE * plants.max_turbine_m3s[j]
+        for _ in range(_NEWTON_STEPS):
+            power = _power_mw(plants, j, flow)
+            if abs(target_mw[j] - power) <= tolerance_mw:
+                break
+            slope = max((_power_mw(plants, j, flow + nudge) - power) / nudge, 1e-12)
+            flow = min(max(flow + (target_mw[j] - power) / slope, low[j]), high[j])
+        flows[j] = flow
+    return flows

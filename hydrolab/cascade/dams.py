@@ -1,9 +1,10 @@
-"""Dams, their limits, and the nonlinear production function."""
+"""Dams, their limits, and their order on the river."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,20 +17,47 @@ from hydrolab._checks import (
     require_positive,
 )
 from hydrolab._errors import InputError, unknown
+from hydrolab.cascade.production import production_mw
 from hydrolab.cascade.tailrace import Tailrace, TwoModeTailrace
 
-KAPPA = 9.81e-3  # MW per m3/s and m of head
+_MOST_DROOP = 0.3  # beyond it, power falls as the flow rises
+_TAILRACE_ERROR_M = 1.0  # how far a rough tailrace may lie under the next pool
+_ONE_RIVER = (
+    "List the dams of one river, upstream first, with all heights above one datum. Branches are "
+    "not modelled: give a tributary as the inflow_m3s of the pool that it enters."
+)
 
 
 @dataclass(frozen=True)
 class Dam:
-    """A pool of constant area and its powerhouse.
+    r"""A pool of constant area and its powerhouse.
 
-    ``travel_min`` is the time that water takes to arrive from the dam or gauge above. Efficiency
-    falls with the square of flow, by the fraction ``droop`` at full flow. The ramp limit is on
-    turbine flow plus spill. ``weight`` and ``weight_offset_m3s`` are those of eq. 2.28, left to
-    the controller if unset. ``start_forebay_m`` and the natural ``inflow_m3s`` are typical values,
-    for use where there is no record.
+    Parameters
+    ----------
+    code, name
+        A short name for columns and results, and a long one for figures.
+    min_forebay_m, max_forebay_m
+        The limits of the pool's level :math:`x`.
+    area_km2
+        :math:`\Psi`.
+    efficiency, droop
+        :math:`\eta`, and the fraction of it that is lost at full flow: see ``production_mw``.
+    min_turbine_m3s, max_turbine_m3s, min_spill_m3s, max_spill_m3s
+        The limits of :math:`q` and :math:`s`.
+    tailrace
+        The model of the level :math:`z` below the dam.
+    travel_min
+        The time that water takes to arrive from the dam or gauge above.
+    max_ramp_m3s_per_h
+        How fast turbine flow plus spill may change.
+    weight, weight_offset_m3s
+        :math:`a` and :math:`a^0` of the report's objective. Unset, the controller chooses them.
+    start_forebay_m, inflow_m3s
+        A typical level and natural inflow, for use where there is no record.
+
+    References
+    ----------
+    Hamann (2015), eqs. 2.8 to 2.11.
     """
 
     code: str
@@ -67,7 +95,7 @@ class Dam:
                 raise InputError(f"{self.name}: min_{what} ({low}) is above max_{what} ({high}).")
         if not self.max_ramp_m3s_per_h > 0:
             raise InputError(f"{self.name}: max_ramp_m3s_per_h must be above 0.")
-        if self.droop > 0.3:
+        if self.droop > _MOST_DROOP:
             raise InputError(f"{self.name}: droop must be 0.3 or less, or power falls with flow.")
 
 
@@ -85,12 +113,41 @@ class Cascade:
         last = self.dams[-1]
         if isinstance(last.tailrace, TwoModeTailrace) or last.tailrace.m_per_forebay_m:
             raise InputError(f"{last.name} is the last dam: no forebay can back up its tailrace.")
-        for dam, below in zip(self.dams, [*self["max_forebay_m"][1:], 0.0], strict=True):
-            level = max(dam.tailrace.level_m(dam.max_turbine_m3s, below, g) for g in (-1e9, 1e9))
+        for dam, level in zip(self.dams, self._highest_tailraces_m(), strict=True):
             if level >= dam.min_forebay_m:
                 raise InputError(
                     f"{dam.name} has no head: at full flow its tailrace is at {level:.2f} m, and "
                     f"min_forebay_m is {dam.min_forebay_m}. Both are heights above one datum."
+                )
+        for dam, below in pairwise(self.dams):
+            if below.min_forebay_m > dam.max_forebay_m:
+                raise InputError(
+                    f"Water would run uphill from {dam.name}, whose pool is at most at "
+                    f"{dam.max_forebay_m:g} m, to {below.name}, whose pool is at least at "
+                    f"{below.min_forebay_m:g} m. {_ONE_RIVER}"
+                )
+
+    def _highest_tailraces_m(self) -> list[float]:
+        """Each tailrace at full flow with the next pool full, in the higher of its modes."""
+        next_tops = [*self["max_forebay_m"][1:], 0.0]
+        return [
+            max(dam.tailrace.level_m(dam.max_turbine_m3s, top, gap) for gap in (-np.inf, np.inf))
+            for dam, top in zip(self.dams, next_tops, strict=True)
+        ]
+
+    def require_tailraces_above_pools(self) -> None:
+        """Refuse a dam that releases its water below the next pool, as one on a branch does.
+
+        Cascade files must pass this check. A cascade built in Python need not, so that an exercise
+        may put every tailrace at 0.
+        """
+        tailraces = self._highest_tailraces_m()
+        for (dam, below), level in zip(pairwise(self.dams), tailraces, strict=False):
+            if level + _TAILRACE_ERROR_M < below.min_forebay_m:
+                raise InputError(
+                    f"Water would run uphill from {dam.name}, whose tailrace is at {level:.2f} m "
+                    f"at full flow, to {below.name}, whose pool is at least at "
+                    f"{below.min_forebay_m:g} m. {_ONE_RIVER}"
                 )
 
     def __len__(self) -> int:
@@ -134,6 +191,7 @@ class Cascade:
         return Cascade([replace(dam, **changes[code]) for code, dam in dams.items()])
 
     def power_mw(self, turbine_m3s: FloatArray, head_m: FloatArray) -> FloatArray:
-        """Each plant's output (eq. 2.20)."""
-        loss = self["droop"] * (turbine_m3s / self["max_turbine_m3s"]) ** 2
-        return KAPPA * self["efficiency"] * (1 - loss) * turbine_m3s * np.maximum(head_m, 0)
+        """Each plant's output, by ``production_mw``. The last axis runs over the dams."""
+        return production_mw(
+            turbine_m3s, head_m, self["efficiency"], self["droop"], self["max_turbine_m3s"]
+        )

@@ -1,5 +1,6 @@
 """The report's measures of one run against another: energy, hydraulic potential and ramping."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,33 +8,110 @@ from numpy.typing import ArrayLike
 
 from hydrolab._checks import FloatArray
 from hydrolab._errors import InputError
-from hydrolab.cascade.dams import KAPPA
+from hydrolab.cascade.production import KAPPA
+from hydrolab.cascade.series import smoothed
 from hydrolab.cascade.trajectory import Trajectory
 
-
-def smoothed(series: FloatArray, half_width: int, as_printed: bool = False) -> FloatArray:
-    """Centred moving average down the rows (eq. 3.20). As printed, it counts one sample too few."""
-    k = np.arange(len(series))
-    first, last = np.maximum(k - half_width, 0), np.minimum(k + half_width + 1, k.size)
-    sums = np.insert(np.cumsum(series, axis=0), 0, 0, axis=0)
-    return ((sums[last] - sums[first]).T / np.maximum(last - first - as_printed, 1)).T
+_HALF_HOUR_MIN = 30
+_NOTABLE_SHORTFALL = 1e-4  # of the reference's generation
 
 
 def ramping_score(flow_m3s: ArrayLike, *, as_printed: bool = False) -> FloatArray:
-    """Travel of one-minute flows after smoothing over an hour, in 1000 m3/s (Table 2-2).
+    r"""The travel of a flow after smoothing over an hour, in 1000 m³/s.
 
-    The report gives its scores no unit. ``as_printed`` keeps the slip in eq. 3.20.
+    .. math:: \sum_k \left| q^\text{smooth}(k+1) - q^\text{smooth}(k) \right|
+
+    The report gives its scores no unit. In this one, they match the public records.
+
+    Parameters
+    ----------
+    flow_m3s
+        :math:`q`, with a row per minute. Each column gets its own score.
+    as_printed
+        Reproduce the error in eq. 3.20: see ``smoothed``.
+
+    References
+    ----------
+    Hamann (2015), Table 2-2.
+
+    Examples
+    --------
+    >>> round(float(ramping_score(np.repeat([1000, 3000, 1000], 200))), 3)
+    4.0
     """
-    smooth = smoothed(np.asarray(flow_m3s, dtype=float), 30, as_printed)
+    flow = np.ma.asarray(flow_m3s, dtype=float).filled(np.nan)
+    if not np.isfinite(flow).all():
+        row = np.argwhere(~np.isfinite(flow))[0][0]
+        raise InputError(f"flow_m3s has no finite value in row {row}.")
+    smooth = smoothed(flow, _HALF_HOUR_MIN, as_printed)
     return np.abs(np.diff(smooth, axis=0)).sum(axis=0) / 1000
+
+
+def hydraulic_potential(run: Trajectory) -> FloatArray:
+    r"""H/K in each minute: the MW that one m³/s makes on its way through all the plants.
+
+    .. math:: H/K = \sum_j \frac{p_j}{q_j}
+
+    References
+    ----------
+    Hamann (2015), Figure 2-7.
+    """
+    some_flow = np.maximum(run.turbine_m3s, 1e-9)  # a stopped plant counts with its first drop
+    return (run.cascade.power_mw(some_flow, run.head_m) / some_flow).sum(axis=1)
+
+
+def stored_energy_mwh(
+    rise_m: FloatArray, area_km2: FloatArray, mwh_per_m3: FloatArray, *, as_printed: bool = False
+) -> FloatArray:
+    r"""The energy that each plant can make from the extra water in its pool and all above it.
+
+    .. math:: E_j = e_j \sum_{i=1}^{j} \Psi_i\, \Delta x_i
+
+    Parameters
+    ----------
+    rise_m
+        :math:`\Delta x`, each forebay less that of a reference, with a column per dam.
+    area_km2
+        :math:`\Psi`.
+    mwh_per_m3
+        :math:`e`, each plant's generation over the volume that passed its turbines.
+    as_printed
+        Use :math:`\Psi_j` for every pool, which reproduces an error in the report.
+
+    References
+    ----------
+    Hamann (2015), eq. 2.32.
+
+    Examples
+    --------
+    >>> rise_m, area_km2 = np.array([1.0, 0.0]), np.array([2.0, 5.0])
+    >>> stored_energy_mwh(rise_m, area_km2, np.array([2e-4, 1e-4])).round().tolist()
+    [400.0, 200.0]
+    """
+    area_m2 = 1e6 * area_km2
+    if as_printed:
+        return mwh_per_m3 * area_m2 * rise_m.cumsum(axis=-1)
+    return mwh_per_m3 * (area_m2 * rise_m).cumsum(axis=-1)
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """A run less its reference. ``pond_mwh`` (eq. 2.32) has a row per minute and a column per dam.
+    """A run less its reference.
 
-    ``potential_pct`` is the gain in H/K, the sum over the plants of power per unit of flow, at
-    each minute. ``forebay_potential_pct`` counts the forebays alone, as if tailraces stood still.
+    Attributes
+    ----------
+    pond_mwh
+        Extra energy in the pools (``stored_energy_mwh``), with a row per minute.
+    transit_mwh
+        Extra energy in the water between the dams at the end.
+    generation_mwh, reference_mwh
+        Extra generation, and all that the reference generated.
+    potential_pct
+        The gain in ``hydraulic_potential`` in each minute.
+    forebay_potential_pct
+        The same from the forebays alone, as if the tailraces stood still.
+    unserved_mwh, reference_unserved_mwh
+        The load that each of the two runs did not serve.
     """
 
     pond_mwh: FloatArray
@@ -42,11 +120,23 @@ class Comparison:
     reference_mwh: float
     potential_pct: FloatArray
     forebay_potential_pct: FloatArray
+    unserved_mwh: float = 0.0
+    reference_unserved_mwh: float = 0.0
+
+    @property
+    def stored_mwh(self) -> float:
+        """Extra energy at the end, in the pools and on the way to them."""
+        return float(self.pond_mwh[-1].sum() + self.transit_mwh)
 
     @property
     def gain_mwh(self) -> float:
-        """Extra generation, plus extra energy in the pools and on the way to them at the end."""
-        return float(self.generation_mwh + self.pond_mwh[-1].sum() + self.transit_mwh)
+        """Extra generation and stored energy, less the extra load that went unserved.
+
+        A run that sheds load keeps the water, and runs its plants at a better efficiency. Without
+        the last term it would come out ahead.
+        """
+        shortfall_mwh = self.unserved_mwh - self.reference_unserved_mwh
+        return self.generation_mwh + self.stored_mwh - shortfall_mwh
 
     @property
     def gain_pct(self) -> float:
@@ -55,31 +145,64 @@ class Comparison:
 
 
 def compare(run: Trajectory, reference: Trajectory, *, as_printed: bool = False) -> Comparison:
-    """Value water through every dam below it, at the reference's mean power per unit of flow.
+    """What a run gains over a reference, with the water left at the end counted.
 
-    ``as_printed`` multiplies each level by the area of the wrong pool, as eq. 2.32 does.
+    Water is valued through every dam below it, at the reference's mean power per unit of flow.
+
+    Parameters
+    ----------
+    run, reference
+        Two runs of the same dams over the same minutes.
+    as_printed
+        Reproduce the error in eq. 2.32: see ``stored_energy_mwh``.
+
+    Warns
+    -----
+    UserWarning
+        If one run leaves more load unserved than the other. The gain then counts that load, and
+        no longer measures efficiency.
+
+    Examples
+    --------
+    Spilling a tenth as much as the turbines take loses a tenth of their energy.
+
+    >>> from hydrolab.cascade import Cascade, Dam, Scenario, Tailrace, replay
+    >>> river = Cascade([Dam("a", 140, 160, 500.0, 0.9, 200, Tailrace(100))])
+    >>> hour = Scenario(load_mw=np.zeros(60), inflow_m3s=[100], start_forebay_m=[150])
+    >>> round(compare(replay(river, hour, 100, 10), replay(river, hour, 100)).gain_pct, 2)
+    -10.0
     """
     if run.power_mw.shape != reference.power_mw.shape:
         raise InputError(
             f"The runs differ in minutes or dams: {run.power_mw.shape}, {reference.power_mw.shape}."
         )
-    c, flow = reference.cascade, reference.turbine_m3s.sum(axis=0)
-    idle = KAPPA * c["efficiency"] * reference.head_m.mean(axis=0)
-    mwh_per_m3 = np.divide(reference.power_mw.sum(axis=0), flow, out=idle, where=flow > 1e-6) / 3600
-    rise, area = (run.forebay_m - reference.forebay_m)[1:], 1e6 * c["area_km2"]
-    volume = area * rise.cumsum(axis=1) if as_printed else (area * rise).cumsum(axis=1)
-    transit = (run.in_transit_m3[-1] - reference.in_transit_m3[-1]).cumsum()
-
-    def per_flow(each: Trajectory) -> FloatArray:
-        some = np.maximum(each.turbine_m3s, 1e-9)
-        return each.cascade.power_mw(some, each.head_m) / some
-
-    ours, theirs = per_flow(run).sum(axis=1), np.maximum(per_flow(reference).sum(axis=1), 1e-12)
+    unserved, reference_unserved = run.unserved_mwh, reference.unserved_mwh
+    if abs(unserved - reference_unserved) > _NOTABLE_SHORTFALL * reference.energy_mwh:
+        warnings.warn(
+            f"The run left {unserved:.5g} MWh of its load unserved, and the reference "
+            f"{reference_unserved:.5g} MWh. The gain counts that difference, so it does not "
+            "measure efficiency.",
+            stacklevel=2,
+        )
+    cascade, mwh_per_m3 = reference.cascade, _mwh_per_m3(reference)
+    rise_m = (run.forebay_m - reference.forebay_m)[1:]
+    transit_above_m3 = (run.in_transit_m3[-1] - reference.in_transit_m3[-1]).cumsum()
+    potential = np.maximum(hydraulic_potential(reference), 1e-12)
     return Comparison(
-        pond_mwh=mwh_per_m3 * volume,
-        transit_mwh=float(mwh_per_m3 @ transit),
+        pond_mwh=stored_energy_mwh(rise_m, cascade["area_km2"], mwh_per_m3, as_printed=as_printed),
+        transit_mwh=float(mwh_per_m3 @ transit_above_m3),
         generation_mwh=run.energy_mwh - reference.energy_mwh,
         reference_mwh=reference.energy_mwh,
-        potential_pct=100 * (ours / theirs - 1),
-        forebay_potential_pct=100 * KAPPA * (rise @ c["efficiency"]) / theirs,
+        potential_pct=100 * (hydraulic_potential(run) / potential - 1),
+        forebay_potential_pct=100 * KAPPA * (rise_m @ cascade["efficiency"]) / potential,
+        unserved_mwh=unserved,
+        reference_unserved_mwh=reference_unserved,
     )
+
+
+def _mwh_per_m3(run: Trajectory) -> FloatArray:
+    """Each plant's mean yield. One that never ran gets that of its mean head."""
+    flow, power = run.turbine_m3s.sum(axis=0), run.power_mw.sum(axis=0)
+    if_idle = KAPPA * run.cascade["efficiency"] * run.head_m.mean(axis=0)
+    mw_per_m3s = np.divide(power, flow, out=if_idle, where=flow > 1e-6)
+    return mw_per_m3s / 3600

@@ -11,12 +11,35 @@ from numpy.typing import ArrayLike
 from hydrolab._checks import FloatArray, as_series
 from hydrolab._errors import InputError
 
+#: The quantiles of the gap at which the blend of two modes may start and end.
+_BLEND_QUANTILES = np.linspace(0.02, 0.98, 17)
+
 
 @dataclass(frozen=True)
 class Tailrace:
-    """Level as a linear function of outflow and the next forebay (eqs. 2.12 and 2.13).
+    r"""A level that is linear in the outflow and the next forebay: the report's models 1 and 2.
 
-    Outflow includes spill, which the printed equations leave out.
+    .. math:: z_j = z_j^0 + \alpha_j (q_j + s_j) + \gamma_j x_{j+1}
+
+    The printed equations leave out the spill :math:`s`, which reaches the tailrace too.
+
+    Parameters
+    ----------
+    constant_m
+        :math:`z^0`.
+    m_per_m3s
+        :math:`\alpha`.
+    m_per_forebay_m
+        :math:`\gamma`, the backwater of the next pool. It is 0 in model 1.
+
+    References
+    ----------
+    Hamann (2015), eqs. 2.12 and 2.13.
+
+    Examples
+    --------
+    >>> Tailrace(constant_m=60, m_per_m3s=0.001, m_per_forebay_m=0.5).level_m(2000, 100)
+    112.0
     """
 
     constant_m: float
@@ -39,10 +62,23 @@ class Tailrace:
 
 @dataclass(frozen=True)
 class TwoModeTailrace:
-    """A blend of a free and an encroached tailrace (eqs. 2.14 to 2.17).
+    r"""A blend of two linear tailraces: the report's model 3.
 
-    The blend follows the gap last seen between this tailrace and the next forebay: encroached up
-    to ``encroached_gap_m``, free from ``free_gap_m``, and linear between.
+    A tailrace is *encroached* when the next pool backs up into it. The blend follows the gap
+    :math:`\delta_j = z_j - x_{j+1}` that was last seen, so within one plan it is linear.
+
+    .. math:: z_j = \phi(\delta_j)\, z_j^1 + \big(1 - \phi(\delta_j)\big)\, z_j^2
+
+    Parameters
+    ----------
+    free, encroached
+        :math:`z^1` and :math:`z^2`.
+    encroached_gap_m, free_gap_m
+        :math:`\phi` is 0 up to the first gap, 1 from the second, and linear between.
+
+    References
+    ----------
+    Hamann (2015), eqs. 2.14 to 2.17.
     """
 
     free: Tailrace
@@ -86,7 +122,18 @@ def samples(least: int, **series: ArrayLike) -> list[FloatArray]:
 def fit_tailrace(
     level_m: ArrayLike, outflow_m3s: ArrayLike, next_forebay_m: ArrayLike | None = None
 ) -> Tailrace:
-    """Least squares: model 1 (eq. 2.12), or model 2 (eq. 2.13) given the next forebay."""
+    """Fit model 1 by least squares, or model 2 if the next forebay is given.
+
+    Parameters
+    ----------
+    level_m, outflow_m3s, next_forebay_m
+        Samples of the tailrace, of turbine flow plus spill, and of the next pool's level.
+
+    Examples
+    --------
+    >>> round(fit_tailrace([101, 102, 103], [1000, 2000, 3000]).m_per_m3s, 6)
+    0.001
+    """
     more = {} if next_forebay_m is None else {"next_forebay_m": next_forebay_m}
     level, *inputs = samples(3, level_m=level_m, outflow_m3s=outflow_m3s, **more)
     design, means = _centred(inputs)
@@ -98,27 +145,37 @@ def fit_two_mode_tailrace(
 ) -> TwoModeTailrace:
     """Model 3: least squares for each ramp on a grid of the gap's quantiles, keeping the best.
 
-    ``gap_m`` is the tailrace less the next forebay as seen earlier, so as not to use the answer.
+    Parameters
+    ----------
+    level_m, outflow_m3s, next_forebay_m
+        Samples, as for ``fit_tailrace``.
+    gap_m
+        The tailrace less the next forebay as seen earlier, so as not to use the answer.
     """
     level, outflow, forebay, gap = samples(
         20, level_m=level_m, outflow_m3s=outflow_m3s, next_forebay_m=next_forebay_m, gap_m=gap_m
     )
     design, means = _centred([outflow, forebay])
-    corners = np.unique(np.quantile(gap, np.linspace(0.02, 0.98, 17)))
+    corners = np.unique(np.quantile(gap, _BLEND_QUANTILES))
     if corners.size < 2:
         raise InputError("gap_m is constant, so it cannot tell two modes apart.")
 
-    def fit(ramp: tuple[float, float]) -> tuple[float, TwoModeTailrace]:
-        phi = np.interp(gap, ramp, (0.0, 1.0))[:, None]
-        both = np.hstack([phi * design, (1 - phi) * design])
-        beta = np.linalg.lstsq(both, level)[0]
-        modes = _uncentred(beta[:3], means), _uncentred(beta[3:], means)
-        return float(np.mean((both @ beta - level) ** 2)), TwoModeTailrace(*modes, *ramp)
-
-    return min(map(fit, combinations(corners.tolist(), 2)), key=lambda found: found[0])[1]
+    best_error, best = np.inf, None
+    for ramp in combinations(corners.tolist(), 2):
+        freedom = np.interp(gap, ramp, (0.0, 1.0))[:, None]
+        both_modes = np.hstack([freedom * design, (1 - freedom) * design])
+        beta = np.linalg.lstsq(both_modes, level)[0]
+        error = np.mean((both_modes @ beta - level) ** 2)
+        if error < best_error:
+            free, encroached = (_uncentred(half, means) for half in np.split(beta, 2))
+            best_error, best = error, TwoModeTailrace(free, encroached, *ramp)
+    if best is None:
+        raise InputError("The levels are too large to fit: are they in metres?")
+    return best
 
 
 def _centred(inputs: list[FloatArray]) -> tuple[FloatArray, FloatArray]:
+    """A column of ones and the inputs less their means, which keeps the fit well conditioned."""
     columns = np.column_stack(inputs)
     means = columns.mean(axis=0)
     return np.column_stack([np.ones(len(columns)), columns - means]), means

@@ -1,29 +1,28 @@
 """What a simulated cascade did, and which limits it broke."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from hydrolab._checks import FloatArray, require_count
+from hydrolab._checks import FloatArray
 from hydrolab.cascade.dams import Cascade
+from hydrolab.cascade.series import block_means, step_ends
 
-
-def block_means(series: FloatArray, size: int) -> FloatArray:
-    """Mean of each ``size`` rows. The last block may be short."""
-    require_count(step_min=size)
-    starts = np.arange(0, len(series), size)
-    return (np.add.reduceat(series, starts).T / np.diff(starts, append=len(series))).T
-
-
-def step_ends(minutes: int, step_min: int) -> pd.Index:
-    """The minute at which each of those blocks ends."""
-    return pd.Index([*range(step_min, minutes, step_min), minutes], name="minute")
+# A limit counts as broken when it is passed by more than these.
+_LEVEL_TOLERANCE_M = 0.01
+_TOLERANCE = 1e-3  # of the load, or of a plant's full flow
+_RAMP_TOLERANCE_PER_H = 12 * _TOLERANCE  # that much of full flow in five minutes
 
 
 @dataclass(frozen=True)
 class Trajectory:
-    """A row per minute and a column per dam. The last two also have a row for the start."""
+    """A run of a cascade, with a row per minute and a column per dam.
+
+    ``load_mw`` has one value for each minute. ``forebay_m`` and ``in_transit_m3``, the water on its
+    way to each pool, have one more row, for the start.
+    """
 
     cascade: Cascade
     load_mw: FloatArray
@@ -45,6 +44,18 @@ class Trajectory:
         return self.power_mw.sum(axis=1) - self.load_mw
 
     @property
+    def unserved_mwh(self) -> float:
+        """Load that was not met, in the minutes that missed it by more than 0.1%."""
+        short_mw = -self.load_error_mw
+        return float(short_mw[short_mw > self._load_tolerance_mw()].sum() / 60)
+
+    def _load_tolerance_mw(self) -> FloatArray:
+        """A share of the load, or of a small part of capacity when the load is near 0."""
+        full_flow = self.cascade["max_turbine_m3s"]
+        capacity_mw = self.cascade.power_mw(full_flow, self.head_m).sum(axis=1)
+        return _TOLERANCE * np.maximum(np.abs(self.load_mw), _TOLERANCE * capacity_mw)
+
+    @property
     def forebay_violation_m(self) -> FloatArray:
         """Distance of each forebay outside its limits."""
         limits = self.cascade["min_forebay_m"], self.cascade["max_forebay_m"]
@@ -56,27 +67,36 @@ class Trajectory:
         A breach is more than 1 cm, 0.1% of the load, or 0.1% of a plant's full flow. Ramps are
         measured between means over ``step_min``.
         """
-        c, level, flow, rows = self.cascade, self.forebay_m, self.turbine_m3s, []
-        outflow = block_means(flow + self.spill_m3s, step_min)
+        rows = []
+        for limit, unit, excess, tolerance in self._excesses(step_min):
+            broken = excess > tolerance
+            for j in np.flatnonzero(broken.any(axis=0)):
+                dam = "all" if unit == "MW" else self.cascade.codes[j]
+                minutes = np.flatnonzero(broken[:, j])
+                worst = excess[:, j].max()
+                rows.append((dam, limit, worst, unit, minutes[0] / 60, minutes.size / 60))
+        return pd.DataFrame(rows, columns=["dam", "limit", "worst", "unit", "first_h", "hours"])
+
+    def _excesses(self, step_min: int) -> Iterator[tuple[str, str, FloatArray, FloatArray | float]]:
+        """For each limit: its name, its unit, how far it was passed, and how far it may be."""
+        dams, level, flow, spill = self.cascade, self.forebay_m, self.turbine_m3s, self.spill_m3s
+        error_mw, little_mw = self.load_error_mw[:, None], self._load_tolerance_mw()[:, None]
+        yield "load not served", "MW", -error_mw, little_mw
+        yield "generation above load", "MW", error_mw, little_mw
+
+        yield "forebay above its limit", "m", level - dams["max_forebay_m"], _LEVEL_TOLERANCE_M
+        yield "forebay below its limit", "m", dams["min_forebay_m"] - level, _LEVEL_TOLERANCE_M
+
+        little_m3s = _TOLERANCE * dams["max_turbine_m3s"]
+        yield "turbine flow above its limit", "m3/s", flow - dams["max_turbine_m3s"], little_m3s
+        yield "turbine flow below its limit", "m3/s", dams["min_turbine_m3s"] - flow, little_m3s
+        yield "spill above its limit", "m3/s", spill - dams["max_spill_m3s"], little_m3s
+
+        outflow = block_means(flow + spill, step_min)
         ramp = np.abs(np.diff(outflow, axis=0, prepend=outflow[:1])) * 60 / step_min
         ramp = np.repeat(ramp, step_min, axis=0)[: len(flow)]
-        error, little = self.load_error_mw[:, None], 1e-3 * c["max_turbine_m3s"]
-        little_mw = np.maximum(1e-3 * np.abs(self.load_mw), 1e-3)[:, None]
-        for limit, unit, excess, allowed in (
-            ("load not served", "MW", -error, little_mw),
-            ("generation above load", "MW", error, little_mw),
-            ("forebay above its limit", "m", level - c["max_forebay_m"], 0.01),
-            ("forebay below its limit", "m", c["min_forebay_m"] - level, 0.01),
-            ("turbine flow above its limit", "m3/s", flow - c["max_turbine_m3s"], little),
-            ("turbine flow below its limit", "m3/s", c["min_turbine_m3s"] - flow, little),
-            ("spill above its limit", "m3/s", self.spill_m3s - c["max_spill_m3s"], little),
-            ("ramp above its limit", "m3/s per h", ramp - c["max_ramp_m3s_per_h"], 12 * little),
-        ):
-            broken = excess > allowed
-            for j in np.flatnonzero(broken.any(axis=0)):
-                dam, when = "all" if unit == "MW" else c.codes[j], np.flatnonzero(broken[:, j])
-                rows.append((dam, limit, excess[:, j].max(), unit, when[0] / 60, when.size / 60))
-        return pd.DataFrame(rows, columns=["dam", "limit", "worst", "unit", "first_h", "hours"])
+        little_ramp = _RAMP_TOLERANCE_PER_H * dams["max_turbine_m3s"]
+        yield "ramp above its limit", "m3/s per h", ramp - dams["max_ramp_m3s_per_h"], little_ramp
 
     def to_frame(self, step_min: int = 1) -> pd.DataFrame:
         """Means over each step and forebays at its end, indexed by the minute of that end."""

@@ -8,19 +8,31 @@ import pandas as pd
 
 from hydrolab._checks import FloatArray, require_positive
 from hydrolab._errors import unknown
-from hydrolab.cascade import Cascade
-from hydrolab.cascade.river import window
-from hydrolab.cascade.trajectory import block_means, step_ends
-from hydrolab.estimation.difference import Estimator
+from hydrolab.cascade import Cascade, block_means, step_ends, window
+from hydrolab.estimation.difference import Estimator, difference_function
 from hydrolab.estimation.measurements import Measurements
+
+_DOUBLINGS = 8  # of tau, before its limit is lifted
+_LITTLE_WORSE = 1.05  # than the error of a spline with no limit
+_FOLDS = 5
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """A column per pool. ``measured_m3s`` and ``estimated_m3s`` hold the flow that was corrected.
+    """The result of ``estimate_flows``. Arrays have a row per minute and a column per pool.
 
-    ``uncorrected_m`` and ``forebay_m`` are the open-loop levels before and after correction.
-    ``tau`` is the ramp limit that was used: infinite if it was lifted, NaN if the method has none.
+    Attributes
+    ----------
+    measured, corrected
+        All flows and levels, before and after.
+    difference_m3, fitted_m3
+        The difference function of the flow that was corrected, and its fit.
+    measured_m3s, estimated_m3s
+        That flow, before and after.
+    uncorrected_m, forebay_m
+        The levels that a replay of the flows gives, before and after.
+    tau
+        Each pool's ramp limit as used: infinite if it was lifted, NaN if the method has none.
     """
 
     cascade: Cascade
@@ -49,13 +61,14 @@ class Estimate:
 
         The index is the minute of the step's end.
         """
-        codes, both = self.cascade.codes, {"measured": self.measured, "corrected": self.corrected}
-        flows = [(codes[0], "inflow", 0), *((code, "outflow", j) for j, code in enumerate(codes))]
-        columns = {
-            f"{code}_{flow}_{state}_m3s": block_means(getattr(each, f"{flow}_m3s")[:, j], step_min)
-            for code, flow, j in flows
-            for state, each in both.items()
-        }
+        codes, columns = self.cascade.codes, {}
+        states = {"measured": self.measured, "corrected": self.corrected}
+        for state, each in states.items():
+            columns[f"{codes[0]}_inflow_{state}_m3s"] = block_means(each.inflow_m3s[:, 0], step_min)
+        outflows = {state: block_means(e.outflow_m3s, step_min) for state, e in states.items()}
+        for j, code in enumerate(codes):
+            for state, outflow in outflows.items():
+                columns[f"{code}_outflow_{state}_m3s"] = outflow[:, j]
         return pd.DataFrame(columns, step_ends(len(self.measured_m3s), step_min))
 
 
@@ -66,43 +79,67 @@ def estimate_flows(
     *,
     correct: str = "turbine",
 ) -> Estimate:
-    """Trust the first dam's outflow; correct its inflow, then each lower dam's turbine flow.
+    """Correct one flow at each pool, from the top of the river down, to match its levels.
 
-    ``correct="inflow"`` trusts every dam's outflow, and corrects each pool's natural inflow.
+    The first dam's outflow is trusted, and its inflow is corrected. Each lower pool then takes the
+    corrected release from above as known.
+
+    Parameters
+    ----------
+    cascade, measured
+        The dams, and what their meters and gauges read.
+    estimator
+        The method. Unset, it is the report's ramp-limited spline.
+    correct
+        The flow to correct at each lower dam: ``"turbine"``, as in the report, or its natural
+        ``"inflow"``, which trusts every dam's outflow.
+
+    Examples
+    --------
+    The level stands still, so the inflow must have been the outflow's 100 m³/s.
+
+    >>> from hydrolab.cascade import Dam, Tailrace
+    >>> cascade = Cascade([Dam("a", 140, 160, 2.0, 0.9, 200, Tailrace(100))])
+    >>> measured = Measurements(np.full((61, 1), 150), inflow_m3s=90, turbine_m3s=100, spill_m3s=0)
+    >>> estimate_flows(cascade, measured).estimated_m3s[-1].round(2).tolist()
+    [100.0]
     """
     if correct not in ("turbine", "inflow"):
         raise unknown("flow to correct", correct, ("turbine", "inflow"))
-    estimator, uncorrected = estimator or Estimator(), measured.open_loop_m(cascade)
-    now = replace(measured)  # a copy, whose flows are corrected in place
-    columns, taus = [], []
+    estimator = estimator or Estimator()
+    uncorrected_m = measured.open_loop_m(cascade)
+    corrected = replace(measured)  # a copy, whose flows are changed in place
+    differences, fits = np.zeros((2, *measured.forebay_m.shape))
+    before, after = np.zeros((2, *measured.turbine_m3s.shape))
+    taus = np.zeros(len(cascade))
     for j, dam in enumerate(cascade.dams):
-        surplus = (now.open_loop_m(cascade) - now.forebay_m)[:, j] * dam.area_km2 * 1e6
-        upstream = j == 0 or correct == "inflow"
-        flow = (now.inflow_m3s if upstream else now.turbine_m3s)[:, j]
-        difference = -surplus if upstream else surplus
-        pace = measured.outflow_m3s[:, j] if j else flow
-        fitted, tau = _fit(estimator, difference, pace, dam.area_km2)
-        taus.append(tau)
-        bias = window(np.diff(fitted) / 60, cascade.delay_min[j] if upstream else 0, flow.size)
-        columns.append((difference, fitted, flow.copy(), flow + bias))
-        flow += bias
-    differences, fits, before, after = map(np.column_stack, zip(*columns, strict=True))
-    levels = now.open_loop_m(cascade)
+        is_inflow = j == 0 or correct == "inflow"
+        flow = (corrected.inflow_m3s if is_inflow else corrected.turbine_m3s)[:, j]
+        replayed_m = corrected.pool_open_loop_m(cascade, j)
+        difference = difference_function(replayed_m, measured.forebay_m[:, j], dam.area_km2)
+        if is_inflow:  # a level that is too high needs more outflow, or less inflow
+            difference = -difference
+        pace = flow if j == 0 else measured.turbine_m3s[:, j] + measured.spill_m3s[:, j]
+        fitted, taus[j] = _tracking_fit(estimator, difference, pace, dam.area_km2)
+        lead_min = cascade.delay_min[j] if is_inflow else 0  # inflow is metered before it arrives
+        differences[:, j], fits[:, j], before[:, j] = difference, fitted, flow
+        flow += window(np.diff(fitted) / 60, lead_min, flow.size)
+        after[:, j] = flow
     return Estimate(
-        cascade,
-        measured,
-        now,
-        differences,
-        fits,
-        before,
-        after,
-        uncorrected,
-        levels,
-        np.array(taus),
+        cascade=cascade,
+        measured=measured,
+        corrected=corrected,
+        difference_m3=differences,
+        fitted_m3=fits,
+        measured_m3s=before,
+        estimated_m3s=after,
+        uncorrected_m=uncorrected_m,
+        forebay_m=corrected.open_loop_m(cascade),
+        tau=taus,
     )
 
 
-def _fit(
+def _tracking_fit(
     estimator: Estimator, difference_m3: FloatArray, flow_m3s: FloatArray, area_km2: float
 ) -> tuple[FloatArray, float]:
     """The fit and its tau, doubled until the level is tracked or a free spline is little better."""
@@ -111,14 +148,15 @@ def _fit(
         fitted = replace(estimator, **changes).fit(difference_m3, flow_m3s, area_km2)
         return fitted, float(_rms((fitted - difference_m3)[1:])) / (1e6 * area_km2)
 
-    (fitted, error_m), tau = fit(), estimator.tau
+    fitted, error_m = fit()
+    tau = estimator.tau
     if estimator.method != "ramp_limited":
         return fitted, np.nan
     if error_m <= estimator.track_m:
         return fitted, tau
     free, least_m = fit(method="spline")
-    for _ in range(8):
-        if error_m <= max(estimator.track_m, 1.05 * least_m):
+    for _ in range(_DOUBLINGS):
+        if error_m <= max(estimator.track_m, _LITTLE_WORSE * least_m):
             return fitted, tau
         tau *= 2
         fitted, error_m = fit(tau=tau)
@@ -136,19 +174,28 @@ def held_out_rmse_m(
 
     Time is cut into blocks. Each of five fits leaves out every fifth one. The first and last
     readings, which close the water balance, always stay in.
+
+    Parameters
+    ----------
+    cascade, measured, estimator
+        As for ``estimate_flows``.
+    block_h
+        The length of a block.
     """
     require_positive(block_h=block_h)
     levels = measured.forebay_m
     minute = np.arange(len(levels))[:, None]
-    inner = (minute > 0) & (minute < np.where(np.isfinite(levels), minute, 0).max(axis=0))
+    inner = (minute > 0) & (minute < measured.last_reading_min)
+    block = (minute - 1) // (60 * block_h)
     errors = np.full(levels.shape, np.nan)
-    for fold in range(5):
-        hidden = inner & ((minute - 1) // (60 * block_h) % 5 == fold)
+    for fold in range(_FOLDS):
+        hidden = inner & (block % _FOLDS == fold)
         rest = replace(measured, forebay_m=np.where(hidden, np.nan, levels))
         errors[hidden] = (estimate_flows(cascade, rest, estimator).forebay_m - levels)[hidden]
     return _rms(errors)
 
 
 def _rms(errors: FloatArray) -> FloatArray:
+    """Root mean square down the rows, of the values that are not NaN."""
     count = np.isfinite(errors).sum(axis=0)
     return np.sqrt(np.nansum(errors**2, axis=0) / np.where(count, count, np.nan))

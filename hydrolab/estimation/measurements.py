@@ -4,18 +4,24 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hydrolab._checks import FloatArray
+from hydrolab._checks import FloatArray, IntArray
 from hydrolab._errors import InputError
-from hydrolab.cascade import Cascade
-from hydrolab.cascade.river import as_table, window
+from hydrolab.cascade import Cascade, as_table, window
 
 
 @dataclass(frozen=True)
 class Measurements:
-    """A row per minute and a column per dam. Flows are as in a ``Scenario``.
+    """A river's readings, with a row per minute and a column per dam.
 
-    ``forebay_m`` has one more row, for the start, which must be known. It is NaN in the minutes
-    when a level was not read.
+    Parameters
+    ----------
+    forebay_m
+        The levels, with one more row for the start, which must be known. They are NaN or masked
+        in the minutes when a level was not read.
+    inflow_m3s, turbine_m3s, spill_m3s
+        The natural inflow into each pool, and each dam's releases. One row may stand for all.
+    earlier_outflow_m3s
+        What each dam released before the start, as in a ``Scenario``. Unset, it is the first row.
     """
 
     forebay_m: FloatArray
@@ -25,7 +31,7 @@ class Measurements:
     earlier_outflow_m3s: FloatArray = None  # type: ignore[assignment]
 
     def __post_init__(self) -> None:
-        levels = np.array(self.forebay_m, dtype=float)
+        levels = np.ma.array(self.forebay_m, dtype=float, copy=True).filled(np.nan)
         if levels.ndim != 2 or np.isinf(levels).any():
             raise InputError("forebay_m needs a row per minute and a column per dam, with no inf.")
         if np.isnan(levels[:1]).any() or np.isnan(levels[1:]).all(axis=0).any():
@@ -44,26 +50,45 @@ class Measurements:
         """Turbine flow plus spill."""
         return self.turbine_m3s + self.spill_m3s
 
+    @property
+    def last_reading_min(self) -> IntArray:
+        """The minute of each forebay's last reading."""
+        minute = np.arange(len(self.forebay_m))[:, None]
+        return np.where(np.isfinite(self.forebay_m), minute, 0).max(axis=0)
+
     def open_loop_m(self, cascade: Cascade) -> FloatArray:
-        """The forebays that these flows give from the first reading on (eqs. 2.3 and 3.2)."""
+        """The forebays that these flows give from the first reading on, with no feedback."""
+        return np.column_stack([self.pool_open_loop_m(cascade, j) for j in range(len(cascade))])
+
+    def pool_open_loop_m(self, cascade: Cascade, j: int) -> FloatArray:
+        r"""The same for pool ``j`` alone, whose inflow :math:`r` left its source earlier.
+
+        .. math:: x(k+1) = x(k) + \frac{t_k}{\Psi} \big(r(k) - q(k) - s(k)\big)
+
+        References
+        ----------
+        Hamann (2015), eqs. 3.1 and 3.2.
+        """
         minutes, dams = self.turbine_m3s.shape
         if dams != len(cascade):
             raise InputError(f"There are measurements of {dams} dams, not {len(cascade)}.")
-        released = np.vstack([self.earlier_outflow_m3s, self.outflow_m3s])
-        net = -self.outflow_m3s
-        for j, delay in enumerate(cascade.delay_min):
-            net[:, j] += window(self.inflow_m3s[:, j], -delay, minutes)
-            if j:
-                net[:, j] += window(released[:, j - 1], len(released) - minutes - delay, minutes)
-        stored = 60 * np.insert(net.cumsum(axis=0), 0, 0, axis=0)
-        return self.forebay_m[0] + stored / (1e6 * cascade["area_km2"])
+        delay_min = cascade.delay_min[j]
+        net_m3s = window(self.inflow_m3s[:, j], -delay_min, minutes)
+        net_m3s -= self.turbine_m3s[:, j] + self.spill_m3s[:, j]
+        if j > 0:
+            earlier = self.earlier_outflow_m3s[:, j - 1]
+            released = np.append(earlier, self.turbine_m3s[:, j - 1] + self.spill_m3s[:, j - 1])
+            net_m3s += window(released, earlier.size - delay_min, minutes)
+        stored_m3 = 60 * np.append(0, net_m3s.cumsum())
+        return self.forebay_m[0, j] + stored_m3 / (1e6 * cascade["area_km2"][j])
 
     def with_steady_side_inflows(self, cascade: Cascade) -> "Measurements":
         """Add to each pool below the first the constant inflow that closes its water balance.
 
         It stands in for gauges on the tributaries, and takes up the mean bias of the meters too.
         """
-        gap = (self.forebay_m - self.open_loop_m(cascade)) * 1e6 * cascade["area_km2"]
-        last = len(gap) - 1 - np.isfinite(gap)[::-1].argmax(axis=0)
-        side = gap[last, np.arange(last.size)] / (60 * last)
-        return replace(self, inflow_m3s=self.inflow_m3s + np.append(0, side[1:]))
+        missing_m3 = (self.forebay_m - self.open_loop_m(cascade)) * 1e6 * cascade["area_km2"]
+        last = self.last_reading_min
+        side_m3s = missing_m3[last, np.arange(last.size)] / (60 * last)
+        side_m3s[0] = 0.0
+        return replace(self, inflow_m3s=self.inflow_m3s + side_m3s)

@@ -1,26 +1,43 @@
 """One step of the controller: read the river, solve, measure the relaxation, repair it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hydrolab._checks import FloatArray
+from hydrolab._checks import BoolArray, FloatArray
 from hydrolab._errors import InputError
-from hydrolab.cascade import Planes, River, Scenario, fit_planes
-from hydrolab.cascade.balancing import RECOVERY, share
-from hydrolab.cascade.dams import KAPPA
-from hydrolab.cascade.river import window
-from hydrolab.mpc.problem import Problem
+from hydrolab.cascade import KAPPA, RECOVERY, Planes, River, Scenario, fit_planes, share, window
+from hydrolab.mpc.layout import Layout
+from hydrolab.mpc.objectives import choose_objective
+from hydrolab.mpc.problem import Given, Problem
 from hydrolab.mpc.settings import Settings
+
+# The planes are fitted on a grid of flows, and of heads within a tenth of the present one.
+_FITTED_FLOWS, _FITTED_HEADS = 25, 5
+_BAND_SHARE, _LEAST_BAND_M, _MOST_BAND_M = 0.1, 0.05, 1.0
+_REFIT_SHARE = 0.75  # of that band: how far the head may move before the next fit
+_LOOSE_GAP = 1e-4  # in the program's unit of power
+_FAR_HORIZONS = 100  # a limit farther than this many horizons of unit flow is brought nearer
 
 
 @dataclass(frozen=True)
 class Plan:
-    """A row per step of the horizon and a column per dam. Forebays are at each step's end.
+    """A schedule, with a row per step of the horizon and a column per dam.
 
-    ``gap_mw`` is how far the solver's power lay under the planes in each step: 0 when the
-    relaxation is tight. ``repaired`` marks the steps where the flow that made no power was moved
-    to the spillway. ``solver`` is ``"none"`` if both failed, and each dam then passes its inflow.
+    Attributes
+    ----------
+    turbine_m3s, spill_m3s, power_mw
+        What each dam is to do.
+    forebay_m
+        The levels at each step's end.
+    load_mw
+        The expected load, or the planned output if the objective has no load.
+    gap_mw
+        How far the solver's power lay under the planes in each step: 0 if the relaxation is tight.
+    repaired
+        The steps in which flow that made no power was moved to the spillway.
+    solver
+        The one that succeeded, or ``"none"``. Each dam then passes its inflow.
     """
 
     turbine_m3s: FloatArray
@@ -29,124 +46,198 @@ class Plan:
     forebay_m: FloatArray
     load_mw: FloatArray
     gap_mw: FloatArray
-    repaired: np.ndarray
+    repaired: BoolArray
     solver: str
 
 
 class Controller:
-    """Plans for a ``River`` from wherever it stands.
+    """Plans for a river from wherever it stands.
 
-    ``forecast`` holds the load and inflows that the controller expects. Unset, it is perfect. Past
-    its end the last values hold.
+    Parameters
+    ----------
+    river
+        The simulator, whose state is read before each plan.
+    settings
+        The horizon and the objective. Unset, they are the report's.
+    forecast
+        The load, inflows and prices that the controller expects. Unset, it is perfect. Past its
+        end the last load and inflows hold.
+
+    Examples
+    --------
+    >>> from hydrolab.cascade import Cascade, Dam, Tailrace
+    >>> cascade = Cascade([Dam("a", 140, 160, 2.0, 0.9, 200, Tailrace(100))])
+    >>> hour = Scenario(load_mw=np.full(60, 44.0), inflow_m3s=[100], start_forebay_m=[150])
+    >>> plan = Controller(River(cascade, hour)).plan()
+    >>> plan.power_mw.shape, round(float(plan.power_mw[0, 0]), 2)
+    ((48, 1), 44.0)
     """
 
     def __init__(
         self, river: River, settings: Settings | None = None, forecast: Scenario | None = None
     ) -> None:
-        self.river, self.settings = river, settings or Settings()
-        self.forecast, c = forecast or river.scenario, river.cascade
+        self.river = river
+        self.settings = settings or Settings()
+        self.forecast = forecast or river.scenario
         have, need = self.forecast.inflow_m3s.shape, river.scenario.inflow_m3s.shape
         if have[0] < need[0] or have[1] != need[1]:
             raise InputError(f"The forecast covers {have} minutes and dams, and the run {need}.")
-        head = np.maximum(river.head_m(river.outflow_m3s), 1.0)
-        self._problem = Problem(c, self.settings, KAPPA * c["efficiency"] * head)
-        self._spill = river.least_spill_m3s[0]
-        self._fitted_head = np.full(len(c), np.inf)
+        cascade = river.cascade
+        head_m = np.maximum(river.head_m(river.outflow_m3s), 1.0)
+        self._layout = Layout(cascade, self.settings, KAPPA * cascade["efficiency"] * head_m)
+        self._objective = choose_objective(self._layout, self.forecast)
+        self._problem = Problem(self._layout, self._objective)
+        self._last_spill_m3s = river.least_spill_m3s[0]
+        self._fitted_head_m = np.full(len(cascade), np.inf)
         self._planes: dict[int, Planes] = {}
-
-    def _refit(self) -> None:
-        """Fit the planes to the plant model near the present head, and again once it has moved."""
-        river, c = self.river, self.river.cascade
-        head = river.head_m(self._spill + c["max_turbine_m3s"] / 2)
-        reach = np.clip(0.1 * head, 0.05, 1.0)
-        for j in np.flatnonzero(np.abs(head - self._fitted_head) > 0.75 * reach):
-            flow = np.linspace(0, 1, 25).repeat(5)[:, None] * c["max_turbine_m3s"]
-            offset = np.tile(np.linspace(-1, 1, 5), 25)[:, None] * reach
-            heads = river.head_m(flow + self._spill) + offset
-            points = flow[:, j], heads[:, j], c.power_mw(flow, heads)[:, j]
-            self._planes[int(j)] = fit_planes(*points, self.settings.sections)
-            self._fitted_head[j] = head[j]
-
-    def _expected(self, forecast: FloatArray, actual: FloatArray) -> FloatArray:
-        """The forecast over the horizon, plus its present error as that fades."""
-        now, minutes = self.river.minute, self._problem.edges_min[-1]
-        memory = self.settings.error_memory_min
-        fading = np.exp(-np.arange(minutes) / memory) if memory else np.zeros(minutes)
-        error = actual[now] - forecast[now]
-        return window(forecast, now, minutes) + np.multiply.outer(fading, error)
-
-    def _by_step(self, by_minute: FloatArray) -> FloatArray:
-        edges = self._problem.edges_min
-        return (np.add.reduceat(by_minute, edges[:-1]).T / np.diff(edges)).T
-
-    def _parameters(self) -> dict[str, FloatArray]:
-        river, problem, c = self.river, self._problem, self.river.cascade
-        unit, ends_h, minutes = problem.flow_unit, problem.edges_min[1:] / 60, problem.edges_min[-1]
-        natural = self._expected(self.forecast.inflow_m3s, river.scenario.inflow_m3s)
-        arriving = river.in_transit_m3s(minutes)
-        for j, delay in enumerate(c.delay_min):
-            arriving[delay:, j] += natural[: max(minutes - delay, 0), j]
-        least_spill = window(river.least_spill_m3s, river.minute, minutes)
-        load = self._expected(self.forecast.load_mw, river.scenario.load_mw)
-        # A forebay outside its limits gets limits that close in gently.
-        back = np.outer(ends_h, RECOVERY * c["max_turbine_m3s"] / unit)
-        beta = np.stack([self._planes[j].beta for j in range(len(c))], axis=-1) / problem.power_unit
-        return {
-            "inflow": arriving.cumsum(axis=0)[problem.edges_min[1:] - 1] / 60 / unit,
-            "floor": np.minimum(self._storage("min_forebay_m"), back),
-            "top": np.maximum(self._storage("max_forebay_m"), -back),
-            "least_spill": self._by_step(least_spill) / unit,
-            "per_flow": river.tailrace[1] * unit,
-            "per_forebay": river.tailrace[2],
-            "last_outflow": river.recent_outflow_m3s(self.settings.step_min) / unit,
-            "beta_0": beta[:, 0] + beta[:, 1] * river.head_m(np.zeros(len(c))),
-            "beta_h": beta[:, 1],
-            "beta_q": beta[:, 2] * unit,
-            "load": self._by_step(load) / problem.power_unit,
-        }
-
-    def _storage(self, limit: str) -> FloatArray:
-        """Scaled storage at a limit. One far out of the horizon's reach is brought nearer."""
-        storage = (self.river.cascade[limit] - self.river.forebay_m) / self._problem.m_per_storage
-        far = 100 * self.settings.horizon_h
-        return np.clip(storage, -far, far)
-
-    def _on_planes(self, flow_m3s: FloatArray, head_m: FloatArray) -> FloatArray:
-        each = [planes.power_mw(flow_m3s[:, j], head_m[:, j]) for j, planes in self._planes.items()]
-        return np.column_stack(each)
 
     def plan(self) -> Plan:
         """The best schedule from the river's present state."""
-        river, problem, c = self.river, self._problem, self.river.cascade
-        self._refit()
-        given, unit = self._parameters(), problem.flow_unit
-        solver = problem.solve(given)
-        limits = c["min_turbine_m3s"], c["max_turbine_m3s"]
-        load, least_spill = given["load"] * problem.power_unit, given["least_spill"] * unit
-        if solver:
-            flow = np.clip(problem.turbine.value * unit, *limits)
-            spill = np.clip(problem.spill.value * unit, least_spill, c["max_spill_m3s"])
-            head = np.asarray(problem.head.value) + river.head_m(np.zeros(len(c)))
-            asked = problem.power.value * problem.power_unit
-            forebay = river.forebay_m + problem.storage.value * problem.m_per_storage
-        else:
-            flow = np.clip(river.arriving_m3s() - least_spill, *limits)
-            spill = np.clip(river.arriving_m3s() - flow, least_spill, c["max_spill_m3s"])
-            head, forebay = river.head_m(flow + spill), np.tile(river.forebay_m, (load.size, 1))
-            asked = self._on_planes(flow, head)
-        power = self._on_planes(flow, head)
-        gaps = np.maximum(power - asked, 0)
-        loose = gaps.sum(axis=1) > 1e-4 * problem.power_unit
+        self._refit_planes()
+        given = self._given()
+        self._objective.update(self.river, self.forecast)
+        solver = self._problem.solve(given)
+        plan, head_m = self._solution(given, solver) if solver else self._passing_inflows(given)
+        plan = self._on_the_planes(plan, head_m)
+        if not self._objective.serves_load:
+            plan = replace(plan, load_mw=plan.power_mw.sum(axis=1))
+        self._last_spill_m3s = plan.spill_m3s[0]
+        return plan
+
+    def _refit_planes(self) -> None:
+        """Fit the planes to the plant model near the present head, and again once it has moved."""
+        river, full_flow = self.river, self.river.cascade["max_turbine_m3s"]
+        head_m = river.head_m(self._last_spill_m3s + full_flow / 2)
+        band_m = np.clip(_BAND_SHARE * head_m, _LEAST_BAND_M, _MOST_BAND_M)
+        for j in np.flatnonzero(np.abs(head_m - self._fitted_head_m) > _REFIT_SHARE * band_m):
+            flows = np.outer(np.linspace(0, 1, _FITTED_FLOWS).repeat(_FITTED_HEADS), full_flow)
+            offsets = np.outer(np.tile(np.linspace(-1, 1, _FITTED_HEADS), _FITTED_FLOWS), band_m)
+            heads = river.head_m(flows + self._last_spill_m3s) + offsets
+            powers = river.cascade.power_mw(flows, heads)
+            sections = self.settings.sections
+            self._planes[int(j)] = fit_planes(flows[:, j], heads[:, j], powers[:, j], sections)
+            self._fitted_head_m[j] = head_m[j]
+
+    def _given(self) -> Given:
+        """The river's state and the forecasts, in the program's units."""
+        river, x = self.river, self._layout
+        arrived = self._certain_arrivals_m3s().cumsum(axis=0) / 60 / x.flow_m3s
+        least_spill_m3s = window(river.least_spill_m3s, river.minute, x.edges_min[-1])
+        load_mw = self._expected(self.forecast.load_mw, river.scenario.load_mw)
+        beta = np.stack([planes.beta for planes in self._planes.values()], axis=-1) / x.power_mw
+        constant, per_head, per_flow = beta.transpose(1, 0, 2)
+        # A forebay outside its limits gets limits that close in gently.
+        gentle_flow = RECOVERY * river.cascade["max_turbine_m3s"] / x.flow_m3s
+        recovered = np.outer(x.edges_min[1:] / 60, gentle_flow)
+        return Given(
+            inflow=arrived[x.edges_min[1:] - 1],
+            floor=np.minimum(self._storage_at("min_forebay_m"), recovered),
+            top=np.maximum(self._storage_at("max_forebay_m"), -recovered),
+            least_spill=x.step_means(least_spill_m3s) / x.flow_m3s,
+            tailrace_per_flow=river.tailrace_m_per_m3s * x.flow_m3s,
+            tailrace_per_forebay=river.tailrace_m_per_forebay_m,
+            last_outflow=river.recent_outflow_m3s(self.settings.step_min) / x.flow_m3s,
+            plane_constant=constant + per_head * self._idle_head_m(),
+            plane_per_head=per_head,
+            plane_per_flow=per_flow * x.flow_m3s,
+            load=x.step_means(load_mw) / x.power_mw,
+        )
+
+    def _expected(self, forecast: FloatArray, actual: FloatArray) -> FloatArray:
+        """The forecast over the horizon, plus its present error as that fades."""
+        now, minutes = self.river.minute, self._layout.edges_min[-1]
+        memory_min = self.settings.error_memory_min
+        fading = np.exp(-np.arange(minutes) / memory_min) if memory_min else np.zeros(minutes)
+        error = actual[now] - forecast[now]
+        return window(forecast, now, minutes) + np.multiply.outer(fading, error)
+
+    def _certain_arrivals_m3s(self) -> FloatArray:
+        """What reaches each pool in each minute whatever the plan: earlier and natural flows."""
+        river, minutes = self.river, self._layout.edges_min[-1]
+        natural = self._expected(self.forecast.inflow_m3s, river.scenario.inflow_m3s)
+        arriving = river.in_transit_m3s(minutes)
+        for j, delay_min in enumerate(river.cascade.delay_min):
+            arriving[delay_min:, j] += natural[: max(minutes - delay_min, 0), j]
+        return arriving
+
+    def _storage_at(self, limit: str) -> FloatArray:
+        storage = (self.river.cascade[limit] - self.river.forebay_m) / self._layout.m_per_storage
+        far = _FAR_HORIZONS * self.settings.horizon_h
+        return np.clip(storage, -far, far)
+
+    def _idle_head_m(self) -> FloatArray:
+        """The present heads with no outflow, from which the program counts."""
+        return self.river.head_m(np.zeros(self._layout.dams))
+
+    def _solution(self, given: Given, solver: str) -> tuple[Plan, FloatArray]:
+        """The solver's plan and heads, in ordinary units."""
+        x, cascade = self._layout, self.river.cascade
+        turbine = np.asarray(x.turbine.value) * x.flow_m3s
+        spill = np.asarray(x.spill.value) * x.flow_m3s
+        plan = Plan(
+            turbine_m3s=turbine.clip(cascade["min_turbine_m3s"], cascade["max_turbine_m3s"]),
+            spill_m3s=spill.clip(given.least_spill * x.flow_m3s, cascade["max_spill_m3s"]),
+            power_mw=np.asarray(x.power.value) * x.power_mw,
+            forebay_m=self.river.forebay_m + np.asarray(x.storage.value) * x.m_per_storage,
+            load_mw=given.load * x.power_mw,
+            gap_mw=np.zeros(x.steps),
+            repaired=np.zeros(x.steps, dtype=bool),
+            solver=solver,
+        )
+        return plan, self._idle_head_m() + np.asarray(x.head.value)
+
+    def _passing_inflows(self, given: Given) -> tuple[Plan, FloatArray]:
+        """The plan and heads when every solver has failed: each dam lets out what arrives."""
+        x, river, cascade = self._layout, self.river, self.river.cascade
+        arriving, least_spill = river.arriving_m3s(), given.least_spill * x.flow_m3s
+        limits = cascade["min_turbine_m3s"], cascade["max_turbine_m3s"]
+        turbine = np.clip(arriving - least_spill, *limits)
+        spill = np.clip(arriving - turbine, least_spill, cascade["max_spill_m3s"])
+        head_m = river.head_m(turbine + spill)
+        plan = Plan(
+            turbine_m3s=turbine,
+            spill_m3s=spill,
+            power_mw=self._planes_mw(turbine, head_m),
+            forebay_m=np.tile(river.forebay_m, (x.steps, 1)),
+            load_mw=given.load * x.power_mw,
+            gap_mw=np.zeros(x.steps),
+            repaired=np.zeros(x.steps, dtype=bool),
+            solver="none",
+        )
+        return plan, head_m
+
+    def _planes_mw(self, turbine_m3s: FloatArray, head_m: FloatArray) -> FloatArray:
+        return np.column_stack(
+            [planes.power_mw(turbine_m3s[:, j], head_m[:, j]) for j, planes in self._planes.items()]
+        )
+
+    def _on_the_planes(self, plan: Plan, head_m: FloatArray) -> Plan:
+        """Where power lies under the planes, move the flow that makes none to the spillway.
+
+        Outflows stay as they are, and so do all levels and heads.
+        """
+        cascade = self.river.cascade
+        turbine, spill = plan.turbine_m3s, plan.spill_m3s
+        power = self._planes_mw(turbine, head_m)
+        gaps = np.maximum(power - plan.power_mw, 0)
+        loose = gaps.sum(axis=1) > _LOOSE_GAP * self._layout.power_mw
         if loose.any():
-            # Outflows stay as they are, and so do all levels and heads.
-            least = np.maximum(limits[0], flow + spill - c["max_spill_m3s"])
-            least_mw = np.minimum(self._on_planes(least, head), power)
+            beyond_spillway = turbine + spill - cascade["max_spill_m3s"]
+            least = np.maximum(cascade["min_turbine_m3s"], beyond_spillway)
+            least_mw = np.minimum(self._planes_mw(least, head_m), power)
             for k in np.flatnonzero(loose):
-                weights = gaps[k] + 1e-6 * gaps[k].max()
-                power[k] = share(asked[k].sum(), power[k], weights, least_mw[k], power[k])
-            for j, planes in self._planes.items():
-                needed = np.clip(planes.flow_m3s(power[:, j], head[:, j]), least[:, j], flow[:, j])
-                spill[loose, j] += (flow[:, j] - needed)[loose]
-                flow[loose, j] = needed[loose]
-        self._spill = spill[0]
-        return Plan(flow, spill, power, forebay, load, gaps.sum(axis=1), loose, solver or "none")
+                weights = gaps[k] + 1e-6 * gaps[k].max()  # above 0, as share needs
+                power[k] = share(plan.power_mw[k].sum(), power[k], weights, least_mw[k], power[k])
+            needed = np.column_stack(
+                [planes.flow_m3s(power[:, j], head_m[:, j]) for j, planes in self._planes.items()]
+            )
+            needed = np.where(loose[:, None], np.clip(needed, least, turbine), turbine)
+            turbine, spill = needed, spill + (turbine - needed)
+        return replace(
+            plan,
+            turbine_m3s=turbine,
+            spill_m3s=spill,
+            power_mw=power,
+            gap_mw=gaps.sum(axis=1),
+            repaired=loose,
+        )

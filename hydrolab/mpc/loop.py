@@ -1,32 +1,51 @@
 """The controller against the nonlinear one-minute simulator."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hydrolab._checks import FloatArray
-from hydrolab.cascade import Cascade, River, Scenario, Trajectory
-from hydrolab.cascade.balancing import meet_load, safe_outflow_m3s
-from hydrolab.cascade.trajectory import block_means
+from hydrolab._checks import BoolArray, FloatArray
+from hydrolab.cascade import (
+    Cascade,
+    River,
+    Scenario,
+    Trajectory,
+    block_means,
+    meet_load,
+    safe_outflow_m3s,
+)
 from hydrolab.mpc.controller import Controller, Plan
 from hydrolab.mpc.settings import Settings
 
 Bounds = tuple[FloatArray, FloatArray]
+
+_SHEDDING = 1e-4  # a plan that is short by this share of its load is shedding it
 
 
 @dataclass(frozen=True)
 class ClosedLoop:
     """The simulated run, and one value for each plan that was made.
 
-    ``planned_error_mw`` is the mean of generation less load over the step, had the planned flows
-    been applied unchanged. ``gap_mw`` is the largest gap of the relaxation over the horizon, and
-    ``repaired`` says whether the step that was applied needed repair.
+    Attributes
+    ----------
+    trajectory
+        What the river did. A run for revenue has no load, so its output stands in for one.
+    planned_error_mw
+        The step's mean of generation less load, had the planned flows been applied unchanged.
+        For revenue, the planned output takes the load's place.
+    gap_mw
+        The largest gap of the relaxation over the horizon.
+    repaired
+        Whether the step that was applied needed repair.
+    solvers
+        The solver that made each plan.
     """
 
     trajectory: Trajectory
     planned_error_mw: FloatArray
     gap_mw: FloatArray
-    repaired: np.ndarray
+    repaired: BoolArray
     solvers: tuple[str, ...]
 
 
@@ -37,27 +56,71 @@ def closed_loop(
     *,
     forecast: Scenario | None = None,
     rebalance: bool = True,
+    progress: Callable[[int], object] | None = None,
 ) -> ClosedLoop:
-    """Run the scenario, planning on ``forecast`` (perfect if unset).
+    """Plan, apply the first step to the simulator, and plan again, until the scenario ends.
 
-    Each minute the plan's MW basepoints are moved to meet the true load, in proportion to the
-    plants' capacities, and turned into flows. With ``rebalance`` off, its flows are applied as
-    they are. A limit that cannot be kept does not stop the run: see ``trajectory.breaches()``.
+    A limit that cannot be kept does not stop the run: see ``trajectory.breaches()``.
+
+    Parameters
+    ----------
+    cascade, scenario
+        The dams, and what they are asked to do.
+    settings
+        The horizon and the objective. Unset, they are the report's.
+    forecast
+        What the controller expects. Unset, it is perfect.
+    rebalance
+        Each minute, move the plan's powers to meet the true load, in proportion to the plants'
+        capacities. For revenue, only keep the forebays in their limits. If false, the planned
+        flows are applied as they are.
+    progress
+        Is called after each step with the minutes that it covered, as ``tqdm.update`` expects.
+
+    Examples
+    --------
+    The report's weights draw on the large pool to fill the small one below it.
+
+    >>> from hydrolab.cascade import Dam, Tailrace
+    >>> large = Dam("large", 140, 160, 20.0, 0.9, 200, Tailrace(100))
+    >>> small = Dam("small", 90, 100, 0.5, 0.9, 200, Tailrace(50))
+    >>> hour = Scenario(np.full(60, 60.0), inflow_m3s=[70, 0], start_forebay_m=[150, 95])
+    >>> run = closed_loop(Cascade([large, small]), hour).trajectory
+    >>> run.forebay_m[-1].round(2).tolist(), round(run.energy_mwh, 3)
+    ([149.99, 95.98], 60.0)
     """
     river = River(cascade, scenario)
     controller = Controller(river, settings, forecast)
-    step, errors, notes = controller.settings.step_min, [], []
-    while (now := river.minute) < scenario.minutes:
-        plan, before = controller.plan(), river.recent_outflow_m3s(step)
-        notes.append((plan.gap_mw.max(), plan.repaired[0], plan.solver))
-        bounds = _turbine_bounds(cascade, plan, before, step)
-        for load in scenario.load_mw[now : now + step]:
-            flow, spill = plan.turbine_m3s[0], plan.spill_m3s[0]
-            errors.append(river.power_mw(flow, spill).sum() - load)
-            river.step(_rebalanced(river, plan, load, bounds) if rebalance else flow, spill)
-    gaps, repaired, solvers = zip(*notes, strict=True)
-    error = block_means(np.array(errors), step)
-    return ClosedLoop(river.trajectory(), error, np.array(gaps), np.array(repaired), solvers)
+    step_min = controller.settings.step_min
+    serves_load = controller.settings.objective != "revenue"
+    errors_mw = np.zeros(scenario.minutes)
+    gaps_mw, repaired, solvers = [], [], []
+    while (first := river.minute) < scenario.minutes:
+        plan = controller.plan()
+        gaps_mw.append(plan.gap_mw.max())
+        repaired.append(plan.repaired[0])
+        solvers.append(plan.solver)
+        flow, spill = plan.turbine_m3s[0], plan.spill_m3s[0]
+        bounds = _turbine_bounds(cascade, plan, river.recent_outflow_m3s(step_min), step_min)
+        for minute in range(first, min(first + step_min, scenario.minutes)):
+            load_mw = scenario.load_mw[minute] if serves_load else plan.load_mw[0]
+            errors_mw[minute] = river.power_mw(flow, spill).sum() - load_mw
+            if not rebalance:
+                river.step(flow, spill)
+            elif serves_load:
+                river.step(_rebalanced(river, plan, load_mw, bounds), spill)
+            else:
+                river.step(*_guarded(river, plan))
+        if progress:
+            progress(river.minute - first)
+    run = river.trajectory()
+    return ClosedLoop(
+        trajectory=run if serves_load else replace(run, load_mw=run.power_mw.sum(axis=1)),
+        planned_error_mw=block_means(errors_mw, step_min),
+        gap_mw=np.array(gaps_mw),
+        repaired=np.array(repaired),
+        solvers=tuple(solvers),
+    )
 
 
 def _turbine_bounds(
@@ -69,13 +132,12 @@ def _turbine_bounds(
     itself sheds load, no flow may be raised.
     """
     flow, limits = plan.turbine_m3s[0], (cascade["min_turbine_m3s"], cascade["max_turbine_m3s"])
-    ramp, move = (
-        cascade["max_ramp_m3s_per_h"] * step_min / 60,
-        flow + plan.spill_m3s[0] - before_m3s,
-    )
-    down, up = np.maximum(ramp + move, 0), np.maximum(ramp - move, 0)
-    sheds = plan.solver != "none" and plan.power_mw[0].sum() < (1 - 1e-4) * plan.load_mw[0]
+    allowed_move = cascade["max_ramp_m3s_per_h"] * step_min / 60
+    planned_move = flow + plan.spill_m3s[0] - before_m3s
+    down = np.maximum(allowed_move + planned_move, 0)
+    up = np.maximum(allowed_move - planned_move, 0)
     even = np.minimum(down, up)
+    sheds = plan.solver != "none" and plan.power_mw[0].sum() < (1 - _SHEDDING) * plan.load_mw[0]
     return [
         (np.clip(flow - below, *limits), flow if sheds else np.clip(flow + above, *limits))
         for below, above in ((even, even), (down, up))
@@ -83,9 +145,23 @@ def _turbine_bounds(
 
 
 def _rebalanced(river: River, plan: Plan, load_mw: float, bounds: list[Bounds]) -> FloatArray:
-    """Plants at a forebay limit help last."""
-    flow, spill, (low, high) = plan.turbine_m3s[0], plan.spill_m3s[0], bounds[0]
+    """This minute's turbine flows, which meet the load. Plants at a forebay limit help last."""
+    flow, spill = plan.turbine_m3s[0], plan.spill_m3s[0]
+    low, high = bounds[0]
     least, most = safe_outflow_m3s(river)
-    safe = np.clip(least - spill, low, flow), np.clip(most - spill, flow, high)
-    weights = river.power_mw(river.cascade["max_turbine_m3s"], spill).clip(1e-9)
-    return meet_load(river, load_mw, plan.power_mw[0], spill, weights, safe, *bounds)
+    safe = (least - spill).clip(low, flow), (most - spill).clip(flow, high)
+    capacity_mw = river.power_mw(river.cascade["max_turbine_m3s"], spill).clip(1e-9)
+    return meet_load(river, load_mw, plan.power_mw[0], spill, capacity_mw, safe, *bounds)
+
+
+def _guarded(river: River, plan: Plan) -> tuple[FloatArray, FloatArray]:
+    """The planned turbine flow and spill, changed where a forebay would leave its limits.
+
+    The plan keeps those limits only at the ends of its steps.
+    """
+    cascade, spill = river.cascade, plan.spill_m3s[0]
+    least, most = safe_outflow_m3s(river)
+    outflow = (plan.turbine_m3s[0] + spill).clip(least, most)
+    turbine = (outflow - spill).clip(cascade["min_turbine_m3s"], cascade["max_turbine_m3s"])
+    least_spill = np.minimum(river.least_spill_m3s[river.minute], spill)
+    return turbine, (outflow - turbine).clip(least_spill, cascade["max_spill_m3s"])

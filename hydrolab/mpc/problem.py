@@ -1,14 +1,12 @@
-"""The quadratic program, built once with parameters (eqs. 2.3 to 2.28).
+"""The quadratic program: built once with parameters, and solved again at every step.
 
-Solvers fail on it in SI units. Here the largest plant's full flow is 6, the largest plant's power
-at unit flow is 1, time is in hours, and storage and head are counted from their present values.
-
-The water balance is written in volumes released so far. That factorises faster than a balance of
-each step's flows, and keeps the time about linear in the horizon.
+The limits on forebays, ramps and load are soft, so that there is always a plan. Each has a price
+above anything that breaking it could save, and forebays come before ramps, and ramps before load.
+All values are in the units of ``Layout``.
 """
 
 import warnings
-from typing import Any
+from typing import Any, NamedTuple
 
 import cvxpy as cp
 import numpy as np
@@ -16,8 +14,8 @@ import piqp
 from scipy import sparse
 
 from hydrolab._checks import FloatArray
-from hydrolab.cascade import Cascade
-from hydrolab.mpc.settings import Settings, objective_weights
+from hydrolab.mpc.layout import Layout
+from hydrolab.mpc.objectives import Objective
 
 # Solver, unit of a breach and options, tried in turn. All have the same optimum. The unit is in
 # unserved load of equal cost: a small one saves iterations, but can stall on a large breach.
@@ -27,112 +25,194 @@ ATTEMPTS: list[tuple[str, float, dict[str, Any]]] = [
     (cp.CLARABEL, 4.0, {}),
 ]
 
+_RAMP_OVER_LOAD_PRICE = 4
+_STORAGE_OVER_LOAD_PRICE = 2
+_MOST_SMALL_POOL_FACTOR = 10  # a volume outside the limits is worse in a small pool
+
+
+class Given(NamedTuple):
+    """What changes from one plan to the next: CVXPY parameters, or their values."""
+
+    inflow: Any  # by step and dam: the volume that arrives by the step's end, whatever the plan
+    floor: Any  # by step and dam: the least storage
+    top: Any  # and the most
+    least_spill: Any  # by step and dam
+    tailrace_per_flow: Any  # by dam
+    tailrace_per_forebay: Any  # by dam
+    last_outflow: Any  # by dam
+    plane_constant: Any  # by section and dam
+    plane_per_head: Any  # by section and dam
+    plane_per_flow: Any  # by section and dam
+    load: Any  # by step
+
 
 def delay(edges_min: FloatArray, delay_min: float) -> sparse.csr_matrix:
-    """Turns the volume released by the end of each step into the volume that has arrived by then.
+    """The matrix from the volume released by each step's end to the volume arrived by then.
 
-    This does the work of the delay states of eqs. 2.5 and 2.6, on any grid and for any delay.
+    It interpolates the released volume ``delay_min`` earlier. That does the work of the report's
+    delay states, on any grid of steps with these ``edges_min`` and for any travel time.
     """
-    left_min, each = edges_min[1:] - delay_min, np.eye(edges_min.size)[1:]
-    return sparse.csr_matrix(np.column_stack([np.interp(left_min, edges_min, one) for one in each]))
+    left_min = edges_min[1:] - delay_min
+    one_step_each = np.eye(edges_min.size)[1:]
+    columns = [np.interp(left_min, edges_min, released) for released in one_step_each]
+    return sparse.csr_matrix(np.column_stack(columns))
 
 
 class Problem:
-    """Variables have a row per step and a column per dam. ``mw_per_m3s`` only sets the scale."""
+    """The constraints of the report, with any objective. The solution is left in ``layout``."""
 
-    def __init__(self, cascade: Cascade, settings: Settings, mw_per_m3s: FloatArray) -> None:
-        c, steps = cascade, np.array(settings.steps_min)
-        shape = count, dams = steps.size, len(c)
-        self.edges_min = np.append(0, steps.cumsum())
-        self.flow_unit = unit = c["max_turbine_m3s"].max() / 6
-        self.power_unit = unit * mw_per_m3s.max()
-        self.m_per_storage = unit * 3600e-6 / c["area_km2"]
-        self.weights, self.offsets = objective_weights(c)
-        self._set_penalties(c, mw_per_m3s / mw_per_m3s.max(), settings.step_min / 60)
-
-        limits = [np.tile(c[f"{end}_turbine_m3s"] / unit, (count, 1)) for end in ("min", "max")]
-        q = cp.Variable(shape, bounds=limits)  # eq. 2.8
-        s, p, h, v, released = (cp.Variable(shape) for _ in range(5))
-        self.turbine, self.spill, self.power, self.head, self.storage = q, s, p, h, v
-        self._breach_unit = cp.Parameter(nonneg=True)
-        outside, unserved = (
-            self._breach(shape, self.level_price),
-            self._breach(count, self.load_price),
+    def __init__(self, layout: Layout, objective: Objective) -> None:
+        self.layout, self.objective = layout, objective
+        by_dam, by_section = (1, layout.dams), (layout.settings.sections, layout.dams)
+        self.given = Given(
+            inflow=cp.Parameter(layout.shape),
+            floor=cp.Parameter(layout.shape),
+            top=cp.Parameter(layout.shape),
+            least_spill=cp.Parameter(layout.shape),
+            tailrace_per_flow=cp.Parameter(by_dam),
+            tailrace_per_forebay=cp.Parameter(by_dam),
+            last_outflow=cp.Parameter(by_dam),
+            plane_constant=cp.Parameter(by_section),
+            plane_per_head=cp.Parameter(by_section),
+            plane_per_flow=cp.Parameter(by_section),
+            load=cp.Parameter(layout.steps),
         )
-        sizes = dict.fromkeys(("inflow", "floor", "top", "least_spill"), shape)
-        sizes |= dict.fromkeys(("per_flow", "per_forebay", "last_outflow"), (1, dams))
-        sizes |= dict.fromkeys(("beta_0", "beta_h", "beta_q"), (settings.sections, dams))
-        given = {name: cp.Parameter(size) for name, size in sizes.items()}
-        self.given = given = given | {"load": cp.Parameter(count)}
-
-        def each_step(row: Any) -> Any:
-            return np.ones((count, 1)) @ row
-
-        before = sparse.eye(count, k=-1, format="csr")
-        out = sparse.diags(60 / steps) @ (released - before @ released)  # q + s, with less fill-in
-        from_above = [np.zeros(count)]
-        from_above += [
-            delay(self.edges_min, c.delay_min[j]) @ released[:, j - 1] for j in range(1, dams)
-        ]
-        rise = before @ v @ sparse.diags(self.m_per_storage)
-        backwater = cp.multiply(each_step(given["per_forebay"]), rise @ sparse.eye(dams, k=-1))
+        self._breach_unit = cp.Parameter(nonneg=True)
+        self._penalties: list[Any] = []
         constraints = [
-            released == before @ released + sparse.diags(steps / 60) @ (q + s),
-            v == given["inflow"] + cp.vstack(from_above).T - released,  # eq. 2.3
-            h == rise - cp.multiply(each_step(given["per_flow"]), out) - backwater,  # eq. 2.18
-            s >= given["least_spill"],  # eq. 2.9
-            v >= given["floor"] - outside,  # eq. 2.11
-            v <= given["top"] + outside,
-            cp.sum(p, axis=1) + unserved == given["load"],  # eq. 2.27
+            *self._water_balance(),
+            *self._head(),
+            *self._spill_limits(),
+            *self._forebay_limits(),
+            *(self._power_balance() if objective.serves_load else []),
+            *self._power_planes(),
+            *self._ramp_limits(),
         ]
-        for i in range(settings.sections):  # eqs. 2.21 to 2.26: power lies under every plane
-            b0, bh, bq = (each_step(given[f"beta_{name}"][i : i + 1]) for name in "0hq")
-            constraints.append(p <= b0 + cp.multiply(bh, h) + cp.multiply(bq, q))
-        for j in np.flatnonzero(np.isfinite(c["max_spill_m3s"])):
-            constraints.append(s[:, j] <= c["max_spill_m3s"][j] / unit)
+        self.program = cp.Problem(cp.Minimize(objective.cost() + sum(self._penalties)), constraints)
 
-        length = steps / settings.step_min  # eq. 2.28, less its constant, and the penalties
-        a = np.outer(length, self.weights)
-        cost = cp.sum(cp.multiply(a, cp.square(q)) + cp.multiply(2 * a * self.offsets / unit, q))
-        cost += length @ cp.sum(self.spill_weight * cp.square(s) + self.spill_price * s, axis=1)
-        cost += length @ (self.load_price * unserved + outside @ self.level_price)
-        between_h = (steps + np.append(steps[0], steps[:-1])) / 120
-        for j in np.flatnonzero(np.isfinite(c["max_ramp_m3s_per_h"])):
-            change = out[:, j] - before @ out[:, j] - np.eye(count)[0] * given["last_outflow"][0, j]
-            excess = self._breach(count, self.ramp_price)
-            allowed = between_h * c["max_ramp_m3s_per_h"][j] / unit + excess
+    def _water_balance(self) -> list[Any]:
+        r"""Each pool holds what has reached it, less what it has released.
+
+        .. math:: v_j(k) = W_j(k) + R_{j-1}(k - \tau_j) - R_j(k), \qquad
+            R_j(k) = \sum_{n \le k} t_n \big(q_j(n) + s_j(n)\big)
+
+        Here :math:`v = \Psi\, \Delta x` is storage, and :math:`W` the natural inflow so far. In
+        volumes the program factorises faster than in flows, in a time about linear in the horizon.
+
+        References
+        ----------
+        Hamann (2015), eqs. 2.1 to 2.7 and 2.10.
+        """
+        x = self.layout
+        step_h = sparse.diags(x.steps_min / 60)
+        from_above = [np.zeros(x.steps)]
+        for j in range(1, x.dams):
+            from_above.append(delay(x.edges_min, x.cascade.delay_min[j]) @ x.released[:, j - 1])
+        return [
+            x.released == x.before @ x.released + step_h @ (x.turbine + x.spill),
+            x.storage == self.given.inflow + cp.vstack(from_above).T - x.released,
+        ]
+
+    def _head(self) -> list[Any]:
+        r"""Head rises with a pool, and falls with its outflow and with the next pool.
+
+        .. math:: \Delta h_j = \Delta x_j - \alpha_j (q_j + s_j) - \gamma_j\, \Delta x_{j+1}
+
+        References
+        ----------
+        Hamann (2015), eqs. 2.13 and 2.18.
+        """
+        x, given = self.layout, self.given
+        rise = x.before @ x.storage @ sparse.diags(x.m_per_storage)  # at each step's start
+        next_rise = rise @ sparse.eye(x.dams, k=-1)
+        from_outflow = cp.multiply(x.in_each_step(given.tailrace_per_flow), x.outflow)
+        backwater = cp.multiply(x.in_each_step(given.tailrace_per_forebay), next_rise)
+        return [x.head == rise - from_outflow - backwater]
+
+    def _spill_limits(self) -> list[Any]:
+        """Spill is at least what is required, and at most the spillway's limit (eq. 2.9)."""
+        x = self.layout
+        most = x.cascade["max_spill_m3s"] / x.flow_m3s
+        limited = np.flatnonzero(np.isfinite(most))
+        return [x.spill >= self.given.least_spill, *(x.spill[:, j] <= most[j] for j in limited)]
+
+    def _forebay_limits(self) -> list[Any]:
+        """Each pool stays between its floor and its top (eq. 2.11)."""
+        x = self.layout
+        smallness = np.minimum(x.m_per_storage / x.m_per_storage.min(), _MOST_SMALL_POOL_FACTOR)
+        first_step_h = x.settings.step_min / 60
+        price = _STORAGE_OVER_LOAD_PRICE * self.objective.load_price / first_step_h * smallness
+        outside = self._breach(x.shape, price)
+        self._penalties.append(x.length @ outside @ price)
+        return [x.storage >= self.given.floor - outside, x.storage <= self.given.top + outside]
+
+    def _power_balance(self) -> list[Any]:
+        r"""The plants together meet the load.
+
+        .. math:: \sum_j p_j(k) = p_\text{load}(k)
+
+        References
+        ----------
+        Hamann (2015), eq. 2.27.
+        """
+        x, price = self.layout, self.objective.load_price
+        unserved = self._breach(x.steps, price)
+        self._penalties.append(price * x.length @ unserved)
+        return [cp.sum(x.power, axis=1) + unserved == self.given.load]
+
+    def _power_planes(self) -> list[Any]:
+        r"""Power lies under every plane of the production function.
+
+        .. math:: p_j \le \beta_j^{0,i} + \beta_j^{h,i} h_j + \beta_j^{q,i} q_j
+
+        While water has a price, power rises to the lowest plane, and this is the report's sum of
+        sections. It is a looser relaxation than the report's when water must be wasted, but it
+        stays solvable at any head. ``Controller.plan`` measures and repairs the gap.
+
+        References
+        ----------
+        Hamann (2015), eqs. 2.21 to 2.26.
+        """
+        x, given, constraints = self.layout, self.given, []
+        for i in range(x.settings.sections):
+            constant = x.in_each_step(given.plane_constant[i : i + 1])
+            from_head = cp.multiply(x.in_each_step(given.plane_per_head[i : i + 1]), x.head)
+            from_flow = cp.multiply(x.in_each_step(given.plane_per_flow[i : i + 1]), x.turbine)
+            constraints.append(x.power <= constant + from_head + from_flow)
+        return constraints
+
+    def _ramp_limits(self) -> list[Any]:
+        """Outflow changes no faster than a dam allows. The report has no such limit."""
+        x, constraints = self.layout, []
+        price = _RAMP_OVER_LOAD_PRICE * self.objective.load_price
+        most_per_h = x.cascade["max_ramp_m3s_per_h"] / x.flow_m3s
+        is_first = np.eye(x.steps)[0]
+        for j in np.flatnonzero(np.isfinite(most_per_h)):
+            outflow = x.outflow[:, j]
+            change = outflow - x.before @ outflow - is_first * self.given.last_outflow[0, j]
+            excess = self._breach(x.steps, price)
+            self._penalties.append(price * cp.sum(excess))
+            allowed = x.between_h * most_per_h[j] + excess
             constraints += [change <= allowed, -change <= allowed]
-            cost += self.ramp_price * cp.sum(excess)
-        self._problem = cp.Problem(cp.Minimize(cost), constraints)
+        return constraints
 
     def _breach(self, shape: Any, price: float | FloatArray) -> Any:
         """How far a limit is passed, scaled so that a unit of every breach costs the same."""
-        scale = np.full(shape, self.load_price / price)
+        scale = np.full(shape, self.objective.load_price / price)
         return self._breach_unit * cp.multiply(scale, cp.Variable(shape, nonneg=True))
 
-    def _set_penalties(self, cascade: Cascade, slope: FloatArray, step_h: float) -> None:
-        """Each price exceeds what breaking the rule could save: spill, load, ramps, forebays."""
-        full = (cascade["max_turbine_m3s"] + self.offsets) / self.flow_unit
-        marginal = np.maximum(2 * self.weights * full, 1.0)
-        self.spill_weight = marginal.max() / 30
-        self.spill_price = 1.5 * marginal.max()
-        self.load_price = max(3 * (marginal / slope).max(), 10 * self.spill_price)
-        self.ramp_price = 4 * self.load_price
-        depth = np.minimum(self.m_per_storage / self.m_per_storage.min(), 10)
-        self.level_price = 2 * self.load_price / step_h * depth  # worse in a small pool
-
-    def solve(self, values: dict[str, FloatArray]) -> str | None:
+    def solve(self, values: Given) -> str | None:
         """The name of the solver that succeeded, or nothing."""
-        for name, parameter in self.given.items():
-            parameter.value = values[name].reshape(parameter.shape)
+        for parameter, value in zip(self.given, values, strict=True):
+            parameter.value = value.reshape(parameter.shape)
         for solver, breach_unit, options in ATTEMPTS:
             self._breach_unit.value = breach_unit
             try:
                 with warnings.catch_warnings(action="ignore"):
-                    self._problem.solve(solver=solver, warm_start=False, **options)
+                    self.program.solve(solver=solver, warm_start=False, **options)
             except cp.SolverError:
                 continue
-            last = solver == cp.CLARABEL
-            if self._problem.status in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE if last else None):
+            status, is_last = self.program.status, solver == cp.CLARABEL
+            if status == cp.OPTIMAL or (is_last and status == cp.OPTIMAL_INACCURATE):
                 return solver
         return None

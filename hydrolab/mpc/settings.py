@@ -1,4 +1,4 @@
-"""The controller's horizon and weights."""
+"""The controller's horizon, its choice of objective, and the report's weights."""
 
 from dataclasses import dataclass
 
@@ -9,16 +9,45 @@ from hydrolab._checks import FloatArray, as_series, require_non_negative, requir
 from hydrolab._errors import InputError, unknown
 from hydrolab.cascade import Cascade
 
-_LAST_WEIGHT = 100.0
+#: What the controller can optimise: see ``Settings``.
+OBJECTIVES = ("weights", "energy", "revenue")
+
+_GRIDS = ("uniform", "coarse")
+_LEAST_REVENUE_HORIZON_H = 24.0
+_LAST_WEIGHT = 100.0  # as in Table 2-2
+_LEAST_WEIGHT = 0.01
 
 
 @dataclass(frozen=True)
 class Settings:
-    """The defaults are the report's: 48 steps of 5 minutes, with a new plan at each step.
+    """How the controller plans. The defaults are the report's: 48 steps of 5 minutes.
 
-    ``grid="coarse"`` is the quick option. It still plans at every step, but the steps grow along
-    the horizon. ``error_memory_min`` is the time constant with which the controller expects the
-    present forecast error to fade; at 0 it trusts the forecast. ``sections`` counts the planes.
+    Parameters
+    ----------
+    horizon_h
+        How far each plan looks ahead. For revenue it is raised to a day, to see the next peak.
+    step_min
+        The time between plans, and the length of a plan's first step.
+    grid
+        ``"uniform"`` keeps that length. ``"coarse"`` is quicker, with steps that grow along the
+        horizon.
+    error_memory_min
+        The time constant with which the present forecast error is expected to fade. At 0 the
+        controller trusts the forecast.
+    sections
+        The number of planes in each plant's production function.
+    objective
+        ``"weights"`` meets the load with the least weighted flows, as the report does.
+        ``"energy"`` meets it while keeping the most energy in the river. ``"revenue"`` has no load,
+        and sells at the scenario's prices.
+    water_value_per_mwh
+        For revenue, the worth of each MWh that the water left over could make. Unset, it is the
+        mean price.
+
+    Examples
+    --------
+    >>> Settings(horizon_h=2, step_min=15, grid="coarse").steps_min
+    [15, 15, 15, 15, 30, 30]
     """
 
     horizon_h: float = 4.0
@@ -26,12 +55,20 @@ class Settings:
     grid: str = "uniform"
     error_memory_min: float = 60.0
     sections: int = 6
+    objective: str = "weights"
+    water_value_per_mwh: float | None = None
 
     def __post_init__(self) -> None:
         require_positive(self, "horizon_h", "step_min", "sections")
         require_non_negative(self, "error_memory_min")
-        if self.grid not in ("uniform", "coarse"):
-            raise unknown("grid", self.grid, ("uniform", "coarse"))
+        if self.water_value_per_mwh is not None:
+            require_non_negative(self, "water_value_per_mwh")
+        if self.grid not in _GRIDS:
+            raise unknown("grid", self.grid, _GRIDS)
+        if self.objective not in OBJECTIVES:
+            raise unknown("objective", self.objective, OBJECTIVES)
+        if self.objective == "revenue":
+            object.__setattr__(self, "horizon_h", max(self.horizon_h, _LEAST_REVENUE_HORIZON_H))
         if self.step_min != int(self.step_min) or self.step_min > 60 * self.horizon_h + 1e-9:
             raise InputError(
                 f"step_min must be whole minutes within the horizon of {self.horizon_h} h, "
@@ -42,28 +79,58 @@ class Settings:
     @property
     def steps_min(self) -> list[int]:
         """Length of each step. A coarse step is half as long as the time before it, at most 1 h."""
-        total, longest = round(60 * self.horizon_h / self.step_min), 60 // self.step_min
-        steps: list[int] = []
-        while (done := sum(steps)) < total:
+        total = round(60 * self.horizon_h / self.step_min)
+        longest = 60 // self.step_min
+        multiples: list[int] = []
+        while (done := sum(multiples)) < total:
             wanted = min(done // 2, longest) if self.grid == "coarse" else 1
-            steps.append(min(max(wanted, 1), total - done))
-        return [self.step_min * each for each in steps]
+            multiples.append(min(max(wanted, 1), total - done))
+        return [self.step_min * each for each in multiples]
+
+    def water_value(self, price_per_mwh: FloatArray) -> float:
+        """The stated worth of a stored MWh, or else the mean of these prices, and at least 0."""
+        if self.water_value_per_mwh is not None:
+            return self.water_value_per_mwh
+        return max(float(np.mean(price_per_mwh)), 0.0)
 
 
 def discharge_weights(efficiency: ArrayLike, area_km2: ArrayLike) -> FloatArray:
-    """Eq. 2.31, for every dam but the last: water is cheap to move into a smaller pool."""
+    r"""The weight on each dam's turbine flow, for every dam but the last.
+
+    A volume that leaves pool :math:`j` lowers its effective head in proportion to
+    :math:`\eta_j / \Psi_j`, and raises the next one's by :math:`\eta_{j+1} / \Psi_{j+1}`. The
+    weight is the square of that ratio, so water is cheap to move into a smaller pool.
+
+    .. math:: a_j = \left(\frac{\eta_j}{\eta_{j+1}} \cdot \frac{\Psi_{j+1}}{\Psi_j}\right)^2
+
+    Parameters
+    ----------
+    efficiency, area_km2
+        :math:`\eta` and :math:`\Psi` of each dam, upstream first.
+
+    References
+    ----------
+    Hamann (2015), eqs. 2.29 to 2.31.
+
+    Examples
+    --------
+    >>> discharge_weights(efficiency=[0.9, 0.9], area_km2=[60, 30]).tolist()
+    [0.25]
+    """
     head_per_volume = as_series(efficiency, "efficiency") / as_series(area_km2, "area_km2")
     return (head_per_volume[:-1] / head_per_volume[1:]) ** 2
 
 
 def objective_weights(cascade: Cascade) -> tuple[FloatArray, FloatArray]:
-    """Weights and offsets (m3/s) of eq. 2.28: a dam's own, or else those of eq. 2.31.
+    """Each dam's weight and offset (m³/s): its own, or else those of ``discharge_weights``.
 
     The last dam's are large, as in Table 2-2. No other may exceed it or fall under 1/10,000 of it.
     """
-    weights = discharge_weights(cascade["efficiency"], cascade["area_km2"])
-    weights = np.append(np.clip(weights, 1e-4 * _LAST_WEIGHT, _LAST_WEIGHT), _LAST_WEIGHT)
+    by_rule = discharge_weights(cascade["efficiency"], cascade["area_km2"])
+    weights = np.append(np.clip(by_rule, _LEAST_WEIGHT, _LAST_WEIGHT), _LAST_WEIGHT)
     offsets = np.append(np.zeros(len(cascade) - 1), 2 * cascade["max_turbine_m3s"][-1])
-    for rule, own in ((weights, cascade["weight"]), (offsets, cascade["weight_offset_m3s"])):
-        np.copyto(rule, own, where=~np.isnan(own))
-    return weights, offsets
+    own_weights, own_offsets = cascade["weight"], cascade["weight_offset_m3s"]
+    return (
+        np.where(np.isnan(own_weights), weights, own_weights),
+        np.where(np.isnan(own_offsets), offsets, own_offsets),
+    )

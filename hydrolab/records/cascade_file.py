@@ -22,7 +22,9 @@ def read_cascade(path: str | Path) -> Cascade:
         for place, table in enumerate(tables(content, "dam"), 1):
             with within(f"dam {place}"):
                 dams.append(_dam(table))
-        return Cascade(dams)
+        cascade = Cascade(dams)
+        cascade.require_tailraces_above_pools()
+        return cascade
 
 
 def _dam(table: Any) -> Dam:

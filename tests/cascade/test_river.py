@@ -16,9 +16,9 @@ from hydrolab.cascade import (
     compare,
     ramping_score,
     replay,
+    share,
+    smoothed,
 )
-from hydrolab.cascade.balancing import share
-from hydrolab.cascade.metrics import smoothed
 from hydrolab.datasets.hamann2015 import mid_columbia, stand_in_scenario, table
 
 
@@ -76,6 +76,27 @@ def test_spill_loses_the_energy_that_it_could_have_made():
     runs = [replay(cascade, scenario, 100, spill) for spill in ([10, 0], 0)]
     assert compare(*runs).gain_mwh == pytest.approx(-9.81e-3 * 10 * 50, rel=1e-4)
     assert compare(*runs, as_printed=True).gain_mwh != pytest.approx(compare(*runs).gain_mwh, 0.01)
+
+
+@pytest.mark.parametrize("served", [0.7, 0.99])
+def test_a_run_that_sheds_load_is_rated_below_one_that_serves_it(served):
+    cascade, scenario = mid_columbia(), stand_in_scenario(0.25)
+    whole = baseline(cascade, scenario)
+    part = baseline(cascade, replace(scenario, load_mw=served * scenario.load_mw))
+    assert compare(part, whole).gain_pct > 0  # if no more was asked of it, it is more efficient
+    part = replace(part, load_mw=scenario.load_mw)
+    with pytest.warns(UserWarning, match="unserved"):
+        worse, better = compare(part, whole), compare(whole, part)
+    assert worse.unserved_mwh == pytest.approx((1 - served) * whole.energy_mwh)
+    assert (worse.reference_unserved_mwh, better.unserved_mwh) == (0, 0)
+    assert worse.gain_pct < 0 < better.gain_pct
+
+
+def test_a_shortfall_shows_at_any_size_of_plant():
+    tiny = Cascade([Dam("a", 9, 11, 1.0, 1.0, 0.15, Tailrace(0))])  # 15 kW
+    run = replay(tiny, Scenario(np.full(60, 0.0103), [0], [10]), 0.1)
+    assert list(run.breaches().limit) == ["load not served"]
+    assert run.unserved_mwh == pytest.approx(0.0103 - 0.00981, rel=1e-3)
 
 
 def test_ramping_is_the_travel_of_the_smoothed_flow():
@@ -143,6 +164,11 @@ def test_the_cascade_file_agrees_with_the_printed_table():
         (lambda c, s: c.changed(code="a"), "Two dams"),
         (lambda c, s: replace(s, inflow_m3s=[1, 2, 3]), "one per dam"),
         (lambda c, s: replace(s, inflow_m3s=[1, np.nan]), "column 1"),
+        (lambda c, s: replace(s, inflow_m3s=np.ma.masked_equal([1, 9999], 9999)), "column 1"),
+        (lambda c, s: replace(s, earlier_outflow_m3s=np.ma.masked_equal([9, 1], 9)), "column 0"),
+        (lambda c, s: ramping_score(np.ma.masked_equal([60, 9999, 80], 9999)), "row 1"),
+        (lambda c, s: replace(s, price_per_mwh=[30, 40]), "2 prices for 60 minutes"),
+        (lambda c, s: Cascade(c.dams[::-1]), "uphill from b.* to a.*upstream first"),
         (lambda c, s: baseline(mid_columbia(), s), "2 dams"),
         (lambda c, s: baseline(c, s, "ful"), "'full'"),
     ],
