@@ -1,9 +1,10 @@
 """How a notebook shows and saves its values, tables and figures."""
 
+import base64
 import math
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, Literal
@@ -11,15 +12,19 @@ from typing import Any, Literal
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from IPython import get_ipython
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from hydrolab._files import write_csv, write_json
+from hydrolab._figure_options import FigureOptions
+from hydrolab._files import naming, write_csv, write_json
 from hydrolab.plots._data import plotted_data
+from hydrolab.plots._saving import lay_out, render
 
-__all__ = ["Report"]
+__all__ = ["FigureOptions", "Report"]
 
 Basis = Literal["printed", "records", "stand-in"]
+_SHOWN_PX = (700, 1400)  # a saved PNG of a width between these also serves the notebook
 
 
 class Report:
@@ -28,13 +33,26 @@ class Report:
     ``basis`` says what the run rests on: inputs ``printed`` in the paper, real ``records``, or a
     ``stand-in``, which marks every figure. It may be set later, once the inputs are read.
 
+    ``main`` names the few results that answer the notebook's question. The pages of a run, a sweep
+    and a comparison lead with them. ``figures`` says how figures are saved; by default, as the
+    command that runs the notebook asks.
+
     In a results-only sweep ``results_only`` is true, and tables and figures are neither saved nor
     shown. A notebook may test it to skip work that only a figure needs.
     """
 
-    def __init__(self, out: str | Path | None = None, basis: Basis = "printed") -> None:
+    def __init__(
+        self,
+        out: str | Path | None = None,
+        basis: Basis = "printed",
+        *,
+        main: Sequence[str] = (),
+        figures: FigureOptions | None = None,
+    ) -> None:
         self.out = Path(out) if out else None
         self.basis = basis
+        self.main = [main] if isinstance(main, str) else list(main)
+        self._options = figures or FigureOptions.from_environment()
         self.results_only = bool(os.environ.get("HYDROLAB_RESULTS_ONLY"))
         self._values: dict[str, Any] = {}
         self._figures: dict[str, dict[str, str]] = {}
@@ -70,15 +88,16 @@ class Report:
         """
         if self.results_only:
             return
+        file = f"tables/{_file_name(label)}.csv"
         if self.out:
-            _write_frame(self.out / "tables" / f"{_file_name(label)}.csv", frame)
+            _write_frame(self.out / file, frame)
         if rows:
             shown = frame.head(rows).astype(object).map(lambda cell: _rounded(cell, digits))
             with pd.option_context(
                 *("display.max_columns", None, "display.max_rows", None, "display.width", 120),
                 *("display.max_colwidth", None, "display.html.use_mathjax", False),
             ):
-                display(shown)
+                display(shown, metadata=_for_the_page(file, label) if self.out else None)
             if len(frame) > rows:
                 print(f"... and {len(frame) - rows:,} more rows")
 
@@ -101,26 +120,52 @@ class Report:
             plt.close(figure)
             return
         heading = f"{label}. {title}" if re.fullmatch(r"[A-Z]\w+ \S*\d\w?", label) else title
-        figure.suptitle(heading, x=0.01, ha="left", fontsize=11, fontweight="bold", wrap=True)
+        if self._options.titles:
+            figure.suptitle(heading, x=0.01, ha="left", fontsize=11, fontweight="bold", wrap=True)
         if mark is None:
             mark = "Stand-in data" if self.basis == "stand-in" else ""
         if mark:
-            figure.text(1, 0, mark, ha="right", va="top", color="#B34700", fontstyle="italic")
-        if self.out:
-            stem = f"figures/{_file_name(label)}"
-            _write_frame(self.out / f"{stem}.csv", plotted_data(figure) if data is None else data)
-            figure.savefig(self.out / f"{stem}.png", dpi=130, bbox_inches="tight")
-            figure.savefig(self.out / f"{stem}.svg", bbox_inches="tight", metadata={"Date": None})
-            self._figures[label] = {"file": f"{stem}.png", "title": title}
-            self._save()
-        plt.show()
+            figure.text(0.995, 0, mark, ha="right", va="top", color="#B34700", fontstyle="italic")
+        if not self.out:
+            plt.show()
+            plt.close(figure)
+            return
+        stem = f"figures/{_file_name(label)}"
+        _write_frame(self.out / f"{stem}.csv", plotted_data(figure) if data is None else data)
+        picture = self._save_figure(figure, self.out, stem)
+        self._figures[label] = {"file": f"{stem}.png", "title": title}
+        self._save()
+        if get_ipython() and "inline" in plt.get_backend():  # drawing it again would be slow
+            content = {"image/png": base64.b64encode(picture).decode(), "text/plain": repr(figure)}
+            display(content, raw=True, metadata=_for_the_page(f"{stem}.png", heading))
+        else:
+            plt.show()
         plt.close(figure)
+
+    def _save_figure(self, figure: Figure, out: Path, stem: str) -> bytes:
+        """Save it in each format. Returns a PNG of a size that suits a screen."""
+        options = self._options
+        box, fits = lay_out(figure, options.width_mm)
+        files = render(figure, box, dict.fromkeys(["png", "svg", options.format]), options.dpi)
+        for kind, content in files.items():
+            with naming(path := out / f"{stem}.{kind}"):
+                path.write_bytes(content)
+        if not fits:
+            self.notice(f"The labels of {stem} need more width than {options.width_mm:g} mm.")
+        if _SHOWN_PX[0] <= box.width * options.dpi <= _SHOWN_PX[1]:
+            return files["png"]
+        return render(figure, box, ["png"], dpi=sum(_SHOWN_PX) / 2 / box.width)["png"]
 
     def _save(self) -> None:
         if self.out:
             write_json(self.out / "results.json", self._values)
             about = {"basis": self.basis, "figures": self._figures, "notices": self._notices}
-            write_json(self.out / "report.json", about)
+            write_json(self.out / "report.json", about | {"main": self.main})
+
+
+def _for_the_page(file: str, caption: str) -> dict[str, Any]:
+    """An output's metadata, by which the run's page knows it for this file."""
+    return {"hydrolab": {"file": file, "caption": caption}}
 
 
 def _file_name(label: str) -> str:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import click
 
+from hydrolab._figure_options import FigureOptions
 from hydrolab.cli import options
 from hydrolab.lab.catalog import find_notebook, list_notebooks
 
@@ -34,15 +35,20 @@ def list_command(notebook: str | None, as_json: bool) -> None:
 @click.command()
 @click.argument("notebook")
 @options.parameters
+@options.figures
 @options.out
 @options.force
-def run(notebook: str, pairs: Sequence[tuple[str, str]], out: Path, force: bool) -> int:
+def run(
+    notebook: str, pairs: Sequence[tuple[str, str]], figures: FigureOptions, out: Path, force: bool
+) -> int:
     """Run NOTEBOOK: a name such as studies/production_cost, or the path of your own."""
     from hydrolab.lab.pages import number
     from hydrolab.lab.run import run_notebook
 
     values = options.parameter_values(pairs)
-    result = run_notebook(notebook, values, out=out, force=force, progress=options.on_terminal())
+    result = run_notebook(
+        notebook, values, out=out, force=force, progress=options.on_terminal(), figures=figures
+    )
     if result.error:
         kept = (out / "failed.ipynb").exists()
         where = out / ("failed.ipynb" if kept else "notebook.ipynb")
@@ -56,6 +62,7 @@ def run(notebook: str, pairs: Sequence[tuple[str, str]], out: Path, force: bool)
         if isinstance(value, int | float | None):
             click.echo(f"{name} = {number(value) or 'null'}")
     click.echo(f"{'Nothing changed, so reused' if result.reused else 'Wrote'} {out}")
+    click.echo(f"Page: {(out / 'index.html').absolute()}")
     return 0
 
 

@@ -1,12 +1,18 @@
 """Options that several commands share."""
 
+import functools
+import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 import click
 
 from hydrolab import InputError
+from hydrolab._figure_options import FORMATS, MM_PER_INCH, FigureOptions
+
+_MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "in": MM_PER_INCH}
 
 out = click.option(
     "--out", required=True, type=click.Path(path_type=Path), metavar="DIR", help="Folder to write."
@@ -27,6 +33,40 @@ parameters = click.option(
     metavar="NAME VALUE",
     help="Set a parameter. `hydrolab list NOTEBOOK` shows them.",
 )
+
+
+def _millimetres(width: str | None) -> float | None:
+    if width is None:
+        return None
+    if not (found := re.fullmatch(r"(\d+\.?\d*) ?(mm|cm|in)", width.strip().lower())):
+        raise InputError(
+            f"--figure-width takes a length and its unit, such as 90mm or 3.5in, not {width!r}."
+        )
+    return round(float(found[1]) * _MM_PER_UNIT[found[2]], 3)
+
+
+def figures(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the flags for figures. The command gets them as one argument, ``figures``."""
+
+    @click.option(
+        "--figure-format",
+        type=click.Choice(FORMATS, case_sensitive=False),
+        default=FigureOptions.format,
+        help="Save figures in this format, beside PNG and SVG.",
+    )
+    @click.option("--figure-width", metavar="LENGTH", help="Such as 90mm, 8.5cm or 3.5in.")
+    @click.option(
+        "--figure-dpi", default=FigureOptions.dpi, metavar="N", help="Dots per inch. Default: 130."
+    )
+    @click.option("--no-titles", is_flag=True, help="Leave out the figures' titles.")
+    @functools.wraps(command)
+    def with_figures(
+        figure_format: str, figure_width: str | None, figure_dpi: int, no_titles: bool, **rest: Any
+    ) -> Any:
+        chosen = FigureOptions(figure_format, _millimetres(figure_width), figure_dpi, not no_titles)
+        return command(figures=chosen, **rest)
+
+    return with_figures
 
 
 def parameter_values(pairs: Sequence[tuple[str, str]]) -> dict[str, str]:

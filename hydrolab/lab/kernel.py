@@ -27,6 +27,7 @@ from papermill.iorw import load_notebook_node
 from papermill.parameterize import parameterize_notebook
 
 from hydrolab._errors import InputError
+from hydrolab._figure_options import FigureOptions
 from hydrolab._files import write_text
 
 #: Parallel runs would otherwise each start a full pool of threads.
@@ -73,6 +74,7 @@ class _OwnPython(AsyncKernelManager):
     """Starts this interpreter, whichever kernels are registered on the machine."""
 
     last_client: Any = None
+    environment: Mapping[str, str] = {}
 
     def client(self, **options: Any) -> Any:
         self.last_client = super().client(**options)
@@ -85,7 +87,7 @@ class _OwnPython(AsyncKernelManager):
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
         scratch = str(Path(self.connection_file).parent)
-        env = {**os.environ, **ONE_THREAD, "IPYTHONDIR": scratch}
+        env = {**os.environ, **ONE_THREAD, **self.environment, "IPYTHONDIR": scratch}
         env["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"
         env.pop("HYDROLAB_RESULTS_ONLY", None)  # a kernel always makes the whole run
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
@@ -125,6 +127,7 @@ def execute(
     timeout_s: float | None = None,
     stop: threading.Event | None = None,
     progress: bool = False,
+    figures: FigureOptions | None = None,
 ) -> Failure | None:
     """Run the cells in place, in the current folder. Setting ``stop`` acts like Ctrl-C."""
     deadline = time.monotonic() + (timeout_s or float("inf"))
@@ -132,7 +135,7 @@ def execute(
     failure = None
     for _ in range(3):  # a kernel that lost a race for its ports never answers
         try:
-            _execute_once(node, deadline, stop, progress)
+            _execute_once(node, deadline, stop, progress, figures or FigureOptions())
             failure = _first_error(node)
             break
         except DeadKernelError:
@@ -150,10 +153,15 @@ def execute(
 
 
 def _execute_once(
-    node: NotebookNode, deadline: float, stop: threading.Event, progress: bool
+    node: NotebookNode,
+    deadline: float,
+    stop: threading.Event,
+    progress: bool,
+    figures: FigureOptions,
 ) -> None:
     done = threading.Event()
     with _kernel() as manager:
+        manager.environment = figures.as_environment()
 
         def watch() -> None:
             while not done.wait(0.1):

@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 from hydrolab import __version__, _paths
 from hydrolab._errors import InputError
+from hydrolab._figure_options import FigureOptions
 from hydrolab._files import digest, file_hash, files_under, write_json, write_text
 from hydrolab._folders import OutputFolder
 from hydrolab.lab.catalog import Notebook, find_notebook, notebook_names
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 
     from hydrolab.lab.kernel import Failure
 
-__all__ = ["Run", "read_run", "run_notebook"]
+__all__ = ["FigureOptions", "Run", "read_run", "run_notebook"]
 
 FORMAT, FORMAT_VERSION = "hydrolab-run", 1
 _LIBRARIES = ("numpy", "scipy", "pandas", "matplotlib", "numba", "cvxpy", "piqp", "control")
@@ -32,7 +33,7 @@ _LIBRARIES = ("numpy", "scipy", "pandas", "matplotlib", "numba", "cvxpy", "piqp"
 
 @dataclass(frozen=True)
 class Run:
-    """What a run gave. ``error`` is empty unless it failed."""
+    """What a run gave. ``error`` is empty unless it failed. ``main`` names its main results."""
 
     folder: Path
     results: dict[str, Any] = field(default_factory=dict)
@@ -41,6 +42,7 @@ class Run:
     notices: list[str] = field(default_factory=list)
     error: str = ""
     reused: bool = False
+    main: list[str] = field(default_factory=list)
 
 
 def read_run(folder: str | Path, *, reused: bool = False) -> Run:
@@ -54,7 +56,8 @@ def read_run(folder: str | Path, *, reused: bool = False) -> Run:
     record = OutputFolder(folder, "run").read()
     if not record and not (folder / "results.json").is_file():
         raise InputError(f"{folder} is not a run folder: it has no run.json or results.json.")
-    about = {k: v for k, v in read("report.json").items() if k in ("basis", "figures", "notices")}
+    reported = ("basis", "figures", "notices", "main")
+    about = {name: value for name, value in read("report.json").items() if name in reported}
     return Run(folder, read("results.json"), **about, error=record.get("error", ""), reused=reused)
 
 
@@ -136,11 +139,14 @@ def with_defaults(notebook: Notebook, given: Mapping[str, Any]) -> dict[str, Any
     return json.loads(json.dumps(defaults | dict(given), default=repr))
 
 
-def fingerprint(notebook: Notebook, given: Mapping[str, Any], out: Path) -> dict[str, Any]:
+def fingerprint(
+    notebook: Notebook, given: Mapping[str, Any], out: Path, figures: FigureOptions | None = None
+) -> dict[str, Any]:
     """All that a result depends on. A finished run with the same fingerprint can be reused."""
     values = with_defaults(notebook, given)
     hashes = {**source_hashes(notebook), "inputs": input_hashes(notebook, values, out)}
-    return {"parameters": values, "versions": versions(), "hashes": hashes}
+    saving = asdict(figures) if figures and figures != FigureOptions() else None
+    return {"parameters": values, "versions": versions(), "hashes": hashes, "figures": saving}
 
 
 def is_reusable(out: Path, key: Mapping[str, Any]) -> bool:
@@ -179,7 +185,7 @@ def execute_into(
 
 
 def store_run(
-    staged: Path, folder: OutputFolder, name: str, key: Mapping[str, Any], error: str
+    staged: Path, folder: OutputFolder, notebook: Notebook, key: Mapping[str, Any], error: str
 ) -> None:
     """Make ``staged`` the run folder. A failure does not replace an earlier good run."""
     earlier = folder.read()
@@ -189,7 +195,16 @@ def store_run(
         return
     if not error and not (staged / "results.json").exists():
         write_json(staged / "results.json", {})
-    about = {"notebook": name, "status": "failed" if error else "ok", "error": error, **key}
+    about = {
+        "notebook": notebook.name,
+        "status": "failed" if error else "ok",
+        "error": error,
+        **key,
+    }
+    if not error and not (staged / "index.html").exists():  # a notebook may write its own
+        from hydrolab.lab.run_page import write_run_page  # a reused run does not need it
+
+        write_run_page(staged, notebook, about)
     folder.publish(staged, about, stale=["failed.ipynb"] if earlier else [])
 
 
@@ -202,17 +217,19 @@ def run_notebook(
     timeout_s: float | None = None,
     progress: bool = False,
     stop: threading.Event | None = None,
+    figures: FigureOptions | None = None,
 ) -> Run:
     """Run a notebook into the folder ``out``, or reuse the same run if it is already there.
 
     Bad input raises ``InputError`` and writes nothing. Any other failure is returned in
     ``Run.error``; an earlier good run then stays, with the failed notebook beside it as
     ``failed.ipynb``. ``force`` runs again in any case, and accepts a folder that is not ours.
+    ``figures`` says how the figures are saved.
     """
     notebook = notebook if isinstance(notebook, Notebook) else find_notebook(notebook)
     given, out = notebook.check(parameters or {}), Path(out)
     folder = OutputFolder(out, "run")
-    key = fingerprint(notebook, given, out)
+    key = fingerprint(notebook, given, out, figures)
 
     def values(place: Path) -> dict[str, Any]:
         return given | ({"out": str(place)} if "out" in notebook.parameters else {})
@@ -224,11 +241,11 @@ def run_notebook(
         from hydrolab.lab import kernel  # slow to import, and a reused run does not need it
 
         source = kernel.read_notebook(notebook.path)
-        options = {"timeout_s": timeout_s, "stop": stop, "progress": progress}
+        options = {"timeout_s": timeout_s, "stop": stop, "progress": progress, "figures": figures}
         failure = execute_into(staged, source, values(staged), values(out), **options)
         message = failure.message.replace(str(staged), str(out)) if failure else ""
         if failure and failure.kind == InputError.__name__:
             raise InputError(message)
         error = f"{failure.kind}: {message}" if failure else ""
-        store_run(staged, folder, notebook.name, key, error)
+        store_run(staged, folder, notebook, key, error)
         return Run(out, error=error) if failure else read_run(out)

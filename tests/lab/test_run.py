@@ -36,6 +36,8 @@ def test_a_run_folder_and_text_that_stays_text(small, cli, tmp_path):
     saved = nbformat.read(Path(out, "notebook.ipynb"), as_version=4)
     nbformat.validate(saved)
     assert "hydrolab-partial" not in nbformat.writes(saved)
+    page = Path(out, "index.html").read_text(encoding="utf-8")
+    assert "does not say whether real records" in page and "open(&#39;ran&#39;" in page
 
 
 def test_reuse_follows_parameters_inputs_notebook_and_outputs(small):

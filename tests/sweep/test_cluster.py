@@ -82,6 +82,7 @@ def test_a_cluster_gets_its_files_loses_a_worker_and_gives_the_local_table(
     (folder,) = (tmp_path / "full/runs").iterdir()
     assert {each.name for each in folder.iterdir()} == {
         "notebook.ipynb",
+        "index.html",
         "results.json",
         "run.json",
     }

@@ -70,7 +70,7 @@ class Store:
         values = run.with_defaults(self._notebook, given)
         inputs = run.input_hashes(self._notebook, values, self.out, self._hash)
         hashes = {**self._sources, "inputs": inputs}
-        return {"parameters": values, "versions": run.versions(), "hashes": hashes}
+        return {"parameters": values, "versions": run.versions(), "hashes": hashes, "figures": None}
 
     @staticmethod
     def name(values: Mapping[str, Any]) -> str:
@@ -110,7 +110,7 @@ class Store:
                 for file, content in outcome.files.items():
                     (staged / file).parent.mkdir(parents=True, exist_ok=True)
                     (staged / file).write_bytes(content)
-                run.store_run(staged, case, self._notebook.name, key, record.error)
+                run.store_run(staged, case, self._notebook, key, record.error)
         elif not record.error:
             check = digest([key, vars(record)])
             saved = {**self.folder.head, **key, "record": vars(record), "check": check}

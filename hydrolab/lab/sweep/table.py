@@ -3,7 +3,6 @@
 import json
 import math
 from array import array
-from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
@@ -11,6 +10,7 @@ from typing import IO, TYPE_CHECKING, Any
 from hydrolab._files import write_csv
 from hydrolab.lab import run
 from hydrolab.lab.catalog import Notebook
+from hydrolab.lab.results import flatten
 from hydrolab.lab.sweep.design import Design
 from hydrolab.lab.sweep.store import Record, Store
 
@@ -19,17 +19,6 @@ if TYPE_CHECKING:
 
 _OWN = ("status", "error", "folder")
 _NOTICES = 20
-
-
-def flatten(values: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Nested results as ``name.key``, and lists as ``name.0``. NaN and infinity are missing."""
-    for key, value in values.items():
-        if isinstance(value, dict | list):
-            inner = value if isinstance(value, dict) else dict(enumerate(value))
-            yield from flatten(inner, f"{prefix}{key}.")
-        else:
-            missing = isinstance(value, float) and not math.isfinite(value)
-            yield f"{prefix}{key}", None if missing else value
 
 
 def parameter_column(name: str) -> str:

@@ -1,0 +1,37 @@
+"""A run's results as a flat list of names, and as text for a page."""
+
+import json
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+
+def flatten(values: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Nested results as ``name.key``, and lists as ``name.0``. NaN and infinity are missing."""
+    for key, value in values.items():
+        if isinstance(value, dict | list):
+            inner = value if isinstance(value, dict) else dict(enumerate(value))
+            yield from flatten(inner, f"{prefix}{key}.")
+        else:
+            missing = isinstance(value, float) and not math.isfinite(value)
+            yield f"{prefix}{key}", None if missing else value
+
+
+def leading(names: Iterable[str], main: Iterable[str]) -> list[str]:
+    """The flat ``names`` that belong to the ``main`` results, in the order of those."""
+    names = list(names)
+    found = [name for each in main for name in names if f"{name}.".startswith(f"{each}.")]
+    return list(dict.fromkeys(found))
+
+
+def shown(value: Any, *, exact: bool = False) -> str:
+    """A result rounded for reading, or with ``exact`` a parameter as it was given."""
+    from hydrolab.lab.pages import number
+
+    if value is None:
+        return "none"
+    if isinstance(value, str):
+        return value
+    if exact or type(value) not in (int, float):
+        return json.dumps(value, ensure_ascii=False).removesuffix(".0")
+    return number(value)

@@ -1,0 +1,149 @@
+"""A run's ``index.html``: one file with the notebook's text and all that the run found."""
+
+import base64
+import csv
+import json
+import mimetypes
+import re
+from collections.abc import Iterator, Mapping
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from markupsafe import Markup
+
+from hydrolab.lab.catalog import Notebook
+from hydrolab.lab.markup import markdown, safe_html
+from hydrolab.lab.pages import write_page
+from hydrolab.lab.results import flatten, leading, shown
+
+_FEW_RESULTS, _TABLE_ROWS = 12, 50
+_IMAGES = ("image/png", "image/jpeg", "image/svg+xml")
+
+#: One piece of the page. Its ``kind`` is text, code, printed, image, table or saved.
+Part = dict[str, Any]
+
+
+def data_address(content: bytes, media_type: str = "image/png") -> str:
+    """An image as an address that holds it, so that a page needs no other file."""
+    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
+
+
+def write_run_page(folder: Path, notebook: Notebook, record: Mapping[str, Any]) -> None:
+    """Write the page of the good run in ``folder``. ``record`` is what ``run.json`` will hold."""
+    about = _read_json(folder / "report.json")
+    results = dict(flatten(_read_json(folder / "results.json")))
+    cells = _read_json(folder / "notebook.ipynb").get("cells", [])
+    parts = [part for cell in cells for part in _parts(cell, notebook.path.parent)]
+    question = parts.pop(0)["html"] if parts and parts[0]["kind"] == "text" else ""
+    placed = {part.get("file") for part in parts}
+    parts += _not_shown(folder, about.get("figures", {}), placed)
+    first = leading(results, about.get("main", []))
+    if not first and len(results) <= _FEW_RESULTS:
+        first = list(results)
+    parameters = [_parameter(notebook, *each) for each in record["parameters"].items()]
+    write_page(
+        folder / "index.html",
+        "run.html",
+        notebook=notebook,
+        record=record,
+        basis=about.get("basis"),
+        question=Markup(re.sub(r"(?s)^<h1>.*?</h1>", "", question)),
+        parameters=parameters,
+        notices=about.get("notices", []),
+        first={name: shown(results[name]) for name in first},
+        results={name: shown(value) for name, value in results.items()},
+        parts=parts,
+    )
+
+
+def _read_json(path: Path) -> dict[str, Any]:
+    """A user's notebook may leave no such file, or write something else there."""
+    try:
+        content = json.loads(path.read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        return {}
+    return content if isinstance(content, dict) else {}
+
+
+def _parameter(notebook: Notebook, name: str, value: Any) -> dict[str, Any]:
+    declared = notebook.parameters[name]
+    default = json.loads(json.dumps(declared.default, default=repr))
+    texts = {"value": shown(value, exact=True), "default": shown(default, exact=True)}
+    return {"name": name, "help": declared.help, "changed": value != default, **texts}
+
+
+def _parts(cell: Mapping[str, Any], source_folder: Path) -> Iterator[Part]:
+    def embed(address: str) -> str | None:
+        if attached := cell.get("attachments", {}).get(address.removeprefix("attachment:")):
+            return _image(attached)
+        media_type, path = mimetypes.guess_type(address)[0], source_folder / address
+        if media_type in _IMAGES and path.is_file():
+            return data_address(path.read_bytes(), media_type)
+        return None
+
+    source = "".join(cell["source"])
+    if cell["cell_type"] == "markdown":
+        yield {"kind": "text", "html": markdown(source, html=True, embed=embed)}
+    elif cell["cell_type"] == "code" and source.strip():
+        yield {"kind": "code", "text": source}
+        printed = ""  # a cell's text arrives in pieces
+        for output in cell["outputs"]:
+            if output["output_type"] == "stream":
+                printed += "".join(output["text"])
+            elif "data" in output:
+                yield from _printed(printed)
+                yield from _displayed(output["data"], output["metadata"].get("hydrolab", {}))
+                printed = ""
+        yield from _printed(printed)
+
+
+def _printed(text: str) -> Iterator[Part]:
+    """As a terminal leaves it: with no colours, and only the last state of a progress bar."""
+    text = re.sub(r"(?m)\x1b\[[\d;]*[A-Za-z]|^.*\r(?!$)", "", text)
+    if text.strip():
+        yield {"kind": "printed", "text": text.strip("\n")}
+
+
+def _image(data: Mapping[str, Any]) -> str | None:
+    for media_type in _IMAGES:
+        if content := "".join(data.get(media_type, "")):
+            is_text = media_type == "image/svg+xml"
+            return data_address(
+                content.encode() if is_text else base64.b64decode(content), media_type
+            )
+    return None
+
+
+def _displayed(data: Mapping[str, Any], saved: Mapping[str, str]) -> Iterator[Part]:
+    """``saved`` has the ``file`` and ``caption`` of a figure or table that the report saved."""
+    if image := _image(data):
+        yield {"kind": "image", "address": image, **_named(**saved)}
+    elif "text/html" in data:
+        yield {"kind": "table", "html": safe_html("".join(data["text/html"])), **_named(**saved)}
+    elif text := data.get("text/markdown") or data.get("text/latex"):
+        yield {"kind": "text", "html": markdown("".join(text), html=True)}
+    else:
+        yield from _printed("".join(data.get("text/plain", "")))
+
+
+def _named(file: str = "", caption: str = "") -> Part:
+    return {"file": file, "anchor": Path(file).stem, "caption": caption}
+
+
+def _not_shown(folder: Path, figures: Mapping[str, Any], placed: set[Any]) -> Iterator[Part]:
+    """Figures and tables that the notebook saved without showing them."""
+    for figure in figures.values():
+        if figure["file"] not in placed and (folder / figure["file"]).is_file():
+            address = data_address((folder / figure["file"]).read_bytes())
+            yield {"kind": "image", "address": address, **_named(figure["file"], figure["title"])}
+    for path in sorted(folder.glob("tables/*.csv")):
+        if (file := f"tables/{path.name}") not in placed:
+            with path.open(encoding="utf-8", errors="replace", newline="") as lines:
+                rows = csv.reader(lines)
+                head = [list(map(_cell, row)) for row in islice(rows, _TABLE_ROWS + 1)]
+                yield {"kind": "saved", "rows": head, "more": sum(1 for _ in rows), **_named(file)}
+
+
+def _cell(text: str) -> str:
+    return shown(float(text)) if re.fullmatch(r"-?\d+\.\d+(e[+-]\d+)?", text) else text
