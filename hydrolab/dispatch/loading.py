@@ -81,7 +81,7 @@ def dispatch(
     >>> best.unit_mw.round(1)
     array([[ 0. , 59.6,  0. , 60.4]])
     >>> round(100 * best.mean_efficiency, 1)
-    86.0
+    86.7
     """
     duty = Duty.of(plant, setpoint_mw, head_m, status, base_mw, step_s).decided()
     return duty.schedule(*best_loading(duty))
