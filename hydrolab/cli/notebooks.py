@@ -1,4 +1,4 @@
-"""``list``, ``run`` and ``reproduce``."""
+"""``list`` and ``run``."""
 
 import json
 from collections.abc import Sequence
@@ -66,49 +66,4 @@ def run(
     return 0
 
 
-@click.command()
-@click.argument("papers", metavar="[PAPER]...", nargs=-1)
-@click.option(
-    "--item",
-    "items",
-    multiple=True,
-    metavar="LABEL",
-    help='Only this item, such as "Table 6.10". May be repeated.',
-)
-@click.option("--records", metavar="DIR", help="Real records to use in place of the stand-ins.")
-@options.jobs
-@options.out
-@options.force
-def reproduce(
-    papers: Sequence[str],
-    items: Sequence[str],
-    records: str | None,
-    jobs: int | None,
-    out: Path,
-    force: bool,
-) -> int:
-    """Rebuild the papers' figures and tables, and score every published number."""
-    from hydrolab.lab.pages import number
-    from hydrolab.lab.reproduce import reproduce
-    from hydrolab.lab.scorecard import totals
-
-    shown = options.on_terminal()
-    done = reproduce(
-        papers, out=out, items=items, records=records, jobs=jobs, force=force, progress=shown
-    )
-    failed = {name: run.error for name, run in done.runs.items() if run.error}
-    for name, error in failed.items():
-        click.echo(f"{name} failed. {error}", err=True)
-    for score in done.scores:
-        if score.fails and score.notebook not in failed:
-            compared = f"published {number(score.published)}, ours {number(score.reproduced)}"
-            why = score.note if score.verdict == "error" else compared
-            click.echo(f"{score.paper}, {score.item}, {score.quantity}: {why}", err=True)
-    groups = {s.paper: [t for t in done.scores if t.paper == s.paper] for s in done.scores}
-    for name, scores in (groups | {"Total": done.scores}).items():
-        click.echo(f"{name}: " + ", ".join(f"{n} {v}" for v, n in totals(scores).items()))
-    click.echo(f"Scorecard: {done.page.absolute()}")
-    return int(any(score.fails for score in done.scores))
-
-
-COMMANDS = (list_command, run, reproduce)
+COMMANDS = (list_command, run)

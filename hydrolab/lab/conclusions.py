@@ -115,6 +115,14 @@ def score_paper(ledger: Ledger, runs: Mapping[str, Run]) -> tuple[list[Score], l
     return list(scores.values()), findings
 
 
+def score_papers(
+    ledgers: Sequence[Ledger], runs: Mapping[str, Run]
+) -> tuple[list[Score], list[Finding]]:
+    """The scores and the conclusions of several papers, one paper after another."""
+    scored = [score_paper(ledger, runs) for ledger in ledgers]
+    return [s for scores, _ in scored for s in scores], [f for _, found in scored for f in found]
+
+
 def write_conclusions(findings: Iterable[Finding], out: Path) -> None:
     """``conclusions.json``."""
     write_json(out / "conclusions.json", [asdict(finding) for finding in findings])

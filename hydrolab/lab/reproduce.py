@@ -1,35 +1,47 @@
 """Run the notebooks that the ledgers cite, side by side, and write the scorecard."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from hydrolab._errors import InputError, unknown
-from hydrolab._files import write_json
-from hydrolab.lab import folders
+from hydrolab._folders import OutputFolder
 from hydrolab.lab.catalog import find_notebook
-from hydrolab.lab.conclusions import Finding, score_paper, write_conclusions
+from hydrolab.lab.conclusions import Finding, score_papers, write_conclusions
 from hydrolab.lab.ledger import Ledger, paper_names, read_ledger
-from hydrolab.lab.pages import write_index
 from hydrolab.lab.run import Run, run_notebook
 from hydrolab.lab.scorecard import Score, write_scorecard
+from hydrolab.lab.scorecard_page import write_index
 from hydrolab.lab.threads import side_by_side
+from hydrolab.lab.variation import CHANGES, Variation, changes_by_notebook, vary, write_changes
 
 __all__ = ["Reproduction", "reproduce"]
 
-FORMAT, FORMAT_VERSION = "hydrolab-reproduction", 1
-_MARKER = "reproduction.json"
+#: In a variation, the folder for the runs with the usual values.
+_USUAL = "usual"
 
 
 @dataclass(frozen=True)
 class Reproduction:
-    """The scorecard's rows, the run of each notebook by name, and the page that shows them."""
+    """The scorecard's rows, the run of each notebook by name, and the page that shows them.
+
+    ``conclusions`` has the papers' main conclusions with their status. With changed parameters,
+    ``variation`` says which of these and of the rows moved.
+    """
 
     scores: list[Score]
     runs: dict[str, Run]
     page: Path
     conclusions: list[Finding] = field(default_factory=list)
+    variation: Variation | None = None
+
+
+def require_records(records: str | Path | None) -> None:
+    """``--records`` is a folder, if it is given."""
+    if records is not None and not Path(records).is_dir():
+        raise InputError(f"--records must be a folder, and {records} is not one.")
 
 
 def _select(papers: Sequence[str], items: Sequence[str]) -> list[Ledger]:
@@ -40,11 +52,14 @@ def _select(papers: Sequence[str], items: Sequence[str]) -> list[Ledger]:
     wanted = {" ".join(item.split()).casefold(): item for item in items}
     for label in wanted.keys() - known:
         raise unknown("item", wanted[label], known.values())
-    return [
-        replace(ledger, claims=claims, conclusions=())
-        for ledger in ledgers
-        if (claims := tuple(claim for claim in ledger.claims if claim.item.casefold() in wanted))
-    ]
+    selected = []
+    for ledger in ledgers:
+        claims = tuple(claim for claim in ledger.claims if claim.item.casefold() in wanted)
+        ids = {claim.id for claim in claims}
+        conclusions = tuple(each for each in ledger.conclusions if ids.issuperset(each.claims))
+        if claims:
+            selected.append(replace(ledger, claims=claims, conclusions=conclusions))
+    return selected
 
 
 def reproduce(
@@ -53,38 +68,47 @@ def reproduce(
     out: str | Path,
     items: Sequence[str] = (),
     records: str | Path | None = None,
+    parameters: Mapping[str, Any] | None = None,
     jobs: int | None = None,
     force: bool = False,
     progress: bool = False,
 ) -> Reproduction:
     """Reproduce the named papers (all by default), or only ``items`` such as ``"Table 6.10"``.
 
-    ``records`` goes to each notebook that has a parameter of that name. A notebook that fails
-    costs its own claims only: they get the verdict ``error``.
+    ``records`` and each of ``parameters`` go to every notebook that has a parameter of that name.
+    With ``parameters`` those notebooks also run with their usual values, for comparison. A
+    notebook that fails costs its own claims only: they get the verdict ``error``.
     """
     out, ledgers = Path(out), _select(papers, items)
-    folders.require_records(records)
-    ours = folders.read_marker(out, _MARKER, FORMAT, FORMAT_VERSION) is not None
-    folders.require_usable(out, ours=ours, force=force)
-    write_json(out / _MARKER, {"format": FORMAT, "format_version": FORMAT_VERSION})
+    require_records(records)
+    names = [f"{ledger.name}/{name}" for ledger in ledgers for name in ledger.notebooks]
+    changes = changes_by_notebook(names, parameters) if parameters else {}
     stop = threading.Event()
 
-    def run(name: str) -> Run:
+    def run(place: str) -> Run:
         try:
-            notebook = find_notebook(name)
+            notebook = find_notebook(place.removeprefix(f"{_USUAL}/"))
             given = {"records": records} if records and "records" in notebook.parameters else {}
-            return run_notebook(notebook, given, out=out / name, force=force, stop=stop)
+            given |= changes.get(place, {})
+            return run_notebook(notebook, given, out=out / place, force=force, stop=stop)
         except InputError as error:
-            return Run(out / name, error=str(error))
+            return Run(out / place, error=str(error))
 
-    cited = [f"{each.name}/{name}" for each in ledgers for name in each.notebooks]
-    runs = side_by_side(run, cited, stop, jobs, "notebook" if progress else None)
-    scored = [score_paper(ledger, runs) for ledger in ledgers]
-    scores = [score for own, _ in scored for score in own]
-    findings = [finding for _, own in scored for finding in own]
-    with folders.staging(out) as staged:
+    folder = OutputFolder(out, "reproduction")
+    with folder.writing(force=force) as staged:
+        folder.mark()
+        places = [*names, *(f"{_USUAL}/{name}" for name in changes)]
+        finished = side_by_side(run, places, stop, jobs, "notebook" if progress else None)
+        runs = {name: finished[name] for name in names}
+        scores, findings = score_papers(ledgers, runs)
+        variation = None
+        if parameters:
+            usual = runs | {name: finished[f"{_USUAL}/{name}"] for name in changes}
+            before = score_papers(ledgers, usual)
+            scores, findings, variation = vary(parameters, (scores, findings), before)
+            write_changes(variation, staged)
         write_scorecard(scores, staged)
         write_conclusions(findings, staged)
-        write_index(staged, ledgers, scores, runs)
-        folders.publish(staged, out)
-    return Reproduction(scores, runs, out / "index.html", findings)
+        write_index(staged, ledgers, scores, findings, runs, variation)
+        folder.publish(staged, stale=[CHANGES])
+    return Reproduction(scores, runs, out / "index.html", findings, variation)

@@ -10,12 +10,10 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from hydrolab._errors import InputError
-from hydrolab._files import write_json
-from hydrolab.lab import folders
+from hydrolab._folders import OutputFolder
 from hydrolab.lab.book.runs import KEPT, Shown, collect, select
+from hydrolab.lab.reproduce import require_records
 
-FORMAT, FORMAT_VERSION = "hydrolab-book", 1
-_MARKER = "book.json"
 _NEEDED = ("math_core", "myst_nb", "nbgrader", "sphinx_book_theme", "ziamath")
 
 
@@ -54,21 +52,15 @@ def build_book(
     out, chosen = Path(out), select(names)
     if missing := [module for module in _NEEDED if not find_spec(module)]:
         raise InputError(f"The book needs {', '.join(missing)}: pip install 'hydrolab[book]'")
-    folders.require_records(records)
+    require_records(records)
     others = _runs_in(Path(reuse)) if reuse is not None else None
-    earlier = folders.read_marker(out, _MARKER, FORMAT, FORMAT_VERSION)
-    folders.require_usable(out, ours=earlier is not None, force=force)
-    head = {"format": FORMAT, "format_version": FORMAT_VERSION}
-    if earlier is None:  # so that an interrupted build can go on from its finished runs
-        write_json(out / _MARKER, head | {"files": []})
-
-    shown = collect(chosen, out / KEPT, others, records, jobs, force=force, progress=progress)
-    with folders.staging(out) as staged:
-        site = staged / "site"
-        warnings = _render(shown, staged / "source", site, progress)
-        write_json(site / _MARKER, head | {"files": list(folders.files_under(site))})
-        stale = [*(earlier or {}).get("files", ()), _MARKER]
-        folders.publish(site, out, stale=stale, marker=_MARKER)
+    folder = OutputFolder(out, "book")
+    with folder.writing(force=force) as staged:
+        if not folder.read():  # so that an interrupted build can go on from its finished runs
+            folder.mark(files={})
+        shown = collect(chosen, out / KEPT, others, records, jobs, force=force, progress=progress)
+        warnings = _render(shown, staged / "source", staged / "site", progress)
+        folder.publish(staged / "site", {})
 
     def having(*states: str) -> list[str]:
         return [name for name, each in shown.items() if each.state in states]
@@ -79,7 +71,7 @@ def build_book(
 
 
 def _runs_in(folder: Path) -> Path:
-    runs = folder / KEPT if (folder / _MARKER).is_file() else folder
+    runs = folder / KEPT if OutputFolder(folder, "book").read() else folder
     if not any(runs.glob("*/*/run.json")):
         raise InputError(
             f"{folder} has no runs to reuse: give the --out folder of reproduce or of book."

@@ -18,11 +18,10 @@ from sphinx.util.typing import stringify_annotation
 
 from hydrolab import __version__
 from hydrolab._checks import FloatArray
-from hydrolab.lab.book.reference import as_rst
 
 project = html_title = "hydrolab"
 release = __version__
-extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.viewcode"]
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx.ext.viewcode"]
 smartquotes = False  # it would turn --out into a dash
 highlight_language = "none"
 
@@ -33,6 +32,11 @@ myst_dmath_double_inline = True
 myst_dmath_allow_labels = False
 myst_fence_as_directive = ["math"]
 myst_heading_anchors = 4
+
+napoleon_google_docstring = False
+napoleon_use_ivar = True
+napoleon_use_rtype = False
+default_role = "literal"
 
 add_module_names = False
 autodoc_default_options = {
@@ -56,9 +60,9 @@ html_theme_options = {
     "footer_content_items": [],
     "search_bar_text": "Search the book",
 }
-html_static_path = ["static"]
-html_css_files = ["book.css"]
-html_js_files = ["download.js"]
+html_static_path = ["static", "../templates/scores.css", "../templates/scores.js"]
+html_css_files = ["scores.css", "book.css"]
+html_js_files = ["download.js", "scores.js"]
 html_favicon = "static/icon.svg"
 html_math_renderer = "mathml"
 html_copy_source = html_use_index = html_domain_indices = False
@@ -88,7 +92,6 @@ def _copy_font(app: Sphinx, error: Exception | None) -> None:
 
 def _docstring(app: Sphinx, what: str, name: str, obj: Any, options: Any, lines: list[str]) -> None:
     """List a module's constants here, since autodoc passes over those that it imported."""
-    lines[:] = as_rst(lines)
     for each in obj.__all__ if what == "module" else ():
         if not callable(value := getattr(obj, each)):
             lines += ["", f".. py:data:: {each}", f"   :type: {type(value).__name__}"]

@@ -6,16 +6,17 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hydrolab import _paths
-from hydrolab._files import write_text
-from hydrolab.lab import folders
+from hydrolab._files import files_under, write_text
 from hydrolab.lab.book import reference
-from hydrolab.lab.book.markup import PLAIN_DOLLARS, literal, relink, render, title_of, toctree
+from hydrolab.lab.book.equations import equation_table
+from hydrolab.lab.book.markup import PLAIN_DOLLARS, literal, relink, render, toctree
 from hydrolab.lab.book.notebook_pages import Picture, write_assignment, write_notebook
 from hydrolab.lab.book.runs import Shown
 from hydrolab.lab.catalog import Notebook, list_notebooks
-from hydrolab.lab.ledger import Ledger, paper_names, read_ledger
-from hydrolab.lab.pages import by_item
-from hydrolab.lab.scorecard import VERDICTS, Score, judge, totals, write_scorecard
+from hydrolab.lab.conclusions import score_paper, write_conclusions
+from hydrolab.lab.ledger import paper_names, read_ledger
+from hydrolab.lab.scorecard import write_scorecard
+from hydrolab.lab.scorecard_page import MEANINGS, Paper, arrange, counted
 
 #: The manual starts with these. Any other page follows by name.
 _MANUAL = (
@@ -33,18 +34,16 @@ _GALLERY_SIZE = 6
 
 @dataclass(frozen=True)
 class Chapter:
-    """A paper. ``unscored`` counts the claims whose notebook has no run."""
+    """A paper with its scores, its notebooks in reading order, and their figures."""
 
-    ledger: Ledger
-    heading: str
+    paper: Paper
     notebooks: list[str]
-    scores: list[Score]
-    unscored: int
     pictures: list[Picture]
 
     @property
-    def totals(self) -> dict[str, int]:
-        return totals(self.scores)
+    def unscored(self) -> int:
+        """How many claims are left out because their notebook has no run."""
+        return len(self.paper.ledger.claims) - len(self.paper.scores)
 
     @property
     def highlights(self) -> list[Picture]:
@@ -52,26 +51,24 @@ class Chapter:
         count = min(_GALLERY_SIZE, len(self.pictures))
         return [self.pictures[index * len(self.pictures) // count] for index in range(count)]
 
-    @property
-    def computed(self) -> dict[str, list[Score]]:
-        return by_item(self.scores)
-
 
 def write_sources(shown: dict[str, Shown], source: Path, site: Path) -> None:
     """Write Sphinx's input into ``source``, and the files that pages link to into ``site``."""
     for top, folder in (("docs", _paths.DOCS), ("papers", _paths.PAPERS)):
-        for name, file in folders.files_under(folder).items():
+        for name, file in files_under(folder).items():
             if file.suffix in (".svg", ".png", ".jpg"):
                 (source / top / name).parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(file, source / top / name)
     pictures = {name: write_notebook(each, source, site) for name, each in shown.items()}
     chapters = [_chapter(paper, shown, pictures, source) for paper in paper_names()]
-    scores = [score for chapter in chapters for score in chapter.scores]
+    papers = [chapter.paper for chapter in chapters]
+    scores = [score for paper in papers for score in paper.scores]
     write_scorecard(scores, site / "notebooks")  # where its paths to figures start
+    write_conclusions([found for paper in papers for found in paper.findings], site / "notebooks")
 
     docs = {
         f"docs/{name.removesuffix('.md')}": file.read_text(encoding="utf-8-sig")
-        for name, file in folders.files_under(_paths.DOCS).items()
+        for name, file in files_under(_paths.DOCS).items()
         if file.suffix == ".md"
     }
     notebooks = list_notebooks()
@@ -83,14 +80,14 @@ def write_sources(shown: dict[str, Shown], source: Path, site: Path) -> None:
     placed = {name for chapter in chapters for name in chapter.notebooks}
     loose = [name for name in shown if name not in placed and not name.startswith("studies/")]
 
-    gallery = {chapter.heading: chapter.pictures for chapter in chapters}
+    gallery = {chapter.paper.heading: chapter.pictures for chapter in chapters}
     rest = [name for name in shown if name not in placed]
     gallery["Studies"] = [picture for name in rest for picture in pictures[name].values()]
     write_text(source / "gallery.md", PLAIN_DOLLARS + render("gallery.md", gallery=gallery))
     outdated = sum(each.state == "outdated" for each in shown.values())
-    context = {"totals": totals(scores), "verdicts": VERDICTS, "outdated": outdated}
+    context = {"papers": papers, "counts": counted(scores), "outdated": outdated, **MEANINGS}
     parts = {
-        "Papers": [*(f"{c.heading} <papers/{c.ledger.name}/README>" for c in chapters), "gallery"],
+        "Papers": [*(f"{p.heading} <papers/{p.ledger.name}/README>" for p in papers), "gallery"],
         "Use the methods": ["studies", "assignments", *(f"notebooks/{name}" for name in loose)],
         "Manual": [*first, *(page for page in docs if page not in first)],
         "Reference": [reference.write_reference(source)],
@@ -107,7 +104,7 @@ def _write(source: Path, page: str, text: str) -> None:
 def _chapter(
     paper: str, shown: dict[str, Shown], pictures: dict[str, dict[str, Picture]], source: Path
 ) -> Chapter:
-    """The paper's README with its diagrams, then its scorecard and its notebooks."""
+    """The paper's conclusions, its README with its diagrams, and then its other pages."""
     ledger = read_ledger(paper)
     text = (_paths.PAPERS / paper / "README.md").read_text(encoding="utf-8-sig")
     stems = [name.partition("/")[2] for name in shown if name.startswith(f"{paper}/")]
@@ -120,24 +117,17 @@ def _chapter(
     text = re.sub(r"(?m)^\|[^|\[\n]*", lambda cell: re.sub(r"`(\w+)`", link, cell[0]), text)
     stems.sort(key=lambda stem: (text.find(f"/{stem}.ipynb") + 1) or len(text))
     names = [f"{paper}/{stem}" for stem in stems]
-    runs = {stem: shown[f"{paper}/{stem}"].run for stem in stems}
-    claims = [claim for claim in ledger.claims if not claim.source or runs.get(claim.source)]
-    chapter = Chapter(
-        ledger,
-        heading=title_of(text).partition(":")[0] or paper,
-        notebooks=names,
-        scores=[judge(paper, claim, runs.get(claim.source)) for claim in claims],
-        unscored=len(ledger.claims) - len(claims),
-        pictures=[picture for name in names for picture in pictures[name].values()],
-    )
-    by_file = {f"{picture.stem}.png": picture for picture in chapter.pictures}
-    scorecard = render("scorecard.md", chapter=chapter, pictures=by_file, verdicts=VERDICTS)
+    runs = {name: run for name in names if (run := shown[name].run)}
+    scored = arrange(ledger, *score_paper(ledger, runs), runs)
+    chapter = Chapter(scored, names, [each for name in names for each in pictures[name].values()])
+    context = {"chapter": chapter, "paper": scored, "counts": counted(scored.scores), **MEANINGS}
+    scorecard = render("scorecard.md", **context)
     write_text(source / f"papers/{paper}/scorecard.md", PLAIN_DOLLARS + scorecard)
 
     opening, *sections = re.split(r"(?m)^(?=## )", text)
     pages = ["Scorecard <scorecard>", *(f"/notebooks/{name}" for name in names)]
-    parts = [opening, render("tally.html", chapter=chapter), *sections[:1], _diagrams(paper)]
-    parts += [*sections[1:], "## In this chapter", toctree(pages)]
+    parts = [opening, render("conclusions.md", **context), *sections[:1], _diagrams(paper)]
+    parts += [*sections[1:], equation_table(scored.heading), "## In this chapter", toctree(pages)]
     _write(source, f"papers/{paper}/README", "\n".join(parts))
     return chapter
 

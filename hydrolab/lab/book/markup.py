@@ -26,15 +26,23 @@ def literal(text: str) -> str:
     return re.sub(r"([\\`*_\[\]<>&$|#])", r"\\\1", " ".join(text.split()))
 
 
-def slug(text: str) -> str:
-    """A name for an anchor or a style."""
-    return re.sub(r"[^a-z0-9]+", "-", text.lower()).strip("-")
+def from_rst(summary: str) -> str:
+    """A docstring's first sentence, with its code and maths in MyST's form."""
+    text = ""
+    for index, piece in enumerate(re.split(r"((?::\w+:|`)`.+?`+)", summary)):
+        if index % 2 == 0:
+            text += literal(f"x{piece}x")[1:-1]
+        else:
+            role = "{math}" if piece.startswith(":math:") else ""
+            content = piece[piece.index("`") :].strip("`~").replace("|", r"\|")
+            text += f"{role}`{content}`"
+    return text
 
 
 @cache
 def _environment() -> Environment:
     environment = templates("hydrolab.lab.book")
-    environment.filters.update(literal=literal, slug=slug)
+    environment.filters.update(literal=literal)
     environment.finalize = _one_line
     return environment
 
@@ -53,12 +61,6 @@ def toctree(entries: Sequence[str], caption: str = "", *, hidden: bool = False) 
     """A list of pages that also places them in the sidebar."""
     options = [":titlesonly:", *[":hidden:"] * hidden, *[f":caption: {caption}"] * bool(caption)]
     return "\n".join(["", "```{toctree}", *options, "", *entries, "```", ""]) if entries else ""
-
-
-def title_of(text: str) -> str:
-    """The first heading."""
-    heading = re.search(r"(?m)^# +(.+)$", text)
-    return heading[1].strip() if heading else ""
 
 
 def relink(text: str, page: str, source: Path) -> str:

@@ -12,10 +12,11 @@ from nbformat import NotebookNode
 from PIL import Image
 
 from hydrolab._files import write_text
-from hydrolab.lab.book.markup import relink, render, slug
+from hydrolab.lab.book.markup import relink, render
 from hydrolab.lab.book.runs import Shown
 from hydrolab.lab.classroom.handout import student_version
 from hydrolab.lab.kernel import read_notebook
+from hydrolab.lab.ledger import slug
 from hydrolab.lab.run import Run
 
 _THUMBNAIL_PX = 520

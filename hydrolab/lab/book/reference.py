@@ -2,12 +2,11 @@
 
 import ast
 import re
-from itertools import groupby
 from pathlib import Path
 
 from hydrolab import _paths
 from hydrolab._files import write_text
-from hydrolab.lab.book.markup import PLAIN_DOLLARS, literal, toctree
+from hydrolab.lab.book.markup import PLAIN_DOLLARS, from_rst, literal, toctree
 
 _GROUPS = {
     "datasets": "The papers' systems and stand-ins",
@@ -43,41 +42,10 @@ def write_reference(source: Path) -> str:
     for title, names in groups.items():
         lines += ["", f"## {title}", "", "| Module | What it holds |", "| --- | --- |"]
         for name in names:
-            pieces = modules[name].split("``")
-            summary = "`".join(
-                p if i % 2 else literal(f"x{p}x")[1:-1] for i, p in enumerate(pieces)
-            )
-            lines.append(f"| [{literal(name)}]({name}.rst) | {summary} |")
+            lines.append(f"| [{literal(name)}]({name}.rst) | {from_rst(modules[name])} |")
     order = [name for names in groups.values() for name in names]
     lines.append(
         toctree([f"{name.partition('.')[2] or name} <{name}>" for name in order], hidden=True)
     )
     write_text(source / "api/index.md", PLAIN_DOLLARS + "\n".join(lines))
     return "api/index"
-
-
-def as_rst(lines: list[str]) -> list[str]:
-    """A docstring of ours, which is plain text with ``code`` and indented displays.
-
-    The bars and stars of its equations would otherwise be read as markup.
-    """
-    result: list[str] = []
-    displayed = False
-    for is_blank, group in groupby(lines, key=lambda line: not line.strip()):
-        block = list(group)
-        if is_blank:
-            result += block
-        elif any(line.startswith(" ") for line in block) and not block[0].startswith("- "):
-            result += [] if displayed else ["", "::", ""]
-            result += [f"    {line}" for line in block]
-            displayed = True
-        else:
-            pieces = re.split(
-                r"(?s)(``.+?``)",
-                "\n".join(block).removesuffix("::") + ":" * block[-1].endswith("::"),
-            )
-            pieces[::2] = [re.sub(r"([\\|*`_])", r"\\\1", piece) for piece in pieces[::2]]
-            pieces[1::2] = [rf"\ {piece}\ " for piece in pieces[1::2]]
-            result += "".join(pieces).split("\n")
-            displayed = False
-    return result

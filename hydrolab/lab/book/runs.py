@@ -8,11 +8,10 @@ from pathlib import Path
 from typing import Any, Literal
 
 from hydrolab._errors import InputError, unknown
-from hydrolab.lab import folders
+from hydrolab._files import files_under
+from hydrolab._folders import OutputFolder
 from hydrolab.lab.catalog import Notebook, list_notebooks, notebook_names
 from hydrolab.lab.run import (
-    FORMAT,
-    FORMAT_VERSION,
     Run,
     fingerprint,
     is_reusable,
@@ -51,7 +50,7 @@ def select(names: Sequence[str] | None) -> set[str]:
 
 
 def _record(folder: Path) -> dict[str, Any]:
-    return folders.read_marker(folder, "run.json", FORMAT, FORMAT_VERSION) or {}
+    return OutputFolder(folder, "run").read()
 
 
 def _is_current(folder: Path, notebook: Notebook, given: dict[str, Any]) -> bool:
@@ -64,9 +63,10 @@ def _is_current(folder: Path, notebook: Notebook, given: dict[str, Any]) -> bool
 
 
 def _copy(folder: Path, own: Path) -> None:
-    with folders.staging(own) as staged:
+    copy = OutputFolder(own, "run")
+    with copy.writing(force=True) as staged:
         shutil.copytree(folder, staged, dirs_exist_ok=True)
-        folders.publish(staged, own, stale=folders.files_under(own))
+        copy.publish(staged, stale=files_under(own))
 
 
 def collect(
