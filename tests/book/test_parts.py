@@ -4,15 +4,14 @@ import json
 import shutil
 
 import pytest
-from docutils.core import publish_doctree
 from nbformat.v4 import new_markdown_cell, new_notebook, writes
 
 from hydrolab import InputError, _paths
 from hydrolab._files import write_json, write_text
 from hydrolab.lab import run
 from hydrolab.lab.book import build, build_book, runs
+from hydrolab.lab.book.equations import cited
 from hydrolab.lab.book.markup import PLAIN_DOLLARS, relink, render, toctree
-from hydrolab.lab.book.reference import as_rst
 from hydrolab.lab.catalog import find_notebook
 
 
@@ -41,20 +40,24 @@ def test_links_to_data_to_the_checkout_and_in_code(tmp_path):
     assert (tmp_path / "data/malik1991/table_6_1.csv").is_file()
 
 
-def test_a_docstrings_signs_are_not_markup():
-    lines = [
-        "The sum n |dP| * x_ of ``a_b``s is::",
-        "",
-        "    y = |x|",
-        "",
-        "    z = *y",
-        "",
-        "End.",
-    ]
-    tree = publish_doctree("\n".join(as_rst(lines)), settings_overrides={"halt_level": 2})
-    assert [part.tagname for part in tree] == ["paragraph", "literal_block", "paragraph"]
-    assert tree[0].astext() == "The sum n |dP| * x_ of a_bs is:"
-    assert tree[1].astext() == "y = |x|\n\nz = *y"
+@pytest.mark.parametrize(
+    ("references", "places"),
+    [
+        ("Brosig (2013), eq. 24.", ["Brosig 2013 eq 24"]),
+        (
+            "Malik (1991), section 4, eqs. 4.2 to\n4.5 and B.1.",
+            ["Malik 1991 eq 4.2 to 4.5", "Malik 1991 eq B.1"],
+        ),
+        ("Bechtel and Fabbri (2014), section 2.", ["Bechtel and Fabbri 2014 section 2"]),
+        (
+            "Hamann (2015), eq. 2-3a. Malik (1991), eq. 1.",
+            ["Hamann 2015 eq 2-3a", "Malik 1991 eq 1"],
+        ),
+    ],
+)
+def test_a_docstring_cites_equations_in_its_references_only(references, places):
+    text = f"Sum.\n\nNot Brosig (2013), eq. 9.\n\nReferences\n---\n{references}\n\nExamples\n---\neq. 7"
+    assert [f"{c.paper} {c.kind} {c.numbers}" for c in cited("f", text)] == places
 
 
 def test_dollars_and_equations_and_what_sphinx_warns_of(tmp_path):

@@ -131,10 +131,11 @@ def test_the_scorecard_has_the_runs_numbers_and_owns_up_to_the_rest(site):
     assert "5,392,910" in table  # Malik's total cost of case C
 
     front = article(site, "index")
-    counts = {row.td.text: int(row.b.text) for row in front.select(".totals tr")[1:]}
-    assert counts["reproduced"] == sum(row["verdict"] == "reproduced" for row in rows) > 50
-    assert sum(counts.values()) == sum(len(read_ledger(paper).claims) for paper in paper_names())
-    assert f"behind {counts['not run']} claims were not run" in front.text
+    assert sum(int(each.text) for each in front.select(".totals .n b")) == len(rows)
+    unscored = sum(len(read_ledger(paper).claims) for paper in paper_names()) - len(rows)
+    assert f"behind {unscored} claims were not run" in front.text
+    found = json.loads((site / "notebooks/conclusions.json").read_text(encoding="utf-8"))
+    assert [each["id"] for each in front.select(".conclusions > li")] == [f["id"] for f in found]
     assert "was not run" in article(site, "notebooks/malik1991/monte_carlo").text
     assert not article(site, f"notebooks/{LIGHT}").select(".caveat")
 
@@ -151,6 +152,8 @@ def test_the_gallery_leads_to_a_figure_and_its_data(site):
 def test_money_is_not_maths(site):
     chapter = article(site, "papers/malik1991/README")
     readme = (_paths.PAPERS / "malik1991/README.md").read_text(encoding="utf-8")
+    for generated in ("which-conclusions-hold", "from-equation-to-function"):
+        chapter.find(id=generated).decompose()
     assert not chapter("math")
     assert re.findall(r"\$[\d,]+", chapter.text) == re.findall(r"\$[\d,]+", readme) != []
 
@@ -175,6 +178,23 @@ def test_the_reference_has_every_public_name(site):
         text = (site / f"api/{module}.html").read_text(encoding="utf-8")
         for name in importlib.import_module(module).__all__:
             assert f'id="{module}.{name}"' in text, f"{module}.{name}"
+
+
+def test_the_reference_renders_equations_and_no_raw_markup(site):
+    assert article(site, "api/hydrolab.wind").select("math[display=block] mfrac")
+    for module in public_modules():
+        page = article(site, f"api/{module}")
+        for code in page.select("pre, math"):
+            code.decompose()
+        assert not re.findall(r".{0,30}(?:`|:math:|-----).{0,30}", page.text), module
+
+
+def test_each_chapter_leads_from_equation_to_function(site):
+    for paper in paper_names():
+        table = article(site, f"papers/{paper}/README").find(id="from-equation-to-function")
+        assert all(row.a for row in table.select("tbody tr")), paper
+    brosig = article(site, "papers/brosig2013/README").find(id="from-equation-to-function")
+    assert brosig.select_one("tbody a")["href"].endswith("#hydrolab.wind.change_correlation")
 
 
 def test_nothing_published_names_this_machine(site):
