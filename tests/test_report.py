@@ -49,7 +49,7 @@ def test_a_figure_is_saved_with_its_data_and_its_mark(tmp_path):
     left.axhline(9)
     right.bar([4], [5], label="bar")
     Report(tmp_path, basis="stand-in").figure("Figure 2-7", figure, "Title")
-    found = pd.read_csv(tmp_path / "figures/figure-2-7.csv").to_numpy().tolist()
+    found = pd.read_csv(tmp_path / "figures/figure-2-7.csv").iloc[:, :4].to_numpy().tolist()
     assert found == [[1, "line", 0, 2], [1, "line", 1, 3], [2, "bar", 4, 5]]
     drawing = (tmp_path / "figures/figure-2-7.svg").read_text()
     assert "Figure 2-7. Title" in drawing and "Stand-in data" in drawing

@@ -56,7 +56,7 @@ def test_links_to_data_to_the_checkout_and_in_code(tmp_path):
     ],
 )
 def test_a_docstring_cites_equations_in_its_references_only(references, places):
-    text = f"Sum.\n\nNot Brosig (2013), eq. 9.\n\nReferences\n---\n{references}\n\nExamples\n---\neq. 7"
+    text = f"Brosig (2013), eq. 9.\n\nReferences\n---\n{references}\n\nExamples\n---\neq. 7"
     assert [f"{c.paper} {c.kind} {c.numbers}" for c in cited("f", text)] == places
 
 
