@@ -1,6 +1,7 @@
 """Rules that hold for every module, notebook and ledger."""
 
 import ast
+import importlib
 import subprocess
 import sys
 
@@ -39,6 +40,36 @@ def test_imports_run_one_way():
         elif part not in ("cli", "__main__"):
             assert not ours & {"cli", "lab", "_paths", "_files", *EDGE}, path
             assert not {name[0] for name in imported} & {"matplotlib", "IPython"}, path
+
+
+def _package(module):
+    """``hydrolab.ppc`` for that package and all below it. ``cli`` is the face of ``lab``."""
+    return ".".join(module.split(".")[:2]).replace("hydrolab.cli", "hydrolab.lab")
+
+
+def test_a_package_uses_another_only_through_its_public_names():
+    """The shared helpers at the top, such as ``hydrolab._checks``, are there for all to use."""
+    private = []
+    for path in (*_paths.PACKAGE.rglob("*.py"), *_paths.NOTEBOOKS.glob("*/*.py")):
+        inside = path.is_relative_to(_paths.PACKAGE)
+        own = ".".join(path.relative_to(_paths.CONTENT).with_suffix("").parts)
+        for name in _imports(path):
+            module, _, last = name.rpartition(".")
+            if not name.startswith("hydrolab.") or _package(name) == _package(own):
+                continue
+            if inside and name.startswith("hydrolab._"):
+                continue
+            public = getattr(importlib.import_module(module), "__all__", ())
+            if "._" in name or not (last in public or _is_public_module(name)):
+                private.append(f"{own} imports {name}")
+    assert private == []
+
+
+def _is_public_module(name):
+    try:
+        return hasattr(importlib.import_module(name), "__all__")
+    except ImportError:
+        return False
 
 
 def test_the_package_and_its_command_load_nothing_heavy():
