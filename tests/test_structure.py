@@ -62,7 +62,7 @@ def test_a_package_uses_another_only_through_its_public_names():
             public = getattr(importlib.import_module(module), "__all__", ())
             if "._" in name or not (last in public or _is_public_module(name)):
                 private.append(f"{own} imports {name}")
-    assert private == []
+    assert not private, "\n".join(private)
 
 
 def _is_public_module(name):
