@@ -108,20 +108,19 @@ poor_mttr_h = poor_outage_rate / (1 - poor_outage_rate) / failures_per_h
 poor = replace(unit, forced_outage_rate=poor_outage_rate, mttr_h=poor_mttr_h)
 
 
-def compare(first, second):
-    costs = [first.as_printed, second.as_printed]
-    benefit = [absent.as_printed - each for each in costs]
+def compare(first, second, total="as_printed"):
+    costs = [first[total], second[total]]
+    benefit = [absent[total] - each for each in costs]
     names = ["first_cost", "second_cost", "first_benefit", "second_benefit", "gap", "gap_pct"]
     return pd.Series(
         [*costs, *benefit, costs[1] - costs[0], 100 * (1 - benefit[1] / benefit[0])], names
     )
 
 
-overestimates = {
-    "reliable": compare(raw, equivalent),
-    "poor": compare(cost(poor, equivalent_energy=False), cost(poor)),
-}
-report.values(**overestimates, show=False)
+pairs = {"reliable": (raw, equivalent), "poor": (cost(poor, equivalent_energy=False), cost(poor))}
+overestimates = {name: compare(*pair) for name, pair in pairs.items()}
+with_every_start = {name: compare(*pair, "total_cost").gap_pct for name, pair in pairs.items()}
+report.values(**overestimates, gap_pct_with_every_start=with_every_start, show=False)
 report.table(
     "raw-against-equivalent", pd.DataFrame(overestimates).rename_axis("raw first"), digits=3
 )

@@ -153,6 +153,17 @@ report.values(**gains, show=False)
 report.table("benefits", pd.DataFrame(gains).rename_axis("benefit"), digits=3)
 
 # %% [markdown]
+# The shares should not hang on the numerical habits of the 1991 program. Here they are without them.
+
+# %%
+sound = {}
+for name, fleet, price_per_mwh in (("epri", epri, 100), ("rts", rts, 60)):
+    others = fleet.thermal + fleet.assigned
+    pair = [ppc.production_cost(units, fleet.load) for units in (others, others + fleet.storage)]
+    sound[name] = benefits(*pair, price_per_mwh)["pct_of_levelling"]
+report.values(sound_pct_of_levelling=sound, digits=3)
+
+# %% [markdown]
 # The text also quotes totals of the input tables, which check our typing of them.
 
 # %%
