@@ -1,6 +1,18 @@
-"""Probabilistic production costing with start-ups and pumped storage (Malik 1991).
+r"""Probabilistic production costing with start-ups and pumped storage (Malik 1991).
 
-Describe the system with the three kinds of unit and a ``Load``, then call ``production_cost``.
+How much will each unit generate, how often will it start, and how much load will be lost, when
+any unit may fail? The method answers without simulating. It reduces the load to two curves:
+
+- the duration curve :math:`F(x)`, the share of time in which the load exceeds :math:`x` MW;
+- the frequency curve :math:`f(x)`, how often per hour the load rises through :math:`x`.
+
+Units are loaded in order of cost. Each one takes its slice of the curves, and its outages are
+convolved into the curves that the next one sees. Throughout, :math:`C` is a unit's capacity (MW),
+:math:`p` its availability, :math:`q` its forced outage rate, :math:`\mu` its repair rate (1/h),
+:math:`\eta` a store's round-trip efficiency and :math:`T` the length of the period (h).
+
+Describe the system with the three kinds of unit and a :class:`Load`, then call
+:func:`production_cost`. :func:`simulate` checks it hour by hour.
 """
 
 from hydrolab.ppc.conventions import Conventions
@@ -12,7 +24,7 @@ from hydrolab.ppc.montecarlo import SampleMean, Simulation, simulate
 from hydrolab.ppc.results import Costing, LoadCurves, Reliability, UnitCosting
 from hydrolab.ppc.shared import shared_reservoir_cost
 from hydrolab.ppc.storage import Reservoir, Stair
-from hydrolab.ppc.units import AssignedEnergyUnit, StorageUnit, ThermalUnit
+from hydrolab.ppc.units import AssignedEnergyUnit, StorageUnit, ThermalUnit, Unit
 
 __all__ = [
     "AssignedEnergyUnit",
@@ -28,6 +40,7 @@ __all__ = [
     "Stair",
     "StorageUnit",
     "ThermalUnit",
+    "Unit",
     "UnitCosting",
     "capacity_credit",
     "load_with_fictitious_unit",

@@ -1,54 +1,102 @@
-"""The compiled inner loop of the Monte Carlo: outages and dispatch, one step after another."""
+"""The compiled inner loop of the Monte Carlo: outages and dispatch, one step after another.
+
+Thermal units come in merit order, and a unit's *rank* is the number of thermal units before it.
+The energy-limited units, hydro and stores, are held apart and take their turns by rank.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 from numba import njit
 
-from hydrolab._checks import FloatArray
+from hydrolab._checks import FloatArray, IntArray
 
 UP, DERATED, DOWN = 0, 1, 2
 TINY_MW = 1e-9
+#: The rank of a negative load's surplus, which is cheaper than any unit.
+SURPLUS_RANK = -1
+#: Stands in for a boiler that cools at once.
+_NO_TIME_H = 1e-12
 
-#: A record for each unit: first the thermal ones in merit order, then the energy-limited ones.
+#: A record for each unit.
 UNIT = np.dtype(
-    # What it is. The first four are by state; `enter` and `leave` are chances in one step.
-    [(name, float, 3) for name in ("mw", "probability", "enter", "leave")]
-    + [(name, float) for name in ("duty_cycle", "start_failure", "cooling_h")]
-    + [(name, float) for name in ("pump_mw", "efficiency", "size_mwh", "reserve_mwh")]
-    + [("cheaper", np.int64)]  # thermal units that cost less to run
-    # Where it stands. `place` and `source` count the thermal units before it, and those that it
-    # may pump from.
-    + [(name, np.int64) for name in ("state", "planned_place", "planned_source", "place", "source")]
-    + [(name, float) for name in ("draw", "idle_h", "left_mwh", "stored_mwh", "output", "wanted")]
-    # What it has done.
-    + [(name, float) for name in ("energy", "derated_energy", "starts", "cold_starts", "charged")]
+    [
+        # What it is. The first four have an entry for each state.
+        ("mw", float, 3),
+        ("probability", float, 3),
+        ("enter", float, 3),  # the chance of entering the state from UP, in one step
+        ("leave", float, 3),  # the chance of returning to UP, in one step
+        ("duty_cycle", bool),
+        ("start_failure", float),
+        ("cooling_h", float),
+        ("pump_mw", float),  # 0 for all but a store
+        ("efficiency", float),
+        ("size_mwh", float),
+        ("opening_mwh", float),  # what a store holds when the counting begins
+        ("reserve_mwh", float),  # held back for shortages
+        ("cheaper", np.int64),  # how many thermal units cost less to run
+        # Where it stands.
+        ("state", np.int64),
+        ("draw", float),  # this step's random number
+        ("idle_h", float),
+        ("place", np.int64),  # the rank at which an energy-limited unit generates
+        ("source", np.int64),  # a store pumps from the ranks below this one
+        ("planned_place", np.int64),
+        ("planned_source", np.int64),
+        ("left_mwh", float),  # of the period's limit
+        ("stored_mwh", float),
+        ("output_mw", float),
+        ("wanted_mw", float),  # what a pump could still take in this step
+        # What it has done.
+        ("energy_mwh", float),
+        ("derated_energy_mwh", float),
+        ("charged_mwh", float),
+        ("starts", float),
+        ("cold_starts", float),  # each start counts by how far the boiler had cooled
+    ],
+    align=True,
 )
 
 
 class Plan(NamedTuple):
     """The operating rule, by period and unit. A fraction is a split, drawn anew in each period."""
 
-    end: np.ndarray  # by period: the step after its last
+    end: IntArray  # by period: the step after its last
     place: FloatArray
     source: FloatArray
-    share: FloatArray  # chance that the unit runs at all
+    share: FloatArray  # the chance that the unit runs at all
     limit_mwh: FloatArray
+
+
+class Tally(NamedTuple):
+    """What the system as a whole has done."""
+
+    unserved_mwh: float
+    loss_h: float
+    losses: float
+    curtailed_mwh: float
 
 
 @njit(cache=True)
 def _draw_state(unit: np.record, draw: float) -> None:
-    up, derated = unit.probability[UP], unit.probability[DERATED]
-    unit.state = UP if draw < up else DERATED if draw < up + derated else DOWN
+    """Put a unit in a state from its steady-state probabilities."""
+    if draw < unit.probability[UP]:
+        unit.state = UP
+    elif draw < unit.probability[UP] + unit.probability[DERATED]:
+        unit.state = DERATED
+    else:
+        unit.state = DOWN
 
 
 @njit(cache=True)
 def _advance_state(unit: np.record, draw: float) -> None:
+    """Let a unit fail or be repaired, over one step."""
     unit.draw = draw
+    resting = unit.duty_cycle and unit.idle_h > 0
     if unit.state != UP:
         if draw < unit.leave[unit.state]:
             unit.state = UP
-    elif draw < unit.enter[DOWN] + unit.enter[DERATED] and not (unit.duty_cycle and unit.idle_h):
+    elif not resting and draw < unit.enter[DOWN] + unit.enter[DERATED]:
         unit.state = DOWN if draw < unit.enter[DOWN] else DERATED
 
 
@@ -65,7 +113,7 @@ def _adapt(limited: np.ndarray, thermal_count: int, to_go_h: float, step_h: floa
         unit.place = unit.planned_place
         if unit.pump_mw:
             room_mw = (unit.size_mwh - unit.stored_mwh) / (unit.efficiency * step_h)
-            unit.wanted = min(unit.wanted, room_mw)
+            unit.wanted_mw = min(unit.wanted_mw, room_mw)
             if unit.stored_mwh < unit.reserve_mwh - TINY_MW:  # refill the reserve at any price
                 unit.source = thermal_count
         elif unit.left_mwh > to_go_h * unit.mw[UP]:  # use it or lose it
@@ -73,19 +121,39 @@ def _adapt(limited: np.ndarray, thermal_count: int, to_go_h: float, step_h: floa
 
 
 @njit(cache=True)
+def _usable_mwh(unit: np.record, reserve_mwh: float, to_go_h: float) -> float:
+    """What an energy-limited unit may generate without touching a reserve."""
+    in_period_mwh = unit.left_mwh - min(reserve_mwh, to_go_h * unit.mw[UP])
+    return min(in_period_mwh, unit.stored_mwh - reserve_mwh)
+
+
+@njit(cache=True)
 def _release(unit: np.record, short_mw: float, usable_mwh: float, step_h: float) -> float:
     """Run an energy-limited unit, and return the load that it leaves."""
-    mw = max(0.0, min(short_mw, unit.mw[unit.state] - unit.output, usable_mwh / step_h))
-    unit.output += mw
+    mw = max(0.0, min(short_mw, unit.mw[unit.state] - unit.output_mw, usable_mwh / step_h))
+    unit.output_mw += mw
     unit.left_mwh -= mw * step_h
     unit.stored_mwh -= mw * step_h
     return short_mw - mw
 
 
 @njit(cache=True)
-def _usable_mwh(unit: np.record, reserve_mwh: float, to_go_h: float) -> float:
-    in_period = unit.left_mwh - min(reserve_mwh, to_go_h * unit.mw[UP])
-    return min(in_period, unit.stored_mwh - reserve_mwh)
+def _pumps_from(unit: np.record, rank: int) -> bool:
+    """Whether a store takes power from this rank. It never pumps while it generates."""
+    return rank < unit.source and unit.output_mw == 0
+
+
+@njit(cache=True)
+def _pump(limited: np.ndarray, rank: int, spare_mw: float, step_h: float) -> float:
+    """Give the spare power of one rank to the stores in turn, and return what is left."""
+    for unit in limited:
+        if _pumps_from(unit, rank):
+            mw = min(spare_mw, unit.wanted_mw)
+            unit.wanted_mw -= mw
+            spare_mw -= mw
+            unit.stored_mwh += mw * step_h * unit.efficiency
+            unit.charged_mwh += mw * step_h
+    return spare_mw
 
 
 @njit(cache=True)
@@ -94,16 +162,18 @@ def _generate(unit: np.record, asked_mw: float, step_h: float) -> float:
     if asked_mw <= TINY_MW:
         unit.idle_h += step_h
         return 0.0
-    if unit.idle_h:
+    if unit.idle_h > 0:
+        # Failures use the low end of the draw, so the high end is free for a failed start.
         if unit.draw > 1 - unit.start_failure:
             unit.state = DOWN
         if unit.state != DOWN:
             unit.starts += 1
-            unit.cold_starts += 1 - np.exp(-unit.idle_h / max(unit.cooling_h, 1e-12))
+            unit.cold_starts += 1 - np.exp(-unit.idle_h / max(unit.cooling_h, _NO_TIME_H))
         unit.idle_h = 0.0
     mw = min(asked_mw, unit.mw[unit.state])
-    unit.energy += mw * step_h
-    unit.derated_energy += mw * step_h * (unit.state == DERATED)
+    unit.energy_mwh += mw * step_h
+    if unit.state == DERATED:
+        unit.derated_energy_mwh += mw * step_h
     return mw
 
 
@@ -116,26 +186,61 @@ def _dispatch(
         pumps_mw = 0.0
         for unit in limited:
             if unit.place == rank:
-                usable = _usable_mwh(unit, unit.reserve_mwh, to_go_h)
-                short_mw = _release(unit, short_mw, usable, step_h)
-            pumps_mw += unit.wanted * (rank < unit.source and not unit.output)
-        if rank == thermal.size:
-            break
-        mw = _generate(thermal[rank], short_mw + pumps_mw, step_h)
-        spare_mw, short_mw = max(0.0, mw - short_mw), max(0.0, short_mw - mw)
-        for unit in limited[: limited.size if spare_mw else 0]:
-            mw = min(spare_mw, unit.wanted) * (rank < unit.source and not unit.output)
-            unit.wanted -= mw
-            spare_mw -= mw
-            unit.stored_mwh += mw * step_h * unit.efficiency
-            unit.charged += mw * step_h
+                usable_mwh = _usable_mwh(unit, unit.reserve_mwh, to_go_h)
+                short_mw = _release(unit, short_mw, usable_mwh, step_h)
+            if _pumps_from(unit, rank):
+                pumps_mw += unit.wanted_mw
+        if rank < thermal.size:
+            mw = _generate(thermal[rank], short_mw + pumps_mw, step_h)
+            if mw > short_mw:
+                _pump(limited, rank, mw - short_mw, step_h)
+            short_mw = max(0.0, short_mw - mw)
     for unit in limited:
         if unit.reserve_mwh:
             short_mw = _release(unit, short_mw, _usable_mwh(unit, 0.0, to_go_h), step_h)
-        unit.energy += unit.output * step_h
-        unit.starts += unit.output > TINY_MW and unit.idle_h > 0
-        unit.idle_h = 0.0 if unit.output > TINY_MW else unit.idle_h + step_h
+        unit.energy_mwh += unit.output_mw * step_h
+        if unit.output_mw <= TINY_MW:
+            unit.idle_h += step_h
+        elif unit.idle_h > 0:
+            unit.starts += 1
+            unit.idle_h = 0.0
     return short_mw
+
+
+@njit(cache=True)
+def _begin_pass(units: np.ndarray, first: bool, rng: np.random.Generator) -> None:
+    """Draw the states at first, and in every pass for units whose outages have no end."""
+    for unit in units:
+        if first or unit.leave[DOWN] + unit.leave[DERATED] == 0:
+            _draw_state(unit, rng.random())
+
+
+@njit(cache=True)
+def _begin_counting(units: np.ndarray) -> None:
+    """Forget what was done so far, the water that a store gained or lost included."""
+    for unit in units:
+        unit.energy_mwh = unit.derated_energy_mwh = unit.charged_mwh = 0.0
+        unit.starts = unit.cold_starts = 0.0
+        unit.stored_mwh = unit.opening_mwh
+
+
+@njit(cache=True)
+def _begin_period(
+    limited: np.ndarray, plan: Plan, period: int, enforce: bool, rng: np.random.Generator
+) -> None:
+    """Give each energy-limited unit its place, its sources and its energy for the period."""
+    for index, unit in enumerate(limited):
+        place, source = plan.place[period, index], plan.source[period, index]
+        unit.planned_place = int(place + rng.random())
+        unit.planned_source = int(np.floor(source + rng.random()))
+        runs = rng.random() < plan.share[period, index]
+        if not enforce:
+            unit.left_mwh = np.inf if runs else 0.0
+            continue
+        unit.left_mwh = plan.limit_mwh[period, index]
+        if unit.pump_mw:  # a real store stops by itself, so it takes all that pays, and any surplus
+            unit.planned_place = int(place)
+            unit.planned_source = max(int(np.ceil(source)), SURPLUS_RANK + 1)
 
 
 @njit(cache=True)
@@ -150,42 +255,43 @@ def play(
     enforce: bool,
     thermal_rng: np.random.Generator,
     limited_rng: np.random.Generator,
-) -> tuple[float, float, float]:
-    """Unserved energy, hours of loss and losses over the ``passes`` that follow ``warm_up``."""
-    unserved, loss_h, losses, losing = 0.0, 0.0, 0.0, False
-    for unit in limited:
-        unit.stored_mwh = unit.size_mwh / 2 if enforce and unit.pump_mw else np.inf
+) -> Tally:
+    """Play the load ``warm_up`` times without counting, and then ``passes`` times.
+
+    The two kinds of unit have their own random numbers, so that adding a store leaves the thermal
+    units' outages as they were.
+    """
+    unserved_mwh = loss_h = losses = curtailed_mwh = 0.0
+    losing = False
     for turn in range(warm_up + passes):
-        for group, rng in ((thermal, thermal_rng), (limited, limited_rng)):
-            for unit in group:
-                if turn == 0 or unit.leave[DOWN] + unit.leave[DERATED] == 0:
-                    _draw_state(unit, rng.random())
-                if turn == warm_up:
-                    unit.energy = unit.derated_energy = unit.charged = 0.0
-                    unit.starts = unit.cold_starts = unserved = loss_h = losses = 0.0
+        _begin_pass(thermal, turn == 0, thermal_rng)
+        _begin_pass(limited, turn == 0, limited_rng)
+        if turn == 0 or turn == warm_up:
+            _begin_counting(thermal)
+            _begin_counting(limited)
+            unserved_mwh = loss_h = losses = curtailed_mwh = 0.0
+        start = 0
         for period, end in enumerate(plan.end):
-            for index, unit in enumerate(limited):
-                unit.planned_place = int(plan.place[period, index] + limited_rng.random())
-                unit.planned_source = int(plan.source[period, index] + limited_rng.random())
-                if enforce and unit.pump_mw:  # a real store stops by itself, so take all that pays
-                    unit.planned_place = int(plan.place[period, index])
-                    unit.planned_source = int(np.ceil(plan.source[period, index]))
-                runs = limited_rng.random() < plan.share[period, index]
-                unit.left_mwh = plan.limit_mwh[period, index] if enforce else np.inf if runs else 0
-            for step in range(plan.end[period - 1] if period else 0, end):
+            _begin_period(limited, plan, period, enforce, limited_rng)
+            for step in range(start, end):
                 for unit in thermal:
                     _advance_state(unit, thermal_rng.random())
                 for unit in limited:
                     _advance_state(unit, limited_rng.random())
                     unit.place, unit.source = unit.planned_place, unit.planned_source
-                    unit.output, unit.wanted = 0.0, unit.pump_mw * (unit.state == UP)
+                    unit.output_mw = 0.0
+                    unit.wanted_mw = unit.pump_mw if unit.state == UP else 0.0
                 to_go_h = (end - step - 1) * step_h
                 if enforce:
                     _adapt(limited, thermal.size, to_go_h, step_h)
-                short_mw = _dispatch(thermal, limited, load_mw[step], to_go_h, step_h)
+                if load_mw[step] < 0:
+                    curtailed_mwh += _pump(limited, SURPLUS_RANK, -load_mw[step], step_h) * step_h
+                short_mw = _dispatch(thermal, limited, max(0.0, load_mw[step]), to_go_h, step_h)
                 if short_mw > TINY_MW:
-                    unserved += short_mw * step_h
+                    unserved_mwh += short_mw * step_h
                     loss_h += step_h
-                    losses += not losing
+                    if not losing:
+                        losses += 1
                 losing = short_mw > TINY_MW
-    return unserved, loss_h, losses
+            start = end
+    return Tally(unserved_mwh, loss_h, losses, curtailed_mwh)

@@ -8,7 +8,7 @@ from hydrolab.ppc.units import AssignedEnergyUnit
 
 
 def _increments(order: Sequence[Slot], cluster: Sequence[Slot]) -> Iterator[Increment]:
-    """What each thermal unit below would lose to the whole cluster (eqs. 5.16 to 5.18)."""
+    """What each thermal unit below would lose to the whole cluster."""
     for slot in thermal_below(order, cluster[0]):
         curves = slot.curves
         for member in cluster:
@@ -28,9 +28,21 @@ def _off_load(order: Sequence[Slot], cluster: Sequence[Slot], limit: Mapping[int
 def use_assigned_energy(order: Sequence[Slot], limit: Mapping[int, float], clustering: str) -> None:
     """Off-load thermal units until each assigned-energy unit has generated its ``limit``.
 
-    ``"none"`` is the final algorithm, a unit at a time. ``"proper"`` moves adjacent units as one
-    cluster. ``"improper"`` is the fault of section 3.2.1: a cluster leaves as soon as it has two
-    members, and the units that it leaves behind trim their energy from the thermal unit below.
+    Parameters
+    ----------
+    order
+        The loading order. Its slots are modified.
+    limit
+        Each unit's energy in MWh, by its index.
+    clustering
+        ``"none"`` is the final algorithm, which moves a unit at a time. ``"proper"`` moves
+        adjacent units as one cluster. ``"improper"`` is the fault that section 3.2.1 describes: a
+        cluster leaves as soon as it has two members, and the units that it leaves behind trim
+        their energy from the thermal unit below.
+
+    References
+    ----------
+    Malik (1991), sections 3.2.1 and 5.1.3.
     """
     if clustering == "none":
         for slot in order:
@@ -44,7 +56,8 @@ def use_assigned_energy(order: Sequence[Slot], limit: Mapping[int, float], clust
         size = len(members) if clustering == "proper" else 2
         _off_load(order, members[:size], limit)
         for member in members[size:]:
-            for slot in thermal_below(order, member)[:1]:
-                trimmed = min(limit[member.index] - member.energy_mwh, slot.energy_mwh)
-                slot.energy_mwh -= trimmed
+            if below := thermal_below(order, member):
+                nearest = below[0]
+                trimmed = min(limit[member.index] - member.energy_mwh, nearest.energy_mwh)
+                nearest.energy_mwh -= trimmed
                 member.energy_mwh += trimmed

@@ -29,4 +29,4 @@ def resolve(conventions: "str | Conventions") -> Conventions:
         return conventions
     if conventions not in ("sound", "thesis"):
         raise unknown("conventions", conventions, ("sound", "thesis"))
-    return Conventions(*[conventions == "thesis"] * len(fields(Conventions)))
+    return Conventions(**{habit.name: conventions == "thesis" for habit in fields(Conventions)})

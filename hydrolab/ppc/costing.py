@@ -1,18 +1,24 @@
-"""The final algorithm (Malik 1991, section 5.1)."""
+"""The final algorithm (Malik 1991, section 5.1).
+
+It takes four steps. :mod:`~hydrolab.ppc.loading` gives every unit a place in the loading order.
+:mod:`~hydrolab.ppc.storage` raises each store's use for as long as that pays.
+:mod:`~hydrolab.ppc.assigned` gives the hydro units the rest of their energy.
+:mod:`~hydrolab.ppc.results` then reads the costs and the reliability from the final curves.
+"""
 
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Literal
 
-from hydrolab._errors import InputError, unknown
+from hydrolab._errors import unknown
 from hydrolab.ppc.assigned import use_assigned_energy
 from hydrolab.ppc.conventions import Conventions, resolve
 from hydrolab.ppc.curves import Curves, choose_step
 from hydrolab.ppc.load import Load
-from hydrolab.ppc.loading import Slot, first_pass
+from hydrolab.ppc.loading import SURPLUS, Slot, first_pass, surplus_slot
 from hydrolab.ppc.results import Costing, Reliability, UnitCosting, weighted_sum
 from hydrolab.ppc.storage import Reservoir, operate
-from hydrolab.ppc.units import AssignedEnergyUnit, StorageUnit, ThermalUnit, Unit
+from hydrolab.ppc.units import StorageUnit, ThermalUnit, Unit, energy_limit_mwh, require_units
 
 _CLUSTERINGS = ("none", "proper", "improper")
 
@@ -29,52 +35,84 @@ def production_cost(
 ) -> Costing:
     """Expected energy, starts and cost of each unit, and the system's reliability.
 
-    Args:
-        units: Thermal, assigned-energy and storage units, in any order.
-        load: The demand.
-        period_h: The span to which assigned energies and reservoir limits apply. A chronological
-            load is then worked out a period at a time, a shorter last one pro rata. By default
-            the whole load is one period.
-        step_mw: The grid. By default the coarsest that holds every capacity, which is exact.
-        conventions: ``"sound"``, or ``"thesis"`` for the habits that its tables carry.
-        equivalent_energy: Multiply each energy limit by the unit's availability (section 3.2.2).
-        clustering: How assigned-energy units that compete for a place are moved. ``"none"`` is
-            the final algorithm, and the others are those of chapter 3.
+    Parameters
+    ----------
+    units
+        Thermal, assigned-energy and storage units, in any order.
+    load
+        The demand. Where it is below zero, the surplus charges the stores or is curtailed.
+    period_h
+        The span to which assigned energies and reservoir limits apply. A chronological load is
+        then worked out a period at a time, and a shorter last one gets its share of each limit.
+        By default the whole load is one period.
+    step_mw
+        The grid. By default it is the coarsest that holds every capacity, which is exact.
+    conventions
+        ``"sound"``, ``"thesis"`` for the numerical habits that its tables carry, or a mixture.
+    equivalent_energy
+        Multiply each energy limit by the unit's availability, as section 3.2.2 proposes.
+    clustering
+        How assigned-energy units that compete for a place are moved. ``"none"`` is the final
+        algorithm, and the others are those of chapter 3.
+
+    References
+    ----------
+    Malik (1991), section 5.1.
+
+    Examples
+    --------
+    A store pumps from the cheap unit at night, and displaces the dear one by day:
+
+    >>> load = Load.from_series([50] * 12 + [150] * 12)
+    >>> coal = ThermalUnit("coal", 100, fuel_cost_per_mwh=10)
+    >>> oil = ThermalUnit("oil", 100, fuel_cost_per_mwh=50)
+    >>> store = StorageUnit("store", 20, efficiency=0.8, reservoir_mwh=1000)
+    >>> round(production_cost([coal, oil], load).total_cost)
+    48000
+    >>> case = production_cost([coal, oil, store], load)
+    >>> round(case.total_cost), [round(unit.energy_mwh) for unit in case.units]
+    (40800, [2040, 408, 192])
     """
-    _require_units(units)
+    require_units(units)
     if clustering not in _CLUSTERINGS:
         raise unknown("clustering", clustering, _CLUSTERINGS)
     habits, step_mw = resolve(conventions), choose_step(units, load, step_mw)
-    limited = not all(isinstance(unit, ThermalUnit) for unit in units)
+    any_limited = not all(isinstance(unit, ThermalUnit) for unit in units)
+    periods = load.periods(period_h) if any_limited and period_h is not None else [load]
     parts = []
-    for period in load.periods(period_h) if limited and period_h is not None else [load]:
+    for period in periods:
         length = period.hours / period_h if period_h else 1.0
         scale = [length * (unit.states.up if equivalent_energy else 1.0) for unit in units]
         order, unserved, reservoirs = _schedule(units, period, step_mw, habits, scale, clustering)
-        by_unit = tuple(map(UnitCosting._of, sorted(order, key=lambda slot: slot.index)))
-        demand = period.hours * Curves.of_load(period, step_mw, habits, 0).remaining_mw
-        indices = asdict(Reliability._of(unserved, period.hours))
-        parts.append(Costing(**indices, demand_mwh=demand, step_mw=step_mw, units=by_unit))
+        parts.append(_read_costs(order, unserved, period))
     if len(parts) > 1:
         return weighted_sum(parts, [1.0] * len(parts))
     return replace(parts[0], reservoirs=reservoirs, _order=tuple(order), _load=load)
 
 
 def reliability(units: Sequence[Unit], load: Load, *, step_mw: float | None = None) -> Reliability:
-    """The reliability indices alone. Quicker than a costing when the order does not matter."""
-    _require_units(units)
+    """The reliability indices alone. It is quicker than a costing when the order does not matter.
+
+    Parameters
+    ----------
+    units, load, step_mw
+        As in :func:`production_cost`.
+
+    Examples
+    --------
+    Two units that are each down 10% of the time. Both are needed in one hour of the two:
+
+    >>> units = [ThermalUnit("a", 100, 0.1), ThermalUnit("b", 100, 0.1)]
+    >>> round(reliability(units, Load.from_series([80, 150])).lolp, 3)
+    0.1
+    """
+    require_units(units)
     if not all(isinstance(unit, ThermalUnit) and not unit.duty_cycle for unit in units):
         return production_cost(units, load, step_mw=step_mw)
     curves = Curves.of_load(load, choose_step(units, load, step_mw), Conventions(), 0)
     for unit in units:
         curves = curves.with_generator(unit, unit.states).trimmed()
     return Reliability._of(curves, load.hours)
-
-
-def _require_units(units: Sequence[Unit]) -> None:
-    kinds = ThermalUnit | AssignedEnergyUnit | StorageUnit
-    if not units or not all(isinstance(unit, kinds) for unit in units):
-        raise InputError("units must be one or more thermal, assigned-energy or storage units.")
 
 
 def _schedule(
@@ -85,28 +123,49 @@ def _schedule(
     scale: Sequence[float],
     clustering: str,
 ) -> tuple[list[Slot], Curves, tuple[Reservoir, ...]]:
-    """The initial solution, then storage by falling efficiency, then assigned energy."""
-    trial, limit, stores = {}, {}, {}
-    for index, unit in enumerate(units):
-        if isinstance(unit, AssignedEnergyUnit):
-            trial[index] = limit[index] = scale[index] * unit.assigned_energy_mwh
-        elif isinstance(unit, StorageUnit):
-            limit[index] = scale[index] * unit.reservoir_mwh
-            trial[index] = min(limit[index], scale[index] * unit.initial_mwh)
-            stores[index] = unit.efficiency
-    supported = dict(limit)
+    """The initial solution, then storage by falling efficiency, then assigned energy.
+
+    ``scale`` multiplies each unit's energies. The dictionaries here are by the unit's index.
+    """
+    limit_mwh = {
+        index: scale[index] * energy_limit_mwh(unit)
+        for index, unit in enumerate(units)
+        if not isinstance(unit, ThermalUnit)
+    }
+    stores = {index: unit for index, unit in enumerate(units) if isinstance(unit, StorageUnit)}
+    trial_mwh, can_supply_mwh = dict(limit_mwh), dict(limit_mwh)
+    for index, store in stores.items():
+        trial_mwh[index] = min(limit_mwh[index], scale[index] * store.initial_mwh)
     while True:
-        order, unserved = first_pass(units, load, step_mw, habits, trial, supported)
-        slots, reservoirs = {slot.index: slot for slot in order}, []
-        for index in sorted(stores, key=lambda index: -stores[index]):
-            reservoirs.append(operate(order, slots[index], limit[index]))
-            if slots[index].energy_mwh > reservoirs[-1].level_mwh:
+        order, unserved = first_pass(units, load, step_mw, habits, trial_mwh, can_supply_mwh)
+        free = [surplus_slot(units, load, step_mw, habits)] if stores and load.surplus_mwh else []
+        slots = {slot.index: slot for slot in order}
+        reservoirs = []
+        for index in sorted(stores, key=lambda index: -stores[index].efficiency):
+            reservoir = operate(order, slots[index], limit_mwh[index], free)
+            if slots[index].energy_mwh > reservoir.level_mwh:
                 # The trial level does not pay, or cannot be pumped. Start again from none; and if
                 # even the unserved load asks for more than can be pumped, from just that much.
-                if not trial[index]:
-                    supported[index] = reservoirs[-1].level_mwh
-                trial[index] = 0.0
+                if not trial_mwh[index]:
+                    can_supply_mwh[index] = reservoir.level_mwh
+                trial_mwh[index] = 0.0
                 break
-        else:
-            use_assigned_energy(order, limit, clustering)
+            reservoirs.append(reservoir)
+        if len(reservoirs) == len(stores):
+            use_assigned_energy(order, limit_mwh, clustering)
             return order, unserved, tuple(reservoirs)
+
+
+def _read_costs(order: Sequence[Slot], unserved: Curves, load: Load) -> Costing:
+    """One period's results, from the final curves."""
+    as_given = sorted(order, key=lambda slot: slot.index)
+    own_curves = Curves.of_load(load, unserved.step_mw, unserved.habits, 0)
+    pumped = [taken for slot in order for taken in slot.pumps_from]
+    surplus_pumped_mwh = sum(taken.energy_mwh for taken in pumped if taken.slot.index == SURPLUS)
+    return Costing(
+        **asdict(Reliability._of(unserved, load.hours)),
+        demand_mwh=load.hours * own_curves.remaining_mw,
+        step_mw=unserved.step_mw,
+        units=tuple(UnitCosting._of(slot) for slot in as_given),
+        curtailed_mwh=max(0.0, load.surplus_mwh - surplus_pumped_mwh),
+    )

@@ -21,9 +21,23 @@ def capacity_credit(
 ) -> float:
     """The constant load in MW that ``added`` can take on before the risk is what it was.
 
-    The risk is the analytic unserved energy, with the load as one period. That ignores the order
-    of the hours, which flatters a small store: for one, pass a ``risk`` built on ``simulate``
-    with a fixed seed.
+    Parameters
+    ----------
+    units, load
+        The system as it is.
+    added
+        The new unit.
+    risk
+        Measures a system's risk. By default it is the unserved energy from the curves, with the
+        load as one period. That ignores the order of the hours, which flatters a small store. For
+        one, pass a function built on :func:`simulate` with a fixed seed.
+
+    Examples
+    --------
+    >>> from hydrolab.ppc import ThermalUnit
+    >>> old, new = ThermalUnit("old", 100, 0.1), ThermalUnit("new", 20, 0.25)
+    >>> round(capacity_credit([old], new, Load.from_series([50])))
+    15
     """
     from scipy.optimize import brentq
 
@@ -36,4 +50,6 @@ def capacity_credit(
 
     if excess(0.0) >= 0:
         return 0.0
-    return most if excess(most) <= 0 else float(brentq(excess, 0.0, most, xtol=1e-3 * most))
+    if excess(most) <= 0:
+        return most
+    return float(brentq(excess, 0.0, most, xtol=1e-3 * most))

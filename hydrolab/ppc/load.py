@@ -11,20 +11,35 @@ from hydrolab._errors import InputError
 
 @dataclass(frozen=True, eq=False)
 class Load:
-    """Build one with ``from_series`` or ``from_table``.
+    """The demand that the units must serve. Build one with ``from_series`` or ``from_table``.
 
-    Entry ``i`` lasts ``duration_h[i]`` at ``level_mw[i]``, and is reached ``arrivals[i]`` times
-    from ``previous_mw[i]``.
+    It may be a net load, with wind and solar output taken off. A level below zero is then a
+    surplus, which charges the stores or is curtailed.
+
+    Attributes
+    ----------
+    level_mw, duration_h
+        Each entry's load, and how long it lasts.
+    previous_mw, arrivals
+        The load from which each entry is reached, and how many times.
+    step_h
+        The length of every entry, when they are in order of time. Otherwise it is ``None``.
+
+    Examples
+    --------
+    >>> load = Load.from_series([100, -20, 150])
+    >>> load.hours, load.energy_mwh, load.surplus_mwh
+    (3.0, 250.0, 20.0)
     """
 
     level_mw: FloatArray
     duration_h: FloatArray
     previous_mw: FloatArray
     arrivals: FloatArray
-    step_h: float | None = None  # set when the entries are in order of time
+    step_h: float | None = None
 
     def __post_init__(self) -> None:
-        for name in ("level_mw", "duration_h", "arrivals"):
+        for name in ("duration_h", "arrivals"):
             values = getattr(self, name)
             if values.min() < 0:
                 where = f"{values.min():g} at index {values.argmin()}"
@@ -57,8 +72,13 @@ class Load:
 
     @property
     def energy_mwh(self) -> float:
-        """Energy demanded."""
-        return float(self.level_mw @ self.duration_h)
+        """Energy demanded, while the load is above zero."""
+        return float(self.level_mw.clip(min=0) @ self.duration_h)
+
+    @property
+    def surplus_mwh(self) -> float:
+        """Energy to spare, while the load is below zero."""
+        return abs(float(self.level_mw.clip(max=0) @ self.duration_h))
 
     def raised(self, mw: float) -> "Load":
         """The same load with a constant added."""
@@ -75,7 +95,10 @@ class Load:
                 f"period_h must be a whole number of the load's {self.step_h:g} h steps, "
                 f"not {period_h:g}."
             )
-        cuts = range(round(steps), self.level_mw.size, round(steps))
-        fields = (self.level_mw, self.duration_h, self.previous_mw, self.arrivals)
-        pieces = zip(*(np.split(field, cuts) for field in fields), strict=True)
-        return [Load(a, b, c, d, self.step_h) for a, b, c, d in pieces]
+        length = round(steps)
+        pieces = [slice(start, start + length) for start in range(0, self.level_mw.size, length)]
+        return [self._part(piece) for piece in pieces]
+
+    def _part(self, piece: slice) -> "Load":
+        level, previous = self.level_mw[piece], self.previous_mw[piece]
+        return Load(level, self.duration_h[piece], previous, self.arrivals[piece], self.step_h)

@@ -1,5 +1,10 @@
-"""The initial solution: every unit's place in the loading order (Malik 1991, section 5.1.1)."""
+r"""The initial solution: every unit's place in the loading order (Malik 1991, section 5.1.1).
 
+:math:`F` is the duration curve that a unit sees, with :math:`x` in MW from its loading point.
+:math:`C` is its capacity in MW, :math:`p` its availability and :math:`T` the period in hours.
+"""
+
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -7,17 +12,20 @@ from typing import NamedTuple
 from hydrolab.ppc.conventions import Conventions
 from hydrolab.ppc.curves import Curves
 from hydrolab.ppc.load import Load
-from hydrolab.ppc.units import AssignedEnergyUnit, States, StorageUnit, ThermalUnit, Unit
+from hydrolab.ppc.units import States, StorageUnit, ThermalUnit, Unit, running_cost_per_mwh
 
 #: Energies this close count as equal.
 SLACK_MWH = 1e-6
+#: The index of the slot that stands for surplus wind and sun, which is none of the caller's units.
+SURPLUS = -1
 
 
 @dataclass(eq=False)
 class Slot:
     """A unit in the loading order, with the curves that it sees. Later steps modify it."""
 
-    index: int  # in the caller's list of units
+    #: Its place in the caller's list of units.
+    index: int
     unit: Unit
     states: States
     curves: Curves
@@ -32,17 +40,32 @@ class Slot:
     @property
     def cost_per_mwh(self) -> float:
         """Running cost at full capacity."""
-        return getattr(self.unit, "cost_per_mwh", 0.0)
+        return running_cost_per_mwh(self.unit)
 
     def derated_energy_under(self, curves: Curves) -> float:
-        """The second term of eq. 2.34."""
-        derated_mw = getattr(self.unit, "derated_mw", 0.0)
-        return self.hours * self.states.derated * curves.served_mw(derated_mw)
+        """The part of ``energy_under`` that the unit generates while it is derated."""
+        if not (isinstance(self.unit, ThermalUnit) and self.states.derated):
+            return 0.0
+        return self.hours * self.states.derated * curves.served_mw(self.unit.derated_mw)
 
     def energy_under(self, curves: Curves) -> float:
-        """Expected energy (eqs. 2.5 and 2.34)."""
-        full = self.hours * self.states.up * curves.served_mw(self.unit.capacity_mw)
-        return full + (self.derated_energy_under(curves) if self.states.derated else 0.0)
+        r"""The unit's expected energy in MWh.
+
+        With :math:`q_D` the probability of the derated state, which leaves :math:`C_D` MW,
+
+        .. math:: E = p T \int_0^{C} F(x)\,dx + q_D T \int_0^{C_D} F(x)\,dx
+
+        Parameters
+        ----------
+        curves
+            Gives :math:`F`.
+
+        References
+        ----------
+        Malik (1991), eqs. 2.4, 2.5 and 2.34.
+        """
+        at_full = self.hours * self.states.up * curves.served_mw(self.unit.capacity_mw)
+        return at_full + self.derated_energy_under(curves)
 
 
 class Increment(NamedTuple):
@@ -54,7 +77,21 @@ class Increment(NamedTuple):
 
     @classmethod
     def of(cls, slot: Slot, curves: Curves) -> "Increment":
-        """Eqs. 5.4, 5.9 and 5.18."""
+        r"""The change in a unit's energy when a pump or another generator is put before it.
+
+        .. math:: E' - E = p T \int_0^{C} \left[ F'(x) - F(x) \right] dx
+
+        Parameters
+        ----------
+        slot
+            The unit, with its present curve :math:`F`.
+        curves
+            Gives the modified curve :math:`F'`.
+
+        References
+        ----------
+        Malik (1991), eqs. 4.10, 5.4, 5.9 and 5.18.
+        """
         return cls(slot, curves, slot.energy_under(curves) - slot.energy_under(slot.curves))
 
 
@@ -76,18 +113,60 @@ def take(increments: Iterable[Increment], wanted_mwh: float) -> list[Taken]:
         if abs(energy_mwh) < SLACK_MWH:
             continue
         share = min(1.0, wanted_mwh / abs(energy_mwh))
-        taken.append(Taken(slot, share, share * abs(energy_mwh), slot.curves))
+        moved_mwh = share * abs(energy_mwh)
+        taken.append(Taken(slot, share, moved_mwh, slot.curves))
         slot.curves = curves if curves.habits.whole_split else slot.curves.blend(curves, share)
         slot.energy_mwh += share * energy_mwh
-        wanted_mwh -= share * abs(energy_mwh)
+        wanted_mwh -= moved_mwh
     return taken
+
+
+def thermal_slots(slots: Iterable[Slot]) -> list[Slot]:
+    """Those of the slots that hold a thermal unit."""
+    return [slot for slot in slots if isinstance(slot.unit, ThermalUnit)]
 
 
 def thermal_below(order: Sequence[Slot], slot: Slot) -> list[Slot]:
     """The thermal units that ``slot`` can off-load, nearest first. Other kinds are skipped."""
-    below = reversed(order[: order.index(slot)])
-    thermal = (other for other in below if isinstance(other.unit, ThermalUnit))
-    return [other for other in thermal if other.cost_per_mwh >= slot.cost_per_mwh]
+    below = thermal_slots(reversed(order[: order.index(slot)]))
+    return [other for other in below if other.cost_per_mwh >= slot.cost_per_mwh]
+
+
+def attempted_hours(unit: Unit, energy_mwh: float) -> float:
+    r"""How long an energy-limited unit can run. Those that can run longest are loaded first.
+
+    .. math:: OH = \frac{AE}{C p}
+
+    Parameters
+    ----------
+    unit
+        Gives :math:`C` and :math:`p`.
+    energy_mwh
+        :math:`AE`, its assigned energy.
+
+    References
+    ----------
+    Malik (1991), eq. 3.1.
+    """
+    mean_mw = unit.capacity_mw * unit.states.up
+    return energy_mwh / mean_mw if mean_mw else energy_mwh  # a unit that is never up has any place
+
+
+def _pumps_mw(units: Sequence[Unit], step_mw: float) -> float:
+    """How far the pumps can shift a curve, which must therefore reach that far below zero."""
+    return sum(unit.charging_mw + step_mw for unit in units if isinstance(unit, StorageUnit))
+
+
+def surplus_slot(units: Sequence[Unit], load: Load, step_mw: float, habits: Conventions) -> Slot:
+    """What a load below zero offers to the pumps, as a free unit that never fails.
+
+    Raise the load until it is never negative, and let this unit serve the part that was added.
+    What it then has to spare is the surplus. The thesis has no such load.
+    """
+    depth_mw = step_mw * max(1, math.ceil(-float(load.level_mw.min()) / step_mw))
+    unit = ThermalUnit("surplus", depth_mw)
+    curves = Curves.of_load(load.raised(depth_mw), step_mw, habits, _pumps_mw(units, step_mw))
+    return Slot(SURPLUS, unit, unit.states, curves.up_to(depth_mw), load.hours)
 
 
 def first_pass(
@@ -100,46 +179,61 @@ def first_pass(
 ) -> tuple[list[Slot], Curves]:
     """Load the units, and return their order and the curves of the load that remains unserved.
 
-    Thermal units go by cost. Each energy-limited unit, by index, goes in at the first place where
-    it would generate no more than its ``trial_mwh``. One that finds no such place goes last, and
-    runs only for the share of the time that its ``limit_mwh`` allows.
+    Thermal units go in order of cost. Each energy-limited unit goes in at the first place where
+    it would generate no more than its trial energy. One that finds no such place goes last, and
+    runs only for the share of the time that its limit allows.
+
+    Parameters
+    ----------
+    units, load, step_mw, habits
+        The system, and how it is put on a grid.
+    trial_mwh, limit_mwh
+        The trial energy and the limit of each energy-limited unit, by its index in ``units``.
+
+    References
+    ----------
+    Malik (1991), section 5.1.1.
     """
-    pumps_mw = sum(unit.charging_mw + step_mw for unit in units if isinstance(unit, StorageUnit))
+    # Off-loading later shifts a unit's curves by at most this much, so no more of them is kept.
     reach_mw = sum(units[index].capacity_mw + step_mw for index in trial_mwh)
-    curves, hours = Curves.of_load(load, step_mw, habits, pumps_mw), load.hours
+    curves = Curves.of_load(load, step_mw, habits, _pumps_mw(units, step_mw))
+    hours = load.hours
     order: list[Slot] = []
 
-    def here(index: int, states: States) -> Slot:
+    def slot_under(curves: Curves, index: int, states: States) -> Slot:
         unit = units[index]
         slot = Slot(index, unit, states, curves.up_to(unit.capacity_mw + reach_mw), hours)
         slot.energy_mwh = slot.energy_under(curves)
         return slot
 
-    def place(slot: Slot) -> Curves:
-        order.append(slot)
-        after = curves.with_generator(slot.unit, slot.states)
-        return (after if slot.share == 1 else curves.blend(after, slot.share)).trimmed()
-
-    def attempted_hours(index: int) -> float:  # eq. 3.1
-        return trial_mwh[index] / (units[index].capacity_mw * units[index].states.up or 1.0)
-
-    def cheap_enough(index: int, rival: ThermalUnit) -> bool:
-        unit = units[index]
-        return not isinstance(unit, AssignedEnergyUnit) or unit.cost_per_mwh <= rival.cost_per_mwh
-
-    queue = sorted(trial_mwh, key=lambda index: -round(attempted_hours(index), 9))
+    # Hours that differ only by rounding are a tie, which keeps the caller's order.
+    queue = sorted(trial_mwh, key=lambda i: -round(attempted_hours(units[i], trial_mwh[i]), 9))
     thermal = [(index, unit) for index, unit in enumerate(units) if isinstance(unit, ThermalUnit)]
     for index, unit in sorted(thermal, key=lambda pair: pair[1].cost_per_mwh):
-        for head in [waiting for waiting in queue if cheap_enough(waiting, unit)]:
-            slot = here(head, units[head].states)
-            if slot.energy_mwh > trial_mwh[head] + SLACK_MWH:
+        cheaper = [i for i in queue if running_cost_per_mwh(units[i]) <= unit.cost_per_mwh]
+        for limited in cheaper:
+            slot = slot_under(curves, limited, units[limited].states)
+            if slot.energy_mwh > trial_mwh[limited] + SLACK_MWH:
                 break
-            queue.remove(head)
-            curves = place(slot)
-        curves = place(here(index, unit.states_when_needed(curves.need, curves.calls_per_h)))
-    for head in queue:
-        slot = here(head, units[head].states)
-        if slot.energy_mwh > limit_mwh[head]:
-            slot.share, slot.energy_mwh = limit_mwh[head] / slot.energy_mwh, limit_mwh[head]
-        curves = place(slot)
+            queue.remove(limited)
+            order.append(slot)
+            curves = _left_by(slot, curves)
+        slot = slot_under(curves, index, unit.states_when_needed(curves.need, curves.calls_per_h))
+        order.append(slot)
+        curves = _left_by(slot, curves)
+    for limited in queue:
+        slot = slot_under(curves, limited, units[limited].states)
+        if slot.energy_mwh > limit_mwh[limited]:
+            slot.share = limit_mwh[limited] / slot.energy_mwh
+            slot.energy_mwh = limit_mwh[limited]
+        order.append(slot)
+        curves = _left_by(slot, curves)
     return order, curves
+
+
+def _left_by(slot: Slot, curves: Curves) -> Curves:
+    """The curves that the next unit sees."""
+    after = curves.with_generator(slot.unit, slot.states)
+    if slot.share < 1:
+        after = curves.blend(after, slot.share)
+    return after.trimmed()

@@ -7,7 +7,7 @@ rule: each energy-limited unit's place in the merit order, and the units that a 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -15,10 +15,24 @@ from hydrolab._checks import FloatArray, require_count, require_non_negative
 from hydrolab._errors import InputError
 from hydrolab.ppc.costing import production_cost
 from hydrolab.ppc.load import Load
-from hydrolab.ppc.units import StorageUnit, ThermalUnit, Unit
+from hydrolab.ppc.loading import SURPLUS
+from hydrolab.ppc.units import (
+    StorageUnit,
+    ThermalUnit,
+    Unit,
+    energy_limit_mwh,
+    require_units,
+    running_cost_per_mwh,
+)
+
+# Numba is slow to import, so the functions below import the compiled loop when they need it.
+if TYPE_CHECKING:
+    from hydrolab.ppc._chronology import Plan
 
 _BATCHES = 30
 _T_95 = 2.045  # Student's t, two-sided, for 29 degrees of freedom
+#: Units with a duty cycle do not start in their steady state. They get this many repair times.
+_WARM_UP_REPAIRS = 3
 
 
 class SampleMean(NamedTuple):
@@ -29,8 +43,11 @@ class SampleMean(NamedTuple):
 
     @classmethod
     def _of(cls, batches: FloatArray) -> "SampleMean":
-        """From the means of independent batches."""
+        """From the means of the batches."""
         return cls(float(batches.mean()), _T_95 * float(batches.std(ddof=1)) / math.sqrt(_BATCHES))
+
+
+_NONE = SampleMean(0.0, 0.0)
 
 
 @dataclass(frozen=True)
@@ -45,6 +62,7 @@ class Simulation:
     total_cost: SampleMean
     energy_mwh: tuple[SampleMean, ...]
     starts: tuple[SampleMean, ...]
+    curtailed_mwh: SampleMean = _NONE
 
 
 def simulate(
@@ -57,107 +75,160 @@ def simulate(
     enforce_limits: bool = True,
     reserve_h: float = 0.0,
 ) -> Simulation:
-    """Play a chronological load about ``samples`` times, with random outages.
+    """Play a chronological load many times, with random outages.
 
-    With ``enforce_limits`` a unit stops when its energy for the period is spent, and a store when
-    it is empty or full; each holds ``reserve_h`` hours of output back for shortages, and water
-    that would be left over is used up at the end. Without, the limits hold only on average, which
-    is what the analytic method assumes. As there, a restart after repair is not counted.
+    As in the analytic method, a restart after a repair is not counted as a start.
+
+    Parameters
+    ----------
+    units, load, period_h
+        As in :func:`production_cost`. The load must be in order of time.
+    rng
+        The source of the outages.
+    samples
+        How many times the load is played. It is rounded up to fill 30 equal batches.
+    enforce_limits
+        Stop a unit when its energy for the period is spent, and a store when it is empty or full.
+        Water that would be left over is used up at the period's end. A store starts empty and
+        keeps its level from each sample to the next, so it never gives more than it was given.
+        Without this the limits hold only on average, which is what the analytic method assumes.
+    reserve_h
+        With ``enforce_limits``, the hours of output that hydro and stores hold back for shortages.
+
+    Examples
+    --------
+    A unit that is down 10% of the time fails to serve 10% of the 700 MWh:
+
+    >>> unit, load = ThermalUnit("coal", 100, 0.1, mttr_h=5), Load.from_series([70] * 10)
+    >>> unserved = simulate([unit], load, np.random.default_rng(0)).eue_mwh
+    >>> abs(unserved.mean - 70) < 2 * unserved.margin
+    True
     """
-    from hydrolab.ppc._chronology import UNIT, Plan, play  # Numba is slow to import
+    from hydrolab.ppc._chronology import play
 
     if load.step_h is None:
         raise InputError("simulate needs a chronological load: use Load.from_series.")
     require_count(samples=samples)
     require_non_negative(reserve_h=reserve_h)
-    thermal, limited, rule = _operating_rule(units, load, period_h)
-    ranked, split = [units[index] for index in thermal + limited], len(thermal)
-    fleet = np.zeros((_BATCHES, len(units)), UNIT)
-    for name, values in _describe(ranked, load.step_h, reserve_h * enforce_limits).items():
-        fleet[name] = values
+    require_units(units)
+    step_h, passes = float(load.step_h), math.ceil(samples / _BATCHES)
+    thermal, limited = _ranks(units)
+    ranked = [units[index] for index in thermal + limited]
+    plan = _operating_rule(units, load, period_h)
+    fleet = _records(ranked, step_h, reserve_h if enforce_limits else 0.0)
+    warm_up = _warm_up_passes(fleet, load.level_mw.size)
+    fleet["opening_mwh"] = np.where((fleet["pump_mw"] > 0) & enforce_limits, 0.0, np.inf)
 
-    # Units with a duty cycle do not start in their steady state: give them three repair times.
-    rates = fleet["leave"][0][fleet["duty_cycle"][0] > 0]
-    warm_up = 1 + int(3 / rates[rates > 0].min(initial=np.inf) / load.level_mw.size)
-    passes = math.ceil(samples / _BATCHES)
-    shared = (Plan(*rule), load.level_mw, float(load.step_h), warm_up, passes, enforce_limits)
-    losses = [play(batch[:split], batch[split:], *shared, *rng.spawn(2)) for batch in fleet]
-    unserved, loss_h, events = np.transpose(losses) / passes
+    batches, tallies = [], []
+    for _ in range(_BATCHES):
+        batch = fleet.copy()
+        by_kind = batch[: len(thermal)], batch[len(thermal) :]
+        settings = step_h, warm_up, passes, enforce_limits
+        tallies.append(play(*by_kind, plan, load.level_mw, *settings, *rng.spawn(2)))
+        batches.append(batch)
+        fleet["opening_mwh"] = batch["stored_mwh"]
 
-    def priced(tally: str, price: str, per_mw: bool = False) -> FloatArray:
-        size = _column(ranked, "capacity_mw") if per_mw else 1.0
-        return fleet[tally] @ (size * _column(ranked, price)) / passes
-
-    start_up = priced("starts", "start_cost_per_mw", per_mw=True)
-    start_up += priced("cold_starts", "cold_start_cost_per_mw", per_mw=True)
-    running = priced("energy", "cost_per_mwh") + priced(
-        "derated_energy", "derated_surcharge_per_mwh"
-    )
-    as_given = fleet[:, np.argsort(thermal + limited)]
+    unserved_mwh, loss_h, losses, curtailed_mwh = np.transpose(tallies) / passes
+    done = np.stack(batches)[:, np.argsort(thermal + limited)]  # by batch, and by unit as given
+    start_up_cost, total_cost = _costs(units, done)
     return Simulation(
         lolp=SampleMean._of(loss_h / load.hours),
-        lolf_per_h=SampleMean._of(events / load.hours),
-        eue_mwh=SampleMean._of(unserved),
-        charged_mwh=SampleMean._of(fleet["charged"].sum(axis=1) / passes),
-        start_up_cost=SampleMean._of(start_up),
-        total_cost=SampleMean._of(
-            running + start_up + priced("starts", "shut_down_cost_per_mw", True)
-        ),
-        energy_mwh=tuple(map(SampleMean._of, as_given["energy"].T / passes)),
-        starts=tuple(map(SampleMean._of, as_given["starts"].T / passes)),
+        lolf_per_h=SampleMean._of(losses / load.hours),
+        eue_mwh=SampleMean._of(unserved_mwh),
+        charged_mwh=SampleMean._of(done["charged_mwh"].sum(axis=1) / passes),
+        start_up_cost=SampleMean._of(start_up_cost / passes),
+        total_cost=SampleMean._of(total_cost / passes),
+        energy_mwh=tuple(SampleMean._of(unit / passes) for unit in done["energy_mwh"].T),
+        starts=tuple(SampleMean._of(unit / passes) for unit in done["starts"].T),
+        curtailed_mwh=SampleMean._of(curtailed_mwh),
     )
 
 
-def _column(units: Sequence[Unit], name: str, default: float = 0.0) -> FloatArray:
-    return np.array([getattr(unit, name, None) or default for unit in units], dtype=float)
-
-
-def _describe(units: Sequence[Unit], step_h: float, reserve_h: float) -> dict[str, Any]:
-    """The fixed fields of each unit's record."""
-    capacity, cost = _column(units, "capacity_mw"), _column(units, "cost_per_mwh")
-    probability, none = np.array([unit.states[:3] for unit in units]), np.zeros(len(units))
-    mttr_h = [none + np.inf, _column(units, "derated_mttr_h", np.inf), _column(units, "mttr_h")]
-    up = probability[:, :1]
-    leave = step_h / np.transpose(mttr_h) * (up > 0) * (probability > 0)
-    enter = leave * probability / np.where(up > 0, up, 1)  # keeps the steady state exact
-    too_fast = np.maximum(enter.sum(axis=1), leave.max(axis=1)).clip(1)[:, None]
-    thermal = np.array([isinstance(unit, ThermalUnit) for unit in units])
-    size = np.where(
-        _column(units, "size_mwh"), _column(units, "size_mwh"), _column(units, "reservoir_mwh")
-    )
-    return {name: _column(units, name) for name in ("duty_cycle", "start_failure", "cooling_h")} | {
-        "mw": np.transpose([capacity, _column(units, "derated_mw"), none]),
-        "probability": probability,
-        "enter": enter / too_fast,
-        "leave": leave / too_fast,
-        "pump_mw": _column(units, "charging_mw"),
-        "efficiency": _column(units, "efficiency", 1.0),
-        "size_mwh": size,
-        "reserve_mwh": reserve_h * capacity,
-        "cheaper": np.searchsorted(cost[thermal], cost),
-    }
-
-
-def _operating_rule(
-    units: Sequence[Unit], load: Load, period_h: float | None
-) -> tuple[list[int], list[int], Any]:
-    """The thermal and the energy-limited units in order, and the fields of a ``Plan``."""
-    periods = load.periods(period_h) if period_h else [load]
-    orders = [production_cost(units, period, period_h=period_h)._order for period in periods]
-    thermal = [slot.index for slot in orders[0] if isinstance(slot.unit, ThermalUnit)]
+def _ranks(units: Sequence[Unit]) -> tuple[list[int], list[int]]:
+    """The indices of the thermal units by rising cost, and of the others by falling efficiency."""
+    thermal = [index for index, unit in enumerate(units) if isinstance(unit, ThermalUnit)]
     limited = [index for index, unit in enumerate(units) if not isinstance(unit, ThermalUnit)]
+    thermal.sort(key=lambda index: running_cost_per_mwh(units[index]))
     limited.sort(key=lambda index: -getattr(units[index], "efficiency", 1.0))
-    rank = {index: position for position, index in enumerate(thermal)}
-    rule = np.zeros((4, len(periods), len(limited)))
-    for number, (period, order) in enumerate(zip(periods, orders, strict=True)):
-        below = 0
-        for slot in order:
-            if slot.index in rank:
-                below += 1
+    return thermal, limited
+
+
+def _operating_rule(units: Sequence[Unit], load: Load, period_h: float | None) -> "Plan":
+    """What the analytic solution has each energy-limited unit do, in each period."""
+    from hydrolab.ppc._chronology import SURPLUS_RANK, Plan
+
+    thermal, limited = _ranks(units)
+    rank = {index: position for position, index in enumerate(thermal)} | {SURPLUS: SURPLUS_RANK}
+    periods = load.periods(period_h) if period_h else [load]
+    place, source, share, limit_mwh = np.zeros((4, len(periods), len(limited)))
+    for number, period in enumerate(periods):
+        length = period.hours / period_h if period_h else 1.0
+        thermal_before = 0
+        for slot in production_cost(units, period, period_h=period_h)._order:
+            if isinstance(slot.unit, ThermalUnit):
+                thermal_before += 1
                 continue
-            place = min((rank[t.slot.index] + 1 - t.share for t in slot.off_loads), default=below)
-            source = max((rank[t.slot.index] + t.share for t in slot.pumps_from), default=0)
-            name = "reservoir_mwh" if isinstance(slot.unit, StorageUnit) else "assigned_energy_mwh"
-            limit = getattr(slot.unit, name) * period.hours / (period_h or period.hours)
-            rule[:, number, limited.index(slot.index)] = place, source, slot.share, limit
-    return thermal, limited, (np.cumsum([period.level_mw.size for period in periods]), *rule)
+            cell = number, limited.index(slot.index)
+            off_loaded = [rank[taken.slot.index] + 1 - taken.share for taken in slot.off_loads]
+            pumped = [rank[taken.slot.index] + taken.share for taken in slot.pumps_from]
+            place[cell] = min(off_loaded, default=thermal_before)
+            source[cell] = max(pumped, default=SURPLUS_RANK)
+            share[cell] = slot.share
+            limit_mwh[cell] = length * energy_limit_mwh(slot.unit)
+    ends = np.cumsum([period.level_mw.size for period in periods])
+    return Plan(ends, place, source, share, limit_mwh)
+
+
+def _records(units: Sequence[Unit], step_h: float, reserve_h: float) -> np.ndarray:
+    """A record for each unit, with the fields that say what it is. Thermal units come first."""
+    from hydrolab.ppc._chronology import DERATED, DOWN, UNIT, UP
+
+    thermal_costs = [unit.cost_per_mwh for unit in units if isinstance(unit, ThermalUnit)]
+    records = np.zeros(len(units), UNIT)
+    for record, unit in zip(records, units, strict=True):
+        states = unit.states
+        record["mw"][UP] = unit.capacity_mw
+        record["probability"][[UP, DERATED, DOWN]] = states.up, states.derated, states.down
+        record["reserve_mwh"] = reserve_h * unit.capacity_mw
+        record["cheaper"] = np.searchsorted(thermal_costs, running_cost_per_mwh(unit))
+        repair_h = {DOWN: unit.mttr_h}
+        if isinstance(unit, ThermalUnit):
+            repair_h[DERATED] = unit.derated_mttr_h
+            record["mw"][DERATED] = unit.derated_mw
+            record["duty_cycle"], record["start_failure"] = unit.duty_cycle, unit.start_failure
+            record["cooling_h"] = unit.cooling_h
+        if isinstance(unit, StorageUnit):
+            record["pump_mw"], record["efficiency"] = unit.charging_mw, unit.efficiency
+            record["size_mwh"] = unit.full_mwh
+        for state, hours in repair_h.items():
+            probability = record["probability"][state]
+            can_enter = probability > 0 or (state == DOWN and record["start_failure"] > 0)
+            if states.up and can_enter:
+                record["leave"][state] = step_h / hours
+                # It enters the state as often as it leaves, which keeps the steady state exact.
+                record["enter"][state] = record["leave"][state] * probability / states.up
+        # With outages shorter than a step, slow both ways alike until they are chances again.
+        too_fast = max(1.0, record["enter"].sum(), record["leave"].max())
+        record["enter"] /= too_fast
+        record["leave"] /= too_fast
+    return records
+
+
+def _warm_up_passes(fleet: np.ndarray, steps: int) -> int:
+    """How many times a load of ``steps`` steps is played before the counting begins."""
+    repair_chances = fleet["leave"][fleet["duty_cycle"]]
+    slowest = repair_chances[repair_chances > 0].min(initial=np.inf)
+    return 1 + int(_WARM_UP_REPAIRS / slowest / steps)
+
+
+def _costs(units: Sequence[Unit], done: np.ndarray) -> tuple[FloatArray, FloatArray]:
+    """The start-up cost and the total cost of each batch, from records by batch and unit."""
+    start_up, other = np.zeros(len(done)), np.zeros(len(done))
+    for unit, own in zip(units, done.T, strict=True):
+        other += own["energy_mwh"] * running_cost_per_mwh(unit)
+        if isinstance(unit, ThermalUnit):
+            start_up += own["starts"] * unit.capacity_mw * unit.start_cost_per_mw
+            start_up += own["cold_starts"] * unit.capacity_mw * unit.cold_start_cost_per_mw
+            other += own["starts"] * unit.capacity_mw * unit.shut_down_cost_per_mw
+            other += own["derated_energy_mwh"] * unit.derated_surcharge_per_mwh
+    return start_up, start_up + other

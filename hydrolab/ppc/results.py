@@ -2,18 +2,24 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from hydrolab._checks import FloatArray
 from hydrolab._errors import InputError
-from hydrolab.ppc.curves import Curves
+from hydrolab.ppc.curves import DURATION, FREQUENCY, ON_GRID, Curves
 from hydrolab.ppc.load import Load
 from hydrolab.ppc.loading import Slot
 from hydrolab.ppc.storage import Reservoir
 from hydrolab.ppc.units import StorageUnit, ThermalUnit
+
+#: The fields of a ``UnitCosting`` that add up over periods.
+_ADDED_UP = (
+    *("energy_mwh", "starts", "charged_mwh"),
+    *("fuel_cost", "om_cost", "start_up_cost", "shut_down_cost"),
+)
 
 
 class LoadCurves(NamedTuple):
@@ -26,7 +32,28 @@ class LoadCurves(NamedTuple):
 
 @dataclass(frozen=True)
 class Reliability:
-    """The indices of eqs. 2.7 to 2.11. ``lolf_per_h`` is the frequency of loss of load."""
+    r"""How often and how badly a system fails to serve its load.
+
+    The indices are read from the curves :math:`F` and :math:`f` of the load that remains after
+    every unit, in MW:
+
+    .. math:: LOLP = F(0), \qquad \bar f = f(0), \qquad EUE = T \int_0^\infty F(x)\,dx
+
+    Attributes
+    ----------
+    hours
+        :math:`T`, the length of the load.
+    lolp
+        The loss-of-load probability.
+    lolf_per_h
+        :math:`\bar f`, the frequency of loss of load.
+    eue_mwh
+        The expected unserved energy.
+
+    References
+    ----------
+    Malik (1991), eqs. 2.7, 2.8 and 2.10.
+    """
 
     hours: float
     lolp: float
@@ -36,9 +63,10 @@ class Reliability:
     @classmethod
     def _of(cls, unserved: Curves, hours: float) -> "Reliability":
         """From the curves of the load that remains after every unit."""
-        lolp, lolf, _ = unserved.values[:, unserved.zero - unserved.habits.loss_at_equality]
-        eue_mwh = hours * unserved.remaining_mw
-        return Reliability(hours, min(1.0, float(lolp)), max(0.0, float(lolf)), eue_mwh)
+        point = unserved.zero - 1 if unserved.habits.loss_at_equality else unserved.zero
+        lolp = min(1.0, float(unserved.values[DURATION, point]))
+        lolf_per_h = max(0.0, float(unserved.values[FREQUENCY, point]))
+        return Reliability(hours, lolp, lolf_per_h, hours * unserved.remaining_mw)
 
     @property
     def lole_h(self) -> float:
@@ -47,18 +75,52 @@ class Reliability:
 
     @property
     def mean_loss_duration_h(self) -> float:
-        """Eq. 2.9."""
+        r"""How long a loss of load lasts on average. It is NaN if there is none.
+
+        .. math:: \bar T = \frac{LOLP}{\bar f}
+
+        References
+        ----------
+        Malik (1991), eq. 2.9.
+        """
         return self.lolp / self.lolf_per_h if self.lolf_per_h else math.nan
 
     @property
     def mean_deficit_mw(self) -> float:
-        """Eq. 2.11."""
+        r"""How much power is missing on average during a loss of load. It is NaN if there is none.
+
+        .. math:: \bar P = \frac{EUE}{T \cdot LOLP}
+
+        References
+        ----------
+        Malik (1991), eq. 2.11.
+        """
         return self.eue_mwh / self.lole_h if self.lolp else math.nan
 
 
 @dataclass(frozen=True)
 class UnitCosting:
-    """One unit's expectations. ``reservoir_mwh`` is a store's highest level in any period."""
+    r"""One unit's expected energy, starts and costs.
+
+    The unit generates :math:`E` MWh at a fuel cost of :math:`IF` per MWh. It has the availability
+    :math:`p`, and sees the curves :math:`F` and :math:`f` at its loading point for :math:`T`
+    hours. Its fuel cost, its starts and its mean time off line before a start are
+
+    .. math:: c^P = E \cdot IF, \qquad N = p\,T f, \qquad T^{off} = \frac{1 - F}{f}
+
+    :meth:`ThermalUnit.cost_of_start` prices each start from :math:`T^{off}`.
+
+    Attributes
+    ----------
+    charged_mwh
+        For a store, the energy that it uses for pumping.
+    reservoir_mwh
+        For a store, the most that it discharges in any one period.
+
+    References
+    ----------
+    Malik (1991), eqs. 2.12 to 2.14.
+    """
 
     name: str
     energy_mwh: float = 0.0
@@ -77,7 +139,7 @@ class UnitCosting:
 
     @classmethod
     def _of(cls, slot: Slot) -> "UnitCosting":
-        """Eqs. 2.12 to 2.14, from the unit's final curves."""
+        """From the unit's final curves."""
         unit, curves, energy = slot.unit, slot.curves, slot.energy_mwh
         calls = max(0.0, curves.calls_per_h) * slot.share
         for taken in slot.off_loads:  # it is called as often as the unit whose place it took
@@ -102,15 +164,27 @@ class UnitCosting:
 
 @dataclass(frozen=True)
 class Costing(Reliability):
-    """Expected energies, costs and reliability. ``units`` is in the order that was given.
+    """Expected energies, costs and reliability.
 
-    ``reservoirs`` and the curves exist for a single period only.
+    Attributes
+    ----------
+    demand_mwh
+        The load's energy, while it is above zero.
+    step_mw
+        The grid that was used.
+    units
+        A :class:`UnitCosting` for each unit, in the order that was given.
+    reservoirs
+        Each store's stairs and level. Like the curves, they exist for a single period only.
+    curtailed_mwh
+        The surplus of a load below zero that no store takes.
     """
 
     demand_mwh: float
     step_mw: float
     units: tuple[UnitCosting, ...]
     reservoirs: tuple[Reservoir, ...] = field(default=(), repr=False)
+    curtailed_mwh: float = 0.0
     _order: tuple[Slot, ...] = field(default=(), repr=False, compare=False)
     _load: Load | None = field(default=None, repr=False, compare=False)
 
@@ -124,12 +198,12 @@ class Costing(Reliability):
 
     @property
     def generated_mwh(self) -> float:
-        """Output of all units, storage included: what is served plus what is charged."""
+        """Output of all units, storage included: what is served, and charged but not surplus."""
         return self._sum("energy_mwh")
 
     @property
     def charged_mwh(self) -> float:
-        """Energy used for pumping."""
+        """Energy used for pumping, surplus included."""
         return self._sum("charged_mwh")
 
     @property
@@ -162,48 +236,66 @@ class Costing(Reliability):
 
         An energy-limited unit stands before the lowest thermal unit that it off-loads.
         """
-        order, places = self._slots(), []
-        for slot in order:
-            last = slot.off_loads[-1] if slot.off_loads else None
-            places.append((order.index(last.slot if last else slot), not last, slot, last))
-        slices, loading_point = [], 0.0
-        for *_, slot, last in sorted(places, key=lambda p: (*p[:2], p[3] and -p[3].before.need)):
-            curves = last.before if last else slot.curves
-            width = curves.on_grid_mw(slot.unit.capacity_mw)
-            steps = np.arange(math.ceil(width / self.step_mw - 1e-9))
-            points = loading_point + self.step_mw * steps
-            slices.append(np.vstack([points, curves.values[:2, curves.zero + steps].clip(0)]))
-            loading_point += width
-        return LoadCurves(*np.hstack(slices))
+        order = self._slots()
+
+        def final_place(slot: Slot) -> tuple[int, int, float]:
+            if not slot.off_loads:
+                return order.index(slot), 1, 0.0
+            lowest = slot.off_loads[-1]  # of several before one unit, the most needed goes first
+            return order.index(lowest.slot), 0, -lowest.before.need
+
+        load_mw, duration, frequency = [], [], []
+        loading_point_mw = 0.0
+        for slot in sorted(order, key=final_place):
+            curves = slot.off_loads[-1].before if slot.off_loads else slot.curves
+            width_mw = curves.on_grid_mw(slot.unit.capacity_mw)
+            steps = np.arange(math.ceil(width_mw / self.step_mw - ON_GRID))
+            load_mw.append(loading_point_mw + self.step_mw * steps)
+            duration.append(curves.values[DURATION, curves.zero + steps].clip(min=0))
+            frequency.append(curves.values[FREQUENCY, curves.zero + steps].clip(min=0))
+            loading_point_mw += width_mw
+        return LoadCurves(np.hstack(load_mw), np.hstack(duration), np.hstack(frequency))
 
     def equivalent_curves(self, count: int) -> LoadCurves:
         """The curves after the outages of the first ``count`` units (Figures 2.2 and 2.3)."""
         slots, first = self._slots()[:count], self._slots()[0].curves
         assert self._load is not None
-        capacity = sum(first.on_grid_mw(slot.unit.capacity_mw) for slot in slots)
-        curves = Curves.of_load(self._load, self.step_mw, first.habits, capacity)
+        capacity_mw = sum(first.on_grid_mw(slot.unit.capacity_mw) for slot in slots)
+        curves = Curves.of_load(self._load, self.step_mw, first.habits, capacity_mw)
         for slot in slots:
             curves = curves.blend(curves.with_generator(slot.unit, slot.states), slot.share)
-        load_mw = capacity + self.step_mw * (np.arange(curves.values.shape[1]) - curves.zero)
-        return LoadCurves(load_mw[1:], *curves.values[:2, 1:])
+        points = np.arange(1, curves.values.shape[1])  # the first lies below a load of zero
+        load_mw = capacity_mw + self.step_mw * (points - curves.zero)
+        duration, frequency = curves.values[DURATION, points], curves.values[FREQUENCY, points]
+        return LoadCurves(load_mw, duration, frequency)
 
 
 def weighted_sum(parts: Sequence[Costing], weights: Sequence[float]) -> Costing:
     """Consecutive periods with weights of 1, or alternatives with their probabilities."""
     weight = np.asarray(weights)
-    time = weight * [part.hours for part in parts]
+    hours = weight * [part.hours for part in parts]
 
-    def total(owners: Sequence[object], name: str, by: FloatArray = weight) -> float:
-        return float(by @ [getattr(owner, name) for owner in owners])
+    def total(owners: Sequence[object], name: str) -> float:
+        return float(weight @ [getattr(owner, name) for owner in owners])
 
-    added = [name for name in UnitCosting.__annotations__ if name not in ("name", "reservoir_mwh")]
+    def time_mean(name: str) -> float:
+        return float(np.average([getattr(part, name) for part in parts], weights=hours))
+
     units = tuple(
-        replace(
-            max(same, key=lambda unit: unit.reservoir_mwh),
-            **{name: total(same, name) for name in added},  # type: ignore[arg-type]
+        UnitCosting(
+            same_unit[0].name,
+            **{name: total(same_unit, name) for name in _ADDED_UP},
+            reservoir_mwh=max(unit.reservoir_mwh for unit in same_unit),
         )
-        for same in zip(*(part.units for part in parts), strict=True)
+        for same_unit in zip(*(part.units for part in parts), strict=True)
     )
-    means = [total(parts, name, time / time.sum()) for name in ("lolp", "lolf_per_h")]
-    eue, demand = total(parts, "eue_mwh"), total(parts, "demand_mwh")
-    return Costing(float(time.sum()), means[0], means[1], eue, demand, parts[0].step_mw, units)
+    return Costing(
+        hours=float(hours.sum()),
+        lolp=time_mean("lolp"),
+        lolf_per_h=time_mean("lolf_per_h"),
+        eue_mwh=total(parts, "eue_mwh"),
+        demand_mwh=total(parts, "demand_mwh"),
+        step_mw=parts[0].step_mw,
+        units=units,
+        curtailed_mwh=total(parts, "curtailed_mwh"),
+    )

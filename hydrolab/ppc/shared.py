@@ -15,25 +15,50 @@ from hydrolab.ppc.units import AssignedEnergyUnit, Unit
 def shared_reservoir_cost(
     units: Sequence[Unit], plant: AssignedEnergyUnit, count: int, load: Load, **options: Any
 ) -> Costing:
-    """Cost ``units`` with ``count`` copies of ``plant`` that share its assigned energy.
+    r"""Cost a system with several equal units that share one reservoir.
 
-    Each number of available copies is costed as if it lasted the whole period, and the results
-    are weighted binomially. The plant is the last entry of the result's ``units``. ``options``
-    are those of ``production_cost``.
+    When one of them is down, the others can use its water. Each number :math:`k` of available
+    units is costed as if it lasted the whole period. With :math:`n` units of availability
+    :math:`p`, that result has the weight
+
+    .. math:: \binom{n}{k} p^k (1 - p)^{n - k}
+
+    Parameters
+    ----------
+    units, load
+        The rest of the system.
+    plant
+        One of the equal units, with the assigned energy of the whole reservoir.
+    count
+        :math:`n`.
+    options
+        Those of :func:`production_cost`.
+
+    Returns
+    -------
+    Costing
+        The last of its ``units`` is the whole plant.
+
+    References
+    ----------
+    Malik (1991), section 3.2.3.
     """
     require_count(count=count)
+    options = {"clustering": "proper", **options}
     down = plant.forced_outage_rate
     cases, weights = [], []
-    for up in range(count + 1):
-        energy = plant.assigned_energy_mwh / max(up, 1)
-        running = [replace(plant, forced_outage_rate=0.0, assigned_energy_mwh=energy)] * up
-        case = production_cost([*units, *running], load, **{"clustering": "proper", **options})
-        own = case.units[len(units) :]
-        sums = [
-            sum(getattr(unit, f) for unit in own) for f in ("energy_mwh", "starts", "fuel_cost")
-        ]
-        cases.append(
-            replace(case, units=(*case.units[: len(units)], UnitCosting(plant.name, *sums)))
+    for available in range(count + 1):
+        energy_mwh = plant.assigned_energy_mwh / max(available, 1)
+        running = replace(plant, forced_outage_rate=0.0, assigned_energy_mwh=energy_mwh)
+        case = production_cost([*units, *[running] * available], load, **options)
+        others, own = case.units[: len(units)], case.units[len(units) :]
+        whole_plant = UnitCosting(
+            plant.name,
+            energy_mwh=sum(unit.energy_mwh for unit in own),
+            starts=sum(unit.starts for unit in own),
+            fuel_cost=sum(unit.fuel_cost for unit in own),
         )
-        weights.append(comb(count, up) * (1 - down) ** up * down ** (count - up))
+        cases.append(replace(case, units=(*others, whole_plant)))
+        chance = (1 - down) ** available * down ** (count - available)
+        weights.append(comb(count, available) * chance)
     return weighted_sum(cases, weights)

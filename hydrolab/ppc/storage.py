@@ -1,4 +1,9 @@
-"""The benefit and cost stairs, and the optimal reservoir level (Malik 1991, section 5.1.2)."""
+r"""The benefit and cost stairs, and the optimal reservoir level (Malik 1991, section 5.1.2).
+
+The level :math:`R` is the energy in MWh that a store discharges in the period. Each further MWh
+displaces a cheaper unit than the last, and must be pumped by a dearer one. :math:`\eta` is the
+store's round-trip efficiency, and :math:`IF` a thermal unit's running cost per MWh.
+"""
 
 import math
 from collections.abc import Sequence
@@ -8,8 +13,8 @@ from typing import Literal
 import numpy as np
 
 from hydrolab._checks import FloatArray
-from hydrolab.ppc.loading import SLACK_MWH, Increment, Slot, take, thermal_below
-from hydrolab.ppc.units import StorageUnit, ThermalUnit
+from hydrolab.ppc.loading import SLACK_MWH, Increment, Slot, take, thermal_below, thermal_slots
+from hydrolab.ppc.units import StorageUnit
 
 Limit = Literal["charging", "discharging", "reservoir"]
 
@@ -22,10 +27,8 @@ class Stair:
     price_per_mwh: FloatArray
 
     @classmethod
-    def _of(cls, steps: Sequence[tuple[float, float]]) -> "Stair":
-        """From the width and the price of each step."""
-        widths, prices = [width for width, _ in steps], [price for _, price in steps]
-        return cls(np.cumsum([0.0, *widths]), np.array(prices, dtype=float))
+    def _of(cls, widths_mwh: Sequence[float], prices: Sequence[float]) -> "Stair":
+        return cls(np.cumsum([0.0, *widths_mwh]), np.array(prices, dtype=float))
 
     def above(self, level_mwh: float, beyond: float) -> float:
         """The price just above a level, or ``beyond`` past the last step."""
@@ -49,8 +52,88 @@ class Reservoir:
     limit: Limit
 
 
+def cost_stair(charging: Sequence[Increment], efficiency: float) -> Stair:
+    r"""The marginal cost of each MWh that a store discharges, as the level rises.
+
+    The :math:`n`-th unit in merit order can pump :math:`P^c_n` MWh. Its step ends at the level
+    :math:`CP^c_n`, and has the height :math:`M^c`:
+
+    .. math:: CP^c_n = \eta \sum_{j=1}^{n} P^c_j, \qquad M^c = \frac{IF_n}{\eta}
+
+    Parameters
+    ----------
+    charging
+        Each unit with its :math:`P^c`, cheapest first.
+    efficiency
+        :math:`\eta`.
+
+    References
+    ----------
+    Malik (1991), eqs. 5.5 and 5.6.
+    """
+    widths_mwh = [efficiency * step.energy_mwh for step in charging]
+    return Stair._of(widths_mwh, [step.slot.cost_per_mwh / efficiency for step in charging])
+
+
+def benefit_stair(
+    discharging: Sequence[Increment], initial_mwh: float, initial_price: float
+) -> Stair:
+    r"""The marginal benefit of each MWh that a store discharges, as the level rises.
+
+    The store can take :math:`P^d_k` MWh from the :math:`k`-th unit below it. That step ends at
+    the level :math:`CP^d_k`, and has the height :math:`M^d`:
+
+    .. math:: CP^d_k = R^0 + \sum_{i=1}^{k} P^d_i, \qquad M^d = IF_k
+
+    Parameters
+    ----------
+    discharging
+        Each unit with its change of energy :math:`-P^d`, dearest first.
+    initial_mwh
+        :math:`R^0`, what the store generates at its place in the initial solution.
+    initial_price
+        The value of each of those MWh.
+
+    References
+    ----------
+    Malik (1991), eqs. 5.10 and 5.11.
+    """
+    widths_mwh = [-step.energy_mwh for step in discharging]
+    prices = [step.slot.cost_per_mwh for step in discharging]
+    return Stair._of([initial_mwh, *widths_mwh], [initial_price, *prices])
+
+
 def optimal_level(cost: Stair, benefit: Stair, maximum_mwh: float) -> tuple[float, Limit]:
-    """Raise the level while charging costs less than discharging saves (eqs. 5.12 to 5.15)."""
+    r"""Raise the level while charging costs less than discharging saves.
+
+    The search ends at the reservoir's limit, or at the level :math:`R^*` where the stairs cross:
+
+    .. math:: M^c(R^*) = M^d(R^*)
+
+    Parameters
+    ----------
+    cost, benefit
+        :math:`M^c` and :math:`M^d`.
+    maximum_mwh
+        The reservoir's limit.
+
+    Returns
+    -------
+    tuple
+        The level in MWh, and what stopped it: a step up in the cost of ``"charging"``, a step
+        down in the benefit of ``"discharging"``, or the ``"reservoir"``.
+
+    References
+    ----------
+    Malik (1991), eqs. 5.1 and 5.12 to 5.15.
+
+    Examples
+    --------
+    >>> cost = Stair(np.array([0.0, 100, 300]), np.array([10.0, 40]))
+    >>> benefit = Stair(np.array([0.0, 50, 400]), np.array([60.0, 30]))
+    >>> optimal_level(cost, benefit, maximum_mwh=250)
+    (100.0, 'charging')
+    """
     for level in np.union1d(cost.edges_mwh, benefit.edges_mwh).tolist():
         if level >= maximum_mwh:
             break
@@ -59,34 +142,34 @@ def optimal_level(cost: Stair, benefit: Stair, maximum_mwh: float) -> tuple[floa
     return maximum_mwh, "reservoir"
 
 
-def operate(order: Sequence[Slot], slot: Slot, maximum_mwh: float) -> Reservoir:
+def operate(
+    order: Sequence[Slot], slot: Slot, maximum_mwh: float, free: Sequence[Slot] = ()
+) -> Reservoir:
     """Find a storage unit's best level, and charge and off-load the thermal units for it.
 
-    If the level is below the unit's energy in the initial solution, that solution was not
-    feasible: nothing is changed, and the caller must place the unit again.
+    ``free`` holds the load's surplus, if it has any, which is pumped first. If the level is below
+    the unit's energy in the initial solution, that solution was not feasible: nothing is changed,
+    and the caller must place the unit again.
     """
-    unit = slot.unit
-    assert isinstance(unit, StorageUnit)
-    thermal = [other for other in order if isinstance(other.unit, ThermalUnit)]
-    above = [o for o in order[order.index(slot) :] if isinstance(o.unit, ThermalUnit)]
-    charging = [Increment.of(other, other.curves.with_pump(unit)) for other in thermal]
+    store = slot.unit
+    assert isinstance(store, StorageUnit)
+    sources = [*free, *thermal_slots(order)]
+    charging = [Increment.of(other, other.curves.with_pump(store)) for other in sources]
     charging = [step for step in charging if step.energy_mwh > SLACK_MWH]
     discharging = [
-        Increment.of(other, other.curves.with_generator(unit, slot.states))
+        Increment.of(other, other.curves.with_generator(store, slot.states))
         for other in thermal_below(order, slot)
     ]
     discharging = [step for step in discharging if step.energy_mwh < -SLACK_MWH]
+    above = thermal_slots(order[order.index(slot) :])
+    initial_price = above[0].cost_per_mwh if above else math.inf
 
-    eta = unit.efficiency
-    cost = Stair._of(
-        [(eta * s.energy_mwh, s.slot.cost_per_mwh / eta) for s in charging]
-    )  # 5.5, 5.6
-    initial = (slot.energy_mwh, above[0].cost_per_mwh if above else math.inf)
-    benefit = Stair._of([initial, *((-s.energy_mwh, s.slot.cost_per_mwh) for s in discharging)])
-    level, limit = optimal_level(cost, benefit, maximum_mwh)
+    cost = cost_stair(charging, store.efficiency)
+    benefit = benefit_stair(discharging, slot.energy_mwh, initial_price)
+    level_mwh, limit = optimal_level(cost, benefit, maximum_mwh)
 
-    if level >= slot.energy_mwh - 2 * SLACK_MWH:
-        slot.pumps_from = take(charging, level / eta)
-        slot.off_loads = take(discharging, level - slot.energy_mwh)
-        slot.energy_mwh = level
-    return Reservoir(unit.name, cost, benefit, maximum_mwh, level, limit)
+    if level_mwh >= slot.energy_mwh - 2 * SLACK_MWH:
+        slot.pumps_from = take(charging, level_mwh / store.efficiency)
+        slot.off_loads = take(discharging, level_mwh - slot.energy_mwh)
+        slot.energy_mwh = level_mwh
+    return Reservoir(store.name, cost, benefit, maximum_mwh, level_mwh, limit)

@@ -1,13 +1,24 @@
-"""The three kinds of unit, and the Markov models of their outages (Malik 1991, section 2.4)."""
+r"""The three kinds of unit, and the Markov models of their outages (Malik 1991, section 2.4).
+
+A unit fails at the rate :math:`\lambda` and is repaired at the rate :math:`\mu`, both per hour.
+It is down with probability :math:`q = \lambda / (\lambda + \mu)`, its forced outage rate.
+"""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from hydrolab._checks import require_fraction, require_non_negative, require_positive
+from hydrolab._checks import FloatArray, require_fraction, require_non_negative, require_positive
 from hydrolab._errors import InputError
+
+#: The six states of Figure 2.9. The four-state model of Figure 2.6 never enters the derated two.
+IDLE_UP, IDLE_DOWN, IDLE_DERATED, NEEDED_UP, NEEDED_DOWN, NEEDED_DERATED = range(6)
+_IDLE, _NEEDED = slice(IDLE_UP, NEEDED_UP), slice(NEEDED_UP, None)
+#: Outside these shares of the time a unit is never or always needed, and has no duty cycle.
+_NEVER_NEEDED, _ALWAYS_NEEDED = 1e-30, 1 - 1e-12
 
 
 class States(NamedTuple):
@@ -20,12 +31,40 @@ class States(NamedTuple):
     down_repairs_per_h: float
 
 
+def duty_rates(need: float, calls_per_h: float) -> tuple[float, float]:
+    r"""The rates per hour at which an idle unit is called, and a needed one is released.
+
+    .. math:: \rho_+ = \frac{f}{1 - F}, \qquad \rho_- = \frac{f}{F}
+
+    Parameters
+    ----------
+    need
+        :math:`F` at the unit's loading point: the share of time in which it is needed.
+    calls_per_h
+        :math:`f` at that point.
+
+    References
+    ----------
+    Malik (1991), eqs. 2.15 and 2.16.
+    """
+    return calls_per_h / (1 - need), calls_per_h / need
+
+
 @dataclass(frozen=True)
 class Unit:
     """What all units share: two states, up and down.
 
-    With no ``mttr_h`` an outage outlasts the period. Energies and LOLP are unaffected, but
-    frequencies then count only the load's own movement.
+    Attributes
+    ----------
+    name
+        Shown in results and messages.
+    capacity_mw
+        The most that it generates.
+    forced_outage_rate
+        The probability that it is down.
+    mttr_h
+        The mean time to repair. With none, an outage outlasts the period. Energies and the
+        probability of loss are unaffected, but frequencies then count only the load's own movement.
     """
 
     name: str
@@ -50,9 +89,25 @@ class Unit:
 class ThermalUnit(Unit):
     """A unit whose energy is not limited: the thesis's demand-energy unit.
 
-    ``derated_mw`` is the capacity that remains in the derated state, and ``derated_rate`` the
-    probability of that state. With ``duty_cycle`` the unit fails only while it is needed, or with
-    probability ``start_failure`` as it starts. Start and stop costs are per MW of capacity.
+    Attributes
+    ----------
+    fuel_cost_per_mwh, om_cost_per_mwh
+        The costs of fuel and of operation and maintenance (O&M) at full capacity.
+    derated_mw
+        The capacity that remains in the derated state, a partial outage.
+    derated_rate, derated_mttr_h, derated_fuel_cost_per_mwh
+        The probability of that state, its mean time to repair, and the cost of fuel in it.
+    duty_cycle
+        Whether the unit fails only while it is needed, or as it starts.
+    start_failure
+        The probability that a start fails. It needs ``duty_cycle``.
+    start_cost_per_mw, shut_down_cost_per_mw
+        The fixed cost of each start and each stop, per MW of capacity.
+    cold_start_cost_per_mw, cooling_h
+        The further cost of a start from cold, and the time constant of the boiler's cooling.
+    min_up_h, min_down_h
+        The least times for which it must run and rest. The costing cannot keep to them. They
+        serve to check its starts, through :meth:`most_starts`.
     """
 
     fuel_cost_per_mwh: float = 0.0
@@ -67,13 +122,15 @@ class ThermalUnit(Unit):
     cold_start_cost_per_mw: float = 0.0
     cooling_h: float = 0.0
     shut_down_cost_per_mw: float = 0.0
+    min_up_h: float = 0.0
+    min_down_h: float = 0.0
 
     def __post_init__(self) -> None:
         super().__post_init__()
         require_fraction(self, "derated_rate", "start_failure")
         require_non_negative(self, "fuel_cost_per_mwh", "om_cost_per_mwh", "derated_mw")
         require_non_negative(self, "start_cost_per_mw", "cold_start_cost_per_mw")
-        require_non_negative(self, "cooling_h", "shut_down_cost_per_mw")
+        require_non_negative(self, "cooling_h", "shut_down_cost_per_mw", "min_up_h", "min_down_h")
         if self.derated_mttr_h != math.inf:
             require_positive(self, "derated_mttr_h")
         if self.derated_fuel_cost_per_mwh is not None:
@@ -102,7 +159,7 @@ class ThermalUnit(Unit):
 
     @property
     def states(self) -> States:
-        """Two or three states (Figures 2.5 and 2.8)."""
+        """The two or three states of a unit that is always needed (Figures 2.5 and 2.8)."""
         return self._states(self.derated_rate, self.forced_outage_rate)
 
     def _states(self, derated: float, down: float) -> States:
@@ -110,43 +167,120 @@ class ThermalUnit(Unit):
         return States(up, derated, down, derated / self.derated_mttr_h, down / self.mttr_h)
 
     def states_when_needed(self, need: float, calls_per_h: float) -> States:
-        """Four or six states (Figures 2.6 and 2.9), given need (eqs. 2.15 to 2.31).
+        r"""The unit's state probabilities, given that it is needed.
 
-        ``need`` and ``calls_per_h`` are the duration and frequency curves at the loading point.
+        A unit with a duty cycle cannot fail while it is idle, but it can fail to start. It is
+        up, down or derated, and idle or needed: six states, or four if it is never derated. In
+        the steady state each state :math:`i` is left as often as it is entered. With
+        :math:`r_{ij}` the rate from :math:`i` to :math:`j`,
+
+        .. math:: P_i \sum_j r_{ij} = \sum_j P_j r_{ji}
+
+        The costing uses only the needed states: up :math:`P_3`, down :math:`P_4` and derated
+        :math:`P_6`. Their repair rates are unchanged, and their probabilities become
+
+        .. math::
+
+            q'_T = \frac{P_4}{P_3 + P_4 + P_6}, \qquad q'_D = \frac{P_6}{P_3 + P_4 + P_6},
+            \qquad p' = 1 - q'_T - q'_D
+
+        Parameters
+        ----------
+        need
+            The duration curve at the unit's loading point, from 0 to 1.
+        calls_per_h
+            The frequency curve at that point.
+
+        References
+        ----------
+        Malik (1991), eqs. 2.17 to 2.24 and 2.27 to 2.31.
+
+        Examples
+        --------
+        A turbine that would be down 20% of the time, but is needed for 3 hours a day:
+
+        >>> turbine = ThermalUnit("turbine", 50, 0.2, mttr_h=50, duty_cycle=True)
+        >>> round(turbine.states_when_needed(need=3 / 24, calls_per_h=1 / 24).down, 2)
+        0.04
         """
+        cycles = _NEVER_NEEDED < need < _ALWAYS_NEEDED and calls_per_h > 0
+        if not (self.duty_cycle and cycles and self.states.up):
+            return self.states
+        call, release = duty_rates(need, calls_per_h)
+        rates = self._transition_rates(call, release)
+        balance = (rates - np.diag(rates.sum(axis=1))).T
+        # Rescale the idle states to the size of the needed ones, which may be tiny.
+        balance[:, _IDLE] *= release / call
+        # One balance follows from the others. In its place, the needed states add up to 1.
+        balance[IDLE_UP, _IDLE], balance[IDLE_UP, _NEEDED] = 0, 1
+        totals = np.zeros(len(balance))
+        totals[IDLE_UP] = 1
+        probability = np.linalg.solve(balance, totals).clip(0, 1)
+        derated = float(probability[NEEDED_DERATED]) if self.derated_rate else 0.0
+        return self._states(derated, float(probability[NEEDED_DOWN]))
+
+    def _transition_rates(self, call: float, release: float) -> FloatArray:
+        """The arrows of Figure 2.9, per hour, from the row's state to the column's."""
         base = self.states
-        if not (self.duty_cycle and 1e-30 < need < 1 - 1e-12 and calls_per_h > 0 and base.up):
-            return base
-        call, release = calls_per_h / (1 - need), calls_per_h / need  # eqs. 2.15, 2.16
-        fail, derate = base.down_repairs_per_h / base.up, base.derated_repairs_per_h / base.up
-        # A state that is never entered gets any repair rate, to keep the equations solvable.
-        repair, restore = 1 / self.mttr_h or 1.0, 1 / self.derated_mttr_h or 1.0
-        start, miss = call * (1 - self.start_failure), call * self.start_failure
-        rates = np.array(  # from row to column; idle: up, down, derated; then the same, needed
-            [
-                [0, 0, 0, start, miss, 0],
-                [repair, 0, 0, 0, call, 0],
-                [restore, 0, 0, 0, miss, start],
-                [release, 0, 0, 0, fail, derate],
-                [0, release, 0, repair, 0, 0],
-                [0, 0, release, restore, 0, 0],
-            ]
-        )
-        balance = (rates - np.diag(rates.sum(axis=1))).T  # eqs. 2.17 to 2.20
-        balance[:, :3] *= release / call  # solve for idle states in proportion to the needed ones
-        balance[0] = (0, 0, 0, 1, 1, 1)  # so that eqs. 2.22, 2.27 and 2.28 need no division
-        _, down, derated = np.linalg.solve(balance, (1, 0, 0, 0, 0, 0))[3:].clip(0, 1)
-        return self._states(float(derated) if self.derated_rate else 0.0, float(down))
+        # A state that is never entered gets any repair rate, to keep the balance solvable.
+        repair = 1 / self.mttr_h if self.mttr_h < math.inf else 1.0
+        restore = 1 / self.derated_mttr_h if self.derated_mttr_h < math.inf else 1.0
+        start, failed_start = call * (1 - self.start_failure), call * self.start_failure
+        rates = np.zeros((6, 6))
+        rates[IDLE_UP, NEEDED_UP] = rates[IDLE_DERATED, NEEDED_DERATED] = start
+        rates[IDLE_UP, NEEDED_DOWN] = rates[IDLE_DERATED, NEEDED_DOWN] = failed_start
+        rates[IDLE_DOWN, NEEDED_DOWN] = call
+        rates[NEEDED_UP, IDLE_UP] = rates[NEEDED_DOWN, IDLE_DOWN] = release
+        rates[NEEDED_DERATED, IDLE_DERATED] = release
+        rates[NEEDED_UP, NEEDED_DOWN] = base.down_repairs_per_h / base.up
+        rates[NEEDED_UP, NEEDED_DERATED] = base.derated_repairs_per_h / base.up
+        rates[IDLE_DOWN, IDLE_UP] = rates[NEEDED_DOWN, NEEDED_UP] = repair
+        rates[IDLE_DERATED, IDLE_UP] = rates[NEEDED_DERATED, NEEDED_UP] = restore
+        return rates
 
     def cost_of_start(self, off_h: float) -> float:
-        """Turbine and boiler cost of one start after ``off_h`` hours (eqs. 2.13, 2.14)."""
+        r"""The cost of one start: a fixed part for the turbine, and a part to reheat the boiler.
+
+        With :math:`c^{ts}` the fixed cost and :math:`c^{csu}` the cold cost, both per MW of the
+        capacity :math:`C`, and :math:`\tau^B` the boiler's time constant in hours,
+
+        .. math:: c = C \left[ c^{ts} + c^{csu} \left(1 - e^{-T^{off} / \tau^B}\right) \right]
+
+        Parameters
+        ----------
+        off_h
+            :math:`T^{off}`, the time for which the unit has been off.
+
+        References
+        ----------
+        Malik (1991), eqs. 2.13 and 2.14.
+
+        Examples
+        --------
+        >>> costs = {"start_cost_per_mw": 10, "cold_start_cost_per_mw": 30, "cooling_h": 8}
+        >>> round(ThermalUnit("oil", 100, **costs).cost_of_start(off_h=8))
+        2896
+        """
         cooled = 1 - math.exp(-off_h / self.cooling_h) if self.cooling_h else 1.0
         return self.capacity_mw * (self.start_cost_per_mw + self.cold_start_cost_per_mw * cooled)
+
+    def most_starts(self, hours: float) -> float:
+        """How many starts the least up and down times allow in ``hours``. Infinite with none."""
+        cycle_h = self.min_up_h + self.min_down_h
+        return hours / cycle_h if cycle_h else math.inf
 
 
 @dataclass(frozen=True, kw_only=True)
 class AssignedEnergyUnit(Unit):
-    """A unit, such as hydro, that may generate ``assigned_energy_mwh`` in a period (chapter 3)."""
+    """A unit with limited energy, such as hydro (chapter 3).
+
+    Attributes
+    ----------
+    assigned_energy_mwh
+        The most that it may generate in a period.
+    cost_per_mwh
+        Its running cost. It displaces no unit that is cheaper.
+    """
 
     assigned_energy_mwh: float
     cost_per_mwh: float = 0.0
@@ -158,11 +292,26 @@ class AssignedEnergyUnit(Unit):
 
 @dataclass(frozen=True, kw_only=True)
 class StorageUnit(Unit):
-    """Pumped storage that may discharge up to ``reservoir_mwh`` in a period (chapter 4).
+    r"""Pumped storage (chapter 4).
 
-    All losses fall on charging. ``pump_mw`` defaults to the capacity. ``initial_mwh`` is only the
-    level at which the search starts. ``size_mwh``, what the store holds at one time, matters to
-    ``simulate`` alone, and defaults to ``reservoir_mwh``.
+    Attributes
+    ----------
+    efficiency
+        Of the round trip, :math:`\eta = \eta^c \eta^d`. All of the loss is counted in charging.
+    reservoir_mwh
+        The most that it may discharge in a period: the thesis's utilisation limit. That is its
+        size times the number of its cycles, and not its size.
+    initial_mwh
+        The level of use at which the search starts. It is no stock of water.
+    pump_mw
+        The load that pumping adds. By default it is the capacity.
+    size_mwh
+        What it can discharge when it is full. Only the hour-by-hour methods use it, and by
+        default it is ``reservoir_mwh``.
+
+    References
+    ----------
+    Malik (1991), eq. 4.1.
     """
 
     efficiency: float
@@ -176,11 +325,36 @@ class StorageUnit(Unit):
         require_positive(self, "efficiency")
         require_fraction(self, "efficiency")
         require_non_negative(self, "reservoir_mwh", "initial_mwh")
-        require_positive(
-            self, *(f for f in ("pump_mw", "size_mwh") if getattr(self, f) is not None)
-        )
+        if self.pump_mw is not None:
+            require_positive(self, "pump_mw")
+        if self.size_mwh is not None:
+            require_positive(self, "size_mwh")
 
     @property
     def charging_mw(self) -> float:
         """The load that pumping adds."""
         return self.pump_mw or self.capacity_mw
+
+    @property
+    def full_mwh(self) -> float:
+        """What it can discharge when it is full."""
+        return self.size_mwh or self.reservoir_mwh
+
+
+def energy_limit_mwh(unit: Unit) -> float:
+    """The most that a unit may generate in a period. It is infinite for a thermal unit."""
+    if isinstance(unit, StorageUnit):
+        return unit.reservoir_mwh
+    return unit.assigned_energy_mwh if isinstance(unit, AssignedEnergyUnit) else math.inf
+
+
+def running_cost_per_mwh(unit: Unit) -> float:
+    """What a unit's output costs at full capacity. A store pays only through its pumping."""
+    return unit.cost_per_mwh if isinstance(unit, ThermalUnit | AssignedEnergyUnit) else 0.0
+
+
+def require_units(units: Sequence[Unit]) -> None:
+    """There is at least one unit, and each is of one of the three kinds."""
+    kinds = ThermalUnit | AssignedEnergyUnit | StorageUnit
+    if not units or not all(isinstance(unit, kinds) for unit in units):
+        raise InputError("units must be one or more thermal, assigned-energy or storage units.")

@@ -135,6 +135,30 @@ def test_a_store_cannot_serve_more_than_can_be_pumped():
     assert ppc.production_cost([STORE], NIGHT_AND_DAY).served_mwh == pytest.approx(0)
 
 
+@pytest.mark.parametrize("conventions", ["sound", "thesis"])
+def test_a_surplus_is_curtailed_when_there_is_no_store(conventions):
+    load = Load.from_series([100, -20, 150])
+    case = ppc.production_cost([BASE, PEAKER], load, step_mw=10, conventions=conventions)
+    assert energies(case) == pytest.approx([200, 50])
+    assert (case.demand_mwh, case.curtailed_mwh, case.eue_mwh) == pytest.approx((250, 20, 0))
+    assert case.units[0].starts == pytest.approx(1)
+
+
+def test_a_surplus_charges_the_stores_before_any_unit_does():
+    load = Load.from_series([-30.0] * 10 + [-5.0] * 2 + [150.0] * 12)
+    small = replace(STORE, efficiency=0.5, reservoir_mwh=20)
+    case = ppc.production_cost([BASE, PEAKER, STORE, small], load)
+    # STORE takes 20 MW for 12 h: 210 MWh of surplus and 30 from BASE. The other takes 40 MWh.
+    assert energies(case) == pytest.approx([1200 + 30, 600 - 192 - 20, 192, 20])
+    assert case.curtailed_mwh == pytest.approx(310 - 210 - 40)
+
+
+def test_a_load_that_is_never_positive_needs_no_unit():
+    case = ppc.production_cost([BASE, STORE], Load.from_series([-500.0, -300.0]))
+    assert (case.generated_mwh, case.lolp, case.curtailed_mwh) == (0, 0, 800)
+    assert ppc.reliability([BASE], Load.from_series([-500.0])).eue_mwh == 0
+
+
 def test_a_pump_that_comes_back_raises_the_load():
     """Under a flat load, only the pump's repairs can call the unit."""
     from hydrolab.ppc.curves import Curves
@@ -203,7 +227,12 @@ def test_capacity_credit():
         (lambda: replace(STORE, efficiency=80), "efficiency"),
         (lambda: Load.from_series([]), "one or more"),
         (lambda: Load.from_series([1, math.nan]), "index 1"),
-        (lambda: Load.from_series([1, -2]), "negative"),
+        (lambda: Load.from_table([1, 2], [3, -2], [1, 0]), "negative"),
+        (lambda: Load.from_series(np.ma.masked_equal([60, 9999, 80], 9999)), "masked"),
+        (
+            lambda: ppc.load_with_fictitious_unit([BASE], STORE, 1, Load.from_series([-1])),
+            "negative",
+        ),
         (lambda: Load.from_table([2, 1], [1, 1], [1, 0]), "must rise"),
         (lambda: ppc.production_cost([], NIGHT_AND_DAY), "one or more"),
         (lambda: ppc.production_cost([BASE], NIGHT_AND_DAY, step_mw=0), "step_mw"),

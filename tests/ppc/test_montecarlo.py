@@ -69,7 +69,7 @@ def test_real_reservoirs_are_never_overdrawn_and_energy_balances():
     found = ppc.simulate(units, DAY, np.random.default_rng(3), samples=3000, reserve_h=1)
     hydro, store = (each.mean for each in found.energy_mwh[-2:])
     assert 0.9 * 200 < hydro <= 200
-    assert store == pytest.approx(0.75 * found.charged_mwh.mean, abs=80 / 100)  # a fill per batch
+    assert store == pytest.approx(0.75 * found.charged_mwh.mean, abs=80 / 3000)  # its last level
     generated = sum(each.mean for each in found.energy_mwh)
     assert generated + found.eue_mwh.mean - found.charged_mwh.mean == pytest.approx(DAY.energy_mwh)
 
@@ -83,6 +83,35 @@ def test_a_small_store_cycles_its_size_once_a_day():
     load = Load.from_series([50.0] * 12 + [150.0] * 12)
     found = ppc.simulate([*firm, store], load, np.random.default_rng(0), samples=60)
     assert found.energy_mwh[2] == pytest.approx((30, 0))
+
+
+@pytest.mark.parametrize("size_mwh", [50, 100_000])
+@pytest.mark.parametrize("reserve_h", [0, 5])
+def test_a_store_gives_no_water_that_it_did_not_pump(size_mwh, reserve_h):
+    store = replace(STORE, reservoir_mwh=100_000, size_mwh=size_mwh)
+    rng = np.random.default_rng(4)
+    found = ppc.simulate([*UNITS, store], DAY, rng, samples=300, reserve_h=reserve_h)
+    assert 0 < found.energy_mwh[-1].mean <= 0.75 * found.charged_mwh.mean + 1e-9
+
+
+@pytest.mark.parametrize("limit_mwh", [30, 500])
+def test_the_simulation_confirms_the_curves_under_a_load_with_a_surplus(limit_mwh):
+    units, load = [*UNITS, replace(STORE, reservoir_mwh=limit_mwh)], DAY.raised(-75)
+    exact = ppc.production_cost(units, load)
+    found = ppc.simulate(
+        units, load, np.random.default_rng(1), samples=30_000, enforce_limits=False
+    )
+    for name in ("curtailed_mwh", "charged_mwh", "total_cost", "eue_mwh"):
+        assert agrees(getattr(found, name), getattr(exact, name)), name
+    assert exact.curtailed_mwh < load.surplus_mwh - 10 * found.curtailed_mwh.margin
+
+
+def test_a_unit_that_fails_only_as_it_starts_is_repaired():
+    first = ThermalUnit("first", 10, 0.4, 12)
+    second = ThermalUnit("second", 10, 0.0, 3, duty_cycle=True, start_failure=0.3)
+    load = Load.from_series([10.0] * 1000, step_h=0.1)
+    found = ppc.simulate([first, second], load, np.random.default_rng(8), samples=3000)
+    assert agrees(found.eue_mwh, ppc.production_cost([first, second], load).eue_mwh, bias=0.02)
 
 
 def test_the_same_seed_gives_the_same_result():

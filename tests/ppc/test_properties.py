@@ -42,7 +42,7 @@ store = st.builds(
 )
 fleets = st.lists(two_state | cycling | hydro | store, min_size=1, max_size=8)
 plain_fleets = st.lists(two_state, min_size=1, max_size=7)
-loads = st.lists(st.floats(0, 250), min_size=1, max_size=24).map(ppc.Load.from_series)
+loads = st.lists(st.floats(-80, 250), min_size=1, max_size=24).map(ppc.Load.from_series)
 steps = st.sampled_from([None, 0.7, 5])
 
 
@@ -51,7 +51,8 @@ steps = st.sampled_from([None, 0.7, 5])
 def test_energy_balances_and_limits_hold(units, load, step_mw, period_h):
     case = ppc.production_cost(units, load, step_mw=step_mw, period_h=period_h)
     assert case.demand_mwh == pytest.approx(load.energy_mwh, abs=1e-6)
-    assert case.generated_mwh == pytest.approx(case.served_mwh + case.charged_mwh, abs=1e-4)
+    supplied = case.generated_mwh + load.surplus_mwh - case.curtailed_mwh
+    assert supplied == pytest.approx(case.served_mwh + case.charged_mwh, abs=1e-4)
     assert 0 <= case.lolp <= 1 and case.eue_mwh <= case.demand_mwh + 1e-6
     periods = load.hours / (period_h or load.hours)
     for unit, found in zip(units, case.units, strict=True):
