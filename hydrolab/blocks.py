@@ -1,63 +1,115 @@
 """Equations over named signals, and the python-control systems made from them.
 
-An equation is a plain function whose argument names are the signals that it reads. Any list of
-equations makes one system: a block's own list gives that block, and all the lists of a unit give
-the whole unit, sorted once, where ``control.interconnect`` would iterate at every step.
+An equation is a plain function. Its first argument holds its parameters, if it has any. The names
+of the others are the signals that it reads, and its decorator names what it returns. Any list of
+equations makes one system, so the same functions give a single block or a whole unit. Numba
+compiles them too, for :func:`hydrolab.governor.simulate`.
+
+A name that contains ``dq`` is a space vector: the equation sees ``i_sdq_pu`` as the complex number
+d + jq, and python-control sees the two signals ``i_sd_pu`` and ``i_sq_pu``.
 """
 
 import inspect
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
 from graphlib import TopologicalSorter
 from operator import itemgetter
-from typing import Any
+from types import MethodType
+from typing import Any, NamedTuple, TypeVar
 
 import control as ct
 import numpy as np
+from numba.extending import register_jitable
 
-from hydrolab._checks import FloatArray
+__all__ = [
+    "Blocks",
+    "Limit",
+    "Part",
+    "bind",
+    "build",
+    "clip",
+    "compilable",
+    "rates",
+    "real_names",
+    "signals",
+]
 
-__all__: list[str] = []
-
-Function = Callable[..., tuple[float, ...]]
-
-
-@dataclass(frozen=True)
-class Equation:
-    """``function(*reads)`` returns the signals ``gives``, or their rates if they are states."""
-
-    function: Function
-    gives: tuple[str, ...]
-    are_states: bool
-
-    @property
-    def reads(self) -> tuple[str, ...]:
-        return tuple(inspect.signature(self.function).parameters)
-
-
-def signals(*names: str) -> Callable[[Function], Equation]:
-    """Decorate a function that returns these signals."""
-    return lambda function: Equation(function, names, are_states=False)
+Function = TypeVar("Function", bound=Callable[..., Any])
+#: Each block's name, to its equations with their parameters bound.
+Blocks = dict[str, list[Callable[..., Any]]]
 
 
-def rates(*names: str) -> Callable[[Function], Equation]:
-    """Decorate a function that returns the rates of change of these states, per second."""
-    return lambda function: Equation(function, names, are_states=True)
+def compilable(function: Function) -> Function:
+    """Let compiled code call this function. Called from Python, it stays as it is."""
+    register_jitable(error_model="numpy")(function)
+    return function
 
 
+def signals(*names: str) -> Callable[[Function], Function]:
+    """Decorate an equation that returns these signals."""
+    return lambda function: _equation(function, names, are_states=False)
+
+
+def rates(*names: str) -> Callable[[Function], Function]:
+    """Decorate an equation that returns the rates of change of these states, per second."""
+    return lambda function: _equation(function, names, are_states=True)
+
+
+def _equation(function: Function, gives: tuple[str, ...], are_states: bool) -> Function:
+    vars(function).update(gives=gives, are_states=are_states)
+    return compilable(function)
+
+
+def bind(parameters: object, *equations: Callable[..., Any]) -> list[Callable[..., Any]]:
+    """These equations, with ``parameters`` as their first argument."""
+    return [MethodType(equation, parameters) for equation in equations]
+
+
+@compilable
 def clip(value: float, low: float, high: float) -> float:
     """``numpy.clip`` for one float, at a small part of its cost."""
-    return low if value < low else high if value > high else value
+    if value < low:
+        return low
+    if value > high:
+        return high
+    return value
+
+
+def real_names(names: Iterable[str]) -> list[str]:
+    """These names, with each space vector replaced by its d and q signals."""
+    found = []
+    for name in names:
+        found += [name.replace("dq", "d"), name.replace("dq", "q")] if "dq" in name else [name]
+    return found
+
+
+class Limit(NamedTuple):
+    """A command is held back while the signal ``demand`` is past ``level``.
+
+    ``side`` is 1 for an upper limit and -1 for a lower one.
+    """
+
+    demand: str
+    side: int
+    level: float
+
+    @classmethod
+    def upper(cls, demand: str, level: float) -> "Limit":
+        """A limit from above."""
+        return cls(demand, 1, level)
+
+    @classmethod
+    def lower(cls, demand: str, level: float) -> "Limit":
+        """A limit from below."""
+        return cls(demand, -1, level)
 
 
 class Part:
     """A parameter object whose equations form one or more named blocks."""
 
-    def _blocks(self) -> dict[str, list[Equation]]:
+    def _blocks(self) -> Blocks:
         raise NotImplementedError
 
-    def _limits(self) -> dict[str, tuple[str, int, float]]:
-        """Each limit's name, to its unlimited command, its side (1 above, -1 below) and level."""
+    def _limits(self) -> dict[str, Limit]:
         return {}
 
     def system(self) -> ct.NonlinearIOSystem:
@@ -70,86 +122,72 @@ class Part:
         return {name: build(name, block) for name, block in self._blocks().items()}
 
 
-def build(name: str, equations: Sequence[Equation]) -> ct.NonlinearIOSystem:
-    """The system whose inputs are the signals that are read but not given, alphabetically."""
-    dynamic = [each for each in equations if each.are_states]
-    source = {signal: each for each in equations if not each.are_states for signal in each.gives}
-    needs = {each: [source[s] for s in each.reads if s in source] for each in equations}
+class _Equation:
+    """An equation, with the real signals that it reads and gives."""
+
+    def __init__(self, function: Any) -> None:
+        self.function = function
+        self.arguments = list(inspect.signature(function).parameters)
+        self.reads = real_names(self.arguments)
+        self.gives = real_names(function.gives)
+        self.are_states = function.are_states
+
+    def on_list(self, place: dict[str, int]) -> Callable[[list[float]], Sequence[float]]:
+        """This equation as a function of a list that holds each real signal at its ``place``."""
+        function = self.function
+        places = [[place[part] for part in real_names([name])] for name in self.arguments]
+        readers = [itemgetter(*at) if len(at) == 1 else _vector_reader(*at) for at in places]
+        gives_vector = ["dq" in name for name in function.gives]
+
+        def call(values: list[float]) -> Sequence[float]:
+            results = function(*[read(values) for read in readers])
+            return results if isinstance(results, tuple) else (results,)
+
+        def call_and_split(values: list[float]) -> Sequence[float]:
+            real: list[float] = []
+            for result, is_vector in zip(call(values), gives_vector, strict=True):
+                real += (result.real, result.imag) if is_vector else (result,)
+            return real
+
+        return call_and_split if any(gives_vector) else call
+
+
+def _vector_reader(d: int, q: int) -> Callable[[list[float]], complex]:
+    return lambda values: complex(values[d], values[q])
+
+
+def build(name: str, equations: Sequence[Callable[..., Any]]) -> ct.NonlinearIOSystem:
+    """The system of these equations, whose parameters are already bound.
+
+    Its inputs are the signals that are read but not given, in alphabetical order. The equations
+    are sorted once, where ``control.interconnect`` would iterate at every step.
+    """
+    wrapped = [_Equation(equation) for equation in equations]
+    source = {signal: each for each in wrapped if not each.are_states for signal in each.gives}
+    needs = {each: [source[read] for read in each.reads if read in source] for each in wrapped}
     static = [each for each in TopologicalSorter(needs).static_order() if not each.are_states]
+    dynamic = [each for each in wrapped if each.are_states]
     states = [state for each in dynamic for state in each.gives]
-    computed = [signal for each in static for signal in each.gives]
-    inputs = sorted({s for each in equations for s in each.reads} - {*states, *computed})
-    slot = {signal: index for index, signal in enumerate([*inputs, *states, *computed])}
-
-    def bind(each: Equation) -> tuple[Function, Callable[[list[float]], Any]]:
-        at = [slot[signal] for signal in each.reads]
-        return each.function, itemgetter(*at) if len(at) > 1 else lambda v: [v[i] for i in at]
-
-    static_steps, dynamic_steps = [*map(bind, static)], [*map(bind, dynamic)]
+    outputs = states + [signal for each in static for signal in each.gives]
+    inputs = sorted({read for each in wrapped for read in each.reads} - set(outputs))
+    place = {signal: index for index, signal in enumerate(inputs + outputs)}
+    static_steps = [each.on_list(place) for each in static]
+    dynamic_steps = [each.on_list(place) for each in dynamic]
 
     def evaluate(x: Any, u: Any) -> list[float]:
         values = np.asarray(u).ravel().tolist() + np.asarray(x).ravel().tolist()
-        for function, arguments in static_steps:
-            values += function(*arguments(values))
+        for step in static_steps:
+            values += step(values)
         return values
 
     def update(t: float, x: Any, u: Any, params: Any) -> list[float]:
         values = evaluate(x, u)
-        return [rate for function, take in dynamic_steps for rate in function(*take(values))]
+        return [rate for step in dynamic_steps for rate in step(values)]
 
     def output(t: float, x: Any, u: Any, params: Any) -> list[float]:
         return evaluate(x, u)[len(inputs) :]
 
-    labels = {"inputs": inputs, "outputs": states + computed, "name": name, "dt": 0}
+    labels = {"inputs": inputs, "outputs": outputs, "name": name, "dt": 0}
     if not states:
         return ct.nlsys(None, output, **labels)
     return ct.nlsys(update, output, states=states, **labels)
-
-
-def _stretches(time_s: FloatArray) -> Iterator[tuple[int, int, float]]:
-    """Runs of samples about equally far apart: first index, last index and least spacing."""
-    gaps = np.diff(time_s).tolist()
-    first, least, most = 0, gaps[0], gaps[0]
-    for index, gap in enumerate(gaps):
-        if max(most, gap) > 4 * min(least, gap):
-            yield first, index, least
-            first, least, most = index, gap, gap
-        least, most = min(least, gap), max(most, gap)
-    yield first, len(gaps), least
-
-
-def integrate(
-    system: ct.NonlinearIOSystem,
-    time_s: FloatArray,
-    inputs: FloatArray,
-    state: FloatArray,
-    output_s: FloatArray,
-    rtol: float,
-    method: str = "LSODA",
-) -> FloatArray:
-    """Outputs at ``output_s`` for inputs that are straight between the samples at ``time_s``.
-
-    A stiff solver at rest takes ever longer steps, and passes over a short event unawares. So no
-    step is longer than the spacing of the input's corners, and the solver starts afresh wherever
-    that spacing changes.
-    """
-    slope = np.diff(inputs) / np.diff(time_s)
-    corner = np.r_[True, (np.abs(np.diff(slope)) > 1e-13).any(axis=0), True]
-    time_s, inputs = time_s[corner], inputs[:, corner]
-    parts = []
-    for first, last, spacing in _stretches(time_s):
-        start, end = time_s[first], time_s[last]
-        wanted = output_s[slice(*np.searchsorted(output_s, (start, end)))]
-        response = ct.input_output_response(
-            system,
-            time_s[first : last + 1],
-            inputs[:, first : last + 1],
-            state,
-            t_eval=np.r_[wanted, end],
-            squeeze=False,
-            solve_ivp_method=method,
-            solve_ivp_kwargs={"rtol": rtol, "atol": rtol / 100, "max_step": spacing},
-        )
-        state = response.states[:, -1]
-        parts.append(response.outputs[:, :-1])
-    return np.hstack([*parts, response.outputs[:, -1:]])[:, : output_s.size]

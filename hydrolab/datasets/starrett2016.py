@@ -86,7 +86,8 @@ def unit(kind: str = "dfig", **changes: Any) -> Unit:
     if kind == "bench":
         return replace(found, generator=StatorDrive(machine, loop, **values["converter"]))
     if kind == "fixed":
-        twin = Synchronous(loop.inertia_s, dfig._loss(0), dfig._loss(1) - dfig._loss(0))
+        no_load, full_load = dfig.steady_loss_pu(0), dfig.steady_loss_pu(1)
+        twin = Synchronous(loop.inertia_s, no_load, full_load - no_load)
         return replace(found, generator=twin, speed_governor=None)
     if kind == "hyg3":
         runner = Hyg3Turbine(**values["water_column"], **values["hyg3_turbine"])

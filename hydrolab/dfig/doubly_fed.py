@@ -1,25 +1,58 @@
-"""The doubly fed generator, with the stator's voltage on the d axis (section 3.1.2)."""
+r"""The doubly fed generator and its rotor's converter, with the stator's voltage on the d axis.
+
+The symbols are those of :mod:`hydrolab.dfig.machine`. A star marks a reference, and the stator is
+on a grid of voltage :math:`V` and frequency :math:`f`, per unit.
+"""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from hydrolab._checks import require_fraction, require_positive
 from hydrolab._errors import InputError, unknown
-from hydrolab.blocks import Equation, Part, rates, signals
-from hydrolab.dfig.machine import CURRENTS, Machine
+from hydrolab.blocks import Blocks, Limit, Part, bind, rates, signals
+from hydrolab.dfig.machine import (
+    WINDING_SIGNALS,
+    Machine,
+    current_loop_gains,
+    flux_linkages,
+    flux_rates,
+    flux_states,
+    torque_and_loss,
+    winding_currents,
+    winding_currents_as_printed,
+)
 from hydrolab.dfig.shaft import SpeedLoop
+
+_AS_PRINTED = ("3.28", "3.48")
 
 
 @dataclass(frozen=True)
 class Dfig(Part):
-    """Stator on the grid, rotor on a converter. Speed sets i_rd, and reactive power sets i_rq.
+    """A generator with its stator on the grid and its rotor on a converter.
 
+    The speed loop sets the rotor's d-axis current, and the reactive power sets its q-axis current.
     It reads ``frequency_pu``, ``voltage_pu``, ``speed_reference_pu``, ``reactive_reference_pu`` and
-    ``shaft_power_pu``. The full model has four fluxes and two current loops. In the ``reduced``
-    one the currents follow their references at once and the fluxes are steady; losses are kept.
-    ``converter_loss`` is a fraction of the rotor's power.
+    ``shaft_power_pu``.
 
-    ``as_printed`` names equations of the full model to take with their slips: ``"3.28"`` (i_sd for
-    i_sq) and ``"3.48"`` (no back-EMF in the feed-forward).
+    Parameters
+    ----------
+    machine
+        The windings.
+    speed_loop
+        The shaft and the outer loop.
+    current_bandwidth_rad_per_s, current_margin_deg
+        The crossover frequency and phase margin of the two current loops.
+    reactive_bandwidth_rad_per_s
+        How quickly the reactive power follows its reference.
+    converter_loss
+        The converter's loss, as a fraction of the rotor's power.
+    reduced
+        Whether the currents follow their references at once (:func:`steady_windings`). The losses
+        are kept. The full model has four fluxes and two current loops.
+    as_printed
+        Equations of the full model to take to the letter. ``"3.28"`` has a misprint (see
+        :func:`winding_currents_as_printed`). ``"3.48"`` is a small-signal form, and leaves the
+        back-EMF out of :func:`rotor_voltage`.
     """
 
     machine: Machine
@@ -35,130 +68,224 @@ class Dfig(Part):
         require_positive(self, "current_bandwidth_rad_per_s", "reactive_bandwidth_rad_per_s")
         require_fraction(self, "converter_loss")
         for name in self.as_printed:
-            if name not in ("3.28", "3.48"):
-                raise unknown("equation", str(name), ("3.28", "3.48"))
+            if name not in _AS_PRINTED:
+                raise unknown("equation", str(name), _AS_PRINTED)
         if self.reduced and self.as_printed:
             raise InputError("as_printed needs the full model: the reduced one has no such terms.")
         self.current_gains()
 
     def current_gains(self) -> tuple[float, float]:
-        """The current loops' kp and ki (1/s), for the plant of eqs. 3.49 and 3.50."""
-        m, aims = self.machine, (self.current_bandwidth_rad_per_s, self.current_margin_deg)
-        return m._current_gains(m.rotor_resistance_pu, m.inductances_pu[1], *aims)
+        """The rotor current loops' kp and ki (1/s)."""
+        return current_loop_gains(
+            self.machine,
+            self.machine.rotor_resistance_pu,
+            self.machine.rotor_inductance_pu,
+            self.current_bandwidth_rad_per_s,
+            self.current_margin_deg,
+        )
 
-    def _rotor_current(self, torque: float, reactive: float) -> complex:
-        """The rotor current that gives them when the stator's flux is -j (eqs. 3.39 and 3.40)."""
-        ls, _, lm = self.machine.inductances_pu
-        return complex(ls * torque, -1 - ls * reactive) / lm
+    @cached_property
+    def kp(self) -> float:
+        """The current loops' proportional gain."""
+        return self.current_gains()[0]
 
-    def _stator_current(self, i_r: complex, voltage: float, frequency: float) -> complex:
-        """Eq. 3.19 with a steady flux."""
-        ls, _, lm = self.machine.inductances_pu
-        impedance = complex(self.machine.stator_resistance_pu, frequency * ls)
-        return (voltage - 1j * frequency * lm * i_r) / impedance
+    @cached_property
+    def ki_per_s(self) -> float:
+        """The current loops' integral gain."""
+        return self.current_gains()[1]
 
-    def _loss(self, power: float) -> float:
-        return self.machine._torque_and_loss(power, self._rotor_current(power, 0))[1]
+    @cached_property
+    def keeps_misprint(self) -> bool:
+        """Whether eq. 3.28 is taken as printed."""
+        return "3.28" in self.as_printed
 
-    def _guess(self, torque: float, frequency: float) -> dict[str, float]:
-        i_r = self._rotor_current(torque, 0)
-        return self.machine._states(self._stator_current(i_r, 1, frequency), i_r)
+    @cached_property
+    def feeds_back_emf_forward(self) -> bool:
+        """Whether :func:`rotor_voltage` has the term that eqs. 3.47 and 3.48 leave out."""
+        return "3.48" not in self.as_printed
 
-    def _limits(self) -> dict[str, tuple[str, int, float]]:
+    def steady_loss_pu(self, shaft_power_pu: float) -> float:
+        """Nearly the loss at this shaft power, at speed 1 and with no reactive power."""
+        i_r = rotor_current_reference(self, shaft_power_pu, 0.0)
+        _, copper_loss = torque_and_loss(self.machine, shaft_power_pu, i_r)
+        return copper_loss
+
+    def steady_fluxes(self, torque_pu: float, frequency_pu: float) -> dict[str, float]:
+        """Nearly the four fluxes at rest at this torque, by name."""
+        reference = rotor_current_reference(self, torque_pu, 0.0)
+        i_s, i_r, *_ = steady_windings(self, reference, 1.0, frequency_pu, frequency_pu)
+        return flux_states(self.machine, i_s, i_r)
+
+    def _limits(self) -> dict[str, Limit]:
         return self.speed_loop._limits()
 
-    def _blocks(self) -> dict[str, list[Equation]]:
-        @signals("i_rd_reference_pu", "i_rq_reference_pu")
-        def references(torque_command_pu: float, reactive_command_pu: float) -> tuple[float, ...]:
-            i_r = self._rotor_current(torque_command_pu, reactive_command_pu)
-            return i_r.real, i_r.imag
+    @signals("v_sdq_pu", "stator_frequency_pu")
+    def _on_the_grid(self, voltage_pu: float, frequency_pu: float) -> tuple[complex, float]:
+        return complex(voltage_pu), frequency_pu
 
-        @rates("reactive_command_pu")
-        def reactive(reactive_reference_pu: float, reactive_power_pu: float) -> tuple[float, ...]:
-            return (
-                self.reactive_bandwidth_rad_per_s * (reactive_reference_pu - reactive_power_pu),
-            )
+    @signals(*WINDING_SIGNALS)
+    def _windings(self, flux_sdq_pu: complex, flux_rdq_pu: complex) -> tuple[complex, ...]:
+        currents = winding_currents_as_printed if self.keeps_misprint else winding_currents
+        i_s, i_r = currents(self.machine, flux_sdq_pu, flux_rdq_pu)
+        return i_s, i_r, *torque_and_loss(self.machine, i_s, i_r)
 
-        @signals("stator_power_pu", "reactive_power_pu")
-        def stator(voltage_pu: float, i_sd_pu: float, i_sq_pu: float) -> tuple[float, ...]:
-            return -voltage_pu * i_sd_pu, voltage_pu * i_sq_pu
-
-        @signals("rotor_power_pu", "loss_pu", "power_pu")
-        def power(
-            v_rd_pu: float,
-            v_rq_pu: float,
-            i_rd_pu: float,
-            i_rq_pu: float,
-            stator_power_pu: float,
-            copper_loss_pu: float,
-        ) -> tuple[float, ...]:
-            rotor = -v_rd_pu * i_rd_pu - v_rq_pu * i_rq_pu
-            converter = self.converter_loss * abs(rotor)
-            return rotor, copper_loss_pu + converter, stator_power_pu + rotor - converter
-
-        blocks = self.speed_loop._blocks() | {"rotor_control": [references, reactive]}
+    def _blocks(self) -> Blocks:
+        control = bind(self, rotor_current_reference, reactive_command_rate)
         if self.reduced:
-            return blocks | {"machine": [self._steady_windings(), stator, power]}
-        blocks["rotor_control"] += self._current_loops()
-        return blocks | {"machine": [*self._windings(), stator, power]}
+            windings = bind(self, steady_windings)
+        else:
+            control += bind(self, rotor_voltage, rotor_integral_rate)
+            windings = [self._on_the_grid, self._windings, *bind(self.machine, flux_rates)]
+        return self.speed_loop._blocks() | {
+            "rotor_control": control,
+            "machine": [*windings, stator_power, *bind(self, dfig_power)],
+        }
 
-    def _steady_windings(self) -> Equation:
-        m = self.machine
 
-        @signals(*CURRENTS, "v_rd_pu", "v_rq_pu", "torque_pu", "copper_loss_pu")
-        def windings(
-            i_rd_reference_pu: float,
-            i_rq_reference_pu: float,
-            voltage_pu: float,
-            frequency_pu: float,
-            speed_pu: float,
-        ) -> tuple[float, ...]:
-            i_r = complex(i_rd_reference_pu, i_rq_reference_pu)
-            i_s = self._stator_current(i_r, voltage_pu, frequency_pu)
-            emf = 1j * (frequency_pu - speed_pu) * m._fluxes(i_s, i_r)[1]
-            v_r = m.rotor_resistance_pu * i_r + emf
-            currents = i_s.real, i_s.imag, i_r.real, i_r.imag
-            return *currents, v_r.real, v_r.imag, *m._torque_and_loss(i_s, i_r)
+@signals("i_rdq_reference_pu")
+def rotor_current_reference(
+    dfig: Dfig, torque_command_pu: float, reactive_command_pu: float
+) -> complex:
+    r"""The rotor current that gives a torque and a reactive power.
 
-        return windings
+    The grid holds the stator's flux near :math:`\lambda_s = -j`. The stator's current
+    :math:`i_s = (\lambda_s - L_m i_r)/L_s` then follows the rotor's, so that
 
-    def _windings(self) -> list[Equation]:
-        @signals("v_sd_pu", "v_sq_pu", "stator_frequency_pu")
-        def on_the_grid(voltage_pu: float, frequency_pu: float) -> tuple[float, ...]:
-            return voltage_pu, 0.0, frequency_pu
+    .. math:: i_{rd}^* = \frac{L_s}{L_m} T^*, \qquad i_{rq}^* = -\frac{1 + L_s Q^*}{L_m}
 
-        return [on_the_grid, *self.machine._windings("3.28" in self.as_printed)]
+    Parameters
+    ----------
+    dfig
+        Its machine gives the inductances.
+    torque_command_pu, reactive_command_pu
+        :math:`T^*` and :math:`Q^*`.
 
-    def _current_loops(self) -> list[Equation]:
-        """PI loops, with the slip terms of eq. 3.46 and its d-axis twin fed forward."""
-        kp, ki = self.current_gains()
-        ls, lr, lm = self.machine.inductances_pu
-        transient = self.machine.sigma * lr
-        coupling = 0.0 if "3.48" in self.as_printed else lm / ls
+    References
+    ----------
+    Starrett (2016), eqs. 3.39 and 3.40.
+    """
+    ls, lm = dfig.machine.stator_inductance_pu, dfig.machine.magnetising_pu
+    return complex(ls * torque_command_pu / lm, -(1 + ls * reactive_command_pu) / lm)
 
-        @signals("v_rd_pu", "v_rq_pu")
-        def voltage(
-            i_rd_reference_pu: float,
-            i_rq_reference_pu: float,
-            i_rd_pu: float,
-            i_rq_pu: float,
-            v_rd_integral_pu: float,
-            v_rq_integral_pu: float,
-            flux_sd_pu: float,
-            flux_sq_pu: float,
-            frequency_pu: float,
-            speed_pu: float,
-        ) -> tuple[float, ...]:
-            i_r = complex(i_rd_pu, i_rq_pu)
-            error = complex(i_rd_reference_pu, i_rq_reference_pu) - i_r
-            flux = transient * i_r + coupling * complex(flux_sd_pu, flux_sq_pu)
-            v_r = kp * error + 1j * (frequency_pu - speed_pu) * flux
-            return v_r.real + v_rd_integral_pu, v_r.imag + v_rq_integral_pu
 
-        @rates("v_rd_integral_pu", "v_rq_integral_pu")
-        def integrals(
-            i_rd_reference_pu: float, i_rq_reference_pu: float, i_rd_pu: float, i_rq_pu: float
-        ) -> tuple[float, ...]:
-            return ki * (i_rd_reference_pu - i_rd_pu), ki * (i_rq_reference_pu - i_rq_pu)
+@rates("reactive_command_pu")
+def reactive_command_rate(
+    dfig: Dfig, reactive_reference_pu: float, reactive_power_pu: float
+) -> float:
+    """The rate (pu/s) of the reactive command, which integrates the reactive power's error."""
+    return dfig.reactive_bandwidth_rad_per_s * (reactive_reference_pu - reactive_power_pu)
 
-        return [voltage, integrals]
+
+@signals("v_rdq_pu")
+def rotor_voltage(
+    dfig: Dfig,
+    i_rdq_reference_pu: complex,
+    i_rdq_pu: complex,
+    v_rdq_integral_pu: complex,
+    flux_sdq_pu: complex,
+    frequency_pu: float,
+    speed_pu: float,
+) -> complex:
+    r"""The converter's voltage: a PI loop on the current, with the slip's voltages fed forward.
+
+    .. math::
+
+        v_r = k_p (i_r^* - i_r) + I
+        + j (f - \omega) \left(\sigma L_r i_r + \frac{L_m}{L_s} \lambda_s\right)
+
+    The last term is the back-EMF of eq. 3.46. Eqs. 3.47 and 3.48 leave it out, since it does not
+    change the small-signal plant. We feed it forward, which spares the integral that work.
+
+    Parameters
+    ----------
+    dfig
+        The gain :math:`k_p` and the machine.
+    i_rdq_reference_pu, i_rdq_pu
+        :math:`i_r^*` and :math:`i_r`.
+    v_rdq_integral_pu
+        The loop's integral :math:`I`.
+    flux_sdq_pu, frequency_pu, speed_pu
+        :math:`\lambda_s`, :math:`f` and :math:`\omega`.
+
+    References
+    ----------
+    Starrett (2016), eqs. 3.46 to 3.48.
+    """
+    machine = dfig.machine
+    flux = machine.sigma * machine.rotor_inductance_pu * i_rdq_pu
+    if dfig.feeds_back_emf_forward:
+        flux += machine.magnetising_pu / machine.stator_inductance_pu * flux_sdq_pu
+    feedback = dfig.kp * (i_rdq_reference_pu - i_rdq_pu) + v_rdq_integral_pu
+    return feedback + 1j * (frequency_pu - speed_pu) * flux
+
+
+@rates("v_rdq_integral_pu")
+def rotor_integral_rate(dfig: Dfig, i_rdq_reference_pu: complex, i_rdq_pu: complex) -> complex:
+    """The rate (pu/s) of the integral of :func:`rotor_voltage`."""
+    return dfig.ki_per_s * (i_rdq_reference_pu - i_rdq_pu)
+
+
+@signals("i_sdq_pu", "i_rdq_pu", "v_rdq_pu", "torque_pu", "copper_loss_pu")
+def steady_windings(
+    dfig: Dfig, i_rdq_reference_pu: complex, voltage_pu: float, frequency_pu: float, speed_pu: float
+) -> tuple[complex, complex, complex, float, float]:
+    r"""The reduced model's stator and rotor current, rotor voltage, torque and copper loss.
+
+    The rotor's current equals its reference, and :func:`flux_rates` is zero:
+
+    .. math::
+
+        i_s = \frac{V - j f L_m i_r}{R_s + j f L_s}, \qquad
+        v_r = R_r i_r + j (f - \omega) \lambda_r
+
+    Parameters
+    ----------
+    dfig
+        Its machine gives the resistances and inductances.
+    i_rdq_reference_pu
+        :math:`i_r`.
+    voltage_pu, frequency_pu, speed_pu
+        :math:`V`, :math:`f` and :math:`\omega`.
+
+    References
+    ----------
+    Starrett (2016), eq. 3.19.
+    """
+    machine, i_r = dfig.machine, i_rdq_reference_pu
+    impedance = complex(machine.stator_resistance_pu, frequency_pu * machine.stator_inductance_pu)
+    i_s = (voltage_pu - 1j * frequency_pu * machine.magnetising_pu * i_r) / impedance
+    _, rotor_flux = flux_linkages(machine, i_s, i_r)
+    v_r = machine.rotor_resistance_pu * i_r + 1j * (frequency_pu - speed_pu) * rotor_flux
+    torque, copper_loss = torque_and_loss(machine, i_s, i_r)
+    return i_s, i_r, v_r, torque, copper_loss
+
+
+@signals("stator_power_pu", "reactive_power_pu")
+def stator_power(voltage_pu: float, i_sdq_pu: complex) -> tuple[float, float]:
+    r"""The active and reactive power that the stator gives the grid, per unit.
+
+    .. math:: P_s = -V i_{sd}, \qquad Q_s = V i_{sq}
+    """
+    return -voltage_pu * i_sdq_pu.real, voltage_pu * i_sdq_pu.imag
+
+
+@signals("rotor_power_pu", "loss_pu", "power_pu")
+def dfig_power(
+    dfig: Dfig, v_rdq_pu: complex, i_rdq_pu: complex, stator_power_pu: float, copper_loss_pu: float
+) -> tuple[float, float, float]:
+    r"""The rotor's power, the whole loss, and the power that the grid gets.
+
+    .. math:: P_r = -(v_{rd} i_{rd} + v_{rq} i_{rq}), \qquad P_e = P_s + P_r - k |P_r|
+
+    Parameters
+    ----------
+    dfig
+        Its ``converter_loss`` is :math:`k`.
+    v_rdq_pu, i_rdq_pu, stator_power_pu
+        :math:`v_r`, :math:`i_r` and :math:`P_s`.
+    copper_loss_pu
+        From :func:`torque_and_loss`. The whole loss is this and the converter's.
+    """
+    rotor = -(v_rdq_pu * i_rdq_pu.conjugate()).real
+    converter_loss = dfig.converter_loss * abs(rotor)
+    return rotor, copper_loss_pu + converter_loss, stator_power_pu + rotor - converter_loss

@@ -11,9 +11,24 @@ from hydrolab._errors import InputError
 def design_pi(
     plant: Callable[[complex], complex], bandwidth_rad_per_s: float, phase_margin_deg: float
 ) -> tuple[float, float]:
-    """Gains kp and ki (1/s) that make (kp + ki/s) plant(s) cross 1 there, with that margin.
+    r"""The gains kp and ki (1/s) of a PI loop with a given bandwidth and phase margin.
 
-    ``plant`` is a python-control transfer function, or any function of s.
+    .. math:: \left(k_p + \frac{k_i}{j\omega_c}\right) G(j\omega_c) = -e^{j\varphi}
+
+    Parameters
+    ----------
+    plant
+        :math:`G(s)`, as a python-control transfer function or any function of :math:`s`.
+    bandwidth_rad_per_s
+        :math:`\omega_c`, where the loop's gain crosses 1.
+    phase_margin_deg
+        :math:`\varphi`.
+
+    Examples
+    --------
+    >>> kp, ki = design_pi(lambda s: 1 / (8 * s), bandwidth_rad_per_s=10, phase_margin_deg=60)
+    >>> round(kp, 1), round(ki, 1)
+    (69.3, 400.0)
     """
     require_positive(bandwidth_rad_per_s=bandwidth_rad_per_s)
     response = complex(plant(1j * bandwidth_rad_per_s))

@@ -1,21 +1,39 @@
-"""What sets the shaft's speed: the grid, or a converter's speed loop."""
+r"""What sets the shaft's speed: the grid, or a converter's speed loop.
+
+The speed :math:`\omega`, the grid's frequency :math:`f`, powers :math:`P` and torques :math:`T` are
+per unit. The inertia constant :math:`H` (s) is the kinetic energy at speed 1 over the rated power.
+"""
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 from hydrolab._checks import require_non_negative, require_positive
 from hydrolab._errors import InputError
-from hydrolab.blocks import Equation, Part, clip, rates, signals
+from hydrolab.blocks import Blocks, Limit, Part, bind, clip, rates, signals
 from hydrolab.dfig.loops import design_pi
+
+#: At a torque limit the integral is pulled back this many times quicker than it builds up. The
+#: command then leaves the limit before the speed arrives, which keeps the overshoot small.
+_UNWINDING = 10.0
+#: Keeps Pm/w finite: ``control.interconnect`` first evaluates each block with its inputs at zero.
+_LEAST_SPEED_PU = 0.01
 
 
 @dataclass(frozen=True)
 class Synchronous(Part):
-    """A generator locked to the grid: Pe = Pm - 2H w w' - losses.
+    """A generator locked to the grid, whose equation is :func:`synchronous_power`.
 
-    Its speed trails the grid's frequency by ``lock_time_s``, which gives w' without an input for
-    the frequency's slope. There is no load angle, so it neither swings nor slips a pole. The
-    losses are ``no_load_loss_pu`` + ``load_loss_pu`` Pm^2.
+    It has no load angle, so it neither swings nor slips a pole.
+
+    Parameters
+    ----------
+    inertia_s
+        The inertia constant of the generator and the runner together.
+    no_load_loss_pu, load_loss_pu
+        The loss at no load, and the further loss at a shaft power of 1 pu.
+    lock_time_s
+        The time by which the speed trails the grid's frequency.
     """
 
     inertia_s: float
@@ -27,31 +45,68 @@ class Synchronous(Part):
         require_positive(self, "inertia_s", "lock_time_s")
         require_non_negative(self, "no_load_loss_pu", "load_loss_pu")
 
-    def _loss(self, power: float) -> float:
-        return self.no_load_loss_pu + self.load_loss_pu * power**2
+    def steady_loss_pu(self, shaft_power_pu: float) -> float:
+        """The loss at this shaft power."""
+        _, loss, _ = synchronous_power(self, 1.0, 1.0, shaft_power_pu)
+        return loss
 
-    def _guess(self, torque: float, frequency: float) -> dict[str, float]:
+    def steady_fluxes(self, torque_pu: float, frequency_pu: float) -> dict[str, float]:
+        """This model has no electrical states."""
         return {}
 
-    def _blocks(self) -> dict[str, list[Equation]]:
-        @signals("acceleration_pu_per_s", "loss_pu", "power_pu")
-        def power(frequency_pu: float, speed_pu: float, shaft_power_pu: float) -> tuple[float, ...]:
-            acceleration = (frequency_pu - speed_pu) / self.lock_time_s
-            stored, loss = 2 * self.inertia_s * speed_pu * acceleration, self._loss(shaft_power_pu)
-            return acceleration, loss, shaft_power_pu - stored - loss
+    @rates("speed_pu")
+    def _shaft(self, acceleration_pu_per_s: float) -> float:
+        return acceleration_pu_per_s
 
-        @rates("speed_pu")
-        def shaft(acceleration_pu_per_s: float) -> tuple[float, ...]:
-            return (acceleration_pu_per_s,)
+    def _blocks(self) -> Blocks:
+        return {"generator": [*bind(self, synchronous_power), self._shaft]}
 
-        return {"generator": [power, shaft]}
+
+@signals("acceleration_pu_per_s", "loss_pu", "power_pu")
+def synchronous_power(
+    generator: Synchronous, frequency_pu: float, speed_pu: float, shaft_power_pu: float
+) -> tuple[float, float, float]:
+    r"""A synchronous rotor's acceleration (pu/s), its loss, and the power that the grid gets.
+
+    .. math::
+
+        \dot\omega = \frac{f - \omega}{T_l}, \qquad
+        P_e = P_m - 2 H \omega \dot\omega - (P_0 + P_1 P_m^2)
+
+    The short lag :math:`T_l` gives the acceleration without an input for the frequency's slope.
+
+    Parameters
+    ----------
+    generator
+        :math:`H`, the lock time :math:`T_l` (s), and the losses :math:`P_0` and :math:`P_1`.
+    frequency_pu, speed_pu, shaft_power_pu
+        :math:`f`, :math:`\omega` and :math:`P_m`.
+
+    References
+    ----------
+    Starrett (2016), section 2.3.4.
+    """
+    acceleration = (frequency_pu - speed_pu) / generator.lock_time_s
+    stored = 2 * generator.inertia_s * speed_pu * acceleration
+    loss = generator.no_load_loss_pu + generator.load_loss_pu * shaft_power_pu**2
+    return acceleration, loss, shaft_power_pu - stored - loss
 
 
 @dataclass(frozen=True)
 class SpeedLoop(Part):
-    """The shaft, 2H w' = Pm/w - Te (eq. 3.36), and the outer PI loop of Figure 3.5.
+    """The shaft, and the outer PI loop that turns a speed reference into a torque command.
 
-    The loop turns ``speed_reference_pu`` into ``torque_command_pu``, within the torque limits.
+    Its equations are :func:`speed_controller`, :func:`torque_integral_rate` and
+    :func:`shaft_acceleration`.
+
+    Parameters
+    ----------
+    inertia_s
+        The inertia constant of the generator and the runner together.
+    speed_bandwidth_rad_per_s, speed_margin_deg
+        The loop's crossover frequency and phase margin, from which its gains follow.
+    min_torque_pu, max_torque_pu
+        The converter's limits on the torque command.
     """
 
     inertia_s: float
@@ -74,34 +129,104 @@ class SpeedLoop(Part):
             self.speed_margin_deg,
         )
 
-    def _limits(self) -> dict[str, tuple[str, int, float]]:
+    @cached_property
+    def kp(self) -> float:
+        """The proportional gain, in torque per unit of speed."""
+        return self.gains()[0]
+
+    @cached_property
+    def ki_per_s(self) -> float:
+        """The integral gain."""
+        return self.gains()[1]
+
+    @property
+    def proportional_band_pu(self) -> float:
+        r"""The speed error that takes the command from one torque limit to the other.
+
+        .. math:: \Delta\omega = \frac{T_{max} - T_{min}}{k_p}
+
+        The speed governor limits the speed's reference, and the speed itself overshoots. By this
+        distance below the floor the generator has stopped braking. By this distance above the
+        ceiling it brakes as hard as it can, and only a runner with more torque goes further.
+        """
+        return (self.max_torque_pu - self.min_torque_pu) / self.kp
+
+    def _limits(self) -> dict[str, Limit]:
         return {
-            "torque_min": ("torque_demand_pu", -1, self.min_torque_pu),
-            "torque_max": ("torque_demand_pu", 1, self.max_torque_pu),
+            "torque_min": Limit.lower("torque_demand_pu", self.min_torque_pu),
+            "torque_max": Limit.upper("torque_demand_pu", self.max_torque_pu),
         }
 
-    def _blocks(self) -> dict[str, list[Equation]]:
-        kp, ki = self.gains()
-        # Back-calculation ten times quicker than the integral action leaves the limit before the
-        # speed arrives, so that the speed does not overshoot the end of its range.
-        tracking = 10 * ki / kp
+    def _blocks(self) -> Blocks:
+        return {
+            "speed_loop": bind(self, speed_controller, torque_integral_rate),
+            "shaft": bind(self, shaft_acceleration),
+        }
 
-        @signals("speed_error_pu", "torque_demand_pu", "torque_command_pu")
-        def command(
-            speed_pu: float, speed_reference_pu: float, torque_integral_pu: float
-        ) -> tuple[float, ...]:
-            error = speed_pu - speed_reference_pu
-            demand = kp * error + torque_integral_pu
-            return error, demand, clip(demand, self.min_torque_pu, self.max_torque_pu)
 
-        @rates("torque_integral_pu")
-        def integral(
-            speed_error_pu: float, torque_demand_pu: float, torque_command_pu: float
-        ) -> tuple[float, ...]:
-            return (ki * speed_error_pu + tracking * (torque_command_pu - torque_demand_pu),)
+@signals("speed_error_pu", "torque_demand_pu", "torque_command_pu")
+def speed_controller(
+    loop: SpeedLoop, speed_pu: float, speed_reference_pu: float, torque_integral_pu: float
+) -> tuple[float, float, float]:
+    r"""The outer loop of Figure 3.5: the speed's error, and the torque before and after its limits.
 
-        @rates("speed_pu")
-        def shaft(speed_pu: float, shaft_power_pu: float, torque_pu: float) -> tuple[float, ...]:
-            return ((shaft_power_pu / max(speed_pu, 0.01) - torque_pu) / (2 * self.inertia_s),)
+    .. math::
 
-        return {"speed_loop": [command, integral], "shaft": [shaft]}
+        e = \omega - \omega^*, \qquad T_d = k_p e + I, \qquad
+        T^* = \operatorname{clip}(T_d, T_{min}, T_{max})
+
+    Parameters
+    ----------
+    loop
+        The gain :math:`k_p` and the torque limits.
+    speed_pu, speed_reference_pu, torque_integral_pu
+        :math:`\omega`, :math:`\omega^*` and :math:`I`.
+
+    References
+    ----------
+    Starrett (2016), section 3.1.2.
+    """
+    error = speed_pu - speed_reference_pu
+    demand = loop.kp * error + torque_integral_pu
+    return error, demand, clip(demand, loop.min_torque_pu, loop.max_torque_pu)
+
+
+@rates("torque_integral_pu")
+def torque_integral_rate(
+    loop: SpeedLoop, speed_error_pu: float, torque_demand_pu: float, torque_command_pu: float
+) -> float:
+    r"""The rate (pu/s) of the integral of :func:`speed_controller`, which a limit pulls back.
+
+    .. math:: \dot I = k_i \left(e + 10\, \frac{T^* - T_d}{k_p}\right)
+    """
+    held_back = torque_command_pu - torque_demand_pu
+    return loop.ki_per_s * (speed_error_pu + _UNWINDING * held_back / loop.kp)
+
+
+@rates("speed_pu")
+def shaft_acceleration(
+    loop: SpeedLoop, speed_pu: float, shaft_power_pu: float, torque_pu: float
+) -> float:
+    r"""The rate (pu/s) at which the runner's surplus of torque speeds the shaft up.
+
+    .. math:: 2 H \dot\omega = \frac{P_m}{\omega} - T_e
+
+    Parameters
+    ----------
+    loop
+        Its ``inertia_s`` is :math:`H`.
+    speed_pu, shaft_power_pu, torque_pu
+        :math:`\omega`, the runner's power :math:`P_m` and the generator's torque :math:`T_e`.
+
+    References
+    ----------
+    Starrett (2016), eqs. 3.36 and 4.6.
+
+    Examples
+    --------
+    >>> loop = SpeedLoop(4.0, 10.0, 60.0, min_torque_pu=0.0, max_torque_pu=1.1)
+    >>> shaft_acceleration(loop, speed_pu=1.0, shaft_power_pu=0.5, torque_pu=1.0)
+    -0.0625
+    """
+    runner_torque = shaft_power_pu / clip(speed_pu, _LEAST_SPEED_PU, math.inf)
+    return (runner_torque - torque_pu) / (2 * loop.inertia_s)

@@ -1,10 +1,23 @@
-"""A cage induction machine behind a full-size drive (Figures 3.1 and 4.14)."""
+"""A cage induction machine behind a full-size drive, as on the test bench (Figures 3.1 and 4.14).
+
+The symbols are those of :mod:`hydrolab.dfig.machine`, and a star marks a reference. The
+dissertation uses a commercial drive and gives no equations for it, so these are the textbook ones.
+"""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from hydrolab._checks import require_fraction, require_positive
-from hydrolab.blocks import Equation, Part, rates, signals
-from hydrolab.dfig.machine import Machine
+from hydrolab.blocks import Blocks, Limit, Part, bind, compilable, rates, signals
+from hydrolab.dfig.machine import (
+    WINDING_SIGNALS,
+    Machine,
+    current_loop_gains,
+    flux_rates,
+    flux_states,
+    torque_and_loss,
+    winding_currents,
+)
 from hydrolab.dfig.shaft import SpeedLoop
 
 
@@ -13,7 +26,18 @@ class StatorDrive(Part):
     """Indirect field-oriented control, with a rotor flux of 1 pu on the d axis.
 
     The drive hides the grid from the machine, which reads only ``speed_reference_pu`` and
-    ``shaft_power_pu``. ``converter_loss`` is a fraction of all the power.
+    ``shaft_power_pu``.
+
+    Parameters
+    ----------
+    machine
+        The windings.
+    speed_loop
+        The shaft and the outer loop.
+    current_bandwidth_rad_per_s, current_margin_deg
+        The crossover frequency and phase margin of the two current loops.
+    converter_loss
+        The drive's loss, as a fraction of all the power.
     """
 
     machine: Machine
@@ -29,66 +53,115 @@ class StatorDrive(Part):
 
     def current_gains(self) -> tuple[float, float]:
         """The stator current loops' kp and ki (1/s)."""
-        m, aims = self.machine, (self.current_bandwidth_rad_per_s, self.current_margin_deg)
-        return m._current_gains(m.stator_resistance_pu, m.inductances_pu[0], *aims)
+        return current_loop_gains(
+            self.machine,
+            self.machine.stator_resistance_pu,
+            self.machine.stator_inductance_pu,
+            self.current_bandwidth_rad_per_s,
+            self.current_margin_deg,
+        )
 
-    def _steady_currents(self, torque: float) -> tuple[complex, complex]:
-        _, lr, lm = self.machine.inductances_pu
-        return complex(1, -lr * torque) / lm, 1j * torque
+    @cached_property
+    def kp(self) -> float:
+        """The current loops' proportional gain."""
+        return self.current_gains()[0]
 
-    def _loss(self, power: float) -> float:
-        copper = self.machine._torque_and_loss(*self._steady_currents(power))[1]
-        return copper + self.converter_loss * power
+    @cached_property
+    def ki_per_s(self) -> float:
+        """The current loops' integral gain."""
+        return self.current_gains()[1]
 
-    def _guess(self, torque: float, frequency: float) -> dict[str, float]:
-        return self.machine._states(*self._steady_currents(torque))
+    def steady_loss_pu(self, shaft_power_pu: float) -> float:
+        """Nearly the loss at this shaft power, at speed 1."""
+        _, copper_loss = torque_and_loss(self.machine, *_oriented_currents(self, shaft_power_pu))
+        return copper_loss + self.converter_loss * shaft_power_pu
 
-    def _limits(self) -> dict[str, tuple[str, int, float]]:
+    def steady_fluxes(self, torque_pu: float, frequency_pu: float) -> dict[str, float]:
+        """The four fluxes at rest at this torque, by name."""
+        return flux_states(self.machine, *_oriented_currents(self, torque_pu))
+
+    def _limits(self) -> dict[str, Limit]:
         return self.speed_loop._limits()
 
-    def _blocks(self) -> dict[str, list[Equation]]:
-        m = self.machine
-        kp, ki = self.current_gains()
+    @signals("v_rdq_pu")
+    def _cage(self) -> complex:
+        """The rotor's bars are shorted."""
+        return 0j
 
-        @signals("i_sd_error_pu", "i_sq_error_pu", "stator_frequency_pu")
-        def orientation(
-            torque_command_pu: float, speed_pu: float, i_sd_pu: float, i_sq_pu: float
-        ) -> tuple[float, ...]:
-            error = self._steady_currents(torque_command_pu)[0] - complex(i_sd_pu, i_sq_pu)
-            return error.real, error.imag, speed_pu - m.rotor_resistance_pu * torque_command_pu
+    @signals(*WINDING_SIGNALS)
+    def _windings(self, flux_sdq_pu: complex, flux_rdq_pu: complex) -> tuple[complex, ...]:
+        i_s, i_r = winding_currents(self.machine, flux_sdq_pu, flux_rdq_pu)
+        return i_s, i_r, *torque_and_loss(self.machine, i_s, i_r)
 
-        @signals("v_sd_pu", "v_sq_pu")
-        def voltage(
-            i_sd_error_pu: float,
-            i_sq_error_pu: float,
-            v_sd_integral_pu: float,
-            v_sq_integral_pu: float,
-            flux_sd_pu: float,
-            flux_sq_pu: float,
-            stator_frequency_pu: float,
-        ) -> tuple[float, ...]:
-            return (
-                kp * i_sd_error_pu + v_sd_integral_pu - stator_frequency_pu * flux_sq_pu,
-                kp * i_sq_error_pu + v_sq_integral_pu + stator_frequency_pu * flux_sd_pu,
-            )
-
-        @rates("v_sd_integral_pu", "v_sq_integral_pu")
-        def integrals(i_sd_error_pu: float, i_sq_error_pu: float) -> tuple[float, ...]:
-            return ki * i_sd_error_pu, ki * i_sq_error_pu
-
-        @signals("v_rd_pu", "v_rq_pu")
-        def cage() -> tuple[float, ...]:
-            return 0.0, 0.0
-
-        @signals("stator_power_pu", "loss_pu", "power_pu")
-        def power(
-            v_sd_pu: float, v_sq_pu: float, i_sd_pu: float, i_sq_pu: float, copper_loss_pu: float
-        ) -> tuple[float, ...]:
-            generated = -v_sd_pu * i_sd_pu - v_sq_pu * i_sq_pu
-            converter = self.converter_loss * abs(generated)
-            return generated, copper_loss_pu + converter, generated - converter
-
+    def _blocks(self) -> Blocks:
+        windings = [self._cage, self._windings, *bind(self.machine, flux_rates)]
         return self.speed_loop._blocks() | {
-            "drive": [orientation, voltage, integrals],
-            "machine": [cage, *m._windings(), power],
+            "drive": bind(self, field_orientation, stator_voltage, stator_integral_rate),
+            "machine": windings + bind(self, drive_power),
         }
+
+
+@compilable
+def _oriented_currents(drive: StatorDrive, torque_pu: float) -> tuple[complex, complex]:
+    """The stator's and the rotor's current at this torque, with a rotor flux of 1 on the d axis."""
+    lr, lm = drive.machine.rotor_inductance_pu, drive.machine.magnetising_pu
+    return complex(1 / lm, -lr * torque_pu / lm), 1j * torque_pu
+
+
+@signals("i_sdq_error_pu", "stator_frequency_pu")
+def field_orientation(
+    drive: StatorDrive, torque_command_pu: float, speed_pu: float, i_sdq_pu: complex
+) -> tuple[complex, float]:
+    r"""The stator current's error, and the frequency that keeps the rotor's flux on the d axis.
+
+    .. math:: i_s^* = \frac{1 - j L_r T^*}{L_m}, \qquad \omega_s = \omega - R_r T^*
+
+    Parameters
+    ----------
+    drive
+        Its machine gives the inductances and the resistance.
+    torque_command_pu, speed_pu, i_sdq_pu
+        :math:`T^*`, :math:`\omega` and :math:`i_s`.
+    """
+    reference, _ = _oriented_currents(drive, torque_command_pu)
+    return reference - i_sdq_pu, speed_pu - drive.machine.rotor_resistance_pu * torque_command_pu
+
+
+@signals("v_sdq_pu")
+def stator_voltage(
+    drive: StatorDrive,
+    i_sdq_error_pu: complex,
+    v_sdq_integral_pu: complex,
+    flux_sdq_pu: complex,
+    stator_frequency_pu: float,
+) -> complex:
+    r"""The drive's voltage: a PI loop on the current, with the back-EMF fed forward.
+
+    .. math:: v_s = k_p (i_s^* - i_s) + I + j \omega_s \lambda_s
+
+    Parameters
+    ----------
+    drive
+        The gain :math:`k_p`.
+    i_sdq_error_pu, v_sdq_integral_pu
+        :math:`i_s^* - i_s`, and the loop's integral :math:`I`.
+    flux_sdq_pu, stator_frequency_pu
+        :math:`\lambda_s` and :math:`\omega_s`.
+    """
+    return drive.kp * i_sdq_error_pu + v_sdq_integral_pu + 1j * stator_frequency_pu * flux_sdq_pu
+
+
+@rates("v_sdq_integral_pu")
+def stator_integral_rate(drive: StatorDrive, i_sdq_error_pu: complex) -> complex:
+    """The rate (pu/s) of the integral of :func:`stator_voltage`."""
+    return drive.ki_per_s * i_sdq_error_pu
+
+
+@signals("stator_power_pu", "loss_pu", "power_pu")
+def drive_power(
+    drive: StatorDrive, v_sdq_pu: complex, i_sdq_pu: complex, copper_loss_pu: float
+) -> tuple[float, float, float]:
+    """The stator's power, the loss in the copper and the drive, and the grid's power, per unit."""
+    stator = -(v_sdq_pu * i_sdq_pu.conjugate()).real
+    converter_loss = drive.converter_loss * abs(stator)
+    return stator, copper_loss_pu + converter_loss, stator - converter_loss

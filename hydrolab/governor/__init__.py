@@ -1,9 +1,19 @@
 """The gate and speed governors, the unit that they govern, and its grid (Starrett 2016, 4.3)."""
 
-from hydrolab.governor.gate import GateGovernor
-from hydrolab.governor.grid import GridEvent, SmallGrid, lose_generation
+from hydrolab.governor.contingency import GridEvent, lose_generation
+from hydrolab.governor.gate import (
+    GateGovernor,
+    combined_reference,
+    frequency_meter,
+    gate_meter,
+    gate_pid,
+    gate_pid_rates,
+    gate_servo,
+    watt_meter,
+)
+from hydrolab.governor.grid import SmallGrid, steam_plant, swing_equation
 from hydrolab.governor.response import Response, simulate
-from hydrolab.governor.speed import SpeedGovernor
+from hydrolab.governor.speed import SpeedGovernor, speed_reference, stage_one, stage_two
 from hydrolab.governor.stability import Margins, margins
 from hydrolab.governor.unit import Unit
 
@@ -15,7 +25,19 @@ __all__ = [
     "SmallGrid",
     "SpeedGovernor",
     "Unit",
+    "combined_reference",
+    "frequency_meter",
+    "gate_meter",
+    "gate_pid",
+    "gate_pid_rates",
+    "gate_servo",
     "lose_generation",
     "margins",
     "simulate",
+    "speed_reference",
+    "stage_one",
+    "stage_two",
+    "steam_plant",
+    "swing_equation",
+    "watt_meter",
 ]

@@ -1,26 +1,37 @@
-"""A small grid whose frequency the unit moves. This goes beyond the dissertation."""
+r"""A small grid whose frequency the unit moves. This goes beyond the dissertation.
 
-import math
+It has one bus at frequency :math:`f` (pu). The unit is a share :math:`a` of its capacity, and the
+rest is reheat steam.
+"""
+
 from dataclasses import dataclass
-
-import numpy as np
 
 from hydrolab._checks import require_fraction, require_non_negative, require_positive
 from hydrolab._errors import InputError
-from hydrolab.blocks import Equation, Part, build, rates
-from hydrolab.governor.response import Response, run
-from hydrolab.governor.unit import Unit
-
-_ROCOF_WINDOW_S = 0.5
+from hydrolab.blocks import Blocks, Part, bind, rates
 
 
 @dataclass(frozen=True)
 class SmallGrid(Part):
-    """One bus, with the unit as ``hydro_share`` of the capacity and reheat steam as the rest.
+    """A grid of one hydro unit and a :func:`steam_plant`, which obeys a :func:`swing_equation`.
 
-    It reads the unit's ``power_pu`` and ``scheduled_pu``, per unit of the unit's rating, and
-    ``lost_pu``, per unit of all capacity. It gives ``frequency_pu``. The steam has unlimited
-    reserve, and no load is shed.
+    It reads ``power_pu``, ``scheduled_pu`` and ``lost_pu``, and gives ``frequency_pu``. The steam
+    has unlimited reserve, and no load is shed.
+
+    Parameters
+    ----------
+    nominal_hz
+        The frequency that is 1 pu.
+    hydro_share
+        The unit's share of all capacity.
+    steam_inertia_s, steam_droop
+        The steam plant's inertia constant and droop, on its own rating.
+    steam_chest_s, reheat_s
+        The lags of its steam chest and its reheater.
+    prompt_fraction
+        The share of its power that does not wait for the reheater.
+    load_damping
+        The fall of load for each unit that the frequency falls.
     """
 
     nominal_hz: float
@@ -40,65 +51,59 @@ class SmallGrid(Part):
         if self.hydro_share >= 1:
             raise InputError(f"hydro_share must be below 1, not {self.hydro_share}.")
 
-    def _blocks(self) -> dict[str, list[Equation]]:
-        rest, prompt = 1 - self.hydro_share, self.prompt_fraction
-
-        @rates("chest_pu", "reheater_pu")
-        def steam(frequency_pu: float, chest_pu: float, reheater_pu: float) -> tuple[float, ...]:
-            valve = (1 - frequency_pu) / self.steam_droop
-            return (valve - chest_pu) / self.steam_chest_s, (chest_pu - reheater_pu) / self.reheat_s
-
-        @rates("frequency_pu")
-        def swing(
-            frequency_pu: float,
-            chest_pu: float,
-            reheater_pu: float,
-            power_pu: float,
-            scheduled_pu: float,
-            lost_pu: float,
-        ) -> tuple[float, ...]:
-            supply = rest * (prompt * chest_pu + (1 - prompt) * reheater_pu)
-            supply += self.hydro_share * (power_pu - scheduled_pu) - lost_pu
-            surplus = supply - self.load_damping * (frequency_pu - 1)
-            return (surplus / (2 * rest * self.steam_inertia_s),)
-
-        return {"grid": [steam, swing]}
+    def _blocks(self) -> Blocks:
+        return {"grid": bind(self, steam_plant, swing_equation)}
 
 
-@dataclass(frozen=True)
-class GridEvent:
-    """The lowest frequency, when it came, and the steepest fall over any half second."""
+@rates("chest_pu", "reheater_pu")
+def steam_plant(
+    grid: SmallGrid, frequency_pu: float, chest_pu: float, reheater_pu: float
+) -> tuple[float, float]:
+    r"""The rates (pu/s) of the extra steam that leaves the chest and the reheater.
 
-    nadir_hz: float
-    nadir_s: float
-    rocof_hz_per_s: float
-    response: Response
+    .. math:: T_c \dot p_c = \frac{1 - f}{R_s} - p_c, \qquad T_h \dot p_h = p_c - p_h
+
+    Parameters
+    ----------
+    grid
+        The steam's droop :math:`R_s`, and the lags :math:`T_c` and :math:`T_h` (s).
+    frequency_pu, chest_pu, reheater_pu
+        :math:`f`, :math:`p_c` and :math:`p_h`.
+    """
+    valve = (1 - frequency_pu) / grid.steam_droop
+    return (valve - chest_pu) / grid.steam_chest_s, (chest_pu - reheater_pu) / grid.reheat_s
 
 
-def at_rest(unit: Unit) -> dict[str, float]:
-    """Every signal of the unit and its grid, in balance at nominal frequency."""
-    found = dict(zip(unit.system().output_labels, unit.equilibrium().outputs, strict=True))
-    grid = {"chest_pu": 0.0, "reheater_pu": 0.0, "lost_pu": 0.0, "scheduled_pu": found["power_pu"]}
-    return unit._inputs() | found | grid
+@rates("frequency_pu")
+def swing_equation(
+    grid: SmallGrid,
+    frequency_pu: float,
+    chest_pu: float,
+    reheater_pu: float,
+    power_pu: float,
+    scheduled_pu: float,
+    lost_pu: float,
+) -> float:
+    r"""The frequency's rate (pu/s). Any surplus of power speeds up the steam plant's rotors.
 
+    .. math::
 
-def lose_generation(
-    unit: Unit, grid: SmallGrid, lost_pu: float, *, duration_s: float = 60.0, step_s: float = 0.02
-) -> GridEvent:
-    """The grid loses ``lost_pu`` of its capacity in generation at time 0, and keeps its inertia."""
-    if not (0 < lost_pu < 1 and _ROCOF_WINDOW_S < duration_s < math.inf):
-        raise InputError(
-            f"lost_pu must be between 0 and 1 and duration_s above {_ROCOF_WINDOW_S}, not "
-            f"{lost_pu} and {duration_s}."
-        )
-    blocks = unit._blocks() | grid._blocks()
-    system = build("UnitOnGrid", [equation for block in blocks.values() for equation in block])
-    rest = at_rest(unit)
-    state = np.array([rest[name] for name in system.state_labels])
-    inputs = {"lost_pu": lost_pu, "scheduled_pu": rest["scheduled_pu"]}
-    response = run(unit, system, np.array([0.0, duration_s]), dict(inputs), state, step_s, 1e-6)
-    time, hertz = response.time_s, grid.nominal_hz * response["frequency_pu"]
-    fall = hertz - np.interp(time + _ROCOF_WINDOW_S, time, hertz)
-    lowest = hertz.argmin()
-    rocof = float(fall.max()) / _ROCOF_WINDOW_S
-    return GridEvent(float(hertz[lowest]), float(time[lowest]), rocof, response)
+        2 H_s (1 - a) \dot f = (1 - a) (F p_c + (1 - F) p_h) + a (P_e - P_0) - P_{lost} - D (f - 1)
+
+    Parameters
+    ----------
+    grid
+        :math:`a`, the steam's inertia :math:`H_s` (s), its prompt fraction :math:`F` and the load's
+        damping :math:`D`.
+    frequency_pu, chest_pu, reheater_pu
+        :math:`f`, and the :math:`p_c` and :math:`p_h` of :func:`steam_plant`.
+    power_pu, scheduled_pu
+        The unit's power :math:`P_e` and its schedule :math:`P_0`, on its own rating.
+    lost_pu
+        :math:`P_{lost}`, per unit of all capacity.
+    """
+    steam_share = 1 - grid.hydro_share
+    steam = grid.prompt_fraction * chest_pu + (1 - grid.prompt_fraction) * reheater_pu
+    supply = steam_share * steam + grid.hydro_share * (power_pu - scheduled_pu) - lost_pu
+    surplus = supply - grid.load_damping * (frequency_pu - 1)
+    return surplus / (2 * steam_share * grid.steam_inertia_s)

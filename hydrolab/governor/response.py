@@ -3,19 +3,20 @@
 import math
 from dataclasses import dataclass, field
 
-import control as ct
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from hydrolab._checks import FloatArray, as_series, require_positive
 from hydrolab._errors import InputError, unknown
-from hydrolab.blocks import integrate
+from hydrolab.governor._solver import Model
 from hydrolab.governor.unit import Unit
 
 #: A command must pass its limit by this much to count, so that resting on it does not.
 _PAST_LIMIT = 1e-6
 _MOST_SAMPLES = 5_000_000
+#: A frequency further than this from nominal was probably given in hertz.
+_LARGEST_DEVIATION_PU = 0.2
 
 
 @dataclass(frozen=True)
@@ -42,21 +43,17 @@ class Response:
 
 
 def _seconds_above_zero(time_s: FloatArray, excess: FloatArray) -> float:
+    """For how long ``excess`` is positive, if it is straight between its samples."""
     low, high = np.minimum(excess[:-1], excess[1:]), np.maximum(excess[:-1], excess[1:])
     share = np.clip(high / np.maximum(high - low, 1e-15), 0, 1)
     return float(share @ np.diff(time_s))
 
 
 def run(
-    unit: Unit,
-    system: ct.NonlinearIOSystem,
-    time_s: FloatArray,
-    inputs: dict[str, FloatArray | float],
-    state: FloatArray,
-    step_s: float,
-    rtol: float,
+    unit: Unit, model: Model, state: FloatArray, step_s: float, rtol: float, progress: bool = False
 ) -> Response:
-    """Simulate a system that holds ``unit``, and time the unit's limits."""
+    """Simulate a model that holds ``unit``, and time the unit's limits."""
+    time_s = model.time_s
     require_positive(step_s=step_s)
     if not 1e-12 <= rtol <= 1e-2:
         raise InputError(f"rtol must be from 1e-12 to 0.01, not {rtol}.")
@@ -64,16 +61,10 @@ def run(
     if steps > _MOST_SAMPLES:
         raise InputError(f"step_s = {step_s:g} asks for {steps:,} samples. Make it longer.")
     output_s = np.r_[time_s[0] + step_s * np.arange(steps), time_s[-1]]
-    given = unit._inputs() | inputs
-    u = np.array([np.broadcast_to(given[name], time_s.shape) for name in system.input_labels])
-    start = time_s[0]
-    outputs = integrate(system, time_s - start, u, state, output_s - start, rtol, unit._solver)
-    found = dict(zip(system.output_labels, outputs, strict=True))
-    for name, row in zip(system.input_labels, u, strict=True):
-        found[name] = np.interp(output_s, time_s, row)
+    found = model.integrate(state, output_s, rtol, progress)
     excess = {
-        name: side * (found[signal] - level) - _PAST_LIMIT
-        for name, (signal, side, level) in unit._limits().items()
+        name: limit.side * (found[limit.demand] - limit.level) - _PAST_LIMIT
+        for name, limit in unit._limits().items()
     }
     seconds = {name: _seconds_above_zero(output_s, each) for name, each in excess.items()}
     at_any = _seconds_above_zero(output_s, np.max(list(excess.values()), axis=0))
@@ -87,13 +78,37 @@ def simulate(
     *,
     step_s: float = 0.1,
     rtol: float = 1e-5,
+    progress: bool = False,
     **inputs: ArrayLike,
 ) -> Response:
-    """The response to a grid frequency (1 is nominal) that is straight between its samples.
+    """The response of a unit, which starts at rest, to the grid's frequency.
 
-    The unit starts at rest at the first sample. Its other inputs, such as ``set_point_pu``, may be
-    given as numbers or as series on ``time_s``. Outputs are ``step_s`` apart, and the last is at
-    the last sample.
+    The equations run compiled. A unit with a part of your own, or whose hill chart is a function of
+    your own, runs through its python-control system instead, which takes longer.
+
+    Parameters
+    ----------
+    unit
+        The generating unit.
+    time_s, frequency_pu
+        Samples of the frequency, where 1 is nominal. It is straight between them.
+    step_s
+        The time between the response's samples. The last one is at the end of ``time_s``.
+    rtol
+        About the largest error of the power, the speed and the gate, in pu.
+    progress
+        Whether to show a progress bar.
+    **inputs
+        The unit's other inputs, such as ``set_point_pu``, as numbers or as series on ``time_s``.
+
+    Examples
+    --------
+    The frequency falls by 0.25% in two seconds, and the rotor slows five times as much:
+
+    >>> from hydrolab.datasets.starrett2016 import unit
+    >>> response = simulate(unit("dfig"), [0, 1, 3, 10], [1, 1, 0.9975, 0.9975])
+    >>> round(float(response["speed_pu"].min()), 3)
+    0.987
     """
     time = as_series(time_s, "time_s")
     if time.size < 2 or np.diff(time).min() <= 0:
@@ -103,11 +118,14 @@ def simulate(
     for name, values in series.items():
         if values.size not in (1, time.size):
             raise InputError(f"{name} has {values.size} values, but time_s has {time.size}.")
-    worst = max(series["frequency_pu"], key=lambda value: abs(value - 1))
-    if abs(worst - 1) > 0.2:
+    worst = series["frequency_pu"][np.abs(series["frequency_pu"] - 1).argmax()]
+    if abs(worst - 1) > _LARGEST_DEVIATION_PU:
         raise InputError(
             f"frequency_pu reaches {worst:g}. It must stay within 0.8 to 1.2: divide hertz by the "
             "nominal frequency."
         )
-    rest = unit.equilibrium(**{name: values[0] for name, values in series.items()})
-    return run(unit, unit.system(), time, dict(series), rest.states, step_s, rtol)
+    system, kernel = unit.system(), unit._kernel()
+    first = {name: float(values[0]) for name, values in series.items()}
+    state = unit._rest(system, first, kernel)
+    model = Model(system, kernel, time, unit._inputs() | series)
+    return run(unit, model, state, step_s, rtol, progress)

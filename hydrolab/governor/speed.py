@@ -1,24 +1,41 @@
-"""The two-stage speed governor (section 4.3.2 and Figure 4.5)."""
+r"""The two-stage speed governor (Figure 4.5), which is the dissertation's contribution.
+
+The dissertation describes it in words and gives no equation. This is one reading of its prose. With
+the grid's frequency :math:`f` and the most efficient speed :math:`\omega_{best}`, both per unit,
+
+.. math::
+
+    x_1 = \frac{K (f - 1)}{1 + T_r s}, \qquad
+    x_2 = \frac{\omega_{best} - x_1}{(1 + T_{rec} s)^2}, \qquad
+    \omega^* = \operatorname{clip}(x_1 + x_2, \omega_{min}, \omega_{max})
+"""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from hydrolab._checks import as_series, require_non_negative, require_positive
+from hydrolab._checks import FloatArray, require_non_negative, require_positive
 from hydrolab._errors import InputError
-from hydrolab.blocks import Equation, Part, clip, rates, signals
+from hydrolab.blocks import Blocks, Limit, Part, bind, clip, rates, signals
 
 
 @dataclass(frozen=True)
 class SpeedGovernor(Part):
     """Turns ``frequency_pu`` and ``best_speed_pu`` into ``speed_reference_pu``.
 
-    The dissertation gives no equation, so this is one reading of its prose:
+    Its equations are :func:`stage_one`, :func:`stage_two` and :func:`speed_reference`.
 
-        reference = clip(K x + (best - K x) / (1 + Trec s)^2),   x = df / (1 + Tr s)
-
-    Stage one, K x, moves the speed at ``speed_gain`` K times the slope of the frequency. Stage
-    two holds for a moment, then leads it back to the most efficient speed.
+    Parameters
+    ----------
+    speed_gain
+        The slope of the speed over the slope of the frequency.
+    speed_filter_s
+        The lag of the first stage.
+    recovery_time_s
+        Each of the second stage's two lags.
+    min_speed_pu, max_speed_pu
+        The floor and the ceiling of the speed's reference.
     """
 
     speed_gain: float
@@ -36,40 +53,84 @@ class SpeedGovernor(Part):
                 f"({self.max_speed_pu})."
             )
 
-    def _limits(self) -> dict[str, tuple[str, int, float]]:
+    def _limits(self) -> dict[str, Limit]:
         return {
-            "speed_floor": ("speed_demand_pu", -1, self.min_speed_pu),
-            "speed_ceiling": ("speed_demand_pu", 1, self.max_speed_pu),
+            "speed_floor": Limit.lower("speed_demand_pu", self.min_speed_pu),
+            "speed_ceiling": Limit.upper("speed_demand_pu", self.max_speed_pu),
         }
 
-    def _blocks(self) -> dict[str, list[Equation]]:
-        @rates("stage_one_pu")
-        def stage_one(frequency_pu: float, stage_one_pu: float) -> tuple[float, ...]:
-            return ((self.speed_gain * (frequency_pu - 1) - stage_one_pu) / self.speed_filter_s,)
-
-        @rates("recovery_pu", "stage_two_pu")
-        def stage_two(
-            best_speed_pu: float, stage_one_pu: float, recovery_pu: float, stage_two_pu: float
-        ) -> tuple[float, ...]:
-            return (
-                (best_speed_pu - stage_one_pu - recovery_pu) / self.recovery_time_s,
-                (recovery_pu - stage_two_pu) / self.recovery_time_s,
-            )
-
-        @signals("speed_demand_pu", "speed_reference_pu")
-        def reference(stage_one_pu: float, stage_two_pu: float) -> tuple[float, ...]:
-            demand = stage_one_pu + stage_two_pu
-            return demand, clip(demand, self.min_speed_pu, self.max_speed_pu)
-
-        return {"speed_governor": [stage_one, stage_two, reference]}
+    def _blocks(self) -> Blocks:
+        return {"speed_governor": bind(self, stage_one, stage_two, speed_reference)}
 
 
-def schedule(references_pu: np.ndarray, speeds_pu: np.ndarray) -> Equation:
-    """``best_speed_pu`` for the combined reference, read from a table whose ends are held."""
-    references, speeds = as_series(references_pu, "references"), as_series(speeds_pu, "speeds")
+@rates("stage_one_pu")
+def stage_one(governor: SpeedGovernor, frequency_pu: float, stage_one_pu: float) -> float:
+    r"""The rate (pu/s) of the first stage, which moves the speed K times as fast as the frequency.
+
+    .. math:: T_r \dot x_1 = K (f - 1) - x_1
+
+    A rotor of inertia :math:`H` then gives the grid as much as a synchronous one of :math:`K H`.
+
+    Parameters
+    ----------
+    governor
+        The gain :math:`K` and the lag :math:`T_r` (s).
+    frequency_pu, stage_one_pu
+        :math:`f` and :math:`x_1`.
+
+    References
+    ----------
+    Starrett (2016), section 4.3.2.
+    """
+    return (governor.speed_gain * (frequency_pu - 1) - stage_one_pu) / governor.speed_filter_s
+
+
+@rates("recovery_pu", "stage_two_pu")
+def stage_two(
+    governor: SpeedGovernor,
+    best_speed_pu: float,
+    stage_one_pu: float,
+    recovery_pu: float,
+    stage_two_pu: float,
+) -> tuple[float, float]:
+    r"""The rates (pu/s) of the second stage, which holds a moment and then leads to the best speed.
+
+    .. math:: T_{rec} \dot y = \omega_{best} - x_1 - y, \qquad T_{rec} \dot x_2 = y - x_2
+
+    Parameters
+    ----------
+    governor
+        Its ``recovery_time_s`` is :math:`T_{rec}`.
+    best_speed_pu, stage_one_pu
+        :math:`\omega_{best}` and :math:`x_1`.
+    recovery_pu, stage_two_pu
+        :math:`y` and :math:`x_2`.
+
+    References
+    ----------
+    Starrett (2016), section 4.3.2.
+    """
+    first_lag = (best_speed_pu - stage_one_pu - recovery_pu) / governor.recovery_time_s
+    second_lag = (recovery_pu - stage_two_pu) / governor.recovery_time_s
+    return first_lag, second_lag
+
+
+@signals("speed_demand_pu", "speed_reference_pu")
+def speed_reference(
+    governor: SpeedGovernor, stage_one_pu: float, stage_two_pu: float
+) -> tuple[float, float]:
+    """The sum of the two stages, before and after the speed's floor and ceiling."""
+    demand = stage_one_pu + stage_two_pu
+    return demand, clip(demand, governor.min_speed_pu, governor.max_speed_pu)
+
+
+class Schedule(NamedTuple):
+    """The most efficient speed at each of some rising values of the combined reference."""
+
+    references_pu: FloatArray
+    speeds_pu: FloatArray
 
     @signals("best_speed_pu")
-    def look_up(reference_pu: float) -> tuple[float, ...]:
-        return (float(np.interp(reference_pu, references, speeds)),)
-
-    return look_up
+    def best_speed(self, reference_pu: float) -> float:
+        """Read the table, whose ends are held."""
+        return float(np.interp(reference_pu, self.references_pu, self.speeds_pu))

@@ -1,13 +1,19 @@
 """Stability margins of the gate governor's loop. This goes beyond the dissertation."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import control as ct
 import numpy as np
 
-from hydrolab.blocks import Equation, build
-from hydrolab.governor.grid import SmallGrid, at_rest
-from hydrolab.governor.unit import Unit
+from hydrolab.blocks import build
+from hydrolab.governor.contingency import at_rest
+from hydrolab.governor.grid import SmallGrid
+from hydrolab.governor.unit import LINEARISING_STEP, Unit
+
+#: The frequencies (rad/s) among which the loop's crossings are looked for.
+_FREQUENCIES = np.logspace(-4, 2, 600)
 
 
 @dataclass(frozen=True)
@@ -26,21 +32,29 @@ class Margins:
 
 
 def margins(unit: Unit, grid: SmallGrid | None = None) -> Margins:
-    """Margins at the unit's set point, on ``grid`` or else at a frequency that it cannot move."""
+    """Margins at the unit's set point, on ``grid`` or else at a frequency that it cannot move.
+
+    Examples
+    --------
+    >>> from hydrolab.datasets.starrett2016 import grid, unit
+    >>> found = margins(unit("fixed"), grid())
+    >>> found.stable, round(found.gain_margin_db)
+    (True, 21)
+    """
     rest = at_rest(unit)
     blocks = unit._blocks() | (grid._blocks() if grid else {})
 
-    def linear(equations: list[Equation]) -> ct.StateSpace:
+    def linear(equations: list[Callable[..., Any]]) -> ct.StateSpace:
         system = build("part", equations)
-        x, u = ([rest[n] for n in names] for names in (system.state_labels, system.input_labels))
-        return ct.linearize(system, x, u, eps=1e-7, copy_names=True)
+        x = [rest[name] for name in system.state_labels]
+        u = [rest[name] for name in system.input_labels]
+        return ct.linearize(system, x, u, eps=LINEARISING_STEP, copy_names=True)
 
     governor = linear(blocks.pop("gate_governor"))
     plant = linear([equation for block in blocks.values() for equation in block])
     loop = -governor["gate_pu", :] * plant[governor.input_labels, "gate_pu"]
     poles = ct.feedback(loop).poles()
-    omega = np.logspace(-4, 2, 600)
-    gain, phase, *_ = ct.stability_margins(ct.frd(loop, omega, smooth=True))
+    gain, phase, *_ = ct.stability_margins(ct.frd(loop, _FREQUENCIES, smooth=True))
     return Margins(
         gain_margin_db=float(20 * np.log10(gain)),
         phase_margin_deg=float(phase),

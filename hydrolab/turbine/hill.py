@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -11,16 +12,118 @@ from scipy.spatial import ConvexHull
 
 from hydrolab._checks import BoolArray, FloatArray, as_series
 from hydrolab._errors import InputError
+from hydrolab.blocks import compilable
 
 Polygon = tuple[tuple[float, float], ...]
+
+#: A surface through measured points is resampled on a grid with this many lines each way.
+_GRID_LINES = 81
+#: A quadratic in two variables has this many terms, and the points must fix them all.
+_QUADRATIC_TERMS = 6
+#: The outline is widened by this fraction, so that the outermost points lie inside it.
+_OUTLINE_MARGIN = 1e-9
+
+
+@dataclass(frozen=True)
+class Paraboloid:
+    """The parameters of :func:`paraboloid_efficiency`. Call it with N_ed and Q_ed."""
+
+    peak: float
+    n_ed: float
+    q_ed: float
+    speed_curvature: float
+    flow_curvature: float
+
+    def __call__(self, n_ed: Any, q_ed: Any) -> Any:
+        return paraboloid_efficiency(self, n_ed, q_ed)
+
+
+@compilable
+def paraboloid_efficiency(hill: Paraboloid, n_ed: Any, q_ed: Any) -> Any:
+    r"""Efficiency on a hill of the simplest shape, which stands in for a measured one.
+
+    .. math:: \eta = \eta_0 \left[1 - a (N_{ed}/N_0 - 1)^2 - b (Q_{ed}/Q_0 - 1)^2\right]
+
+    Where that is negative, the efficiency is 0. The dissertation has no such formula.
+
+    Parameters
+    ----------
+    hill
+        The peak :math:`\eta_0`, its place :math:`(N_0, Q_0)`, and the curvatures :math:`a` along
+        the speed and :math:`b` along the flow.
+    n_ed, q_ed
+        The speed factor and the discharge factor, as floats or arrays.
+    """
+    speed_fall = hill.speed_curvature * (n_ed / hill.n_ed - 1) ** 2
+    flow_fall = hill.flow_curvature * (q_ed / hill.q_ed - 1) ** 2
+    fall = speed_fall + flow_fall
+    return hill.peak * (1 - fall) * (fall < 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Spline:
+    """A bicubic spline through ``heights``, which lie on an even grid. Call it with N_ed and Q_ed.
+
+    The grid has a row for each N_ed and a column for each Q_ed, from the least to the largest.
+    """
+
+    heights: FloatArray
+    min_n_ed: float
+    max_n_ed: float
+    min_q_ed: float
+    max_q_ed: float
+
+    @cached_property
+    def _surface(self) -> RectBivariateSpline:
+        n_ed = np.linspace(self.min_n_ed, self.max_n_ed, self.heights.shape[0])
+        q_ed = np.linspace(self.min_q_ed, self.max_q_ed, self.heights.shape[1])
+        return RectBivariateSpline(n_ed, q_ed, self.heights)
+
+    def __call__(self, n_ed: Any, q_ed: Any) -> Any:
+        return self._surface.ev(n_ed, q_ed)[()]
+
+    @cached_property
+    def patches(self) -> FloatArray:
+        """The same surface as a polynomial in each cell of the grid, for compiled code to read.
+
+        ``patches[i, j, a, b]`` multiplies :math:`x^a y^b` in cell (i, j), where x and y run from 0
+        to 1. Four points each way fix a cubic exactly.
+        """
+        points = np.linspace(0, 1, 4)
+        rows, columns = self.heights.shape[0] - 1, self.heights.shape[1] - 1
+        across = (np.arange(rows)[:, None] + points) / rows
+        along = (np.arange(columns)[:, None] + points) / columns
+        n_ed = self.min_n_ed + across * (self.max_n_ed - self.min_n_ed)
+        q_ed = self.min_q_ed + along * (self.max_q_ed - self.min_q_ed)
+        samples = self(n_ed[:, None, :, None], q_ed[None, :, None, :])
+        fit = np.linalg.inv(np.vander(points, increasing=True))
+        return np.ascontiguousarray(fit @ samples @ fit.T)
 
 
 @dataclass(frozen=True)
 class HillChart:
-    """Efficiency as a function of N_ed = nD/sqrt(gH) and Q_ed = Q/(D^2 sqrt(gH)), eqs. 4.1, 4.2.
+    """A turbine's efficiency over the speed factor N_ed and the discharge factor Q_ed.
 
-    ``efficiency(n_ed, q_ed)`` takes floats or arrays and returns a fraction. ``outline`` is the
-    polygon of (N_ed, Q_ed) corners within which it is known, and ``zones`` are those to avoid.
+    :func:`hill_factors` defines the two factors.
+
+    Parameters
+    ----------
+    efficiency
+        A function of ``(n_ed, q_ed)`` that takes floats or arrays and returns a fraction.
+    outline
+        The polygon of (N_ed, Q_ed) corners within which the efficiency is known.
+    zones
+        Polygons in which the turbine should not run.
+
+    References
+    ----------
+    Starrett (2016), section 4.2.1.
+
+    Examples
+    --------
+    >>> chart = HillChart.from_formula(0.93, 0.18, 0.15, speed_curvature=2, flow_curvature=0.3)
+    >>> round(chart.efficiency(0.198, 0.15), 4)  # 10% too fast
+    0.9114
     """
 
     efficiency: Callable[[Any, Any], Any] = field(repr=False)
@@ -35,17 +138,13 @@ class HillChart:
     def from_formula(
         cls, peak: float, n_ed: float, q_ed: float, speed_curvature: float, flow_curvature: float
     ) -> Self:
-        """The paraboloid peak [1 - a (N_ed/n_ed - 1)^2 - b (Q_ed/q_ed - 1)^2], never below 0."""
+        """The chart of :func:`paraboloid_efficiency`, with its peak at (``n_ed``, ``q_ed``)."""
         numbers = as_series([peak, n_ed, q_ed, speed_curvature, flow_curvature], "The hill formula")
         if numbers.min() <= 0 or peak > 1:
             raise InputError(
                 f"The hill formula needs numbers above 0 and a peak of at most 1, not {numbers}."
             )
-
-        def efficiency(n: Any, q: Any) -> Any:
-            fall = speed_curvature * (n / n_ed - 1) ** 2 + flow_curvature * (q / q_ed - 1) ** 2
-            return peak * (1 - fall) * (fall < 1)
-
+        efficiency = Paraboloid(peak, n_ed, q_ed, speed_curvature, flow_curvature)
         low, high, top = 0.4 * n_ed, 1.6 * n_ed, 2 * q_ed
         return cls(efficiency, ((low, 0.0), (high, 0.0), (high, top), (low, top)))
 
@@ -72,20 +171,22 @@ class HillChart:
         low, span = points.min(axis=0), np.ptp(points, axis=0)
         scaled = (points - low) / np.where(span > 0, span, 1)
         x, y = scaled.T
-        if np.linalg.matrix_rank(np.c_[x**0, x, y, x * x, x * y, y * y], tol=1e-8) < 6:
+        quadratic = np.column_stack([np.ones_like(x), x, y, x * x, x * y, y * y])
+        if np.linalg.matrix_rank(quadratic, tol=1e-8) < _QUADRATIC_TERMS:
             raise InputError(
                 "A hill chart needs six or more points, spread over at least three speeds and "
                 f"three flows. These {len(points)} do not define a surface."
             )
         # The spline is resampled on a grid, which is far quicker to read in a simulation.
-        side = np.linspace(0, 1, 81)
+        side = np.linspace(0, 1, _GRID_LINES)
         grid = np.stack(np.meshgrid(side, side, indexing="ij"), axis=-1).reshape(-1, 2)
         heights = RBFInterpolator(scaled, mean, degree=2, smoothing=smoothing)(grid)
-        axes = low[:, None] + span[:, None] * side
-        surface = RectBivariateSpline(*axes, heights.clip(0, 1).reshape(side.size, -1))
+        high = low + span
+        heights = heights.clip(0, 1).reshape(side.size, side.size)
+        spline = Spline(heights, low[0], high[0], low[1], high[1])
         centre = points.mean(axis=0)
-        hull = centre + (points[ConvexHull(scaled).vertices] - centre) * (1 + 1e-9)
-        return cls(lambda n, q: surface.ev(n, q)[()], _polygon(hull, "The outline"))
+        hull = centre + (points[ConvexHull(scaled).vertices] - centre) * (1 + _OUTLINE_MARGIN)
+        return cls(spline, _polygon(hull, "The outline"))
 
     def excluding(self, *zones: Sequence[Sequence[float]]) -> Self:
         """This chart with more exclusion zones, each a list of (N_ed, Q_ed) corners."""

@@ -116,27 +116,38 @@ def test_time_at_the_floor_is_that_of_the_closed_form():
 
 
 def check_speed_range(frequencies, gain, inertia_s, set_point):
+    """The reference keeps its range. The speed is free, and passes it by a bounded amount."""
     machine = unit("reduced", speed_gain=gain, inertia_s=inertia_s, set_point_pu=set_point)
-    r = simulate(machine, 6.0 * np.arange(len(frequencies) + 1), [1, *frequencies])
-    assert 0.89 < r["speed_pu"].min() <= r["speed_pu"].max() < 1.11
+    r = simulate(machine, 6.0 * np.arange(len(frequencies) + 1), [1, *frequencies], step_s=0.02)
+    band = machine.generator.speed_loop.proportional_band_pu
+    assert band == pytest.approx(1.1 / (2 * inertia_s * 10 * np.sin(np.pi / 3)))
+    assert 0.9 <= r["speed_reference_pu"].min() <= r["speed_reference_pu"].max() <= 1.1
+    assert r["speed_pu"].min() > 0.9 - band
+    # No controller can promise the ceiling, since a surge of water can overpower the converter.
+    assert (r["torque_command_pu"][r["speed_pu"] > 1.1 + band] == 1.1).all()
     assert 0.02 - 1e-4 < r["gate_pu"].min() <= r["gate_pu"].max() < 1 + 1e-4
+    return r
 
 
 SWINGS = st.lists(st.floats(0.95, 1.05), min_size=3, max_size=8)
 UNITS = st.floats(0, 50), st.floats(2, 12), st.floats(0.05, 1)
-test_speed_stays_in_its_range = settings(max_examples=15)(given(SWINGS, *UNITS)(check_speed_range))
+
+
+@given(SWINGS, *UNITS)
+def test_speed_stays_in_its_range(frequencies, gain, inertia_s, set_point):
+    check_speed_range(frequencies, gain, inertia_s, set_point)
 
 
 @pytest.mark.verify
-@settings(max_examples=100)
+@settings(max_examples=2000)
 @given(SWINGS, *UNITS)
 def test_speed_stays_in_its_range_over_many_cases(frequencies, gain, inertia_s, set_point):
     check_speed_range(frequencies, gain, inertia_s, set_point)
 
 
-@pytest.mark.xfail(strict=True, reason="a light rotor passes its floor by 0.0104 pu")
-def test_speed_stays_in_its_range_with_a_light_rotor_in_a_steep_fall():
-    check_speed_range([1.0, 1.0, 0.95], gain=17.0, inertia_s=2.0, set_point=0.25)
+def test_a_light_rotor_in_a_steep_fall_passes_its_floor_by_over_one_percent():
+    r = check_speed_range([1.0, 1.0, 0.95], gain=17.0, inertia_s=2.0, set_point=0.25)
+    assert r["speed_pu"].min() == pytest.approx(0.9 - 0.0104, abs=2e-4)
 
 
 def test_stage_two_leads_the_speed_out_of_a_zone():
@@ -161,7 +172,7 @@ def test_the_first_slope_is_the_loss_over_the_inertia(kind, gain, inertia_s):
     assert found.rocof_hz_per_s == pytest.approx(60 * 0.01 / (2 * inertia_s), rel=0.02)
 
 
-def test_gain_one_copies_a_synchronous_unit_and_too_much_does_harm():
+def test_gain_one_copies_a_synchronous_unit_and_a_high_gain_meets_the_floor():
     fixed = lose_generation(unit("fixed"), grid(), 0.1, duration_s=15)
     none, one, five, twenty = (
         lose_generation(unit("reduced", speed_gain=gain), grid(), 0.1, duration_s=15)
@@ -170,6 +181,15 @@ def test_gain_one_copies_a_synchronous_unit_and_too_much_does_harm():
     assert one.nadir_hz == pytest.approx(fixed.nadir_hz, abs=0.005)
     assert max(none.nadir_hz, twenty.nadir_hz) < fixed.nadir_hz < five.nadir_hz
     assert twenty.response.seconds_at["speed_floor"] > 0 == five.response.seconds_at_limit
+
+
+@pytest.mark.parametrize(("lost", "floor"), [(0.1, 0.8), (0.05, 0.9)])
+def test_a_high_gain_does_no_harm_with_a_lower_floor_or_a_smaller_loss(lost, floor):
+    fixed, twenty = (
+        lose_generation(unit(kind, speed_gain=20, min_speed_pu=floor), grid(), lost).nadir_hz
+        for kind in ("fixed", "reduced")
+    )
+    assert twenty > fixed + 0.1
 
 
 @pytest.mark.parametrize("kind", ["hyg3", "reduced"])

@@ -1,0 +1,191 @@
+"""The compiled equations against python-control's systems, users' own parts, and the cache."""
+
+import os
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import control as ct
+import numpy as np
+import pytest
+
+import hydrolab
+from hydrolab import InputError
+from hydrolab.blocks import build, rates
+from hydrolab.datasets.starrett2016 import event, grid, unit
+from hydrolab.dfig import SpeedLoop
+from hydrolab.governor import SpeedGovernor, _kernel, lose_generation, simulate
+from hydrolab.governor._solver import Model
+from hydrolab.governor.contingency import at_rest
+from hydrolab.turbine import HillChart
+
+KINDS = ["hyg3", "fixed", "reduced", "dfig", "bench"]
+SHORT = event(12, start_s=1)
+
+
+def with_chart(machine, chart):
+    return replace(machine, turbine=replace(machine.turbine, chart=chart))
+
+
+def measured():
+    """A unit on a bumpy spline, whose best speed changes with the power."""
+    rng = np.random.default_rng(3)
+    n, q = (a.ravel() for a in np.meshgrid(np.linspace(0.16, 0.2, 6), np.linspace(0.1, 0.2, 6)))
+    eta = 0.9 - 40 * (n - 0.15 - 0.2 * q) ** 2 + rng.normal(0, 0.002, n.size)
+    return with_chart(unit("reduced"), HillChart.from_points(n, q, eta))
+
+
+def as_printed(*names):
+    return replace(unit(), generator=replace(unit().generator, as_printed=names))
+
+
+VARIANTS = {kind: unit(kind) for kind in KINDS} | {
+    "gate feedback": unit("reduced", feedback="gate", deadband_pu=0.02, head_pu=0.9),
+    "eq. 3.28": as_printed("3.28"),
+    "eq. 3.48": as_printed("3.48"),
+    "measured chart": measured(),
+}
+
+
+@pytest.mark.parametrize("network", [None, grid()], ids=["imposed", "on a grid"])
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_the_compiled_wiring_gives_every_rate_and_signal_of_the_named_system(variant, network):
+    machine, rng = VARIANTS[variant], np.random.default_rng(0)
+    blocks = machine._blocks() | (network._blocks() if network else {})
+    system, rest = build("whole", sum(blocks.values(), [])), at_rest(machine)  # noqa: RUF017
+    kernel = machine._kernel(network)
+    assert kernel is not None
+    for spread in np.geomspace(1e-3, 0.3, 30):  # far enough to meet every limit
+        x, u = (
+            np.array([rest[name] + rng.normal(0, spread) for name in names])
+            for names in (system.state_labels, system.input_labels)
+        )
+        inputs = dict(zip(system.input_labels, u, strict=True))
+        model = Model(system, kernel, np.array([0.0, 1.0]), inputs)
+        np.testing.assert_allclose(model.rates(x), system.dynamics(0, x, u), rtol=1e-9, atol=1e-9)
+        found = model.signals(x[None], np.zeros(1))
+        outputs = [found[name].item() for name in system.output_labels]
+        np.testing.assert_allclose(outputs, system.output(0, x, u), rtol=1e-9, atol=1e-9)
+
+
+@pytest.mark.parametrize("kind", ["fixed", "dfig"])
+def test_the_default_tolerance_is_met_against_another_solver(kind):
+    machine = unit(kind, speed_gain=20)
+    ours, rest = simulate(machine, [0, 2, 10], [1, 0.9975, 0.9975]), machine.equilibrium()
+    system = machine.system()
+    theirs = ct.input_output_response(
+        system,
+        ours.time_s,
+        [ours[name] for name in system.input_labels],
+        rest.states,
+        solve_ivp_method="Radau",
+        solve_ivp_kwargs={"rtol": 1e-7, "atol": 1e-9},
+    )
+    for name in ("power_pu", "speed_pu", "gate_pu"):
+        expected = theirs.outputs[system.find_output(name)]
+        np.testing.assert_allclose(ours[name], expected, atol=1e-5, rtol=0)
+
+
+def test_no_kind_or_parameter_compiles_again():
+    for machine in (*VARIANTS.values(), unit(speed_gain=7, inertia_s=np.float32(3), head_pu=1)):
+        simulate(machine, [0, 1], [1, 0.999], set_point_pu=np.array([0.5, 0.5])[::-1])
+    simulate(unit("hyg3"), np.arange(4), 1)
+    lose_generation(unit("fixed"), grid(), 0.01, duration_s=1)
+    assert len(_kernel.compiled_rates.signatures) == len(_kernel.compiled_signals.signatures) == 1
+
+
+def test_a_hill_chart_that_is_a_users_function_is_used():
+    base = unit("reduced")
+    own = with_chart(base, replace(base.turbine.chart, efficiency=lambda n, q: eta(n, q)))
+    eta = base.turbine.chart.efficiency
+    assert own._kernel() is None
+    slow, fast = simulate(own, *SHORT), simulate(base, *SHORT)
+    assert list(slow.signals) == list(fast.signals)
+    np.testing.assert_allclose(slow.to_frame(), fast.to_frame(), atol=1e-5)
+    nadirs = [lose_generation(each, grid(), 0.05, duration_s=5).nadir_hz for each in (own, base)]
+    assert nadirs[0] == pytest.approx(nadirs[1], abs=1e-4)
+
+
+@dataclass(frozen=True)
+class Deaf(SpeedGovernor):
+    @rates("stage_one_pu")
+    def _nothing(self, stage_one_pu):
+        return -stage_one_pu
+
+    def _blocks(self):
+        _, *others = super()._blocks()["speed_governor"]
+        return {"speed_governor": [self._nothing, *others]}
+
+
+def test_a_users_own_block_replaces_ours():
+    base = unit("reduced")
+    own = replace(base, speed_governor=Deaf(**vars(base.speed_governor)))
+    expected = simulate(unit("reduced", speed_gain=0), *SHORT)["power_pu"]
+    np.testing.assert_allclose(simulate(own, *SHORT)["power_pu"], expected, atol=1e-5)
+
+
+def test_a_users_own_gains_are_used():
+    class Sluggish(SpeedLoop):
+        def gains(self):
+            return 10.0, 2.0
+
+    base = unit("reduced")
+    own = replace(base, generator=replace(base.generator, speed_loop=Sluggish(4, 10, 60, 0, 1.1)))
+    r = simulate(own, *SHORT)
+    proportional = r["torque_demand_pu"] - r["torque_integral_pu"]
+    np.testing.assert_allclose(proportional, 10 * r["speed_error_pu"], atol=1e-12)
+
+
+def test_a_long_record_gives_what_its_start_gives_and_shows_progress(capsys):
+    time = np.arange(1200.0)
+    frequency = 1 + 0.001 * np.sin(time / 7)
+    whole = simulate(unit("reduced"), time, frequency, step_s=0.3, progress=True)
+    assert "1,199 of 1,199 s" in capsys.readouterr().err
+    # The solver restarts every 500 corners, so this one restarts at other places.
+    shifted = simulate(unit("reduced"), np.r_[-3, time], np.r_[1, frequency], step_s=0.3, rtol=1e-7)
+    assert capsys.readouterr().err == ""
+    np.testing.assert_allclose(whole["power_pu"], shifted["power_pu"][10:], atol=1e-5)
+
+
+def test_a_breakdown_is_an_error_and_not_a_result():
+    base = unit("fixed")
+    eta = base.turbine.chart.efficiency
+    holed = replace(
+        base.turbine.chart, efficiency=lambda n, q: np.where(n < 0.175, np.nan, eta(n, q))
+    )
+    with pytest.raises(InputError, match="broke down"):
+        simulate(with_chart(base, holed), [0, 1, 5], [1, 1, 0.9])
+
+
+def test_every_compiled_equation_is_in_the_hash_of_the_cache():
+    package = Path(hydrolab.__file__).parent
+    hashed = {path for pattern in _kernel._SOURCES for path in package.glob(pattern)}
+    for machine in VARIANTS.values():
+        for block in (machine._blocks() | grid()._blocks()).values():
+            assert {Path(equation.__code__.co_filename) for equation in block} <= hashed
+    assert _kernel._source_hash() in _kernel.compiled_rates.py_func.__qualname__
+
+
+@pytest.mark.verify
+def test_the_cache_is_reused_until_a_called_function_changes(tmp_path):
+    package = Path(hydrolab.__file__).parent
+    shutil.copytree(package, tmp_path / "hydrolab", ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(package.parent / "data", tmp_path / "data")
+    program = (
+        "from hydrolab.datasets.starrett2016 import unit\n"
+        "from hydrolab.governor import _kernel, simulate\n"
+        "r = simulate(unit('hyg3'), [0, 1], 0.999)\n"
+        "print(round(r['reference_pu'][0], 6), len(_kernel.compiled_rates.stats.cache_misses))"
+    )
+
+    def run():
+        environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+        command = [sys.executable, "-c", program]
+        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).strip()
+
+    assert [run(), run()] == ["0.62 1", "0.62 0"]
+    gate = tmp_path / "hydrolab/governor/gate.py"
+    gate.write_text(gate.read_text().replace("/ governor.droop", "/ governor.droop * 2"))
+    assert run() == "0.64 1"
