@@ -7,7 +7,7 @@ dependencies:
   - python>=3.11,<3.14
   - clarabel>=0.9
   - click>=8.2
-  - control>=0.10.1
+  - control>=0.10.2
   - cvxpy>=1.9
   - filelock>=3.13
   - highspy>=1.8

@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hydrolab._checks import FloatArray, require_positive
+from hydrolab._checks import FloatArray, as_array, require_positive
 from hydrolab._errors import InputError
 from hydrolab.blocks import compilable, rates
 from hydrolab.dfig.loops import design_pi
@@ -23,11 +23,11 @@ WINDING_SIGNALS = ("i_sdq_pu", "i_rdq_pu", "torque_pu", "copper_loss_pu")
 
 
 def _phases(angle_rad: ArrayLike) -> FloatArray:
-    return np.asarray(angle_rad, dtype=float)[..., None] - np.arange(3) * 2 * np.pi / 3
+    return as_array(angle_rad, "angle_rad")[..., None] - np.arange(3) * 2 * np.pi / 3
 
 
 def _last_axis(values: ArrayLike, size: int, name: str) -> FloatArray:
-    array = np.asarray(values, dtype=float)
+    array = as_array(values, name)
     if array.shape[-1:] != (size,):
         raise InputError(f"{name} must have {size} values on its last axis, not {array.shape}.")
     return array

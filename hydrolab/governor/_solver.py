@@ -72,9 +72,9 @@ class Model:
         self, state: FloatArray, output_s: FloatArray, rtol: float, progress: bool = False
     ) -> dict[str, FloatArray]:
         """Every signal at the times ``output_s``, from this state at the first time."""
-        corners_s = self._corners[:, 0].round(_TIME_DIGITS)
+        corners_s = np.unique(self._corners[:, 0].round(_TIME_DIGITS))
         clock_s = (output_s - self.time_s[0]).round(_TIME_DIGITS)
-        states = np.empty((clock_s.size, state.size))
+        states = np.tile(state, (clock_s.size, 1))
         last = corners_s.size - 1
         style = "{l_bar}{bar}| {n:,.0f} of {total:,.0f} s [{elapsed}<{remaining}]"
         with tqdm(

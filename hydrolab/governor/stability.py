@@ -39,7 +39,7 @@ def margins(unit: Unit, grid: SmallGrid | None = None) -> Margins:
     >>> from hydrolab.datasets.starrett2016 import grid, unit
     >>> found = margins(unit("fixed"), grid())
     >>> found.stable, round(found.gain_margin_db)
-    (True, 21)
+    (True, 19)
     """
     rest = at_rest(unit)
     blocks = unit._blocks() | (grid._blocks() if grid else {})

@@ -98,8 +98,8 @@ def test_no_kind_or_parameter_compiles_again():
 
 def test_a_hill_chart_that_is_a_users_function_is_used():
     base = unit("reduced")
-    own = with_chart(base, replace(base.turbine.chart, efficiency=lambda n, q: eta(n, q)))
     eta = base.turbine.chart.efficiency
+    own = with_chart(base, replace(base.turbine.chart, efficiency=lambda n, q: eta(n, q)))
     assert own._kernel() is None
     slow, fast = simulate(own, *SHORT), simulate(base, *SHORT)
     assert list(slow.signals) == list(fast.signals)
@@ -147,6 +147,15 @@ def test_a_long_record_gives_what_its_start_gives_and_shows_progress(capsys):
     shifted = simulate(unit("reduced"), np.r_[-3, time], np.r_[1, frequency], step_s=0.3, rtol=1e-7)
     assert capsys.readouterr().err == ""
     np.testing.assert_allclose(whole["power_pu"], shifted["power_pu"][10:], atol=1e-5)
+
+
+@pytest.mark.parametrize("gap_s", [1e-6, 1e-9, 1e-12])
+def test_a_step_may_be_written_as_two_samples_very_close_together(gap_s):
+    def power(gap_s):
+        time = [0, 1, 1 + gap_s, 3, 3 + gap_s, 9]
+        return simulate(unit("dfig"), time, [1, 1, 0.999, 0.999, 1, 1], step_s=0.7)["power_pu"]
+
+    np.testing.assert_allclose(power(gap_s), power(1e-4), atol=1e-4)
 
 
 def test_a_breakdown_is_an_error_and_not_a_result():
