@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from hydrolab.datasets import brosig2013
+from hydrolab.datasets._brosig_inference import candidate_habits, measure_habits
 
 TARGET = Path(__file__).parents[1] / "data" / "brosig2013" / "candidates.csv"
 HEADING = (
@@ -14,6 +14,6 @@ HEADING = (
 )
 
 if __name__ == "__main__":
-    rows = pd.DataFrame(map(brosig2013.measure_habits, brosig2013.candidate_habits()))
+    rows = pd.DataFrame(map(measure_habits, candidate_habits()))
     text = rows.to_csv(index=False, float_format="%.6g", lineterminator="\n")
     TARGET.write_text(HEADING + text, encoding="utf-8")

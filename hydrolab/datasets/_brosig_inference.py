@@ -110,8 +110,7 @@ def inferred_plant(cost_level: float | None = None) -> lec.Plant:
     The level is the inferred one unless it is given.
     """
     level, machines = inferred_cost_level() if cost_level is None else cost_level, plant()
-    parts = tuple(replace(part, cost=level * part.cost) for part in machines.unit.components)
-    return replace(machines, unit=replace(machines.unit, components=parts))
+    return replace(machines, unit=machines.unit.with_costs_times(level))
 
 
 def _best_case() -> pd.Series:

@@ -7,19 +7,16 @@ from hydrolab.datasets._brosig_grid import (
     stand_in_grid,
 )
 from hydrolab.datasets._brosig_inference import (
-    candidate_habits,
     inference_cases,
     inferred_cost_level,
     inferred_habits,
     inferred_plant,
-    measure_habits,
 )
 from hydrolab.datasets._brosig_plant import plant, purchase_cost, table, unit
 from hydrolab.datasets._brosig_units import Habits, fleet_duty, john_day_units, stand_in_units
 
 __all__ = [
     "Habits",
-    "candidate_habits",
     "dam_names",
     "fleet_duty",
     "inference_cases",
@@ -27,7 +24,6 @@ __all__ = [
     "inferred_habits",
     "inferred_plant",
     "john_day_units",
-    "measure_habits",
     "plant",
     "purchase_cost",
     "stand_in_dam_units",

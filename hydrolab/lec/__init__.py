@@ -1,8 +1,9 @@
 """Life-extending control of a plant's units and stores (Brosig 2013, chapter 5, and beyond).
 
-Each controller takes a ``Plant`` and a command, and returns a ``Schedule`` that knows its cost.
-``rule`` is the thesis's. ``predictive`` is the one that it left as future work, and
-``lower_bound`` says how much any controller could still save.
+Each controller takes a :class:`Plant` and a command, which is the output asked of the whole plant.
+It returns a :class:`Schedule` that knows its cost of wear. :func:`rule` is the thesis's controller,
+and :func:`predictive` the one that it left as future work. :func:`lower_bound` says how much any
+controller could still save.
 """
 
 from hydrolab.lec.bound import lower_bound

@@ -5,81 +5,101 @@ import math
 import numpy as np
 from numba import njit
 
-from hydrolab._checks import FloatArray
-from hydrolab.damage.stores import INITIAL_CHARGE, LEAST_CHARGE, MOST_CHARGE
-from hydrolab.lec.plant import Schedule, Task
+from hydrolab._checks import BoolArray, FloatArray
+from hydrolab.damage import INITIAL_CHARGE, LEAST_CHARGE, MOST_CHARGE
+from hydrolab.lec._task import CELL, WHEEL, PlantPu, StorePu, Task
+from hydrolab.lec.plant import Schedule
 
-SLACK = 1e-12
-
-
-@njit(cache=True, inline="always")
-def within_store(power: float, charge: float, rating: float, full: float) -> float:
-    """The output nearest to ``power`` that a store allows. ``full`` would spend a whole charge."""
-    most, least = max(charge - LEAST_CHARGE, 0.0) * full, min(charge - MOST_CHARGE, 0.0) * full
-    return max(min(power, rating, most), -rating, least)
+SLACK = 1e-12  # a difference this small is rounding
 
 
-@njit(cache=True, inline="always")
-def nearest_count(count: int, total: float, units: int, low: float, high: float) -> int:
+@njit(cache=True)
+def clip(value: float, least: float, most: float) -> float:
+    """The number nearest to ``value`` from ``least`` to ``most``."""
+    return min(max(value, least), most)
+
+
+@njit(cache=True)
+def within_store(store: StorePu, charge: float, power: float) -> float:
+    """The output nearest to ``power`` that a store's rating and state of charge allow."""
+    most = min(store.rating, max(charge - LEAST_CHARGE, 0.0) * store.full)
+    least = max(-store.rating, min(charge - MOST_CHARGE, 0.0) * store.full)
+    return clip(power, least, most)
+
+
+@njit(cache=True, error_model="numpy")
+def nearest_count(plant: PlantPu, count: int, total: float) -> int:
     """The number of running units nearest to ``count`` that can carry ``total``."""
     if total <= 0:
         return 0
-    fewest, most = math.ceil(total / high - SLACK), math.floor(total / low + SLACK)
-    return min(max(min(count, most), fewest, 1), units)
+    fewest = math.ceil(total / plant.high - SLACK)
+    most = math.floor(total / plant.low + SLACK)
+    return min(max(min(count, most), fewest, 1), plant.units)
 
 
 @njit(cache=True, inline="always")
-def spread(load: FloatArray, free: np.ndarray, change: float, low: float, high: float) -> float:
+def spread(load: FloatArray, free: BoolArray, change: float, low: float, high: float) -> float:
     """Share a change equally among the free units, within their range. Returns what is left."""
     while abs(change) > SLACK:
-        limit, movers = high if change > 0 else low, 0
+        limit = high if change > 0 else low
+        movers = 0
         for i in range(free.size):
-            movers += free[i] and load[i] != limit
-        if not movers:
+            if free[i] and load[i] != limit:
+                movers += 1
+        if movers == 0:
             break
         each = change / movers
         for i in range(free.size):
             if free[i] and load[i] != limit:
-                moved = min(max(load[i] + each, low), high)
+                moved = clip(load[i] + each, low, high)
                 change -= moved - load[i]
                 load[i] = moved
     return change
 
 
-def to_schedule(task: Task, plan_pu: FloatArray) -> Schedule:
-    """A plan (per step: each unit, then both stores) as a schedule on the command's own clock."""
-    plant, rating = task.plant, task.plant.unit.rating_mw
+def to_schedule(task: Task, plan: FloatArray) -> Schedule:
+    """A controller's plan as a schedule in MW, on the command's own clock."""
+    rating_mw = task.plant.unit.rating_mw
     if task.given_step_s < task.step_s:
         in_force = np.searchsorted(task.rows, np.arange(task.given_mw.size), side="right") - 1
-        plan_pu, stores = plan_pu[in_force], task.stores_pu(task.given_step_s)
-        _fill_in(plan_pu, task.given_mw / rating, stores, plant.min_pu, plant.max_pu)
-    power = np.ascontiguousarray(plan_pu.T * rating)
-    return Schedule(plant, task.given_step_s, task.given_mw, power[:-2].T, power[-2], power[-1])
+        plan = plan[in_force]
+        _fill_in(PlantPu.of(task.plant, task.given_step_s), plan, task.given_mw / rating_mw)
+    series_mw = np.ascontiguousarray(plan.T * rating_mw)
+    return Schedule(
+        task.plant,
+        task.given_step_s,
+        command_mw=task.given_mw,
+        unit_mw=series_mw[: task.plant.unit_count].T,
+        flow_cell_mw=series_mw[CELL],
+        flywheel_mw=series_mw[WHEEL],
+    )
 
 
 @njit(cache=True)
-def _fill_in(
-    plan: FloatArray, command: FloatArray, stores: FloatArray, low: float, high: float
-) -> None:
+def _fill_in(plant: PlantPu, plan: FloatArray, command: FloatArray) -> None:
     """Between decisions the stores hold their output, and the units follow the command."""
-    units = plan.shape[1] - 2
-    charge, running = np.full(2, INITIAL_CHARGE), np.empty(units, np.bool_)
+    cell_charge = wheel_charge = INITIAL_CHARGE
     for t in range(command.size):
-        load, total = plan[t, :units], command[t]
-        for s in range(2):
-            plan[t, units + s] = within_store(
-                plan[t, units + s], charge[s], stores[s, 0], stores[s, 1]
-            )
-            total -= plan[t, units + s]
-        if min(total, command[t]) < low - SLACK or max(total, command[t]) > units * high + SLACK:
-            plan[t, units:], total = 0.0, command[t]
-        for s in range(2):
-            charge[s] -= plan[t, units + s] / stores[s, 1]
+        cell = within_store(plant.cell, cell_charge, plan[t, CELL])
+        wheel = within_store(plant.wheel, wheel_charge, plan[t, WHEEL])
+        total = command[t] - cell - wheel
+        too_low = min(total, command[t]) < plant.low - SLACK
+        too_high = max(total, command[t]) > plant.units * plant.high + SLACK
+        if too_low or too_high:
+            cell = wheel = 0.0
+            total = command[t]
+        plan[t, CELL], plan[t, WHEEL] = cell, wheel
+        cell_charge -= cell / plant.cell.full
+        wheel_charge -= wheel / plant.wheel.full
+
+        load = plan[t, : plant.units]
         count = int(np.count_nonzero(load))
-        extra = nearest_count(count, total, units, low, high) - count
-        for i in range(units):
-            if (extra > 0 and load[i] == 0) or (extra < 0 and load[i] > 0):
-                load[i] = low if extra > 0 else 0.0
-                extra -= np.sign(extra)
-            running[i] = load[i] > 0
-        spread(load, running, total - load.sum(), min(low, total), high)
+        wanted = nearest_count(plant, count, total)
+        for i in range(plant.units):
+            if count < wanted and load[i] == 0:
+                load[i] = plant.low
+                count += 1
+            elif count > wanted and load[i] > 0:
+                load[i] = 0.0
+                count -= 1
+        spread(load, load > 0, total - load.sum(), min(plant.low, total), plant.high)

@@ -1,8 +1,10 @@
 """The predictive controller's beam search. All in pu.
 
 The cost of a ramp is not convex and a start is a yes or no, so no convex solver fits. The search
-grows plans a step at a time from a short list of moves, prices each exactly, and keeps the best few
-for each number of running units. A *state* is each unit's load, then both stores' charge.
+grows plans through the forecast a step at a time, from a short list of moves, and prices each
+exactly. It keeps the best few in each *group*, so that a plan which pays now to save later is not
+crowded out. A group is a number of running units and a *lane*: the lanes score a plan as if
+nothing special, a stop or a large ramp were coming.
 """
 
 import math
@@ -11,174 +13,269 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from hydrolab._checks import FloatArray
-from hydrolab.damage.stores import INITIAL_CHARGE
-from hydrolab.lec._moves import nearest_count, within_store
-from hydrolab.lec._sharing import posture, share, unit_cost
+from hydrolab._checks import BoolArray, FloatArray
+from hydrolab.damage import INITIAL_CHARGE
+from hydrolab.lec._moves import clip, nearest_count, within_store
+from hydrolab.lec._sharing import (
+    EQUAL,
+    ONE_UNIT,
+    WAYS,
+    count_running,
+    later_cost,
+    share,
+    shortfall,
+    unit_cost,
+)
+from hydrolab.lec._task import CELL, START_STOP, WHEEL, PlantPu, StorePu
 
 # Chosen on the stand-in's seeds 0 to 5.
-WIDTH = 2  # plans kept in each lane
+WIDTH = 2  # plans kept in each group
 DISCOUNT = 0.95  # per step, so that a move which the forecast may not bear out is put off
 RELUCTANCE = 0.2  # surcharge on a start or stop that is made now on the forecast's word alone
 CENTRING = 5.0  # the worth of leaving the stores room to move, in small ramps
 CELL_TARGET = 0.7  # state of charge
 GENTLE = 0.55  # of the flow cell's rating: above this, charging wears it fast
 
-LANES = 3  # for each count of units: the best plan, the best before a stop, the best before a ramp
+COUNTS = 3  # of running units: as many as if they switched only when forced, one fewer, one more
+LANES = 3  # named by the ways EQUAL, UNLOAD and BALANCE
+GROUPS = COUNTS * LANES
+
+# What the stores may do in a step.
 STORE_MOVES = 8
+(
+    REST,
+    HOLD_UNITS_STILL,
+    RECENTRE,
+    DISCHARGE_CELL,
+    CHARGE_CELL,
+    DISCHARGE_BOTH,
+    CHARGE_BOTH,
+    CHARGE_BOTH_HARD,
+) = range(STORE_MOVES)
+
+# A plan is a row of numbers, which is quick to copy. These are its first columns. Each unit's
+# present load follows from LOADS on, and the row ends with the plan's first move: the units' loads
+# and then the two stores' output.
+SCORE = 0  # the cost, plus a guess at what comes after the horizon; infinite for no plan
+COST = 1  # the discounted cost so far
+CELL_CHARGE = 2
+WHEEL_CHARGE = 3
+LOADS = 4
 
 
-class Problem(NamedTuple):
-    """Prices per pu and step, and limits."""
+class StorePrices(NamedTuple):
+    """What it costs to use the stores, for a pu of output during one step."""
 
-    rates: FloatArray  # a row for each unit, a column for each condition
-    stores: FloatArray  # a row for each store: rating, and the output that spends a full charge
-    low: float
-    high: float
-    cell_rate: float
-    cell_stress: float
-    wheel_rate: float
-    charge_rate: float
+    cell_cycle: float  # the flow cell's wear, if it lasted for only one cycle
+    cell_stress: float  # ``FlowCell.stress_mw`` in pu
+    wheel_wear: float
+    charge: float  # buying back the energy
+    off_centre: float  # ending far from the target, for each squared state of charge
 
 
-@njit(cache=True, inline="always")
-def _store_move(
-    stores: FloatArray, move: int, cell_soc: float, wheel_soc: float, change: float
-) -> tuple[float, float]:
-    """Output of the flow cell and flywheel. ``change`` is what the units would otherwise make."""
-    cell_max, cell_full, wheel_max, wheel_full = (
-        stores[0, 0],
-        stores[0, 1],
-        stores[1, 0],
-        stores[1, 1],
-    )
-    gentle, wheel_home = GENTLE * cell_max, (wheel_soc - INITIAL_CHARGE) * wheel_full
-    cell, wheel = 0.0, 0.0
-    if move == 1:  # hold the units still
-        cell = max(change, -gentle)
-    elif move == 2:  # return to centre
-        cell, wheel = (
-            min(max((cell_soc - CELL_TARGET) * cell_full, -gentle / 2), gentle / 2),
-            wheel_home,
-        )
-    elif move == 3:
-        cell = cell_max
-    elif move == 4:
-        cell = -gentle
-    elif move == 5:
-        cell, wheel = cell_max, wheel_max
-    elif move == 6:
-        cell, wheel = -gentle, -wheel_max
-    elif move == 7:
-        cell, wheel = -(gentle + cell_max) / 2, -wheel_max
-    return (
-        within_store(cell, cell_soc, cell_max, cell_full),
-        within_store(wheel, wheel_soc, wheel_max, wheel_full),
-    )
+class _Step(NamedTuple):
+    """One step of the forecast."""
+
+    command: float
+    forced_count: int  # the units that would run if they switched only when they must
+    weight: float  # the discount on its costs
+    is_first: bool
 
 
-@njit(cache=True, inline="always")
-def _charge_penalty(p: Problem, store: int, soc: float, target: float) -> float:
-    """The charge that a plan ends without, and a little for ending far from the centre."""
-    missing = max(INITIAL_CHARGE - soc, 0.0) * p.charge_rate
-    return p.stores[store, 1] * (missing + CENTRING * p.rates[0, 0] * (soc - target) ** 2)
+class _StoreMove(NamedTuple):
+    """What the stores do in one step of one plan, and what comes of it."""
 
-
-@njit(cache=True, error_model="numpy")
-def _grow(
-    p: Problem, command: float, lazy: int, weight: float, first: bool,
-    old: FloatArray, new: FloatArray, load: FloatArray, free: np.ndarray,
-) -> None:  # fmt: skip
-    """Extend each plan in ``old`` by a step, into ``new``.
-
-    A plan is a row: its score, its cost, its state, and its first move. ``new`` has a row for each
-    count of units near ``lazy``, each lane and each move of the stores, to keep the plans diverse.
-    """
-    rates, units = p.rates, free.size
-    stores_free = p.low <= command <= units * p.high and p.stores[0, 0] + p.stores[1, 0] > 0
-    for plan in range(old.shape[0]):
-        if old[plan, 0] == np.inf:
-            continue
-        cell_soc, wheel_soc, change = old[plan, units + 2], old[plan, units + 3], command
-        running = 0
-        for i in range(units):
-            change -= old[plan, 2 + i]
-            running += old[plan, 2 + i] > 0
-        for move in range(STORE_MOVES if stores_free else 1):
-            cell, wheel = _store_move(p.stores, move, cell_soc, wheel_soc, change)
-            total = command - cell - wheel
-            if move and not p.low <= total <= units * p.high:
-                continue
-            worn = p.wheel_rate * abs(wheel)
-            if cell < 0:
-                # In single precision, as the last bit of exp differs between machines.
-                worn -= p.cell_rate * cell * float(np.float32(math.exp(p.cell_stress / cell)))
-            cell_next, wheel_next = (
-                cell_soc - cell / p.stores[0, 1],
-                wheel_soc - wheel / p.stores[1, 1],
-            )
-            penalty = _charge_penalty(p, 0, cell_next, CELL_TARGET)
-            penalty += _charge_penalty(p, 1, wheel_next, INITIAL_CHARGE)
-            for count in range(lazy - 1, lazy + 2):
-                if count != nearest_count(count, total, units, p.low, p.high):
-                    continue
-                unforced = first and count != lazy and count != running
-                fixed = old[plan, 1] + weight * worn + unforced * RELUCTANCE * rates[0, 3] * p.low
-                for way in range(4):
-                    lane = way % LANES
-                    slot = ((count - lazy + 1) * LANES + lane) * STORE_MOVES + move
-                    if fixed + weight * penalty >= new[slot, 0]:
-                        continue
-                    for i in range(units):
-                        load[i] = old[plan, 2 + i]
-                    if not share(rates, load, free, count, total, way, p.low, p.high):
-                        continue
-                    cost = fixed
-                    for i in range(units):
-                        cost += weight * unit_cost(rates, i, old[plan, 2 + i], load[i])
-                    score = cost + weight * (
-                        penalty + posture(rates, load, count, total, p.low, lane)
-                    )
-                    if score < new[slot, 0]:
-                        new[slot, 0], new[slot, 1] = score, cost
-                        new[slot, units + 2], new[slot, units + 3] = cell_next, wheel_next
-                        for i in range(units):
-                            new[slot, 2 + i] = new[slot, units + 4 + i] = load[i]
-                        new[slot, -2], new[slot, -1] = cell, wheel
-                        if not first:
-                            for i in range(units + 4, new.shape[1]):
-                                new[slot, i] = old[plan, i]
+    cell: float
+    wheel: float
+    cell_charge: float
+    wheel_charge: float
+    wear: float
+    later_cost: float
 
 
 @njit(cache=True)
-def control(p: Problem, outlook: FloatArray, start: FloatArray) -> FloatArray:
-    """Run the loop. Row t of ``outlook`` is the command at step t, then its forecast."""
-    units = start.size - 2
-    state, moves = start.copy(), np.zeros((outlook.shape[0], units + 2))
-    moves[0, :units] = start[:units]
-    kept, grown = (
-        np.empty((3 * LANES * WIDTH, 2 * units + 6)),
-        np.empty((3 * LANES * STORE_MOVES, 2 * units + 6)),
-    )
-    load, free = np.empty(units), np.empty(units, np.bool_)
-    for t in range(1, outlook.shape[0]):
-        kept[:, 0] = np.inf
-        kept[0, :2], kept[0, 2 : units + 4] = 0.0, state
-        lazy = int(np.count_nonzero(state[:units]))  # if units switched only when they must
-        for k in range(outlook.shape[1]):
-            lazy = nearest_count(lazy, outlook[t, k], units, p.low, p.high)
-            grown[:, 0] = np.inf
-            _grow(p, outlook[t, k], lazy, DISCOUNT**k, k == 0, kept, grown, load, free)
-            for row in range(3 * LANES * WIDTH):
-                best = group = row // WIDTH * STORE_MOVES
-                for other in range(group + 1, group + STORE_MOVES):
-                    if grown[other, 0] < grown[best, 0]:
-                        best = other
-                for i in range(kept.shape[1]):
-                    kept[row, i] = grown[best, i]
-                grown[best, 0] = np.inf
-        ends = kept[:: LANES * WIDTH]  # the best plan in the neutral lane, for each count
-        moves[t] = ends[np.argmin(ends[:, 0]), units + 4 :]
-        state[:units] = moves[t, :units]
-        state[units:] -= moves[t, units:] / p.stores[:, 1]
+def _wanted_output(
+    plant: PlantPu, move: int, cell_charge: float, wheel_charge: float, change: float
+) -> tuple[float, float]:
+    """What a move asks of the flow cell and the flywheel, when the command changes."""
+    cell, wheel = plant.cell, plant.wheel
+    gentle = GENTLE * cell.rating
+    if move == HOLD_UNITS_STILL:
+        return max(change, -gentle), 0.0
+    if move == RECENTRE:
+        cell_home = clip((cell_charge - CELL_TARGET) * cell.full, -gentle / 2, gentle / 2)
+        return cell_home, (wheel_charge - INITIAL_CHARGE) * wheel.full
+    if move == DISCHARGE_CELL:
+        return cell.rating, 0.0
+    if move == CHARGE_CELL:
+        return -gentle, 0.0
+    if move == DISCHARGE_BOTH:
+        return cell.rating, wheel.rating
+    if move == CHARGE_BOTH:
+        return -gentle, -wheel.rating
+    if move == CHARGE_BOTH_HARD:
+        return -(gentle + cell.rating) / 2, -wheel.rating
+    return 0.0, 0.0
+
+
+@njit(cache=True)
+def _charge_cost(store: StorePu, prices: StorePrices, charge: float, target: float) -> float:
+    """The charge that a plan ends without, and a little for ending far from the target."""
+    missing = max(INITIAL_CHARGE - charge, 0.0) * prices.charge
+    return store.full * (missing + prices.off_centre * (charge - target) ** 2)
+
+
+@njit(cache=True, error_model="numpy", inline="always")
+def _move_stores(
+    plant: PlantPu,
+    prices: StorePrices,
+    move: int,
+    cell_charge: float,
+    wheel_charge: float,
+    change: float,
+) -> _StoreMove:
+    """Make a move as far as the stores allow, and price it by eqs. 20 and 26."""
+    cell, wheel = _wanted_output(plant, move, cell_charge, wheel_charge, change)
+    cell = within_store(plant.cell, cell_charge, cell)
+    wheel = within_store(plant.wheel, wheel_charge, wheel)
+    wear = prices.wheel_wear * abs(wheel)
+    if cell < 0:
+        # In single precision, as the last bit of exp differs between machines.
+        life_per_cycle = float(np.float32(math.exp(prices.cell_stress / cell)))
+        wear += prices.cell_cycle * abs(cell) * life_per_cycle
+    cell_charge -= cell / plant.cell.full
+    wheel_charge -= wheel / plant.wheel.full
+    later = _charge_cost(plant.cell, prices, cell_charge, CELL_TARGET)
+    later += _charge_cost(plant.wheel, prices, wheel_charge, INITIAL_CHARGE)
+    return _StoreMove(cell, wheel, cell_charge, wheel_charge, wear, later)
+
+
+@njit(cache=True, inline="always")
+def _write_plan(
+    new: FloatArray, old: FloatArray, load: FloatArray, stores: _StoreMove, is_first: bool
+) -> None:
+    """Fill in the state and the first move of the plan ``new``, which extends ``old``."""
+    first_move = LOADS + load.size
+    new[CELL_CHARGE], new[WHEEL_CHARGE] = stores.cell_charge, stores.wheel_charge
+    for i in range(load.size):
+        new[LOADS + i] = load[i]
+        new[first_move + i] = load[i] if is_first else old[first_move + i]
+    new[CELL] = stores.cell if is_first else old[CELL]
+    new[WHEEL] = stores.wheel if is_first else old[WHEEL]
+
+
+@njit(cache=True, error_model="numpy")
+def _extend(
+    plant: PlantPu,
+    rates: FloatArray,
+    prices: StorePrices,
+    step: _Step,
+    plan: FloatArray,
+    grown: FloatArray,
+    load: FloatArray,
+    free: BoolArray,
+) -> None:
+    """Try every move of the stores, count of units and way of sharing on one plan.
+
+    ``grown[group, move]`` holds the best plan so far. ``load`` and ``free`` are scratch space.
+    """
+    before = plan[LOADS : LOADS + plant.units]
+    running, change = count_running(before), shortfall(before, step.command)
+    capacity = plant.units * plant.high
+    has_stores = plant.cell.rating + plant.wheel.rating > 0
+    stores_may_act = has_stores and plant.low <= step.command <= capacity
+    surcharge = RELUCTANCE * rates[0, START_STOP] * (plant.fixed_start or plant.low)
+
+    for move in range(STORE_MOVES if stores_may_act else 1):
+        stores = _move_stores(plant, prices, move, plan[CELL_CHARGE], plan[WHEEL_CHARGE], change)
+        total = step.command - stores.cell - stores.wheel
+        if move != REST and not plant.low <= total <= capacity:
+            continue
+        for place in range(COUNTS):
+            count = step.forced_count - 1 + place
+            if count != nearest_count(plant, count, total):
+                continue
+            cost_before_units = plan[COST] + step.weight * stores.wear
+            if step.is_first and count != step.forced_count and count != running:
+                cost_before_units += surcharge
+            for way in range(WAYS):
+                lane = EQUAL if way == ONE_UNIT else way
+                group = place * LANES + lane
+                to_beat = grown[group, move, SCORE]
+                if cost_before_units + step.weight * stores.later_cost >= to_beat:
+                    continue
+                for i in range(plant.units):
+                    load[i] = before[i]
+                if not share(plant, rates, load, free, count, total, way):
+                    continue
+                cost = cost_before_units
+                for i in range(plant.units):
+                    cost += step.weight * unit_cost(rates, i, before[i], load[i], plant.fixed_start)
+                later = stores.later_cost + later_cost(plant, rates, load, count, total, lane)
+                score = cost + step.weight * later
+                if score < to_beat:
+                    grown[group, move, SCORE], grown[group, move, COST] = score, cost
+                    _write_plan(grown[group, move], plan, load, stores, step.is_first)
+
+
+@njit(cache=True)
+def _keep_best(grown: FloatArray, kept: FloatArray) -> None:
+    """Move the best few plans of each group from ``grown`` to ``kept``, the best first."""
+    for group in range(GROUPS):
+        for rank in range(WIDTH):
+            best = 0
+            for move in range(1, STORE_MOVES):
+                if grown[group, move, SCORE] < grown[group, best, SCORE]:
+                    best = move
+            for column in range(kept.shape[2]):
+                kept[group, rank, column] = grown[group, best, column]
+            grown[group, best, SCORE] = np.inf
+
+
+@njit(cache=True)
+def _first_move(
+    plant: PlantPu, rates: FloatArray, prices: StorePrices, outlook: FloatArray, now: FloatArray
+) -> FloatArray:
+    """The first move of the cheapest plan that leads from ``now`` through the outlook."""
+    kept = np.full((GROUPS, WIDTH, now.size), np.inf)
+    grown = np.empty((GROUPS, STORE_MOVES, now.size))
+    load, free = np.empty(plant.units), np.empty(plant.units, np.bool_)
+    for column in range(now.size):
+        kept[0, 0, column] = now[column]
+    forced_count = count_running(now[LOADS : LOADS + plant.units])
+    for ahead in range(outlook.size):
+        forced_count = nearest_count(plant, forced_count, outlook[ahead])
+        step = _Step(outlook[ahead], forced_count, DISCOUNT**ahead, ahead == 0)
+        grown[:, :, SCORE] = np.inf
+        for group in range(GROUPS):
+            for rank in range(WIDTH):
+                if kept[group, rank, SCORE] < np.inf:
+                    _extend(plant, rates, prices, step, kept[group, rank], grown, load, free)
+        _keep_best(grown, kept)
+    finalists = kept[EQUAL::LANES, 0]  # for each count, the best plan of the neutral lane
+    return finalists[np.argmin(finalists[:, SCORE]), LOADS + plant.units :]
+
+
+@njit(cache=True)
+def control(
+    plant: PlantPu,
+    rates: FloatArray,
+    prices: StorePrices,
+    outlook: FloatArray,
+    first_loads: FloatArray,
+) -> FloatArray:
+    """Search, take the first move, and repeat. ``outlook[t]`` is a command and its forecast."""
+    units = plant.units
+    moves = np.zeros((len(outlook), units + 2))
+    for i in range(units):
+        moves[0, i] = first_loads[i]
+    now = np.zeros(LOADS + units + moves.shape[1])  # a plan that has cost nothing yet
+    now[CELL_CHARGE] = now[WHEEL_CHARGE] = INITIAL_CHARGE
+    for t in range(1, len(outlook)):
+        for i in range(units):
+            now[LOADS + i] = moves[t - 1, i]
+        for column, value in enumerate(_first_move(plant, rates, prices, outlook[t], now)):
+            moves[t, column] = value
+        now[CELL_CHARGE] -= moves[t, CELL] / plant.cell.full
+        now[WHEEL_CHARGE] -= moves[t, WHEEL] / plant.wheel.full
     return moves

@@ -1,16 +1,32 @@
 """Ways for the predictive controller to share load among units, and what each costs. All in pu.
 
 ``rates`` has a row for each unit and a column for each condition: the cost of a pu of exposure.
+``load`` has each unit's load, and is changed in place. ``free`` marks the units that may move.
+These run millions of times, so they loop where NumPy would build a new array.
 """
 
 import numpy as np
 from numba import njit
 
-from hydrolab._checks import FloatArray
-from hydrolab.damage.fuzzy import RAMP_KNOTS_PU, ROUGH_KNOTS_PU
-from hydrolab.lec._moves import SLACK, spread
+from hydrolab._checks import BoolArray, FloatArray
+from hydrolab.damage import RAMP_KNOTS_PU, ROUGH_KNOTS_PU
+from hydrolab.lec._moves import SLACK, clip, spread
+from hydrolab.lec._task import (
+    LARGE_RAMP,
+    MEDIUM_RAMP,
+    ROUGH_POWER,
+    SAFE_POWER,
+    SMALL_RAMP,
+    START_STOP,
+    PlantPu,
+)
 
-EQUAL, UNLOAD, BALANCE, ONE_UNIT = range(4)
+# The ways to share a change: equally, so as to ready a stop, towards equal loads, or on one unit.
+WAYS = 4
+EQUAL, UNLOAD, BALANCE, ONE_UNIT = range(WAYS)
+
+_SMALL_PU, _MEDIUM_PU, _LARGE_PU = RAMP_KNOTS_PU
+_LOW_END_PU, _ROUGH_START_PU, _ROUGH_END_PU, _SAFE_START_PU = ROUGH_KNOTS_PU
 
 # What lies past the horizon, guessed from the loads at its end. Chosen on seeds 0 to 5.
 _STOP_CHANCE = 0.05  # that the next unit to stop must do so from its present load
@@ -20,113 +36,194 @@ _ROUGH_STEPS = 10  # that a unit stays at the edge of the rough zone
 
 @njit(cache=True, inline="always")
 def _rise(x: float, start: float, end: float) -> float:
-    return min(max((x - start) * (1 / (end - start)), 0.0), 1.0)
+    """A membership that rises in a straight line from 0 at ``start`` to 1 at ``end``."""
+    return clip((x - start) * (1 / (end - start)), 0.0, 1.0)
 
 
 @njit(cache=True, inline="always")
-def unit_cost(rates: FloatArray, i: int, before: float, after: float) -> float:
-    """Eqs. 9, 16 and 17 for one step of unit ``i``."""
+def unit_cost(rates: FloatArray, i: int, before: float, after: float, fixed_start: float) -> float:
+    """The cost of one step of unit ``i``: ``damage.exposure`` times its rates."""
     size = abs(after - before)
     if before == 0 or after == 0:
-        return rates[i, 3] * size
-    (small, medium, large), (a, b, c, d) = RAMP_KNOTS_PU, ROUGH_KNOTS_PU
-    ramp = rates[i, 0] + (rates[i, 1] - rates[i, 0]) * _rise(size, small, medium)
-    ramp += (rates[i, 2] - rates[i, 1]) * _rise(size, medium, large)
-    rough = _rise(after, a, b) - _rise(after, c, d)
-    return ramp * size + after * (rates[i, 4] + (rates[i, 5] - rates[i, 4]) * rough)
+        return rates[i, START_STOP] * (fixed_start if fixed_start and size else size)
+    small, medium, large = rates[i, SMALL_RAMP], rates[i, MEDIUM_RAMP], rates[i, LARGE_RAMP]
+    ramp_rate = small + (medium - small) * _rise(size, _SMALL_PU, _MEDIUM_PU)
+    ramp_rate += (large - medium) * _rise(size, _MEDIUM_PU, _LARGE_PU)
+    roughness = _rise(after, _LOW_END_PU, _ROUGH_START_PU)
+    roughness -= _rise(after, _ROUGH_END_PU, _SAFE_START_PU)
+    running_rate = rates[i, SAFE_POWER] + (rates[i, ROUGH_POWER] - rates[i, SAFE_POWER]) * roughness
+    return ramp_rate * size + after * running_rate
 
 
 @njit(cache=True, inline="always")
-def next_to_stop(rates: FloatArray, load: FloatArray) -> int:
-    best = -1
-    for i in range(rates.shape[0]):
-        if load[i] > 0 and (best < 0 or rates[i, 3] * load[i] <= rates[best, 3] * load[best]):
-            best = i
+def count_running(load: FloatArray) -> int:
+    """How many units carry load."""
+    running = 0
+    for i in range(load.size):
+        running += load[i] > 0
+    return running
+
+
+@njit(cache=True, inline="always")
+def shortfall(load: FloatArray, total: float) -> float:
+    """By how much the units must rise to carry ``total``."""
+    for i in range(load.size):
+        total -= load[i]
+    return total
+
+
+@njit(cache=True, inline="always")
+def _free_the_running(load: FloatArray, free: BoolArray) -> None:
+    for i in range(load.size):
+        free[i] = load[i] > 0
+
+
+@njit(cache=True, inline="always")
+def _next_to_stop(rates: FloatArray, load: FloatArray) -> int:
+    """The running unit whose stop costs least, when a stop costs by its size."""
+    best, least = -1, np.inf
+    for i in range(load.size):
+        if load[i] > 0 and rates[i, START_STOP] * load[i] <= least:
+            best, least = i, rates[i, START_STOP] * load[i]
     return best
 
 
 @njit(cache=True, inline="always")
-def share(
-    rates: FloatArray,
-    load: FloatArray,
-    free: np.ndarray,
-    count: int,
-    total: float,
-    way: int,
-    low: float,
-    high: float,
-) -> bool:
-    """Change ``load`` so that ``count`` units carry ``total``. False if ``way`` does not apply."""
-    units, running = free.size, 0
-    for i in range(units):
-        running += load[i] > 0
-    for _ in range(running - count):
-        load[next_to_stop(rates, load)] = 0.0
-    low = min(low, total)
-    for i in range(units):
+def _best_fit_to_stop(rates: FloatArray, load: FloatArray, drop: float, fixed_start: float) -> int:
+    """At a fixed price, the unit to stop is the one that leaves the others least to ramp."""
+    best, least = -1, np.inf
+    for i in range(load.size):
+        cost = rates[i, START_STOP] * fixed_start + rates[i, LARGE_RAMP] * abs(load[i] - drop)
+        if load[i] > 0 and cost <= least:
+            best, least = i, cost
+    return best
+
+
+@njit(cache=True, inline="always")
+def _next_to_start(rates: FloatArray, load: FloatArray) -> int:
+    """The stopped unit whose start costs least."""
+    best, least = -1, np.inf
+    for i in range(load.size):
+        if load[i] == 0 and rates[i, START_STOP] < least:
+            best, least = i, rates[i, START_STOP]
+    return best
+
+
+@njit(cache=True, inline="always")
+def _switch(
+    plant: PlantPu, rates: FloatArray, load: FloatArray, free: BoolArray, count: int, total: float
+) -> None:
+    """Stop or start units until ``count`` of them run. Those that stay on are free."""
+    running = count_running(load)
+    for stops_left in range(running - count, 0, -1):
+        if plant.fixed_start:
+            drop = -shortfall(load, total) / stops_left
+            load[_best_fit_to_stop(rates, load, drop, plant.fixed_start)] = 0.0
+        else:
+            load[_next_to_stop(rates, load)] = 0.0
+    low = min(plant.low, total)
+    for i in range(load.size):
         free[i] = load[i] > 0
         if free[i]:
             load[i] = max(load[i], low)
-    for _ in range(count - running):  # a start costs by its size, so it goes to the least load
-        best = -1
-        for i in range(units):
-            if load[i] == 0 and (best < 0 or rates[i, 3] < rates[best, 3]):
-                best = i
-        load[best] = low
-    change = total
-    for i in range(units):
-        change -= load[i]
+    for starts_left in range(count - running, 0, -1):
+        # A start that costs by its size goes to the least load. One at a fixed price may as well
+        # take the whole rise, and spare the others a ramp.
+        rise = shortfall(load, total) / starts_left if plant.fixed_start else low
+        load[_next_to_start(rates, load)] = clip(rise, low, plant.high)
 
-    if way == BALANCE:  # towards equal loads, which leave every unit room to share a ramp
-        mean, widest = (total - change) / max(count, 1), 0.0
-        for i in range(units):
-            free[i] = load[i] > 0
-            widest = max(widest, abs(load[i] - mean) * free[i])
-        if widest < SLACK:
-            return False
-        for i in range(units):
-            load[i] += (mean - load[i]) * min(RAMP_KNOTS_PU[0] / widest, 1.0) * free[i]
-    elif way == UNLOAD:  # ready the next stop: the others take over that unit's load
-        last = next_to_stop(rates, load)
-        if count < 2:
-            return False
-        eased = max(load[last] + min(change / count, 0.0) - RAMP_KNOTS_PU[0], low)
-        change, load[last], free[last] = change + load[last] - eased, eased, False
-    elif way == ONE_UNIT:  # past a large ramp, or with a unit to spare, one mover is cheapest
-        if count < 2:
-            return False
-        best, least, alike = -1, np.inf, True
-        for i in range(units):
-            room = min(high - load[i] if change > 0 else load[i] - low, abs(change))
-            alike = alike and rates[i, 2] == rates[0, 2]
-            if free[i] and room > 0 and rates[i, 2] / room < least:
-                best, least = i, rates[i, 2] / room
-        if best < 0 or (alike and abs(change) < RAMP_KNOTS_PU[2]):
-            return False
-        moved = min(max(load[best] + change, low), high)
-        change, load[best] = change + load[best] - moved, moved
-    change = spread(load, free, change, low, high)
-    if abs(change) > SLACK:
-        for i in range(units):
-            free[i] = load[i] > 0
-        spread(load, free, change, low, high)
+
+@njit(cache=True, inline="always")
+def _balance(load: FloatArray, free: BoolArray, mean: float) -> bool:
+    """Move a small ramp towards equal loads, which leave every unit room to share a change."""
+    _free_the_running(load, free)
+    widest = 0.0
+    for i in range(load.size):
+        if free[i]:
+            widest = max(widest, abs(load[i] - mean))
+    if widest < SLACK:
+        return False
+    for i in range(load.size):
+        if free[i]:
+            load[i] += (mean - load[i]) * min(_SMALL_PU / widest, 1.0)
     return True
 
 
 @njit(cache=True, inline="always")
-def posture(
-    rates: FloatArray, load: FloatArray, count: int, total: float, low: float, aim: int
+def _best_mover(
+    rates: FloatArray, load: FloatArray, free: BoolArray, change: float, low: float, high: float
+) -> int:
+    """The unit to take a change alone, or -1. That pays for a large ramp, or to spare a unit."""
+    best, least, all_alike = -1, np.inf, True
+    for i in range(load.size):
+        room = min(high - load[i] if change > 0 else load[i] - low, abs(change))
+        all_alike = all_alike and rates[i, LARGE_RAMP] == rates[0, LARGE_RAMP]
+        if free[i] and room > 0 and rates[i, LARGE_RAMP] / room < least:
+            best, least = i, rates[i, LARGE_RAMP] / room
+    return -1 if all_alike and abs(change) < _LARGE_PU else best
+
+
+@njit(cache=True, inline="always")
+def share(
+    plant: PlantPu,
+    rates: FloatArray,
+    load: FloatArray,
+    free: BoolArray,
+    count: int,
+    total: float,
+    way: int,
+) -> bool:
+    """Change ``load`` so that ``count`` units carry ``total``. False if ``way`` does not apply."""
+    if count < 2 and way in (UNLOAD, ONE_UNIT):
+        return False
+    _switch(plant, rates, load, free, count, total)
+    low, high = min(plant.low, total), plant.high
+    change = shortfall(load, total)
+
+    if way == BALANCE:
+        if not _balance(load, free, (total - change) / max(count, 1)):
+            return False
+    elif way == UNLOAD:  # the others take over a small ramp from the next unit to stop
+        unit = _next_to_stop(rates, load)
+        eased = max(load[unit] + min(change / count, 0.0) - _SMALL_PU, low)
+        change = change + load[unit] - eased
+        load[unit] = eased
+        free[unit] = False
+    elif way == ONE_UNIT:
+        unit = _best_mover(rates, load, free, change, low, high)
+        if unit < 0:
+            return False
+        moved = clip(load[unit] + change, low, high)
+        change = change + load[unit] - moved
+        load[unit] = moved
+
+    left = spread(load, free, change, low, high)
+    if abs(left) > SLACK:  # the free units are at their limits, so every running one must help
+        _free_the_running(load, free)
+        spread(load, free, left, low, high)
+    return True
+
+
+@njit(cache=True, inline="always")
+def later_cost(
+    plant: PlantPu, rates: FloatArray, load: FloatArray, count: int, total: float, aim: int
 ) -> float:
     """What a sharing may cost later: if a stop is coming (UNLOAD), a ramp (BALANCE), or either."""
     if count < 2:
         return 0.0
-    stop = 1.0 if aim == UNLOAD else _STOP_CHANCE * (aim == EQUAL)
-    ramp = 1.0 if aim == BALANCE else _RAMP_CHANCE * (aim == EQUAL)
-    last = next_to_stop(rates, load)
-    value = stop * rates[last, 3] * (load[last] - low)
+    if aim == UNLOAD:
+        stop_chance, ramp_chance = 1.0, 0.0
+    elif aim == BALANCE:
+        stop_chance, ramp_chance = 0.0, 1.0
+    elif plant.fixed_start:  # a stop costs the same from any load
+        stop_chance, ramp_chance = 0.0, _RAMP_CHANCE
+    else:
+        stop_chance, ramp_chance = _STOP_CHANCE, _RAMP_CHANCE
+    last = _next_to_stop(rates, load)
+    cost = stop_chance * rates[last, START_STOP] * (load[last] - plant.low)
     for i in range(load.size):
         if load[i] > 0:
-            value += ramp * rates[i, 2] * (load[i] - total / count) ** 2
-            if aim != UNLOAD and load[i] < ROUGH_KNOTS_PU[3]:
-                value += _ROUGH_STEPS * unit_cost(rates, i, load[i], load[i])
-    return value
+            cost += ramp_chance * rates[i, LARGE_RAMP] * (load[i] - total / count) ** 2
+            if aim != UNLOAD and load[i] < _SAFE_START_PU:
+                cost += _ROUGH_STEPS * unit_cost(rates, i, load[i], load[i], plant.fixed_start)
+    return cost

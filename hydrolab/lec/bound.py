@@ -1,191 +1,267 @@
-"""A lower bound on the cost of any schedule, with perfect hindsight.
+"""A lower bound on the cost of any schedule, with perfect hindsight. Powers are in pu."""
 
-It is the exact optimum of a looser problem, found by dynamic programming over the number of running
-units and a band of the stores' net output. Three things are loosened, and each can only lower the
-cost: the load may be shared afresh at no cost before each step, the stores never fill or empty, and
-a quantity known to lie in a band takes its cheapest value there.
-"""
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
 from numpy.typing import ArrayLike
 
-from hydrolab._checks import FloatArray
-from hydrolab.damage import power_memberships, ramp_memberships
-from hydrolab.damage.fuzzy import RAMP_KNOTS_PU, ROUGH_KNOTS_PU
-from hydrolab.damage.unit import STEP_S
-from hydrolab.lec._moves import SLACK
-from hydrolab.lec.plant import Plant, Task
+from hydrolab._checks import BoolArray, FloatArray
+from hydrolab.damage import (
+    RAMP_KNOTS_PU,
+    ROUGH_KNOTS_PU,
+    STEP_S,
+    Conditions,
+    power_memberships,
+    ramp_memberships,
+)
+from hydrolab.lec._task import PlantPu, Task
+from hydrolab.lec.plant import Plant
 
 _BANDS = 32  # of the stores' net output
+_WHEEL_SHARES = 200  # intervals of the flywheel's part in that output
 _TICK_PU = 2.5e-4  # the grid of the cost tables, for each unit of the plant
+_ROUNDING = 1e-9
+
+# The two ramp tables: only the units that stay on take the move, or a unit that switches may help.
+_UNHELPED, _HELPED = 0, 1
+
+
+class _State(NamedTuple):
+    """How many units run, and the range in which their total lies."""
+
+    units: int
+    least: float
+    most: float
+
+
+class _Bands(NamedTuple):
+    """Bands of the stores' net output, and the least that a step in each can cost."""
+
+    edges: FloatArray
+    costs: FloatArray
 
 
 def lower_bound(plant: Plant, command_mw: ArrayLike, step_s: float = STEP_S) -> float:
-    """No schedule that starts as the controllers do and keeps the plant's limits costs less.
+    r"""A cost that no schedule can beat, if it starts as the controllers do and keeps the limits.
 
-    ``equal_share`` runs units below their least load, so the bound does not apply to it.
+    It is the exact optimum of a looser problem. A state :math:`s` is the number of running units
+    and a band of the stores' net output. With :math:`c_t(s', s)` the least that step :math:`t` can
+    cost between two states, dynamic programming finds the least cost of reaching each state:
+
+    .. math:: V_t(s) = \min_{s'} \left[ V_{t-1}(s') + c_t(s', s) \right]
+
+    Three things are loosened, and each can only lower the cost. The load may be shared afresh for
+    free before each step, the stores never fill or empty, and a quantity that is known to lie in a
+    band takes its cheapest value there.
+
+    Parameters
+    ----------
+    plant, command_mw, step_s
+        As for :func:`rule`. The bound does not apply to :func:`equal_share`, which runs units
+        below their least load.
+
+    Examples
+    --------
+    >>> from hydrolab import lec
+    >>> from hydrolab.datasets import brosig2013
+    >>> plant, command_mw = brosig2013.plant(), [240, 260, 330, 330, 180]
+    >>> 0 < lower_bound(plant, command_mw) < lec.rule(plant, command_mw).cost
+    True
     """
     task, unit = Task.of(plant, command_mw, step_s), plant.unit
-    rates = unit.costs @ unit.coefficients
+    rates = Conditions(*(unit.costs @ unit.coefficients).tolist())
     command = np.minimum(task.command_pu, plant.unit_count * plant.max_pu)
-    resting = (task.command_pu < plant.min_pu) | (task.command_pu > command)
-    resting[0] = True
+    stores_rest = (task.command_pu < plant.min_pu) | (task.command_pu > command)
     command[command <= unit.off_pu] = 0.0
-    edges, store_costs = _store_bands(plant)
+
+    edges, five_minute_costs = _store_bands(plant)
     # Between the decisions on a finer command, the stores' output is not tied to its sample.
-    store_costs *= step_s / STEP_S if step_s >= STEP_S else 0.0
-    tick = _TICK_PU * plant.unit_count
-    prices = (float(rates[3]), float(plant.min_pu), float(plant.max_pu), tick)
-    return float(
-        _cheapest_path(
-            command,
-            resting,
-            _running_rates(rates, plant, command) * (task.step_s // STEP_S),
-            task.first_count if command[0] else 0,
-            (edges, store_costs),
-            _ramp_tables(rates, plant, tick),
-            prices,
-        )
+    bands = _Bands(edges, five_minute_costs * (step_s / STEP_S if step_s >= STEP_S else 0.0))
+    running_rates = _running_rates(rates, plant, command) * (task.step_s // STEP_S)
+    ramp_tables = _ramp_tables(rates, plant)
+    first = _State(task.first_count if command[0] else 0, float(command[0]), float(command[0]))
+    cost = _cheapest_path(
+        task.plant_pu, rates, ramp_tables, bands, first, command, stores_rest, running_rates
     )
+    return float(cost)
 
 
-def _running_rates(rates: FloatArray, plant: Plant, command: FloatArray) -> FloatArray:
+def _running_rates(rates: Conditions, plant: Plant, command: FloatArray) -> FloatArray:
     """The least cost per pu of running for five minutes at each command."""
-    ends = (plant.min_pu, plant.max_pu)
-    loads = np.clip([*ends, *ROUGH_KNOTS_PU], *ends)
-    in_range, below = (rates[[4, 5, 4]] @ power_memberships(at) for at in (loads, command))
-    return np.where(command < plant.min_pu, below, in_range.min())
+    by_zone = np.array([rates.safe_power, rates.rough_power, rates.safe_power])  # low, rough, safe
+    corners = np.clip([plant.min_pu, plant.max_pu, *ROUGH_KNOTS_PU], plant.min_pu, plant.max_pu)
+    least_in_range = (by_zone @ power_memberships(corners)).min()
+    return np.where(command < plant.min_pu, by_zone @ power_memberships(command), least_in_range)
 
 
-def _store_bands(plant: Plant) -> tuple[FloatArray, FloatArray]:
-    """Edges of the bands of net output in pu, and the least that five minutes in each can cost."""
+def _store_bands(plant: Plant) -> _Bands:
+    """The bands, with their costs for five minutes."""
     cell, wheel = plant.flow_cell, plant.flywheel
-    cell_mw, wheel_mw = (store.power_mw if store else 0.0 for store in (cell, wheel))
-    if not cell_mw + wheel_mw:
-        return np.zeros(2), np.zeros(1)
-    edges = np.linspace(-1, 1, _BANDS + 1) * (cell_mw + wheel_mw)
-    nearest = np.where(edges[1:] <= 0, edges[1:], edges[:-1])
+    cell_mw = cell.power_mw if cell else 0.0
+    wheel_mw = wheel.power_mw if wheel else 0.0
+    if cell_mw + wheel_mw == 0:
+        return _Bands(np.zeros(2), np.zeros(1))
+    edges_mw = np.linspace(-1, 1, _BANDS + 1) * (cell_mw + wheel_mw)
+    mildest_mw = np.where(edges_mw[1:] <= 0, edges_mw[1:], edges_mw[:-1])[:, None]
     # The flywheel takes a share in one of these intervals, and the flow cell at least the rest.
-    shares = np.linspace(0, wheel_mw, 201)
-    rest = np.maximum(np.abs(nearest)[:, None] - shares[1:], 0.0)
-    costs = np.where(rest <= cell_mw + 1e-9, 0.0, np.inf)
+    shares_mw = np.linspace(0, wheel_mw, _WHEEL_SHARES + 1)
+    rest_mw = np.maximum(np.abs(mildest_mw) - shares_mw[1:], 0.0)
+    costs = np.where(rest_mw <= cell_mw + _ROUNDING, 0.0, np.inf)
     if wheel:
-        costs += wheel.cost * wheel.damage(shares[:-1])
+        costs += wheel.wear_cost(shares_mw[:-1])
     if cell:
-        costs += cell.cost * cell.damage((np.sign(nearest)[:, None] * rest).ravel()).reshape(
-            rest.shape
-        )
-    return edges / plant.unit.rating_mw, costs.min(axis=1)
+        cell_output_mw = np.sign(mildest_mw) * rest_mw
+        costs += cell.wear_cost(cell_output_mw.ravel()).reshape(costs.shape)
+    return _Bands(edges_mw / plant.unit.rating_mw, costs.min(axis=1))
 
 
-def _ramp_tables(rates: FloatArray, plant: Plant, tick: float) -> FloatArray:
-    """``[0, n, j]`` is at most the least cost for n running units to move j ticks or more in all.
-
-    In ``[1, n, j]`` a unit that starts or stops may take any part of the move, at its own price.
-    """
+def _ramp_tables(rates: Conditions, plant: Plant) -> FloatArray:
+    """``[table, n, j]`` is at most the least cost for n running units to move j ticks or more."""
+    tick = _TICK_PU * plant.unit_count
+    ramp_rates = np.array([rates.small_ramp, rates.medium_ramp, rates.large_ramp])
     size = np.arange(int(plant.max_pu / tick) + 2) * tick
-    rate = rates[:3] @ ramp_memberships(size)
+    rate = ramp_rates @ ramp_memberships(size)
+    # Within a tick the rate is least at one of its ends, or at a knot of the memberships.
     least_rate = np.minimum(rate[:-1], rate[1:])
-    np.minimum.at(
-        least_rate,
-        np.minimum(np.array(RAMP_KNOTS_PU) // tick, size.size - 2).astype(int),
-        rates[:3],
-    )
-    one = np.minimum.accumulate((size[:-1] * least_rate)[::-1])[::-1]
-    ramps = _least_sums(one, plant.unit_count)
-    line = rates[3] * tick * np.arange(ramps.shape[1])
-    helped = ramps.copy()
-    helped[:, 1:] = np.minimum.accumulate(ramps - line, axis=1)[:, :-1] + line[:-1]
-    return np.array([ramps, np.minimum(ramps, helped)])
+    for knot, knot_rate in zip(RAMP_KNOTS_PU, ramp_rates, strict=True):
+        at = min(int(knot // tick), least_rate.size - 1)
+        least_rate[at] = min(least_rate[at], knot_rate)
+    one_unit = _least_from_here_on(size[:-1] * least_rate)
+    unhelped = _least_sums(one_unit, plant.unit_count)
+
+    # A unit that starts or stops may take any part of the move, at the price of a switch.
+    switch_cost = rates.start_stop * tick * np.arange(unhelped.shape[1])
+    best_split = np.minimum.accumulate(unhelped - switch_cost, axis=1)[:, :-1] + switch_cost[:-1]
+    helped = unhelped.copy()
+    helped[:, 1:] = np.minimum(unhelped[:, 1:], best_split)
+    return np.array([unhelped, helped])
 
 
-@njit(cache=True)
-def _least_sums(one: FloatArray, units: int) -> FloatArray:
-    tables = np.full((units + 1, units * one.size + 1), np.inf)
+def _least_from_here_on(costs: FloatArray) -> FloatArray:
+    return np.minimum.accumulate(costs[::-1])[::-1]
+
+
+def _least_sums(one_unit: FloatArray, units: int) -> FloatArray:
+    """Row n is the least cost of sharing a move among n units, given the costs for one."""
+    tables = np.full((units + 1, units * one_unit.size + 1), np.inf)
     tables[0, 0] = 0.0
     for n in range(1, units + 1):
-        for j in range((n - 1) * one.size + 1):
-            for k in range(one.size):
-                carry = 1 if n > 1 else 0  # two parts of a tick may add up to one more
-                for extra in range(carry + 1):
-                    tables[n, j + k + extra] = min(
-                        tables[n, j + k + extra], tables[n - 1, j] + one[k]
-                    )
-        for j in range(tables.shape[1] - 2, -1, -1):
-            tables[n, j] = min(tables[n, j], tables[n, j + 1])
+        others = tables[n - 1, : (n - 1) * one_unit.size + 1]
+        for ticks, cost in enumerate(one_unit):
+            reached = tables[n, ticks : ticks + others.size]
+            np.minimum(reached, others + cost, out=reached)
+        if n > 1:  # two parts of a tick may add up to one more
+            tables[n, 1:] = np.minimum(tables[n, 1:], tables[n, :-1])
+        tables[n] = _least_from_here_on(tables[n])
     return tables
 
 
-@njit(cache=True, error_model="numpy")
-def _step(
-    before: tuple[int, float, float],
-    after: tuple[int, float, float],
-    tables: FloatArray,
-    prices: tuple[float, float, float, float],
-    running: float,
+@njit(cache=True)
+def _switched_load(plant: PlantPu, state: _State, staying: int) -> float:
+    """The least load that a state has on the units that switch, when ``staying`` units do not."""
+    switching = state.units - staying
+    if switching == 0:
+        return 0.0
+    least_load = min(plant.low, state.least)  # a command may be below a unit's least load
+    return max(switching * least_load, state.least - staying * plant.high)
+
+
+@njit(cache=True)
+def _staying_load(plant: PlantPu, state: _State, staying: int) -> float:
+    """The least load that a state has on the ``staying`` units that do not switch."""
+    least_load = min(plant.low, state.least)
+    return max(staying * least_load, state.least - (state.units - staying) * plant.high)
+
+
+@njit(cache=True, error_model="numpy", inline="always")
+def _step_cost(
+    plant: PlantPu,
+    rates: Conditions,
+    ramp_tables: FloatArray,
+    running_rate: float,
+    old: _State,
+    new: _State,
     ceiling: float,
 ) -> float:
-    """The least cost, if under ``ceiling``, from one count of units and band of output to another.
+    """The least cost of a step from one state to another, or ``ceiling`` if that is less.
 
     Some units stay on. The totals that they carry before and after decide everything: the rest is
     stopped or started at the price of a switch, and the difference is their ramp.
     """
-    (n, old_low, old_high), (m, new_low, new_high) = before, after
-    switch, low, high, tick = prices
-    old_least, new_least = min(low, old_low), min(low, new_low)  # a command below the least load
-    for staying in range(min(n, m), -1, -1):
-        stops, starts = n - staying, m - staying
-        stopped = max(stops * old_least, old_low - staying * high) if stops else 0.0
-        started = max(starts * new_least, new_low - staying * high) if starts else 0.0
-        fixed = switch * (stopped + started)
-        if fixed >= ceiling:
+    tick = _TICK_PU * plant.units
+    for staying in range(min(old.units, new.units), -1, -1):
+        stops, starts = old.units - staying, new.units - staying
+        stopped = _switched_load(plant, old, staying)
+        started = _switched_load(plant, new, staying)
+        if plant.fixed_start:  # a larger start or stop is free, so it takes all that it can
+            switch_cost = rates.start_stop * plant.fixed_start * (stops + starts)
+            rise = _staying_load(plant, new, staying) - (old.most - stopped)
+            fall = _staying_load(plant, old, staying) - (new.most - started)
+            table = _UNHELPED
+        else:  # a larger start lessens a rise, and a larger stop a fall, at the price of a switch
+            switch_cost = rates.start_stop * (stopped + started)
+            rise = (new.least - started) - (old.most - stopped)
+            fall = (old.least - stopped) - (new.most - started)
+            helpers = starts if rise > fall else stops
+            table = _HELPED if helpers else _UNHELPED
+        if switch_cost >= ceiling:
             break
-        rise = (new_low - started) - (old_high - stopped)
-        fall = (old_low - stopped) - (new_high - started)
-        # A larger start lessens a rise, and a larger stop a fall, at the price of a switch.
-        size, can_switch = (rise, starts) if rise > fall else (fall, stops)
-        ticks = min(int(max(size - 1e-9, 0.0) / tick), tables.shape[2] - 1)
-        held = staying * low if starts else new_low
-        ceiling = min(
-            ceiling,
-            fixed + tables[min(can_switch, 1), staying, ticks] + running * min(held, new_low),
-        )
+        ramp = max(max(rise, fall) - _ROUNDING, 0.0)
+        ticks = min(int(ramp / tick), ramp_tables.shape[2] - 1)
+        running = min(staying * plant.low, new.least) if starts else new.least
+        cost = switch_cost + ramp_tables[table, staying, ticks] + running_rate * running
+        ceiling = min(ceiling, cost)
     return ceiling
 
 
 @njit(cache=True)
+def _states(
+    plant: PlantPu, bands: _Bands, command: float, stores_rest: bool
+) -> list[tuple[_State, float]]:
+    """Every state that can meet a command, with the least that its stores can cost."""
+    if command == 0:
+        return [(_State(0, 0.0, 0.0), 0.0)]
+    found = []
+    for units in range(1, plant.units + 1):
+        for band in range(1 if stores_rest else bands.costs.size):
+            if stores_rest:  # one unit may then run below its least load
+                least = max(command, units * plant.low) if units > 1 else command
+                most, store_cost = command, 0.0
+            else:
+                least = max(command - bands.edges[band + 1], units * plant.low)
+                most, store_cost = command - bands.edges[band], bands.costs[band]
+            most = min(most, units * plant.high)
+            if least <= most + _ROUNDING:
+                found.append((_State(units, least, most), store_cost))
+    return found
+
+
+@njit(cache=True)
 def _cheapest_path(
+    plant: PlantPu,
+    rates: Conditions,
+    ramp_tables: FloatArray,
+    bands: _Bands,
+    first: _State,
     command: FloatArray,
-    resting: np.ndarray,
-    running: FloatArray,
-    first_count: int,
-    bands: tuple[FloatArray, FloatArray],
-    tables: FloatArray,
-    prices: tuple[float, float, float, float],
+    stores_rest: BoolArray,
+    running_rates: FloatArray,
 ) -> float:
-    (edges, store_costs), (_, low, high, _), units = bands, prices, tables.shape[1] - 1
-    states, best = [(first_count, command[0], command[0])], [0.0]
+    """Carry the least cost of reaching each state from step to step."""
+    states, costs = [first], np.zeros(1)
     for t in range(1, command.size):
-        order = np.argsort(np.array(best))
-        reached, costs = states[:0], best[:0]
-        for count in range(1 if command[t] else 0, units + 1 if command[t] else 1):
-            for band in range(1 if resting[t] else store_costs.size):
-                least = most = command[t]
-                if not resting[t]:
-                    least, most = least - edges[band + 1], most - edges[band]
-                least = max(least, count * low if count > 1 or not resting[t] else 0.0)
-                most = min(most, count * high)
-                if least > most + 1e3 * SLACK:
-                    continue
-                cost = np.inf
-                for i in order:
-                    if best[i] >= cost:
-                        break
-                    cost = best[i] + _step(
-                        states[i], (count, least, most), tables, prices, running[t], cost - best[i]
-                    )
-                reached.append((count, least, most))
-                costs.append(cost + (0.0 if resting[t] else store_costs[band]))
-        states, best = reached, costs
-    return min(best)
+        cheapest_first = np.argsort(costs)
+        options = _states(plant, bands, command[t], stores_rest[t])
+        new_costs = np.empty(len(options))
+        for j, (new, store_cost) in enumerate(options):
+            least = np.inf
+            for i in cheapest_first:
+                if costs[i] >= least:
+                    break
+                least = costs[i] + _step_cost(
+                    plant, rates, ramp_tables, running_rates[t], states[i], new, least - costs[i]
+                )
+            new_costs[j] = least + store_cost
+        states, costs = [state for state, _ in options], new_costs
+    return costs.min()

@@ -8,22 +8,28 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from hydrolab._checks import FloatArray, require_count, require_non_negative
+from hydrolab._checks import FloatArray, as_array, require_count, require_non_negative
 from hydrolab._errors import InputError, unknown
-from hydrolab.damage.unit import STEP_S
+from hydrolab.damage import STEP_S
 from hydrolab.lec._moves import to_schedule
-from hydrolab.lec._search import Problem, control
-from hydrolab.lec.plant import Plant, Schedule, Task
+from hydrolab.lec._search import CENTRING, StorePrices, control
+from hydrolab.lec._task import ROUGH_POWER, SAFE_POWER, SMALL_RAMP, Task
+from hydrolab.lec.plant import Plant, Schedule
 
 Weights = Mapping[str, float]
+
+_STEPS_WITHOUT_FORECAST = 3  # for which the command is then expected to stay as it is
 
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
-    """What the controller expects: ``ahead_mw[t, k]`` is the command ``k + 1`` steps after step t.
+    """What the predictive controller expects of the command.
 
-    Its steps are the command's, or five minutes if the command is finer. Without a forecast the
-    controller expects the command to stay as it is.
+    Parameters
+    ----------
+    ahead_mw
+        ``ahead_mw[t, k]`` is the command that is expected ``k + 1`` steps after step ``t``. The
+        steps are the command's, or five minutes if the command is finer.
     """
 
     ahead_mw: FloatArray
@@ -40,15 +46,23 @@ class Forecast:
     ) -> Self:
         """The true command plus an error that grows with the lead, as a random walk.
 
-        ``error_mw`` is its standard deviation one hour ahead. It is drawn afresh at each step.
+        Parameters
+        ----------
+        plant, command_mw, step_s
+            As for :func:`predictive`.
+        rng
+            The source of the errors, which are drawn afresh at each step.
+        error_mw
+            The error's standard deviation one hour ahead.
+        horizon_steps
+            How many steps the forecast looks ahead.
         """
         require_non_negative(error_mw=error_mw)
         require_count(horizon_steps=horizon_steps)
         task = Task.of(plant, command_mw, step_s)
         command = task.given_mw[task.rows]
-        truth = sliding_window_view(
-            np.pad(command, (0, horizon_steps), mode="edge")[1:], horizon_steps
-        )
+        padded = np.pad(command, (0, horizon_steps), mode="edge")
+        truth = sliding_window_view(padded[1:], horizon_steps)
         walk = rng.standard_normal(truth.shape).cumsum(axis=1) * np.sqrt(task.step_s / 3600)
         return cls(np.maximum(truth + error_mw * walk, 0.0))
 
@@ -60,40 +74,75 @@ def predictive(
     forecast: Forecast | None = None,
     weights: Weights | Sequence[Weights] | None = None,
 ) -> Schedule:
-    """At each step, search for the cheapest way through the forecast, and take its first move.
+    r"""At each step, search for the cheapest way through the forecast, and take its first move.
 
-    It chooses starts, stops, the sharing of load and both stores' output. ``weights`` multiply the
-    costs of named components while it plans, to spare a nearly worn one: one mapping for all units,
-    or one for each. The schedule's cost is at the true prices.
+    With :math:`c_k` the wear of the units and stores :math:`k` steps ahead, the search seeks the
+    starts, stops, loads and store outputs that meet the command and minimise
+
+    .. math:: \sum_{k=0}^{H} 0.95^k c_k + V
+
+    over the :math:`H` steps of the forecast. :math:`V` is a guess at the cost of the state in which
+    the plan ends. It is a beam search, which is not sure to find the best plan.
+
+    Parameters
+    ----------
+    plant
+        The units and stores. The search plans for the unit's own price of a start, whether that is
+        in proportion to its step or fixed.
+    command_mw, step_s
+        As for :func:`rule`.
+    forecast
+        Without one, the controller expects the command to stay as it is.
+    weights
+        They multiply the costs of named components while it plans, to spare a nearly worn one. Give
+        one mapping for all units, or one for each. The schedule's cost is at the true prices.
+
+    References
+    ----------
+    Brosig (2013), section 5.1.
+
+    Examples
+    --------
+    A start costs by its size, so the third unit starts at its least load:
+
+    >>> from hydrolab.datasets import brosig2013
+    >>> predictive(brosig2013.plant(storage=0), [260, 330]).unit_mw.round(2).tolist()
+    [[130.0, 130.0, 0.0], [131.25, 131.25, 67.5]]
     """
-    task, rating = Task.of(plant, command_mw, step_s), plant.unit.rating_mw
-    command = task.command_pu
-    ahead = np.repeat(command[:, None], 3, axis=1)
-    if forecast is not None:
-        ahead = np.asarray(forecast.ahead_mw, dtype=float) / rating
-        if ahead.ndim != 2 or len(ahead) != command.size or not np.isfinite(ahead).all():
-            raise InputError(
-                f"The forecast needs a row of finite MW for each of the {command.size} steps. "
-                f"It has shape {ahead.shape}."
-            )
-        ahead = np.where(ahead < plant.min_pu / 2, 0.0, ahead)  # noise around a stopped plant
-
+    task = Task.of(plant, command_mw, step_s)
     rates = _weighted_costs(plant, weights) @ plant.unit.coefficients
     rates = rates.astype(np.float32).astype(float)  # so that ties break alike on every machine
-    rates[:, 4:] *= task.step_s / STEP_S  # running wears by the hour, and a ramp once
+    rates[:, [SAFE_POWER, ROUGH_POWER]] *= task.step_s / STEP_S  # a ramp wears once in any step
+    outlook = np.column_stack([task.command_pu, _expected_pu(task, forecast)])
+    plan = control(task.plant_pu, rates, _store_prices(task, rates), outlook, task.first_loads)
+    return to_schedule(task, plan)
+
+
+def _expected_pu(task: Task, forecast: Forecast | None) -> FloatArray:
+    """The commands that the controller expects: a row for each step."""
+    command = task.command_pu
+    if forecast is None:
+        return np.repeat(command[:, None], _STEPS_WITHOUT_FORECAST, axis=1)
+    ahead = as_array(forecast.ahead_mw, "ahead_mw") / task.plant.unit.rating_mw
+    if ahead.ndim != 2 or len(ahead) != command.size or not np.isfinite(ahead).all():
+        raise InputError(
+            f"The forecast needs a row of finite MW for each of the {command.size} steps. "
+            f"It has shape {ahead.shape}."
+        )
+    return np.where(ahead < task.plant.min_pu / 2, 0.0, ahead)  # noise around a stopped plant
+
+
+def _store_prices(task: Task, rates: FloatArray) -> StorePrices:
+    plant, rating_mw = task.plant, task.plant.unit.rating_mw
     cell, wheel = plant.flow_cell, plant.flywheel
-    stores, mwh_per_pu = task.stores_pu(task.step_s), rating * task.step_s / 3600
-    problem = Problem(
-        rates=rates,
-        stores=stores,
-        low=float(plant.min_pu),
-        high=float(plant.max_pu),
-        cell_rate=cell.cost / stores[0, 1] if cell else 0.0,
-        cell_stress=cell.stress_mw / rating if cell else 0.0,
-        wheel_rate=wheel.cost * float(wheel.damage([rating], task.step_s)[0]) if wheel else 0.0,
-        charge_rate=plant.energy_price_per_mwh * mwh_per_pu,
+    mwh_per_pu = rating_mw * task.step_s / 3600
+    return StorePrices(
+        cell_cycle=cell.cost / task.plant_pu.cell.full if cell else 0.0,
+        cell_stress=cell.stress_mw / rating_mw if cell else 0.0,
+        wheel_wear=wheel.wear_cost([rating_mw], task.step_s).item() if wheel else 0.0,
+        charge=plant.energy_price_per_mwh * mwh_per_pu,
+        off_centre=CENTRING * float(rates[0, SMALL_RAMP]),
     )
-    return to_schedule(task, control(problem, np.column_stack([command, ahead]), task.first_row()))
 
 
 def _weighted_costs(plant: Plant, weights: Weights | Sequence[Weights] | None) -> FloatArray:

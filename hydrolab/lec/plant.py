@@ -6,29 +6,34 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from hydrolab._checks import (
     FloatArray,
-    as_series,
     require_count,
     require_non_negative,
     require_positive,
 )
 from hydrolab._errors import InputError
-from hydrolab.damage import FlowCell, Flywheel, Unit, Wear, step_damage, wear
-from hydrolab.damage.fuzzy import five_minute_rows
-from hydrolab.damage.stores import INITIAL_CHARGE
-from hydrolab.damage.unit import STEP_S
+from hydrolab.damage import FlowCell, Flywheel, Unit, Wear, five_minute_rows, step_damage, wear
 
 
 @dataclass(frozen=True)
 class Plant:
     """Identical units, and up to two stores.
 
-    A running unit stays between ``min_pu`` and ``max_pu``. A command below one unit's least load
-    goes to one unit, and one above capacity runs them all flat out; the stores rest in both cases.
-    Charge that a store ends without is bought back at ``energy_price_per_mwh`` (assumed).
+    Parameters
+    ----------
+    unit
+        What each unit is: its rating, and how it wears.
+    unit_count
+        How many there are.
+    flow_cell, flywheel
+        The stores, if there are any.
+    min_pu, max_pu
+        The range of a running unit. A command below one unit's least load goes to one unit, and one
+        above capacity runs them all flat out. The stores rest in both cases.
+    energy_price_per_mwh
+        The assumed price at which the charge that a store ends without is bought back.
     """
 
     unit: Unit
@@ -58,12 +63,23 @@ class Plant:
         """The same units alone."""
         return replace(self, flow_cell=None, flywheel=None)
 
+    def with_fixed_starts(self, step_pu: float) -> Self:
+        """The same plant, with every start and stop charged as a step of this size."""
+        return replace(self, unit=replace(self.unit, fixed_start_pu=step_pu))
+
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """Output in each step of the command. ``unit_mw`` has a column per unit.
+    """What a controller did in each step of a command.
 
-    Discharge is positive.
+    Attributes
+    ----------
+    plant, step_s, command_mw
+        What the controller was given.
+    unit_mw
+        The units' output, with a row for each step and a column for each unit.
+    flow_cell_mw, flywheel_mw
+        The stores' output. Discharge is positive.
     """
 
     plant: Plant
@@ -88,17 +104,29 @@ class Schedule:
         """The wear of each unit."""
         return tuple(wear(self.plant.unit, row, self.step_s) for row in self.unit_mw.T)
 
+    @property
+    def mean_switch_pu(self) -> float:
+        """The mean size of the starts and stops, or the middle of a unit's range if it has none.
+
+        As the ``step_pu`` of :meth:`Plant.with_fixed_starts`, it leaves this schedule's cost as is.
+        """
+        unit, rows = self.plant.unit, five_minute_rows(self.command_mw.size, self.step_s)
+        loads_pu = self.unit_mw[rows] / unit.rating_mw
+        loads_pu[loads_pu <= unit.off_pu] = 0.0
+        switched = np.diff(loads_pu > 0, axis=0)
+        if not switched.any():
+            return (self.plant.min_pu + self.plant.max_pu) / 2
+        return float(np.abs(np.diff(loads_pu, axis=0))[switched].mean())
+
     @cached_property
     def costs(self) -> dict[str, float]:
         """Wear of the ``units``, ``flow_cell`` and ``flywheel``, and the ``charge`` bought back."""
         costs = {"units": sum(each.cost for each in self.unit_wear)}
-        missing_mwh = 0.0
-        for name in ("flow_cell", "flywheel"):
-            store, power = getattr(self.plant, name), getattr(self, f"{name}_mw")
-            costs[name] = (
-                float(store.cost * store.damage(power, self.step_s).sum()) if store else 0.0
-            )
-            missing_mwh += max(float(power.sum()) * self.step_s / 3600, 0.0)
+        costs |= {name: float(steps.sum()) for name, steps in self._store_wear().items()}
+        missing_mwh = sum(
+            max(float(output_mw.sum()) * self.step_s / 3600, 0.0)
+            for output_mw in (self.flow_cell_mw, self.flywheel_mw)
+        )
         return costs | {"charge": self.plant.energy_price_per_mwh * missing_mwh}
 
     @property
@@ -110,68 +138,23 @@ class Schedule:
         """A row per step, by the ``time_s`` of its start, with a ``unit_<n>_mw`` for each unit."""
         columns = {"command_mw": self.command_mw}
         columns |= {f"unit_{number}_mw": row for number, row in enumerate(self.unit_mw.T, 1)}
-        columns |= {n: getattr(self, n) for n in ("flow_cell_mw", "flywheel_mw", "shortfall_mw")}
-        return pd.DataFrame(
-            columns, pd.Index(self.step_s * np.arange(len(self.unit_mw)), name="time_s")
-        )
+        columns["flow_cell_mw"] = self.flow_cell_mw
+        columns["flywheel_mw"] = self.flywheel_mw
+        columns["shortfall_mw"] = self.shortfall_mw
+        time_s = pd.Index(self.step_s * np.arange(len(self.unit_mw)), name="time_s")
+        return pd.DataFrame(columns, time_s)
 
     def running_costs(self) -> dict[str, FloatArray]:
         """Wear of the ``units``, ``flow_cell`` and ``flywheel`` up to each five-minute mark."""
         unit, rows = self.plant.unit, five_minute_rows(self.command_mw.size, self.step_s)
         steps = [step_damage(unit, row, self.step_s) @ unit.costs for row in self.unit_mw.T]
         costs = {"units": np.sum(steps, axis=0).cumsum()}
-        for name in ("flow_cell", "flywheel"):
-            store, power = getattr(self.plant, name), getattr(self, f"{name}_mw")
-            lost = store.cost * store.damage(power, self.step_s) if store else 0 * power
-            costs[name] = lost.cumsum()[rows]
-        return costs
+        return costs | {name: each.cumsum()[rows] for name, each in self._store_wear().items()}
 
-
-@dataclass(frozen=True, eq=False)
-class Task:
-    """A command on a controller's clock: its own steps, but no finer than five minutes."""
-
-    plant: Plant
-    given_mw: FloatArray
-    given_step_s: float
-    rows: np.ndarray  # of the given command, at which the controller acts
-
-    @classmethod
-    def of(cls, plant: Plant, command_mw: ArrayLike, step_s: float) -> Self:
-        """Check a command and find its clock."""
-        command = as_series(command_mw, "command_mw")
-        if command.min() < 0:
-            raise InputError(
-                f"command_mw is {command.min():g} at index {command.argmin()}: below 0."
-            )
-        marks = five_minute_rows(command.size, step_s)
-        return cls(plant, command, step_s, marks if step_s < STEP_S else np.arange(command.size))
-
-    @property
-    def step_s(self) -> float:
-        """The controller's step."""
-        return max(self.given_step_s, STEP_S)
-
-    @property
-    def command_pu(self) -> FloatArray:
-        """The command at each of the controller's steps, in units' ratings."""
-        return self.given_mw[self.rows] / self.plant.unit.rating_mw
-
-    @property
-    def first_count(self) -> int:
-        """Units online at first: as in the thesis, the most that carry over 0.7 pu each."""
-        plant, total = self.plant, self.command_pu[0]
-        liked = min(np.ceil(total / 0.7) - 1, total // plant.min_pu)
-        return int(min(max(liked, np.ceil(total / plant.max_pu)), plant.unit_count))
-
-    def stores_pu(self, step_s: float) -> FloatArray:
-        """Rows for the flow cell and flywheel: rating, and the output that spends a full charge."""
-        stores = (self.plant.flow_cell, self.plant.flywheel)
-        sizes = [(s.power_mw, s.energy_mwh * 3600 / step_s) if s else (0.0, 1.0) for s in stores]
-        return np.array(sizes) / self.plant.unit.rating_mw
-
-    def first_row(self) -> FloatArray:
-        """Each unit's pu, then both stores' charge, in the first step. It is the same for all."""
-        plant, count = self.plant, self.first_count
-        load = min(self.command_pu[0] / max(count, 1), plant.max_pu)
-        return np.append(load * (np.arange(plant.unit_count) < count), [INITIAL_CHARGE] * 2)
+    def _store_wear(self) -> dict[str, FloatArray]:
+        """The cost of each store's wear in each step."""
+        cell, wheel, none = self.plant.flow_cell, self.plant.flywheel, np.zeros(len(self.unit_mw))
+        return {
+            "flow_cell": cell.wear_cost(self.flow_cell_mw, self.step_s) if cell else none,
+            "flywheel": wheel.wear_cost(self.flywheel_mw, self.step_s) if wheel else none,
+        }

@@ -11,11 +11,11 @@ def trapezoid(x, rise, top, end, foot):
     return 0.0
 
 
-def plain_step(table, before, after, signed=False):
+def plain_step(table, before, after, signed=False, fixed_start=None):
     """Damage to each row of ``table`` (six coefficients) from one step, in pu."""
     size = abs(after - before)
     if (before == 0) != (after == 0):
-        return [row[3] * size for row in table]
+        return [row[3] * (fixed_start or size) for row in table]
     ramps = (
         (trapezoid(size, -2, -1, 0.05, 0.15), 0),
         (trapezoid(size, 0.05, 0.15, 0.15, 0.25), 1),

@@ -113,3 +113,19 @@ def test_a_store_that_follows_a_request_keeps_its_limits(request):
 def test_bad_input_names_its_cause(call, cause):
     with pytest.raises(InputError, match=cause):
         call()
+
+
+def test_the_printed_inertia_is_half_of_a_hollow_cylinders():
+    radius_m = np.linspace(0.2, 0.5, 10_001)
+    mass_kg = 1000 * radius_m / radius_m.sum()  # of thin rings
+    joules = (mass_kg * (900 * radius_m) ** 2 / 2).sum()
+    assert damage.rim_energy_mwh(1000, 0.2, 0.5, 900) == pytest.approx(joules / 3.6e9, rel=1e-3)
+    printed = damage.rim_energy_mwh(1000, 0.2, 0.5, 900, as_printed=True)
+    assert printed == pytest.approx(joules / 7.2e9, rel=1e-3)
+
+
+def test_masked_values_are_refused():
+    masked = np.ma.masked_equal([60, 9999, 80], 9999)
+    for call in (damage.WearMeter(UNIT).add, damage.ramp_memberships, FlowCell(6, 12).damage):
+        with pytest.raises(InputError, match="masked"):
+            call(masked)

@@ -18,7 +18,8 @@ STORES = FlowCell(10, 2, 4e6), Flywheel(5, 1, 1e6)
 
 def brute_force(plant, command):
     rates = [(plant.unit.costs @ plant.unit.coefficients).tolist()]
-    step = cache(lambda before, after: plain_step(rates, before / 100, after / 100)[0])
+    fixed = plant.unit.fixed_start_pu
+    step = cache(lambda old, new: plain_step(rates, old / 100, new / 100, fixed_start=fixed)[0])
     stores = [each for each in (plant.flow_cell, plant.flywheel) if each]
     outputs = list(product(*(range(-s.power_mw, s.power_mw + 1, 5) for s in stores)))
     store_wear = cache(lambda store, mw: store.cost * store.damage([mw])[0])
@@ -36,9 +37,9 @@ def brute_force(plant, command):
             choices = by_total.get(asked - sum(output), []) if asked > sum(output) else []
             if asked < 50:
                 choices = [] if any(output) else _alone(asked, len(old))
-            fixed = so_far + sum(map(store_wear, stores, output))
+            stored = so_far + sum(map(store_wear, stores, output))
             for loads in choices:
-                cost = fixed + sum(map(step, old, loads))
+                cost = stored + sum(map(step, old, loads))
                 reached[loads, now] = min(cost, reached.get((loads, now), np.inf))
         best = reached
     price = plant.energy_price_per_mwh / 12
@@ -54,8 +55,8 @@ def short_command(rng, count, steps):
     return np.clip(walk, 0, 115 * count).tolist()
 
 
-def ratios(count, stores, cases, steps):
-    plant, found = lec.Plant(UNIT, count, *stores), []
+def ratios(count, stores, cases, steps, fixed_start_pu=None):
+    plant, found = lec.Plant(replace(UNIT, fixed_start_pu=fixed_start_pu), count, *stores), []
     for seed in range(cases):
         command = short_command(np.random.default_rng(seed), count, steps)
         found.append((lec.lower_bound(plant, command), brute_force(plant, command)))
@@ -73,12 +74,20 @@ def test_the_bound_is_below_brute_force_and_near_it(count, stores):
     assert ratios(count, stores, 5, 5) > 0.7
 
 
+@pytest.mark.parametrize(("count", "stores"), [(1, ()), (3, ()), (2, STORES)])
+def test_the_bound_holds_at_a_fixed_price_per_start(count, stores):
+    assert ratios(count, stores, 4, 5, fixed_start_pu=0.8) > 0.7
+
+
+@pytest.mark.parametrize("fixed_start_pu", [None, 0.6])
 @pytest.mark.parametrize("seed", range(12))
-def test_the_bound_holds_for_any_coefficients(seed):
+def test_the_bound_holds_for_any_coefficients(seed, fixed_start_pu):
     """Even where a start is cheaper than a ramp, or a large ramp cheaper than a small one."""
     rng = np.random.default_rng(seed)
     part = Component("Part", Conditions(*10 ** rng.uniform(-2, 1, 6)), 1000)
-    plant = lec.Plant(Unit(100, (part,)), 2, None, STORES[1] if seed % 2 else None)
+    plant = lec.Plant(
+        Unit(100, (part,), 0.01, fixed_start_pu), 2, None, STORES[1] if seed % 2 else None
+    )
     command = short_command(rng, 2, 6)
     assert 0 < lec.lower_bound(plant, command) <= brute_force(plant, command) + 1e-9
 

@@ -11,6 +11,7 @@ from hydrolab.lec._sharing import unit_cost
 from tests.damage.plain import plain_step
 
 PLANT = brosig2013.plant()
+MASKED = np.ma.masked_equal([[60, 9999]], 9999)
 EDGES = [0, 1, 30, 67.5, 135, 155.25, 202.5, 310.5, 465.75, 480]
 COMMANDS = st.lists(
     st.tuples(
@@ -47,11 +48,12 @@ def assert_within_limits(plan):
     st.integers(1, 5),
     st.sampled_from([0, 1, 20]),
     st.sampled_from([60, 120, 300, 420, 3600]),
+    st.sampled_from([None, 0.8]),
 )
 def test_controllers_meet_the_command_within_limits_and_above_the_bound(
-    command, count, size, step_s
+    command, count, size, step_s, fixed_start_pu
 ):
-    plant = brosig2013.plant(count, storage=size)
+    plant = brosig2013.plant(count, storage=size).with_fixed_starts(fixed_start_pu)
     forecast = lec.Forecast.with_error(plant, command, np.random.default_rng(0), 30, 4, step_s)
     bound = lec.lower_bound(plant, command, step_s)
     for plan in (
@@ -97,7 +99,31 @@ def test_missing_charge_is_paid_for_and_spare_charge_earns_nothing():
 @given(*[st.just(0.0) | st.floats(0.02, 1.15)] * 2)
 def test_the_search_prices_a_step_as_the_nine_rules_do(before, after):
     rates = (PLANT.unit.costs @ PLANT.unit.coefficients)[None]
-    assert unit_cost(rates, 0, before, after) == pytest.approx(plain_step(rates, before, after)[0])
+    assert unit_cost(rates, 0, before, after, 0.0) == pytest.approx(
+        plain_step(rates, before, after)[0]
+    )
+
+
+def test_at_a_fixed_price_a_start_or_stop_takes_the_whole_change():
+    plant = PLANT.without_storage().with_fixed_starts(0.8)
+    plan = lec.predictive(plant, [150, 290, 130])
+    np.testing.assert_allclose(plan.unit_mw, [[150, 0, 0], [150, 140, 0], [130, 0, 0]])
+    assert plan.unit_wear[1].damage["Breaker"] == pytest.approx(2 * 0.8 * 1.69e-3)  # Table 3.4
+
+
+def test_the_rule_costs_the_same_at_the_price_of_its_mean_start():
+    command = stand_in(100)[0]
+    by_size = lec.rule(PLANT, command)
+    fixed = lec.rule(PLANT.with_fixed_starts(by_size.mean_switch_pu), command)
+    assert fixed.cost == pytest.approx(by_size.cost)
+    assert fixed.running_costs()["units"][-1] == pytest.approx(by_size.costs["units"])
+
+
+def test_planning_for_a_fixed_price_beats_repricing_the_other_plan():
+    command, forecast = stand_in(100, 7)
+    plant = PLANT.with_fixed_starts(0.8)
+    repriced = replace(lec.predictive(PLANT, command, forecast=forecast), plant=plant)
+    assert lec.predictive(plant, command, forecast=forecast).cost < 0.98 * repriced.cost
 
 
 def test_the_predictive_controller_sees_nothing_but_the_past_and_its_forecast():
@@ -140,6 +166,8 @@ def test_a_weight_spares_its_component():
         (lambda: lec.predictive(PLANT, [100], weights={"Breaker": -2}), "0 or more"),
         (lambda: lec.predictive(PLANT, [100], weights=[{}]), "3 units"),
         (lambda: lec.predictive(PLANT, [1, 2], forecast=lec.Forecast(np.ones((3, 2)))), "2 steps"),
+        (lambda: PLANT.with_fixed_starts(0), "fixed_start_pu"),
+        (lambda: lec.predictive(PLANT, [1], forecast=lec.Forecast(MASKED)), "masked"),
         (lambda: replace(PLANT, unit_count=0), "unit_count"),
         (lambda: replace(PLANT, min_pu=0.7), "half of max_pu"),
     ],
