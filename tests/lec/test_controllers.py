@@ -107,8 +107,9 @@ def test_the_search_prices_a_step_as_the_nine_rules_do(before, after):
 def test_at_a_fixed_price_a_start_or_stop_takes_the_whole_change():
     plant = PLANT.without_storage().with_fixed_starts(0.8)
     plan = lec.predictive(plant, [150, 290, 130])
-    np.testing.assert_allclose(plan.unit_mw, [[150, 0, 0], [150, 140, 0], [130, 0, 0]])
-    assert plan.unit_wear[1].damage["Breaker"] == pytest.approx(2 * 0.8 * 1.69e-3)  # Table 3.4
+    np.testing.assert_allclose(plan.unit_mw, [[150, 0, 0], [150, 140, 0], [0, 130, 0]])
+    breakers = [each.damage["Breaker"] for each in plan.unit_wear]
+    assert breakers == pytest.approx([0.8 * 1.69e-3, 0.8 * 1.69e-3, 0])  # Table 3.4
 
 
 def test_the_rule_costs_the_same_at_the_price_of_its_mean_start():
