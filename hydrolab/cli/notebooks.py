@@ -22,12 +22,16 @@ def list_command(notebook: str | None, as_json: bool) -> None:
             name: {"default": p.default, "help": p.help, "type": p.kind}
             for name, p in each.parameters.items()
         }
-        entries.append({"name": each.name, "title": each.title, "parameters": about})
+        entries.append(
+            {"name": each.name, "title": each.title, "parameters": about, "systems": each.systems}
+        )
         if not as_json:
             click.echo(f"{click.style(each.name, bold=True)}: {each.title}")
             for name, parameter in each.parameters.items():
                 if name != "out":
                     click.echo(f"    {f'{name} = {parameter.default!r}':<32} {parameter.help}")
+            for system in each.systems:
+                click.echo(f"    {f'{system}.NAME.KEY':<32} One value inside that system")
     if as_json:
         click.echo(json.dumps(entries, indent=2, default=repr))
 

@@ -7,29 +7,46 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from hydrolab import _paths
+from hydrolab import _paths, _reading
 from hydrolab._errors import InputError, unknown
-from hydrolab.lab.parameters import Parameter, read_parameters
+from hydrolab.lab.parameters import Parameter, read_parameters, value_inside
+
+_SYSTEM = re.compile(r"""with_changes\(\s*["'](cascade|plant|components|units)["']""")
 
 
 @dataclass(frozen=True)
 class Notebook:
-    """A percent-format ``.py`` file or an ``.ipynb`` file."""
+    """A percent-format ``.py`` file or an ``.ipynb`` file.
+
+    ``systems`` are those whose values it lets a caller change, such as ``cascade``.
+    """
 
     name: str
     path: Path
     title: str
     parameters: dict[str, Parameter]
+    systems: tuple[str, ...] = ()
+
+    def takes(self, name: str) -> bool:
+        """Whether this is one of its parameters, or a value inside one of its systems."""
+        system, dot, _ = name.partition(".")
+        return system in self.systems if dot else name in self.parameters and name != "out"
+
+    def parameter(self, name: str) -> Parameter:
+        """A name's declaration. Whether a system has the name is known only once it is read."""
+        if name == "out":
+            raise InputError("Parameter out is the output folder: set it with --out.")
+        system, dot, _ = name.partition(".")
+        if self.takes(name):
+            return value_inside(name) if dot else self.parameters[name]
+        if dot and (self.systems or system in self.parameters):
+            able = f"only inside {' and '.join(self.systems)}" if self.systems else "inside no file"
+            raise InputError(f"Unknown parameter {name!r}. {self.name} changes values {able}.")
+        raise unknown("parameter", name, filter(self.takes, self.parameters))
 
     def check(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """The given values in their declared types, or an ``InputError`` that names the cause."""
-        known = [name for name in self.parameters if name != "out"]
-        for name in given:
-            if name == "out":
-                raise InputError("Parameter out is the output folder: set it with --out.")
-            if name not in known:
-                raise unknown("parameter", name, known)
-        return {name: self.parameters[name].check(value) for name, value in given.items()}
+        return {name: self.parameter(name).check(value) for name, value in given.items()}
 
 
 def notebook_names() -> list[str]:
@@ -60,27 +77,35 @@ def find_notebook(name: str | Path) -> Notebook:
 def _read(name: str, path: Path) -> Notebook:
     try:
         text = path.read_text(encoding="utf-8-sig")
-        prose, code = _split_ipynb(text) if path.suffix == ".ipynb" else _split_percent(text)
-        parameters = read_parameters(code)
+        prose, declared, code = (
+            _split_ipynb(text) if path.suffix == ".ipynb" else _split_percent(text)
+        )
+        parameters = read_parameters(declared)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
         raise InputError(f"{name} cannot be read as a notebook: {error}") from None
     heading = re.search(r"(?m)^# +(.+)$", prose)
-    return Notebook(name, path, heading[1].strip() if heading else path.stem, parameters)
+    if re.search(r"\breading_options\(", code):
+        shared = read_parameters(_reading.PARAMETERS)
+        parameters |= {each: shared[each] for each in shared if each not in parameters}
+    systems = tuple(dict.fromkeys(_SYSTEM.findall(code)))
+    return Notebook(name, path, heading[1].strip() if heading else path.stem, parameters, systems)
 
 
-def _split_ipynb(text: str) -> tuple[str, str]:
-    """The Markdown, and the first cell tagged ``parameters``."""
+def _split_ipynb(text: str) -> tuple[str, str, str]:
+    """The Markdown, the first cell tagged ``parameters``, and all the code."""
     cells = json.loads(text)["cells"]
     prose = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown"]
     tagged = [cell for cell in cells if "parameters" in cell.get("metadata", {}).get("tags", [])]
-    return "\n".join(prose), "".join(tagged[0]["source"]) if tagged else ""
+    code = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
+    return "\n".join(prose), "".join(tagged[0]["source"]) if tagged else "", "\n".join(code)
 
 
-def _split_percent(text: str) -> tuple[str, str]:
+def _split_percent(text: str) -> tuple[str, str, str]:
     pieces = re.split(r"(?m)^# ?%%(?= |$)(.*)$", text)
     cells = list(zip(pieces[1::2], pieces[2::2], strict=True))
     prose = [re.sub(r"(?m)^# ?", "", body) for marker, body in cells if "[markdown]" in marker]
     tagged = [body for marker, body in cells if re.search(r"tags.*[\"']parameters[\"']", marker)]
-    return "\n".join(prose), tagged[0] if tagged else ""
+    code = [body for marker, body in cells if "[markdown]" not in marker]
+    return "\n".join(prose), tagged[0] if tagged else "", "\n".join(code)

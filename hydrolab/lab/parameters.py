@@ -20,11 +20,13 @@ from pathlib import Path
 from typing import Any
 
 from hydrolab._errors import InputError
+from hydrolab._reading import split_sheet
 
 _KINDS = ("bool", "int", "float", "Path", "str", "list", "dict")
 _INTERVAL = re.compile(r"\bin ([\[(])\s*(-?(?:inf|[\d._e+-]+)),\s*(inf|[\d._e+-]+)\s*([\])])\.?$")
 _CHOICES = re.compile(r"\bin \{([^{}]+)\}\.?$")
 _BOOLEANS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_INSIDE = {"count": ("int", "in [0, 10000]"), "priority": ("int", ""), "zones_mw": ("list", "")}
 _WANTED = {
     "bool": "true or false",
     "int": "a whole number",
@@ -76,12 +78,18 @@ class Parameter:
             for each in value if isinstance(value, list) else [value]:
                 if not (isinstance(each, int | float) and low <= each <= high) or each in excluded:
                     raise self._refuse(f"must be {match[0].rstrip('.')}", given)
-        if self.kind == "Path" and not os.path.exists(value):  # noqa: PTH110 (Path raises on some)
+        if self.kind == "Path" and not os.path.exists(split_sheet(value)[0]):  # noqa: PTH110
             raise InputError(f"Parameter {self.name}: no such file or folder: {value}")
         return value
 
     def _refuse(self, rule: str, given: Any) -> InputError:
         return InputError(f"Parameter {self.name} {rule}, not {given!r}.")
+
+
+def value_inside(name: str) -> Parameter:
+    """The declaration that a value inside a file has, such as ``plant.u1.capacity_mw``."""
+    kind, limits = _INSIDE.get(name.rpartition(".")[2], ("float", ""))
+    return Parameter(name, None, kind, False, limits)
 
 
 def _loose(text: str, like: Any) -> Any:

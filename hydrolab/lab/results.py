@@ -32,6 +32,8 @@ def shown(value: Any, *, exact: bool = False) -> str:
         return "none"
     if isinstance(value, str):
         return value
-    if exact or type(value) not in (int, float):
-        return json.dumps(value, ensure_ascii=False).removesuffix(".0")
+    if type(value) not in (int, float):
+        return json.dumps(value, ensure_ascii=False)
+    if exact:
+        return f"{value:.12g}" if isinstance(value, float) else str(value)
     return number(value)

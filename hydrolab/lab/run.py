@@ -18,7 +18,9 @@ from hydrolab._errors import InputError
 from hydrolab._figure_options import FigureOptions
 from hydrolab._files import digest, file_hash, files_under, write_json, write_text
 from hydrolab._folders import OutputFolder
+from hydrolab._reading import split_sheet
 from hydrolab.lab.catalog import Notebook, find_notebook, notebook_names
+from hydrolab.lab.inside import Originals, as_variables
 
 if TYPE_CHECKING:
     from nbformat import NotebookNode
@@ -27,7 +29,6 @@ if TYPE_CHECKING:
 
 __all__ = ["FigureOptions", "Run", "read_run", "run_notebook"]
 
-FORMAT, FORMAT_VERSION = "hydrolab-run", 1
 _LIBRARIES = ("numpy", "scipy", "pandas", "matplotlib", "numba", "cvxpy", "piqp", "control")
 
 
@@ -83,14 +84,14 @@ def versions() -> dict[str, str]:
     return found
 
 
-def input_paths(values: Mapping[str, Any]) -> dict[str, Path]:
-    """The files and folders that parameter values name, by parameter."""
+def input_paths(values: Mapping[str, Any]) -> dict[str, str]:
+    """The values that name a file, a sheet of one or a folder, by parameter."""
     found = {}
     for name, value in values.items():
         for index, each in enumerate(value if isinstance(value, list) else [value]):
             with suppress(OSError, ValueError):  # text that cannot be a path
-                if isinstance(each, str) and each and Path(each).exists():
-                    found[f"{name}[{index}]" if isinstance(value, list) else name] = Path(each)
+                if isinstance(each, str) and each and split_sheet(each)[0].exists():
+                    found[f"{name}[{index}]" if isinstance(value, list) else name] = each
     return found
 
 
@@ -108,8 +109,9 @@ def input_hashes(
 ) -> dict[str, str]:
     """A hash of each file and folder that the values name, by parameter."""
     inputs = {}
-    for name, path in input_paths(values).items():
-        is_path = notebook.parameters[name.partition("[")[0]].kind == "Path"
+    for name, named in input_paths(values).items():
+        path = split_sheet(named)[0]
+        is_path = notebook.parameter(name.partition("[")[0]).kind == "Path"
         by_chance = Path.cwd().is_relative_to(path.resolve()) or path.resolve() == out.resolve()
         try:
             if path.is_file():
@@ -185,7 +187,12 @@ def execute_into(
 
 
 def store_run(
-    staged: Path, folder: OutputFolder, notebook: Notebook, key: Mapping[str, Any], error: str
+    staged: Path,
+    folder: OutputFolder,
+    notebook: Notebook,
+    key: Mapping[str, Any],
+    error: str,
+    originals: Originals,
 ) -> None:
     """Make ``staged`` the run folder. A failure does not replace an earlier good run."""
     earlier = folder.read()
@@ -201,6 +208,9 @@ def store_run(
         "error": error,
         **key,
     }
+    values = key["parameters"]
+    if not error:
+        about["replaced"] = {name: originals.value(name, values) for name in values if "." in name}
     if not error and not (staged / "index.html").exists():  # a notebook may write its own
         from hydrolab.lab.run_page import write_run_page  # a reused run does not need it
 
@@ -230,9 +240,11 @@ def run_notebook(
     given, out = notebook.check(parameters or {}), Path(out)
     folder = OutputFolder(out, "run")
     key = fingerprint(notebook, given, out, figures)
+    originals = Originals(notebook)
+    originals.check(key["parameters"])
 
     def values(place: Path) -> dict[str, Any]:
-        return given | ({"out": str(place)} if "out" in notebook.parameters else {})
+        return as_variables(given) | ({"out": str(place)} if "out" in notebook.parameters else {})
 
     with folder.writing(force=force) as staged:
         if not force and is_reusable(out, key):
@@ -247,5 +259,5 @@ def run_notebook(
         if failure and failure.kind == InputError.__name__:
             raise InputError(message)
         error = f"{failure.kind}: {message}" if failure else ""
-        store_run(staged, folder, notebook, key, error)
+        store_run(staged, folder, notebook, key, error, originals)
         return Run(out, error=error) if failure else read_run(out)

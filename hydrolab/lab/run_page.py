@@ -41,7 +41,7 @@ def write_run_page(folder: Path, notebook: Notebook, record: Mapping[str, Any]) 
     first = leading(results, about.get("main", []))
     if not first and len(results) <= _FEW_RESULTS:
         first = list(results)
-    parameters = [_parameter(notebook, *each) for each in record["parameters"].items()]
+    parameters = [_parameter(notebook, name, record) for name in record["parameters"]]
     write_page(
         folder / "index.html",
         "run.html",
@@ -66,11 +66,14 @@ def _read_json(path: Path) -> dict[str, Any]:
     return content if isinstance(content, dict) else {}
 
 
-def _parameter(notebook: Notebook, name: str, value: Any) -> dict[str, Any]:
-    declared = notebook.parameters[name]
-    default = json.loads(json.dumps(declared.default, default=repr))
+def _parameter(notebook: Notebook, name: str, record: Mapping[str, Any]) -> dict[str, Any]:
+    declared, value = notebook.parameter(name), record["parameters"][name]
+    default, about = json.loads(json.dumps(declared.default, default=repr)), declared.help
+    if name in record["replaced"]:
+        file = record["parameters"].get(name.partition(".")[0])
+        default, about = record["replaced"][name], f"Inside {file or 'the built-in system'}"
     texts = {"value": shown(value, exact=True), "default": shown(default, exact=True)}
-    return {"name": name, "help": declared.help, "changed": value != default, **texts}
+    return {"name": name, "help": about, "changed": value != default, **texts}
 
 
 def _parts(cell: Mapping[str, Any], source_folder: Path) -> Iterator[Part]:
@@ -86,7 +89,8 @@ def _parts(cell: Mapping[str, Any], source_folder: Path) -> Iterator[Part]:
     if cell["cell_type"] == "markdown":
         yield {"kind": "text", "html": markdown(source, html=True, embed=embed)}
     elif cell["cell_type"] == "code" and source.strip():
-        yield {"kind": "code", "text": source}
+        if "hide-cell" not in cell["metadata"].get("tags", []):
+            yield {"kind": "code", "text": source}
         printed = ""  # a cell's text arrives in pieces
         for output in cell["outputs"]:
             if output["output_type"] == "stream":

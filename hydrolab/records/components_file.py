@@ -9,7 +9,7 @@ from hydrolab._errors import unknown
 from hydrolab.damage import Component, Conditions, Unit
 from hydrolab.records._toml import check_keys, number, system_file, tables, text, within
 
-__all__ = ["read_components"]
+__all__ = ["read_components", "read_duty"]
 
 _WEAR_KEYS = ("coefficients", "life_years", "shares")
 
@@ -30,6 +30,12 @@ def read_components(path: str | Path, like: Unit, duty: Conditions | None = None
                 parts.append(_component(table, like, duty))
         off_pu = number(content.get("off_pu", like.off_pu), "off_pu")
         return replace(like, components=tuple(parts), off_pu=off_pu)
+
+
+def read_duty(path: str | Path) -> Conditions | None:
+    """The ``[duty]`` at which the file states its lives, if it has one."""
+    with system_file(path) as content:
+        return _conditions(content, "duty") if "duty" in content else None
 
 
 def _component(table: Any, like: Unit, duty: Conditions | None) -> Component:

@@ -5,6 +5,7 @@ The columns are listed in ``docs/studies/production_cost.md``.
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
 from typing import Any
@@ -58,11 +59,16 @@ class Fleet:
     notes: tuple[str, ...]
 
 
-def read_fleet(path: str | PathLike[str], *, duty_cycle: bool = False) -> Fleet:
+def read_fleet(
+    path: str | PathLike[str],
+    *,
+    duty_cycle: bool = False,
+    changes: Mapping[tuple[str, str], float] | None = None,
+) -> Fleet:
     """Read a table with a row for each unit, or for each ``count`` of equal ones.
 
     ``duty_cycle`` gives every thermal unit the four- or six-state model. A unit with a
-    ``start_failure`` has it in any case.
+    ``start_failure`` has it in any case. ``changes`` replaces cells, by a unit's name and a column.
     """
     table = read_table(path)
     names = table.text(*_NAMES)
@@ -73,9 +79,11 @@ def read_fleet(path: str | PathLike[str], *, duty_cycle: bool = False) -> Fleet:
         used.add(header := table.find(column, *map(str, aliases)))
         if column.endswith("_cost") and re.search(r"(per|/)[\s_]*mw\b", header or "", re.I):
             rows[column] *= rows.capacity_mw
+        _change(rows, names, changes)
     notes = []
     if table.find("HR_avg_0"):
         notes.append(_price_heat_rates(table, rows))
+        _change(rows, names, changes)
     elif unused := [repr(header) for header in table.cells if header not in used]:
         notes.append(f"Columns not used: {', '.join(unused[:20])}.")
     if rows.cost_per_mwh.isna().all():
@@ -106,6 +114,14 @@ def read_fleet(path: str | PathLike[str], *, duty_cycle: bool = False) -> Fleet:
     capacity = sum(unit.capacity_mw for unit in units)
     head = f"{table.path.name}: {len(units):,} units, {capacity:,.10g} MW."
     return Fleet(tuple(units), tuple(lines), (head, *table.notes, *notes))
+
+
+def _change(
+    rows: pd.DataFrame, names: pd.Series, changes: Mapping[tuple[str, str], float] | None
+) -> None:
+    for (name, column), value in (changes or {}).items():
+        if column in rows:
+            rows.loc[(names == name) | (name == "line " + names.index.astype(str)), column] = value
 
 
 def _unit(name: str, given: dict[str, Any], duty_cycle: bool) -> Unit:

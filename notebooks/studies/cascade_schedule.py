@@ -29,6 +29,7 @@ import pandas as pd
 from hydrolab import InputError, mpc
 from hydrolab.cascade import BASELINES, compare, ramping_score
 from hydrolab.cascade import baseline as run_baseline
+from hydrolab.datasets.changes import with_changes
 from hydrolab.datasets.hamann2015 import mid_columbia, stand_in_scenario
 from hydrolab.estimation import replay_history
 from hydrolab.plots import subplots
@@ -65,6 +66,7 @@ out: Optional[Path] = None  # Folder for the results
 # %%
 report = Report(out, basis="records" if records or load else "stand-in")
 river = read_cascade(cascade) if cascade else mid_columbia(true_lake=bool(records))
+river = with_changes("cascade", river, globals())
 clock = {"timezone": timezone, "dayfirst": dayfirst}
 if start and not (records or load):
     raise InputError("start picks a period of records or of a load file: give one of them.")

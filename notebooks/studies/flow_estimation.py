@@ -27,6 +27,7 @@ import pandas as pd
 
 from hydrolab import InputError
 from hydrolab.cascade import ramping_score
+from hydrolab.datasets.changes import with_changes
 from hydrolab.datasets.hamann2015 import mid_columbia, stand_in_measurements
 from hydrolab.estimation import Estimator, estimate_flows, held_out_rmse_m
 from hydrolab.plots.hamann2015 import by_dam
@@ -52,6 +53,7 @@ out: Optional[Path] = None  # Folder for the results
 # %%
 report = Report(out, basis="records" if records else "stand-in")
 river = read_cascade(cascade) if cascade else mid_columbia(true_lake=bool(records))
+river = with_changes("cascade", river, globals())
 if records:
     clock = {"step_min": step_min, "timezone": timezone, "dayfirst": dayfirst}
     period = read_period(records, river, start, days, **clock)

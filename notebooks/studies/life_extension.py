@@ -26,6 +26,7 @@ import pandas as pd
 
 from hydrolab import InputError, lec
 from hydrolab.datasets import brosig2013
+from hydrolab.datasets.changes import with_changes
 from hydrolab.plots.brosig2013 import bars, schedule
 from hydrolab.records.components_file import read_components
 from hydrolab.records.power_series import read_power
@@ -60,6 +61,7 @@ if components:
     plant = replace(plant, unit=read_components(components, plant.unit, brosig2013.fleet_duty()))
 else:
     report.notice("Costs are assumed, for a 135 MW unit. Set components to give your own.")
+plant = replace(plant, unit=with_changes("components", plant.unit, globals()))
 if power:
     reading = {"unit": unit, "timezone": timezone, "dayfirst": dayfirst, "step_s": step_s}
     record = read_power(power, column, unit_count * rating_mw, hold=True, **reading)

@@ -28,6 +28,7 @@ import pandas as pd
 
 from hydrolab import InputError, dispatch
 from hydrolab.datasets.bechtel2014 import stand_in_setpoints, yellowtail
+from hydrolab.datasets.changes import with_changes
 from hydrolab.dispatch import CFS_M3S, FOOT_M, Status
 from hydrolab.plots.bechtel2014 import plant_series, summary, unit_loads, unit_table
 from hydrolab.records.plant_file import read_plant
@@ -57,6 +58,7 @@ out: Optional[Path] = None  # Folder for the results
 # %%
 report = Report(out, basis="records" if setpoints else "stand-in")
 powerhouse = read_plant(plant) if plant else yellowtail()
+powerhouse = with_changes("plant", powerhouse, globals())
 clock = {"timezone": timezone, "dayfirst": dayfirst}
 if "setpoint" in powerhouse.names:
     raise InputError("A unit may not be named 'setpoint': the schedule has a column of that name.")

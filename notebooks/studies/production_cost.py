@@ -29,6 +29,7 @@ import numpy as np
 import pandas as pd
 
 from hydrolab import ppc
+from hydrolab.datasets.changes import with_changes
 from hydrolab.datasets.malik1991 import rts_week_mw, system
 from hydrolab.plots import subplots
 from hydrolab.records.fleet_file import read_fleet, read_load
@@ -52,12 +53,12 @@ out: Optional[Path] = None  # Folder for the results
 # %%
 report = Report(out, basis="records" if units or load else "printed")
 if units:
-    read = read_fleet(units, duty_cycle=duty_cycle)
+    read = with_changes("units", read_fleet(units, duty_cycle=duty_cycle), globals())
     fleet, rows = read.units, read.lines
     report.notice(read.notes)
 else:
     example = system("rts")
-    fleet = example.thermal + example.assigned + example.storage
+    fleet = with_changes("units", example.thermal + example.assigned + example.storage, globals())
     rows = range(len(fleet))
     report.notice("No units were given: these are the 36 units of Malik's case D.")
 

@@ -26,6 +26,7 @@ import pandas as pd
 
 from hydrolab import damage
 from hydrolab.datasets import brosig2013
+from hydrolab.datasets.changes import with_changes
 from hydrolab.plots.brosig2013 import bars, panels
 from hydrolab.records.components_file import read_components
 from hydrolab.records.power_series import read_power
@@ -49,6 +50,7 @@ if components:
     machine = read_components(components, machine, brosig2013.fleet_duty())
 else:
     report.notice("Costs are assumed, for a 135 MW unit. Set components to give your own.")
+machine = with_changes("components", machine, globals())
 if power:
     reading = {"unit": unit, "timezone": timezone, "dayfirst": dayfirst, "step_s": step_s}
     record = read_power(power, column, rating_mw, **reading)

@@ -37,6 +37,7 @@ import pandas as pd
 from hydrolab import dispatch
 from hydrolab.datasets import brosig2013
 from hydrolab.datasets.bechtel2014 import stand_in_setpoints, yellowtail
+from hydrolab.datasets.changes import with_changes
 from hydrolab.plots import subplots
 from hydrolab.plots.bechtel2014 import summary, unit_loads
 from hydrolab.records.components_file import read_components
@@ -69,6 +70,7 @@ report, head_m = (
     head_ft * dispatch.FOOT_M,
 )
 powerhouse = read_plant(plant) if plant else yellowtail()
+powerhouse = with_changes("plant", powerhouse, globals())
 if least_mw is None:
     limits = [each.limits_mw(head_m) for each in powerhouse.units]
     floors = [max(each[0], 0.05 * each[-1]) for each in limits]
@@ -80,6 +82,7 @@ if components:
     machine = read_components(components, machine, brosig2013.fleet_duty())
 else:
     report.notice("The components' costs are assumed: Brosig does not print them.")
+machine = with_changes("components", machine, globals())
 prices = dispatch.wear_prices(powerhouse, machine, head_m, energy_price)
 each = {"least_mw": floors, "start_cost": prices.start_cost, "crossing_cost": prices.crossing_cost}
 report.table("prices", pd.DataFrame(each, pd.Index(powerhouse.names, name="unit")), digits=3)

@@ -3,7 +3,7 @@
 import pytest
 from matplotlib.figure import Figure
 
-from hydrolab.plots._data import plotted_data
+from hydrolab.report._data import plotted_data
 
 
 def points(figure):

@@ -122,7 +122,7 @@ def test_inputs_arrive_without_the_disk_that_they_came_from(tmp_path, monkeypatc
     for path, text in (("folder/a", "1"), (given["far"][0], "2"), (given["far"][1], "3")):
         Path(path).write_text(text)
     named = {"near": "folder", "far[0]": given["far"][0], "far[1]": given["far"][1]}
-    parcels = [inputs.pack(name, Path(path), name, Path("out")) for name, path in named.items()]
+    parcels = [inputs.pack(name, str(path), name, Path("out")) for name, path in named.items()]
     monkeypatch.chdir(tmp_path)
     shutil.rmtree("home")
     moved = inputs.unpack(parcels, given, tmp_path / "scratch", {})

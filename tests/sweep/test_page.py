@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from hydrolab.lab.catalog import find_notebook
+from hydrolab.lab.inside import Originals
 from hydrolab.lab.run import with_defaults
 from hydrolab.lab.sweep.design import make_design
 from hydrolab.lab.sweep.page import write_report
@@ -69,7 +70,7 @@ def test_the_page_has_the_plots_that_fit_the_design(probe, tmp_path, design, cap
             v = with_defaults(notebook, case)
             good = Record({"../f $_$": v["x"] + v["y"] + v["seed"], "same": 1}, "stand-in")
             spool.add(Store.name(v), Record(error="Timeout: late") if v["x"] == 9 else good)
-        table = make_table(notebook, design, spool)
+        table = make_table(notebook, design, spool, Originals(notebook))
     (tmp_path / "page").mkdir()
     notes = write_report(tmp_path / "page", tmp_path, notebook, table, ["sane"])
     assert notes == ["Not drawn. Unknown result 'sane'. Did you mean 'same'?"]

@@ -15,12 +15,14 @@ def read_cases(notebook: Notebook, path: str | PathLike[str]) -> list[dict[str, 
     from hydrolab.records import read_table
 
     table = read_table(path)
-    known = [name for name in notebook.parameters if name != "out"]
+    known = list(filter(notebook.takes, notebook.parameters))
     columns: dict[str, dict[int, Any]] = {}
     for header in table.cells:
         plain = re.sub(r" \(\d+\)$", "", header)  # the reader numbers a repeated header
         folded = re.sub(r"[\s-]+", "_", plain).casefold()
-        name = plain if plain in known else next((n for n in known if n.lower() == folded), "")
+        name = (
+            plain if notebook.takes(plain) else next((n for n in known if n.lower() == folded), "")
+        )
         if name in columns:
             raise InputError(f"{path}: two columns set {name}.")
         if not name and folded.removesuffix("s") in ("note", "remark", "comment"):
@@ -29,7 +31,7 @@ def read_cases(notebook: Notebook, path: str | PathLike[str]) -> list[dict[str, 
             hint = unknown("parameter", header, known)
             raise InputError(f"{path}: each column must be headed by a parameter's name. {hint}")
         cells = {line: cell for line, cell in table.cells[header].items() if cell}
-        numeric = notebook.parameters[name].kind in ("int", "float")
+        numeric = notebook.parameter(name).kind in ("int", "float")
         if numeric and all(map(_NUMERAL.fullmatch, cells.values())):
             numbers = table.numbers(header, default=float("nan"))  # with any decimal mark
             cells = {n: cell if cell.isdigit() else float(numbers[n]) for n, cell in cells.items()}

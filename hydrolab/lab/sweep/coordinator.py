@@ -17,6 +17,7 @@ from tqdm import tqdm
 from hydrolab._folders import OutputFolder
 from hydrolab.lab import run
 from hydrolab.lab.catalog import Notebook, find_notebook
+from hydrolab.lab.inside import Originals, as_variables
 from hydrolab.lab.parameters import Parameter
 from hydrolab.lab.sweep import pools
 from hydrolab.lab.sweep.case import Job, Outcome, run_case
@@ -106,8 +107,8 @@ def sweep(
             folder = Path(stack.enter_context(tempfile.TemporaryDirectory()), "sweep")
         else:
             folder = Path(out)
-        check_files(found, design, folder, force=force)
-        saved = Store(folder, found, results_only)
+        originals = check_files(found, design, folder, force=force)
+        saved = Store(folder, found, results_only, originals)
         pool = stack.enter_context(
             pools.local_pool(job, jobs) if job.cwd else pools.cluster_pool(job, jobs, scheduler)
         )
@@ -118,7 +119,7 @@ def sweep(
         width, height = shutil.get_terminal_size()  # tqdm shows nothing on a terminal of no size
         with tqdm(total=len(design), unit="case", disable=hidden, ncols=width, nrows=height) as bar:
             reused = _run_all(job, design, pool, saved, spool, force, bar.update)
-        table = make_table(found, design, spool)
+        table = make_table(found, design, spool, originals)
         if out is None:
             table["folder"] = ""
         else:
@@ -127,8 +128,8 @@ def sweep(
         return table
 
 
-def check_files(notebook: Notebook, design: Design, out: Path | None, *, force: bool) -> None:
-    """Check that the folder may be written and that every input can be read. Writes nothing."""
+def check_files(notebook: Notebook, design: Design, out: Path | None, *, force: bool) -> Originals:
+    """Check the folder, that each input can be read, and each value inside one. Writes nothing."""
     if out:
         OutputFolder(out, "sweep").check(force=force)
 
@@ -138,6 +139,11 @@ def check_files(notebook: Notebook, design: Design, out: Path | None, *, force: 
 
     for given in chain([run.with_defaults(notebook, design.fixed)], *design.axes):
         run.input_hashes(notebook, given, out or Path(os.devnull), opens)
+    originals = Originals(notebook)
+    if any("." in name for name in (*design.fixed, *design.factors)):
+        for given in design:
+            originals.check(run.with_defaults(notebook, given))
+    return originals
 
 
 def _run_all(
@@ -173,7 +179,7 @@ def _run_all(
             else:
                 while len(running) >= pool.window():
                     collect(1.0)
-                given, parcels = dict(given), list(_parcels(pool, key, saved.out))
+                given, parcels = as_variables(given), list(_parcels(pool, key, saved.out))
                 if parcels:  # a default that names a file may have to point elsewhere too
                     names = (each.partition("[")[0] for each in key["hashes"]["inputs"])
                     given |= {each: key["parameters"][each] for each in names}

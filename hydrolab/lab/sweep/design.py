@@ -87,7 +87,7 @@ def _range(notebook: Notebook, name: str, spec: Any, sampled: bool) -> _Range:
     if log and min(low, high) <= 0:
         raise InputError(f"The logarithmic range of {name} must stay above 0.")
     count = 0 if sampled else _whole(f"{name}'s count", parts[2], 2)
-    return _Range(low, high, count, log, notebook.parameters[name].kind == "int")
+    return _Range(low, high, count, log, notebook.parameter(name).kind == "int")
 
 
 def _values(name: str, values: Any) -> list[Any]:
@@ -192,7 +192,7 @@ def make_design(
         if one_at_a_time:
             if rows or not axes:
                 raise InputError("One at a time needs grids or ranges, and no table of cases.")
-            base = {name: fixed.get(name, notebook.parameters[name].default) for name in listed}
+            base = {name: fixed.get(name, notebook.parameter(name).default) for name in listed}
             moves = [move for axis in axes for move in axis if base | move != base]
             axes = [[{}, *moves]]
         elif rows:

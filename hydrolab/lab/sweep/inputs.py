@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from hydrolab._reading import split_sheet
 from hydrolab.lab import run
 
 
@@ -22,15 +23,17 @@ class Parcel:
     place: str
     below: bool
     files: dict[str, bytes] = field(repr=False)
+    sheet: str | None = None  # of a workbook that is named as FILE#SHEET
 
 
-def pack(parameter: str, path: Path, content_hash: str, out: Path) -> Parcel:
-    """Read a file, or all of a folder."""
+def pack(parameter: str, named: str, content_hash: str, out: Path) -> Parcel:
+    """Read the file, or all of the folder, that a parameter's value names."""
+    path, sheet = split_sheet(named)
     below = not path.anchor and ".." not in path.parts
     files = {"": path} if path.is_file() else run.input_files(path, out)
     content = {name: each.read_bytes() for name, each in files.items()}
     place = path.as_posix() if below else path.name.replace("..", "parent")
-    return Parcel(parameter, content_hash, place, below, content)
+    return Parcel(parameter, content_hash, place, below, content, sheet)
 
 
 def unpack(
@@ -56,10 +59,8 @@ def unpack(
             done[target] = parcel.hash
         if not parcel.below:
             name, _, index = parcel.parameter.rstrip("]").partition("[")
-            if index:
-                moved[name][int(index)] = str(target)
-            else:
-                moved[name] = str(target)
+            holder, place = (moved[name], int(index)) if index else (moved, name)
+            holder[place] = f"{target}#{parcel.sheet}" if parcel.sheet else str(target)
     return moved
 
 

@@ -27,7 +27,7 @@ class Pool:
 
     executor: Executor
     window: Callable[[], int]
-    send: Callable[[str, Path, str, Path], Any] | None = None
+    send: Callable[[str, str, str, Path], Any] | None = None
 
 
 @contextmanager
@@ -84,11 +84,11 @@ def cluster_pool(job: Job, jobs: int | None, scheduler: Any) -> Iterator[Pool]:
             return 0
 
         @lru_cache(maxsize=64)
-        def send(parameter: str, path: Path, content_hash: str, out: Path) -> Any:
+        def send(parameter: str, named: str, content_hash: str, out: Path) -> Any:
             # A task and not a scatter: the scheduler can then replace a copy that is lost.
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
-                return client.submit(_same, pack(parameter, path, content_hash, out), pure=False)
+                return client.submit(_same, pack(parameter, named, content_hash, out), pure=False)
 
         def window() -> int:
             if client.status != "running":

@@ -11,6 +11,7 @@ from hydrolab._files import digest, file_hash, write_text
 from hydrolab._folders import OutputFolder
 from hydrolab.lab import run
 from hydrolab.lab.catalog import Notebook
+from hydrolab.lab.inside import Originals
 from hydrolab.lab.sweep.case import Outcome
 
 Key = dict[str, Any]
@@ -44,8 +45,11 @@ class Store:
     The name is a hash of the parameters, so a case is found again in any design that has it.
     """
 
-    def __init__(self, out: Path, notebook: Notebook, results_only: bool) -> None:
+    def __init__(
+        self, out: Path, notebook: Notebook, results_only: bool, originals: Originals
+    ) -> None:
         self.out, self._notebook, self._results_only = out, notebook, results_only
+        self._originals = originals
         self.folder = OutputFolder(out, "sweep")
         self._sources = run.source_hashes(notebook)
         self._hashes: dict[Path, tuple[tuple[int, int, int], str]] = {}
@@ -110,7 +114,7 @@ class Store:
                 for file, content in outcome.files.items():
                     (staged / file).parent.mkdir(parents=True, exist_ok=True)
                     (staged / file).write_bytes(content)
-                run.store_run(staged, case, self._notebook, key, record.error)
+                run.store_run(staged, case, self._notebook, key, record.error, self._originals)
         elif not record.error:
             check = digest([key, vars(record)])
             saved = {**self.folder.head, **key, "record": vars(record), "check": check}

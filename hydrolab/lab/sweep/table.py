@@ -10,6 +10,7 @@ from typing import IO, TYPE_CHECKING, Any
 from hydrolab._files import write_csv
 from hydrolab.lab import run
 from hydrolab.lab.catalog import Notebook
+from hydrolab.lab.inside import Originals
 from hydrolab.lab.results import flatten
 from hydrolab.lab.sweep.design import Design
 from hydrolab.lab.sweep.store import Record, Store
@@ -72,11 +73,13 @@ class _Column:
         return numbers.astype(np.int64) if self._whole == numbers.size else numbers
 
 
-def make_table(notebook: Notebook, design: Design, spool: Spool) -> "pd.DataFrame":
+def make_table(
+    notebook: Notebook, design: Design, spool: Spool, originals: Originals
+) -> "pd.DataFrame":
     """Parameters with the varied ones first, results, ``status``, ``error`` and ``folder``."""
     import pandas as pd
 
-    first = [*design.factors, *["seed"] * design.seeded, *run.with_defaults(notebook, {})]
+    first = [*design.factors, *["seed"] * design.seeded, *run.with_defaults(notebook, design.fixed)]
     parameters = {name: _Column(len(design)) for name in dict.fromkeys(first)}
     results: dict[str, _Column] = {}
     own: dict[str, list[str]] = {name: [] for name in _OWN}
@@ -85,8 +88,10 @@ def make_table(notebook: Notebook, design: Design, spool: Spool) -> "pd.DataFram
     for row, given in enumerate(design):
         values = run.with_defaults(notebook, given)
         record = spool[Store.name(values)]
-        for name, value in values.items():
-            parameters[name][row] = value
+        for name in parameters:  # a value inside a file that this case leaves as it is
+            parameters[name][row] = (
+                values[name] if name in values else originals.value(name, values)
+            )
         for name, value in flatten(record.results):
             column = f"result.{name}" if name in parameters or name in _OWN else name
             if column not in results:

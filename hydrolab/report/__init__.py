@@ -18,8 +18,8 @@ from matplotlib.figure import Figure
 
 from hydrolab._figure_options import FigureOptions
 from hydrolab._files import naming, write_csv, write_json
-from hydrolab.plots._data import plotted_data
-from hydrolab.plots._saving import lay_out, render
+from hydrolab.report._data import plotted_data
+from hydrolab.report._saving import lay_out, render
 
 __all__ = ["FigureOptions", "Report"]
 
