@@ -11,7 +11,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
-from hypothesis.internal.conjecture import providers
 
 from hydrolab.lab.kernel import ONE_THREAD
 from hydrolab.lab.ledger import paper_names, read_ledger
@@ -31,9 +30,6 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
-# Hypothesis also draws on the literals of whichever of our modules are loaded. Its examples would
-# then change with the order of the tests and with any edit, in spite of the seed.
-providers._get_local_constants = lambda: providers._local_constants
 
 
 @pytest.fixture(scope="session", autouse=True)

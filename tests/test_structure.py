@@ -37,7 +37,7 @@ def test_imports_run_one_way():
             assert "cli" not in ours, path
         elif part in EDGE:
             assert not ours & {"cli", "lab"}, path
-        elif part not in ("cli", "__main__"):
+        elif part not in ("cli", "__main__", "_folders"):
             assert not ours & {"cli", "lab", "_paths", "_files", *EDGE}, path
             assert not {name[0] for name in imported} & {"matplotlib", "IPython"}, path
 

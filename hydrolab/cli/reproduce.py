@@ -12,6 +12,7 @@ from hydrolab.cli import options
 
 if TYPE_CHECKING:
     from hydrolab.lab.reproduce import Reproduction
+    from hydrolab.lab.run import FigureOptions
     from hydrolab.lab.variation import Variation
 
 _STATUS_WIDTH = len("  does not hold  ")
@@ -29,6 +30,7 @@ _COLOURS = {"holds": "green", "plausible": "cyan", "partly holds": "yellow", "do
 )
 @click.option("--records", metavar="DIR", help="Real records to use in place of synthetic data.")
 @options.parameters
+@options.figures
 @options.jobs
 @options.out
 @options.force
@@ -37,6 +39,7 @@ def reproduce(
     items: Sequence[str],
     records: str | None,
     pairs: Sequence[tuple[str, str]],
+    figures: "FigureOptions",
     jobs: int | None,
     out: Path,
     force: bool,
@@ -53,6 +56,7 @@ def reproduce(
         items=items,
         records=records,
         parameters=options.parameter_values(pairs),
+        figures=figures,
         jobs=jobs,
         force=force,
         progress=options.on_terminal(),

@@ -11,7 +11,7 @@ from hydrolab._folders import OutputFolder
 from hydrolab.lab.catalog import find_notebook
 from hydrolab.lab.conclusions import Finding, score_papers, write_conclusions
 from hydrolab.lab.ledger import Ledger, paper_names, read_ledger
-from hydrolab.lab.run import Run, run_notebook
+from hydrolab.lab.run import FigureOptions, Run, run_notebook
 from hydrolab.lab.scorecard import Score, write_scorecard
 from hydrolab.lab.scorecard_page import write_index
 from hydrolab.lab.threads import side_by_side
@@ -69,6 +69,7 @@ def reproduce(
     items: Sequence[str] = (),
     records: str | Path | None = None,
     parameters: Mapping[str, Any] | None = None,
+    figures: FigureOptions | None = None,
     jobs: int | None = None,
     force: bool = False,
     progress: bool = False,
@@ -90,7 +91,7 @@ def reproduce(
             notebook = find_notebook(place.removeprefix(f"{_USUAL}/"))
             given = {"records": records} if records and "records" in notebook.parameters else {}
             given |= changes.get(place, {})
-            return run_notebook(notebook, given, out=out / place, force=force, stop=stop)
+            return run_notebook(notebook, given, out=out / place, figures=figures, force=force, stop=stop)
         except InputError as error:
             return Run(out / place, error=str(error))
 

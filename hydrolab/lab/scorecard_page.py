@@ -93,7 +93,7 @@ def _plot(ledger: Ledger, notebook: str, run: Run, label: str) -> Plot:
     about, png = run.figures[label], run.folder / run.figures[label]["file"]
     with Image.open(png) as image:  # with sizes known, an anchor stays put as pictures load
         size = image.size
-    ending = next((e for e in ("svg", "pdf") if png.with_suffix(f".{e}").is_file()), "png")
+    ending = next((e for e in ("pdf", "svg") if png.with_suffix(f".{e}").is_file()), "png")
     stem = f"{notebook}/{about['file'].removesuffix('.png')}"
     return Plot(
         label, about["title"], stem, notebook, ledger.originals.get(label, ""), size, ending
