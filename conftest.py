@@ -1,4 +1,4 @@
-"""Fixtures for all tests, and the check of each notebook's claims and names as nbval runs it."""
+"""Fixtures for all tests, and checks of a notebook's claims and answers as nbval runs it."""
 
 import os
 import shutil
@@ -16,7 +16,7 @@ from hydrolab.lab.kernel import ONE_THREAD
 from hydrolab.lab.ledger import paper_names, read_ledger
 from hydrolab.lab.run import read_run
 from hydrolab.lab.scorecard import judge
-from scripts import result_names
+from scripts import exercises, result_names
 
 os.environ.update(ONE_THREAD)
 # A background job ignores Ctrl-C, and so would the commands that the tests interrupt.
@@ -82,6 +82,35 @@ class Claims(pytest.Item):
         return self.path, 0, self.name
 
 
+class Answers(pytest.Item):
+    """Runs a lesson's worked answers in the kernel that has just run the lesson."""
+
+    def runtest(self):
+        if not hasattr(self.parent, "out"):
+            pytest.skip("the notebook's cells were not run")
+        wrong = []
+        for answer in exercises.answers(self.parent.nb):
+            printed = self._printed(answer.code)
+            if printed.split() != answer.printed.split():
+                wrong.append(f"{answer.code}\nprints\n\n{printed}\nand not\n\n{answer.printed}\n")
+        if wrong:
+            pytest.fail("\n".join(wrong), pytrace=False)
+
+    def _printed(self, code):
+        parts = []
+
+        def collect(message):
+            content = message["content"]
+            parts.append(content.get("text", "") + "\n".join(content.get("traceback", ())))
+
+        client = self.parent.kernel.kc
+        client.execute_interactive(code, output_hook=collect, allow_stdin=False, timeout=600)
+        return "".join(parts)
+
+    def reportinfo(self):
+        return self.path, 0, self.name
+
+
 def _is_cell(item):
     return hasattr(item, "cell")
 
@@ -95,6 +124,8 @@ def pytest_collection_modifyitems(items):
         if last and item.path.parent.name != "assignments":
             item.parent.skip_compare += ("text/html",)  # the plain text says the same
             ordered.append(Claims.from_parent(item.parent, name="claims"))
+            if exercises.answers(item.parent.nb):
+                ordered.append(Answers.from_parent(item.parent, name="answers"))
     items[:] = ordered
 
 

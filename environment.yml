@@ -12,6 +12,7 @@ dependencies:
   - filelock>=3.13
   - highspy>=1.8
   - ipykernel>=6.29
+  - ipywidgets>=8.1
   - jinja2>=3.1
   - jupyterlab>=4.2
   - jupytext>=1.16

@@ -15,8 +15,8 @@ The first three          ``joint``                            What balancing win
 =======================  ===================================  =================================
 
 The rest is tooling. ``datasets`` has each paper's system, ``records`` reads your own files, and
-``plots`` and ``report`` show a notebook's results. ``blocks`` connects Starrett's equations.
-``lab`` runs, scores, sweeps and marks notebooks, and ``cli`` is its command line.
+``plots``, ``report`` and ``lesson`` show a notebook's results. ``blocks`` connects Starrett's
+equations. ``lab`` runs, scores, sweeps and marks notebooks, and ``cli`` is its command line.
 """
 
 from hydrolab._errors import InputError

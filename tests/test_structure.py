@@ -16,7 +16,7 @@ from hydrolab.lab.ledger import paper_names, read_ledger
 
 NOTEBOOKS = list_notebooks()
 TAKE_PARAMETERS = [each for each in NOTEBOOKS if not each.name.startswith("assignments/")]
-EDGE = {"report", "plots", "datasets", "records"}
+EDGE = {"report", "lesson", "plots", "datasets", "records"}
 
 
 def _imports(path):
@@ -81,7 +81,7 @@ def test_the_package_and_its_command_load_nothing_heavy():
 
 
 @pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda each: each.name)
-def test_the_pair_agrees_and_has_text_outputs_only(notebook):
+def test_the_pair_agrees_and_shows_no_error(notebook):
     paired = nbformat.read(notebook.path.with_suffix(".ipynb"), as_version=4)
 
     def content(node):
@@ -92,7 +92,10 @@ def test_the_pair_agrees_and_has_text_outputs_only(notebook):
     for output in (output for cell in paired.cells for output in cell.get("outputs", [])):
         assert output.output_type != "error"
         assert output.get("name") != "stderr"
-        assert all(kind.startswith("text/") for kind in output.get("data", {}))
+
+
+def test_the_committed_notebooks_stay_under_ten_megabytes():
+    assert sum(path.stat().st_size for path in _paths.NOTEBOOKS.rglob("*.ipynb")) < 10e6
 
 
 @pytest.mark.parametrize("notebook", TAKE_PARAMETERS, ids=lambda each: each.name)

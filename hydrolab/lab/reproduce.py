@@ -91,7 +91,9 @@ def reproduce(
             notebook = find_notebook(place.removeprefix(f"{_USUAL}/"))
             given = {"records": records} if records and "records" in notebook.parameters else {}
             given |= changes.get(place, {})
-            return run_notebook(notebook, given, out=out / place, figures=figures, force=force, stop=stop)
+            return run_notebook(
+                notebook, given, out=out / place, figures=figures, force=force, stop=stop
+            )
         except InputError as error:
             return Run(out / place, error=str(error))
 

@@ -18,6 +18,7 @@ from matplotlib.figure import Figure
 
 from hydrolab._figure_options import FigureOptions
 from hydrolab._files import naming, write_csv, write_json
+from hydrolab.lesson import say
 from hydrolab.report._data import plotted_data
 from hydrolab.report._saving import lay_out, render
 
@@ -81,10 +82,21 @@ class Report:
         self._save()
         print(f"Notice: {text}")
 
-    def table(self, label: str, frame: pd.DataFrame, *, digits: int = 4, rows: int = 30) -> None:
+    def table(
+        self,
+        label: str,
+        frame: pd.DataFrame,
+        *,
+        digits: int = 4,
+        rows: int = 30,
+        caption: str = "",
+        headers: Mapping[str, str] | None = None,
+    ) -> None:
         """Save ``tables/<label>.csv`` in full, and show its first ``rows`` rows rounded.
 
-        The index is kept unless it is a plain row count.
+        The index is kept unless it is a plain row count. ``caption`` is Markdown to show above
+        the table. ``headers`` gives words to show in place of the names of columns, rows and the
+        index, while the file keeps the names.
         """
         if self.results_only:
             return
@@ -93,11 +105,18 @@ class Report:
             _write_frame(self.out / file, frame)
         if rows:
             shown = frame.head(rows).astype(object).map(lambda cell: _rounded(cell, digits))
+            if headers:
+                words = dict(headers)
+                shown = shown.rename(index=words, columns=words)
+                shown = shown.rename_axis(index=words, columns=words)
+            if caption:
+                say(f"**{label}.** {caption}" if _is_numbered(label) else caption)
             with pd.option_context(
                 *("display.max_columns", None, "display.max_rows", None, "display.width", 120),
                 *("display.max_colwidth", None, "display.html.use_mathjax", False),
             ):
-                display(shown, metadata=_for_the_page(file, label) if self.out else None)
+                about = _for_the_page(file, "" if caption else label)
+                display(shown, metadata=about if self.out else None)
             if len(frame) > rows:
                 print(f"... and {len(frame) - rows:,} more rows")
 
@@ -119,7 +138,7 @@ class Report:
         if self.results_only:
             plt.close(figure)
             return
-        heading = f"{label}. {title}" if re.fullmatch(r"[A-Z]\w+ \S*\d\w?", label) else title
+        heading = f"{label}. {title}" if _is_numbered(label) else title
         if self._options.titles:
             figure.suptitle(heading, x=0.01, ha="left", fontsize=11, fontweight="bold", wrap=True)
         if mark is None:
@@ -166,6 +185,11 @@ class Report:
 def _for_the_page(file: str, caption: str) -> dict[str, Any]:
     """An output's metadata, by which the run's page knows it for this file."""
     return {"hydrolab": {"file": file, "caption": caption}}
+
+
+def _is_numbered(label: str) -> bool:
+    """Whether it is a paper's own label, such as "Table 6.10"."""
+    return bool(re.fullmatch(r"[A-Z]\w+ \S*\d\w?", label))
 
 
 def _file_name(label: str) -> str:

@@ -27,6 +27,7 @@ highlight_language = "none"
 
 nb_execution_mode = "off"
 nb_merge_streams = True
+nb_render_markdown_format = "myst"
 myst_enable_extensions = ["dollarmath"]
 myst_dmath_double_inline = True
 myst_dmath_allow_labels = False

@@ -13,6 +13,7 @@ _GROUPS = {
     "records": "Reading files",
     "plots": "Plots and reports",
     "report": "Plots and reports",
+    "lesson": "Plots and reports",
     "lab": "Running notebooks",
     "cli": "Running notebooks",
 }

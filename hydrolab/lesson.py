@@ -1,0 +1,89 @@
+"""What a lesson shows beside its results: computed sentences, diagrams and sliders."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from textwrap import dedent
+
+import matplotlib.pyplot as plt
+from IPython import get_ipython
+from IPython.display import display
+from matplotlib.figure import Figure
+
+from hydrolab import _paths
+from hydrolab._errors import unknown
+
+__all__ = ["Slider", "diagram", "explore", "say"]
+
+
+@dataclass(frozen=True)
+class Slider:
+    """A value that the reader can move. ``label`` names it, with its unit."""
+
+    label: str
+    value: float
+    low: float
+    high: float
+    step: float
+
+
+def say(text: str) -> None:
+    r"""Show Markdown. With an f-string, a sentence's numbers are those of the run that is read.
+
+    As in a Markdown cell, ``$x$`` is maths and ``\$`` is money.
+    """
+    text = dedent(text).strip()
+    display({"text/markdown": text, "text/plain": text}, raw=True)
+
+
+def diagram(name: str) -> None:
+    """Show one of the manual's diagrams, such as ``"hamann2015-pool"``, wherever the lesson is."""
+    files = {path.stem: path for path in _paths.DOCS.glob("diagrams/*.svg")}
+    if name not in files:
+        raise unknown("diagram", name, files)
+    drawing = files[name].read_text(encoding="utf-8")
+    display({"image/svg+xml": drawing, "text/plain": f"<Diagram {name}>"}, raw=True)
+
+
+def explore(draw: Callable[..., Figure], **sliders: Slider) -> None:
+    """Call ``draw`` with the sliders' values, and again whenever the reader moves one.
+
+    With nobody at the notebook, as under papermill, it shows one picture of the first values.
+    """
+    if os.environ.get("HYDROLAB_RESULTS_ONLY"):
+        return
+
+    def show(**values: float) -> None:
+        figure = draw(**values)
+        display(figure)
+        plt.close(figure)
+
+    if not _has_a_reader():
+        show(**{name: slider.value for name, slider in sliders.items()})
+        values = "; ".join(f"{slider.label} = {slider.value:g}" for slider in sliders.values())
+        say(f"*Run this cell in JupyterLab for sliders. Here: {values}.*")
+        return
+
+    import ipywidgets  # slow to import, and a still picture does not need it
+
+    controls = {}
+    for name, slider in sliders.items():
+        whole = isinstance(slider.step, int)
+        controls[name] = (ipywidgets.IntSlider if whole else ipywidgets.FloatSlider)(
+            description=slider.label,
+            value=slider.value,
+            min=slider.low,
+            max=slider.high,
+            step=slider.step,
+            readout_format="d" if whole else ".3~g",
+            continuous_update=False,
+            style={"description_width": "16em"},
+            layout={"width": "36em", "max_width": "100%"},
+        )
+    display(ipywidgets.VBox([*controls.values(), ipywidgets.interactive_output(show, controls)]))
+
+
+def _has_a_reader() -> bool:
+    """Programs that run a notebook tell the kernel that nobody can answer ``input()``."""
+    request = getattr(get_ipython(), "parent_header", None) or {}
+    return bool(request.get("content", {}).get("allow_stdin"))
