@@ -10,7 +10,7 @@ dependencies:
   - control>=0.10.2
   - cvxpy>=1.9
   - filelock>=3.13
-  - highspy>=1.8
+  - highspy>=1.11
   - ipykernel>=6.29
   - ipywidgets>=8.1
   - jinja2>=3.1
