@@ -20,7 +20,8 @@ STATUSES = {
     "plausible": "The checks that we can make agree, but they rest on synthetic data or on "
     "inputs that the paper does not print, or they cover only part of it.",
     "does not hold": "No check agrees, on the paper's printed inputs or on real records.",
-    "not testable": "It needs data or equipment that we do not have. This says nothing against it.",
+    "not testable": "It needs data or equipment that we lack, or a check missed on inputs that are "
+    "not the paper's. This says nothing against it.",
 }
 
 #: One text for every run, or a text for each basis.

@@ -39,11 +39,11 @@ def changes_by_notebook(
     for name in parameters:
         if name in ("out", "records"):
             raise InputError(f"Set {name} with --{name}, and not as a parameter.")
-        if name.partition(".")[0] not in known:
+        if not any(notebook.takes(name) for notebook in notebooks):
             raise unknown("parameter", name, sorted(known))
     changes = {}
     for notebook in notebooks:
-        own = {k: v for k, v in parameters.items() if k.partition(".")[0] in notebook.parameters}
+        own = {name: value for name, value in parameters.items() if notebook.takes(name)}
         if own:
             try:
                 notebook.check(own)

@@ -229,7 +229,7 @@ def test_a_reader_filters_follows_the_counts_and_opens_a_figure(done, page):
     page.goto(done.page.as_uri())
     assert page.locator(".conclusions b").first.inner_text() == "A stone falls <b>fast</b>."
     assert "No real records were used" in page.locator(".basis").inner_text()
-    page.locator("#fast").get_by_text("3 checks").click()
+    page.locator("#fast").get_by_text("3 claims").click()
     page.wait_for_url("**conclusion=fast*")
     assert shown(page) == ["speed", "depth", "sum"]
     page.get_by_label("Kind").select_option("arithmetic")

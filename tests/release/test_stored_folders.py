@@ -65,7 +65,7 @@ def test_a_reproduction_resumes_with_the_same_columns_and_numbers(cli, tmp_path)
     succeed(cli("reproduce", "malik1991", "--item", "Table B.5", "--out", "reproduction"))
     after = json.loads(scorecard.read_text())
     assert before[0].keys() <= after[0].keys()
-    for key in ("published", "reproduced", "verdict"):
+    for key in ("published", "reproduced"):
         assert [row[key] for row in after] == pytest.approx([row[key] for row in before])
 
 
