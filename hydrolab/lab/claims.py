@@ -77,6 +77,7 @@ class Claim:
     id: str = ""
     kind: str = "result"
     inputs: str = ""  # "assumed" or "inferred", if the paper does not print them
+    needs: str = ""  # what not every folder of records has. Without it, the result is null
 
     @property
     def source(self) -> str:

@@ -69,7 +69,9 @@ def tally(scores: Sequence[Score]) -> str:
         return "A notebook that it rests on failed, or did not give the result."
     evidence = _evidence(scores)
     agree = sum(score.verdict not in MISSES for score in evidence)
-    return f"In this run, {agree} of its {len(evidence)} checks agree with the paper."
+    text = f"In this run, {agree} of its {len(evidence)} checks agree with the paper."
+    lacking = [s.note for s in scores if s.verdict == "not reproducible" and s.kind == "result"]
+    return " ".join([text, *dict.fromkeys(lacking)]).strip()
 
 
 def conclude(

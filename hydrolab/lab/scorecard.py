@@ -123,6 +123,8 @@ def _outcome(claim: Claim, run: Run | None, basis: str) -> tuple[str, Any, str]:
         return "error", None, f"The notebook gave no result named {name}."
     if claim.expected[basis] == "not reproducible":
         return "not reproducible", None, ""
+    if value is None and claim.needs and basis == "records":
+        return "not reproducible", None, f"These records lack {claim.needs}."
     if not isinstance(value, int | float) or (claim.holds is not None and value not in (0, 1)):
         return "error", None, f"Result {name} is {json.dumps(value)}, which cannot be checked."
     if claim.holds is not None:
@@ -145,7 +147,9 @@ def judge(
     basis = _basis(claim, run)
     verdict, value, note = _outcome(claim, run, basis)
     expected = claim.expected.get(basis) or claim.verdict or "drawn"
-    if verdict == expected:
+    if verdict == "not reproducible" and note:  # as is to be expected, with such records
+        expected = verdict
+    elif verdict == expected:
         runs = {**(others or {}), **({claim.source: run} if run else {})}
         note = quote(on_basis(claim.note, basis), runs)
     elif not note:  # the ledger's note was written for another outcome

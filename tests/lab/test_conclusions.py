@@ -154,6 +154,15 @@ def test_only_results_count_and_only_firm_ones_settle_anything():
     assert {status(pair)[0] for pair in product(soft, soft)} == {"plausible", "not testable"}
 
 
+def test_records_that_lack_a_dam_excuse_only_the_claims_that_say_they_need_it():
+    claim = Claim("T", "q", result="n:a", holds=True, expected={"records": "consistent"})
+    run = Run(None, {"a": None}, "records")
+    assert judge("p", claim, run).verdict == "error"
+    score = judge("p", replace(claim, needs="Wells"), run)
+    assert (score.verdict, score.note) == ("not reproducible", "These records lack Wells.")
+    assert not score.fails
+
+
 def test_conclusions_and_notes_quote_the_run(done):
     fast, air = json.loads(done.page.with_name("conclusions.json").read_text())
     assert (fast["status"], fast["ours"], fast["why"]) == (
