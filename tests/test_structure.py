@@ -10,9 +10,10 @@ import nbformat
 import papermill
 import pytest
 
-from hydrolab import _paths
+from hydrolab import _paths, _reading
 from hydrolab.lab.catalog import list_notebooks, notebook_names
 from hydrolab.lab.ledger import paper_names, read_ledger
+from hydrolab.lab.parameters import read_parameters
 
 NOTEBOOKS = list_notebooks()
 TAKE_PARAMETERS = [each for each in NOTEBOOKS if not each.name.startswith("assignments/")]
@@ -104,7 +105,10 @@ def test_parameters_are_declared_in_full_and_papermill_reads_them(notebook):
     (cell,) = [cell for cell in cells if "parameters" in cell.metadata.get("tags", [])]
     assert all(isinstance(line, ast.AnnAssign) for line in ast.parse(cell.source).body)
     seen = papermill.inspect_notebook(notebook.path.with_suffix(".ipynb"))
-    assert list(seen) == list(notebook.parameters)
+    shared = read_parameters(_reading.PARAMETERS)
+    assert list(seen) == [
+        name for name in notebook.parameters if name in seen or name not in shared
+    ]
     assert notebook.parameters["out"].default is None
     for parameter in notebook.parameters.values():
         assert parameter.help and parameter.kind != "any", parameter

@@ -12,37 +12,29 @@ from hydrolab import InputError
 from hydrolab.cli import options
 
 
+def _switch(name: str, meaning: str) -> Callable[..., Any]:
+    """An option that is true, false or unset."""
+    values = {"type": bool, "flag_value": True, "default": None, "metavar": "[true|false]"}
+    return click.option(name, is_flag=False, help=meaning, **values)  # type: ignore[arg-type]
+
+
 @click.command()
 @click.argument("file", type=click.Path(path_type=Path))
 @click.option("--column", metavar="NAME", help="Show this column alone.")
 @click.option("--unit", metavar="UNIT", help="The unit of columns whose header has none.")
 @click.option("--timezone", metavar="ZONE", help="The stamps' clock, such as Europe/Oslo or UTC.")
-@click.option(
-    "--dayfirst",
-    type=bool,
-    is_flag=False,
-    flag_value=True,
-    default=None,
-    metavar="[true|false]",
-    help="Whether 01/02/2024 is 1 February.",
-)
+@_switch("--dayfirst", "Whether 01/02/2024 is 1 February.")
+@_switch("--hour-ending", "Whether stamps or hour numbers mark the end of each step.")
+@_switch("--hold", "Whether a value holds until the next row, as in a log of changes.")
 @click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark of 1,234.")
+@click.option("--encoding", metavar="NAME", help="Of text that is not recognised, such as cp1250.")
 @options.as_json
-def inspect(
-    file: Path,
-    column: str | None,
-    unit: str | None,
-    timezone: str | None,
-    dayfirst: bool | None,
-    decimal: str | None,
-    as_json: bool,
-) -> None:
-    """Show how FILE is read, and what cleaning would do to it."""
-    from hydrolab.records import read_table
-    from hydrolab.records._series.describe import as_text, describe
+def inspect(file: Path, as_json: bool, **given: Any) -> None:
+    """Show how FILE, or FILE#SHEET, is read, and what cleaning would do to it."""
+    from hydrolab.records import describe, description_text
 
-    summary = describe(read_table(file, decimal=decimal), column, unit, timezone, dayfirst)
-    click.echo(json.dumps(summary, indent=2) if as_json else as_text(summary))
+    summary = describe(file, **given)
+    click.echo(json.dumps(summary, indent=2) if as_json else description_text(summary))
 
 
 @click.group()
@@ -98,11 +90,13 @@ def _days(given: dict[str, Any]) -> tuple[dt.date, dt.date]:
 
 
 def _download(files: list[Any], given: dict[str, Any]) -> None:
-    from hydrolab.records._download import client, store
+    from hydrolab.records import download
 
-    asker = client.Client(given["timeout"], given["retries"])
+    client = download.Client(given["timeout"], given["retries"])
     progress = options.on_terminal()
-    store.fetch(files, given["out"], asker, force=given["force"], progress=progress, say=click.echo)
+    download.fetch(
+        files, given["out"], client, force=given["force"], progress=progress, say=click.echo
+    )
 
 
 @fetch.command()
@@ -110,9 +104,9 @@ def _download(files: list[Any], given: dict[str, Any]) -> None:
 @_transfer
 def bpa(**given: Any) -> None:
     """BPA's 5-minute wind, load and generation, by year."""
-    from hydrolab.records._download import services
+    from hydrolab.records import download
 
-    _download(services.bpa(*_days(given), given["base_url"]), given)
+    _download(download.bpa(*_days(given), given["base_url"]), given)
 
 
 @fetch.command()
@@ -121,9 +115,9 @@ def bpa(**given: Any) -> None:
 @_transfer
 def usace(dams: tuple[str, ...], **given: Any) -> None:
     """Dams' hourly power, flows and levels (default: gcl to bon)."""
-    from hydrolab.records._download import services
+    from hydrolab.records import download
 
-    _download(services.usace(dams, *_days(given), given["base_url"]), given)
+    _download(download.usace(dams, *_days(given), given["base_url"]), given)
 
 
 @fetch.command()
@@ -134,9 +128,9 @@ def usace(dams: tuple[str, ...], **given: Any) -> None:
 @_transfer
 def usgs(sites: tuple[str, ...], continuous: bool, parameter: str, **given: Any) -> None:
     """River gauges, by site number."""
-    from hydrolab.records._download import services
+    from hydrolab.records import download
 
-    files = services.usgs(
+    files = download.usgs(
         sites, *_days(given), given["base_url"], continuous=continuous, parameter=parameter
     )
     _download(files, given)
@@ -146,19 +140,19 @@ def usgs(sites: tuple[str, ...], continuous: bool, parameter: str, **given: Any)
 @_transfer
 def everything(**given: Any) -> None:
     """All that the reproductions can use: BPA and 11 dams, 2011 to 2013."""
-    from hydrolab.records._download import services
+    from hydrolab.records import download
 
     period = dt.date(2011, 1, 1), dt.date(2013, 12, 31), given["base_url"]
-    _download(services.bpa(*period) + services.usace((), *period), given)
+    _download(download.bpa(*period) + download.usace((), *period), given)
 
 
 @fetch.command()
 @_transfer
 def archive(**given: Any) -> None:
     """The scorecard's own records: BPA and 15 dams, 2011 to 2013, from pinned copies."""
-    from hydrolab.records._download.archive import pinned_files
+    from hydrolab.records import download
 
-    _download(pinned_files(given["base_url"]), given)
+    _download(download.pinned_files(given["base_url"]), given)
 
 
 COMMANDS = (inspect, fetch)

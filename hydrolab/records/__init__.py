@@ -11,12 +11,12 @@ A list of things, such as units or the points of a curve::
 
 Series in time, from one file::
 
-    load = read_series("load.xlsx", column, to="MW", unit=unit, timezone=timezone,
-                       dayfirst=dayfirst, step_s=3600)     # step_s: if the file has no times
+    load = read_series("load.xlsx", column, to="MW", unit=unit, step_s=3600,  # if it has no times
+                       **reading_options(globals()))       # timezone, hold and the like
     load.series, load.step_s, load.time_s
     report.notice(load)                                    # what was done, in words
 
-    read_series(path, "*", to="MW").frame.sum(axis=1)      # every column
+    read_total(path, "*").series                           # the sum of every column, in MW
     read_series(path, ["setpoint", "head"], to=["MW", "ft"]).frame
     read_series(path, "unit 1", to="MW", gaps="split").pieces
 
@@ -32,8 +32,9 @@ Bad input raises ``hydrolab.InputError``, which names the file, the line and the
 
 from hydrolab._reading import reading_options, split_sheet
 from hydrolab.records._series.clean import Cleaned
+from hydrolab.records._series.describe import describe, description_text
 from hydrolab.records._series.folder import Folder
-from hydrolab.records._series.read import read_series
+from hydrolab.records._series.read import read_series, read_total
 from hydrolab.records._tables.sheets import read_table
 from hydrolab.records._tables.table import Table
 from hydrolab.records._tables.text import decode_text
@@ -43,8 +44,11 @@ __all__ = [
     "Folder",
     "Table",
     "decode_text",
+    "describe",
+    "description_text",
     "read_series",
     "read_table",
+    "read_total",
     "reading_options",
     "split_sheet",
 ]

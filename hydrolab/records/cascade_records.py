@@ -10,6 +10,7 @@ import pandas as pd
 
 from hydrolab import InputError
 from hydrolab._checks import FloatArray
+from hydrolab._notes import joined
 from hydrolab.cascade import Cascade
 from hydrolab.estimation import Measurements
 from hydrolab.records import Folder
@@ -40,6 +41,7 @@ def read_period(
     step_min: int = 60,
     timezone: str | None = None,
     dayfirst: bool | None = None,
+    **reading: Any,
 ) -> Period:
     """Each dam needs a forebay, and an outflow or a turbine flow. Flows hold through their step.
 
@@ -47,7 +49,7 @@ def read_period(
     All outflow that is not turbine flow counts as spill. Only the first dam's inflow is read: the
     others' natural inflows are the cascade's.
     """
-    folder, codes = Folder(records, timezone=timezone, dayfirst=dayfirst), cascade.codes
+    folder, codes = Folder(records, timezone=timezone, dayfirst=dayfirst, **reading), cascade.codes
     step = pd.Timedelta(minutes=step_min)
     if start is None:
         times = folder.read(f"{codes[0]}_forebay_m", step_s=60 * step_min, gaps="split").frame.index
@@ -61,7 +63,7 @@ def read_period(
     forebays = [f"{code}_forebay_m" for code in codes]
     names = forebays + [name for code in codes for name in _flow_names(code, folder.names)]
     read = folder.read(names, first - lead * step, last, step_s=60 * step_min)
-    frame, notes = read.frame, [str(read)]
+    frame, notes, cleaning = read.frame, list[str](), [*read.notes]
     turbine_m3s, outflow_m3s = np.stack([_flows(frame, code) for code in codes], axis=-1)
 
     def by_minute(values: Any) -> FloatArray:
@@ -74,7 +76,7 @@ def read_period(
         except InputError as error:
             notes.append(f"{instead}: {str(error).removeprefix(f'{folder.path}: ')}")
             return None
-        notes.extend(found.notes[1:])
+        cleaning.extend(note for note in found.notes[1:] if note not in cleaning)
         filled = found.frame.interpolate(limit_direction="both")
         if filled.isna().any(axis=None) or (len(wanted) > 1 and found.frame.isna().any(axis=None)):
             notes.append(f"{instead}: the record has a gap of over 6 h.")
@@ -91,7 +93,7 @@ def read_period(
     levels[::step_min] = frame[forebays].to_numpy()[lead - 1 :]
     flows = turbine_m3s[lead:], (outflow_m3s - turbine_m3s)[lead:], outflow_m3s[:lead]
     measured = Measurements(levels, inflow, *map(by_minute, flows))
-    return Period(measured, power, frame.index[lead:], tuple(notes))
+    return Period(measured, power, frame.index[lead:], (joined(cleaning), *notes))
 
 
 def _flow_names(code: str, known: tuple[str, ...]) -> list[str]:

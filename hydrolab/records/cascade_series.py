@@ -12,12 +12,10 @@ import pandas as pd
 from hydrolab import InputError
 from hydrolab._checks import FloatArray
 from hydrolab.cascade import Cascade
-from hydrolab.records import read_series
+from hydrolab.records import read_series, read_total
 from hydrolab.records._series.times import moment
 
 __all__ = ["Demand", "read_demand", "read_inflows"]
-
-_LONGEST_DAYS = 31
 
 
 @dataclass(frozen=True)
@@ -37,19 +35,22 @@ def _on_clock(time: pd.Timestamp, index: pd.DatetimeIndex) -> pd.Timestamp:
     return time if time.tz else time.tz_localize(index.tz, True, "shift_forward")
 
 
+def _holding(options: dict[str, Any]) -> dict[str, Any]:
+    """A cascade's rows hold until the next, so a log of changes needs no option."""
+    return options | ({"hold": "logs"} if options.get("hold") is None else {})
+
+
 def read_demand(
     path: str | Path, start: Any = None, days: float | None = None, **options: Any
 ) -> Demand:
     """The rows from ``start`` on, each holding until the next. ``options`` go to ``read_series``.
 
-    Without ``days`` it is the whole file, which must then be at most a month long.
+    Without ``days`` it is the whole file.
     ``column="*"`` adds up every series.
     """
-    read = read_series(path, to="MW", step_s=3600, prefer=("load", "demand"), **options)
-    series, step_min = read.frame.sum(axis=1), read.step_s / 60
+    read = read_total(path, **_holding(options))
+    series, step_min = read.series, read.step_s / 60
     notes, name = [str(read)], Path(path).name
-    if read.frame.shape[1] > 1:
-        notes.append(f"The load is the sum of {', '.join(map(repr, read.frame))}.")
     if step_min < 1:
         series, step_min = series.resample("min").mean(), 1
         notes.append("The load was averaged over each minute.")
@@ -62,8 +63,6 @@ def read_demand(
             raise InputError(f"{name} runs from {ends}, so start cannot be {start}.")
         series = series[series.index >= first]
     length = len(series) * step_min / 1440
-    if days is None and length > _LONGEST_DAYS:
-        raise InputError(f"{name} covers {length:,.0f} days. Set days, and start, to pick a part.")
     if days is not None and days > length + 1e-9:
         notes.append(f"The load ends after {length:.4g} days, and so does the schedule.")
     series = series.iloc[: None if days is None else max(round(1440 * days / step_min), 1)]
@@ -81,7 +80,7 @@ def read_inflows(
     if both have dates, and otherwise start together.
     """
     column, name = options.pop("column", None) or "*", Path(path).name
-    read = read_series(path, column, to="m3/s", step_s=3600, **options)
+    read = read_series(path, column, to="m3/s", step_s=3600, **_holding(options))
     frame, notes, offset_s = read.frame, [str(read)], 0.0
     if isinstance(frame.index, pd.DatetimeIndex) and isinstance(start, pd.Timestamp):
         offset_s = (_on_clock(start, frame.index) - frame.index[0]).total_seconds()

@@ -14,13 +14,15 @@ import numpy as np
 import pandas as pd
 
 from hydrolab import InputError
-from hydrolab.ppc import AssignedEnergyUnit, Load, StorageUnit, ThermalUnit
-from hydrolab.ppc.units import Unit
-from hydrolab.records import Table, read_series, read_table
+from hydrolab._reading import Reading
+from hydrolab.ppc import AssignedEnergyUnit, Load, StorageUnit, ThermalUnit, Unit
+from hydrolab.records import Table, read_total
+from hydrolab.records._tables.sheets import load_table
 
 __all__ = ["Fleet", "read_fleet", "read_load"]
 
 MAX_UNITS = 100_000
+_GMLC_EFFICIENCY = "Storage Roundtrip Efficiency"  # in percent
 #: Each numeric column: its unit, and its other names.
 _COLUMNS: dict[str, tuple[str | None, ...]] = {
     "capacity_mw": ("MW", "pmax_mw", "size_mw", "rating_mw"),
@@ -39,14 +41,25 @@ _COLUMNS: dict[str, tuple[str | None, ...]] = {
     "cold_start_cost": (None, "cold_start_cost_per_mw"),
     "cooling_h": ("h",),
     "shut_down_cost": (None, "shut_down_cost_per_mw", "non fuel shutdown cost"),
+    "min_up_h": ("h", "min up time hr"),
+    "min_down_h": ("h", "min down time hr"),
     "assigned_energy_mwh": ("MWh",),
     "reservoir_mwh": ("MWh",),
-    "efficiency": ("fraction", "cycle efficiency", "round trip efficiency"),
-    "pump_mw": ("MW",),
+    "efficiency": ("fraction", "cycle efficiency", "round trip efficiency", _GMLC_EFFICIENCY),
+    "pump_mw": ("MW", "pump load"),
 }
 _NAMES = ("name", "gen uid", "unit name", "unit", "generator", "id")
-_KINDS = ("unit type", "type", "technology", "category", "fuel")
-_WEATHER = re.compile(r"wind|solar|\b(rt)?pv\b|\bcsp\b", re.IGNORECASE)
+_KINDS = (
+    "unit type",
+    "type",
+    "technology",
+    "category",
+    "fuel",
+    "fuel type",
+    "carrier",
+    "energy source",
+)
+_WEATHER = re.compile(r"wind|solar|\b(rt)?pv\b|\bcsp\b|photovolt|^(wnd|sun)$", re.IGNORECASE)
 _STORAGE = re.compile(r"storage|battery|pumped", re.IGNORECASE)
 
 
@@ -64,21 +77,26 @@ def read_fleet(
     *,
     duty_cycle: bool = False,
     changes: Mapping[tuple[str, str], float] | None = None,
+    **reading: Any,
 ) -> Fleet:
     """Read a table with a row for each unit, or for each ``count`` of equal ones.
 
     ``duty_cycle`` gives every thermal unit the four- or six-state model. A unit with a
     ``start_failure`` has it in any case. ``changes`` replaces cells, by a unit's name and a column.
     """
-    table = read_table(path)
+    capacities = ("capacity_mw", *map(str, _COLUMNS["capacity_mw"][1:]))
+    fits = [lambda sheet: sheet.find(*_NAMES) and sheet.find(*capacities)]
+    table = load_table(path, Reading(**reading), fits, join=False)
     names = table.text(*_NAMES)
-    table.numbers("capacity_mw", *map(str, _COLUMNS["capacity_mw"][1:]))  # it must be whole
-    rows, used = pd.DataFrame(index=names.index), {table.find(*_NAMES), table.find(*_KINDS)}
+    table.numbers(*capacities)  # it must be whole
+    rows, used = pd.DataFrame(index=names.index), {table.find(*_NAMES), *map(table.find, _KINDS)}
     for column, (unit, *aliases) in _COLUMNS.items():
         rows[column] = table.numbers(column, *map(str, aliases), to=unit, default=math.nan)
         used.add(header := table.find(column, *map(str, aliases)))
         if column.endswith("_cost") and re.search(r"(per|/)[\s_]*mw\b", header or "", re.I):
             rows[column] *= rows.capacity_mw
+        if header and header == table.find(_GMLC_EFFICIENCY) and rows[column].max() > 1:
+            rows[column] /= 100
         _change(rows, names, changes)
     notes = []
     if table.find("HR_avg_0"):
@@ -145,7 +163,7 @@ def _unit(name: str, given: dict[str, Any], duty_cycle: bool) -> Unit:
         return AssignedEnergyUnit(*shared, assigned_energy_mwh=energy, cost_per_mwh=fuel + om)
     if bool(given.get("derated_mw")) != bool(given.get("derated_rate")):
         raise InputError(f"{name}: derated_mw and derated_rate go together.")
-    same = ("derated_mw", "derated_rate", "start_failure", "cooling_h")
+    same = ("derated_mw", "derated_rate", "start_failure", "cooling_h", "min_up_h", "min_down_h")
     return ThermalUnit(
         *shared,
         **{column: given[column] for column in same if column in given},
@@ -162,11 +180,14 @@ def _unit(name: str, given: dict[str, Any], duty_cycle: bool) -> Unit:
 
 def _leave_out(table: Table, rows: pd.DataFrame, notes: list[str]) -> pd.Series:
     """Which rows to keep. Output that follows the weather is no firm capacity."""
-    kind = table.text(*_KINDS) if table.find(*_KINDS) else pd.Series("", rows.index)
+    kind, weather = pd.Series("", rows.index, dtype=object), pd.Series(False, rows.index)
+    for header in filter(None, map(table.find, _KINDS)):
+        kind = kind.where(kind != "", table.text(header))
+        weather |= table.text(header).map(_WEATHER.search).notna()
     stores = kind.map(_STORAGE.search).notna() | (rows.pump_mw > 0)
     stores |= (rows.efficiency > 0) & ~(rows.cost_per_mwh > 0) & rows.assigned_energy_mwh.isna()
     reasons = {
-        "of wind or solar: take their output off the load": kind.map(_WEATHER.search).notna(),
+        "of wind or solar: take their output off the load": weather,
         "of storage with no reservoir_mwh": stores & ~(rows.reservoir_mwh.abs() > 0),
         "with no capacity": rows.capacity_mw == 0,
     }
@@ -228,17 +249,7 @@ def read_load(
 ) -> tuple[Load, tuple[str, ...]]:
     """A chronological load in MW, and what was done to read it.
 
-    ``column="*"`` adds up every series. So does a file like RTS-GMLC's, whose series are all
-    numbered regions. ``options`` are those of ``read_series``. Rows with no time are hourly.
+    ``column`` and ``options`` are those of ``read_total``.
     """
-    if not column:
-        headers = [header.casefold() for header in read_table(path).cells]
-        regional = headers[:4] == ["year", "month", "day", "period"]
-        column = "*" if regional and all(map(str.isdigit, headers[4:])) else None
-    read = read_series(path, column, to="MW", step_s=3600, prefer=("load", "demand"), **options)
-    total, notes = read.frame.sum(axis=1), [str(read)]
-    if read.frame.shape[1] > 1:
-        notes.append(f"The load is the sum of {', '.join(map(repr, read.frame))}.")
-    if total.min() < 0:
-        raise InputError(f"{path}: the load is negative, {total.min():g} MW, at {total.idxmin()}.")
-    return Load.from_series(total, read.step_s / 3600), tuple(notes)
+    read = read_total(path, column, **options)
+    return Load.from_series(read.series, read.step_s / 3600), (str(read),)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from os import PathLike
+from typing import Any
 
 import numpy as np
 
@@ -36,6 +37,7 @@ def read_frequency(
     unit: str | None = None,
     timezone: str | None = None,
     dayfirst: bool | None = None,
+    **reading: Any,
 ) -> Frequency:
     """Read a frequency, or with ``deviation`` its distance from nominal, and cut out a window.
 
@@ -50,6 +52,7 @@ def read_frequency(
         dayfirst=dayfirst,
         step_s=1.0,
         prefer=("frequency", "freq", "f"),
+        **reading,
     )
     time, hertz, notes = record.time_s, record.series.to_numpy(), [str(record)]
     if deviation:

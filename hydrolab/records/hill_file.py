@@ -1,20 +1,24 @@
 """A turbine's measured hill chart."""
 
 from os import PathLike
+from typing import Any
 
 from hydrolab import InputError
-from hydrolab.records import read_table
+from hydrolab._reading import Reading
+from hydrolab.records._tables.sheets import load_table
 from hydrolab.turbine import HillChart
 
 __all__ = ["read_hill"]
 
 
-def read_hill(path: str | PathLike[str], smoothing: float = 0.0) -> HillChart:
+def read_hill(path: str | PathLike[str], smoothing: float = 0.0, **reading: Any) -> HillChart:
     """A table with a row for each test point, and columns ``n_ed``, ``q_ed`` and ``efficiency``.
 
     Efficiency is a fraction, or in percent if its header says so or its median is above 1.
     """
-    table = read_table(path)
+    table = load_table(
+        path, Reading(**reading), [lambda each: each.find("n_ed", "ned")], join=False
+    )
     n_ed, q_ed = table.numbers("n_ed", "ned"), table.numbers("q_ed", "qed")
     efficiency = table.numbers("efficiency", "eta", to="fraction")
     if efficiency.median() > 1:

@@ -2,20 +2,25 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hydrolab import InputError
 from hydrolab._checks import FloatArray
+from hydrolab._reading import Reading
 from hydrolab.dispatch import Status
-from hydrolab.records import Cleaned, read_series, read_table
+from hydrolab.records import Cleaned, read_series
 from hydrolab.records._series.clean import track
+from hydrolab.records._series.read import series_table
 from hydrolab.records._series.record import Record, read_record
 from hydrolab.records._series.times import Times, microseconds, span, usual_step, when
 from hydrolab.records._tables.units import factor
 
 __all__ = ["read_head", "read_setpoints", "read_status"]
+
+_CODES = "Use 0 (off), 1 (on), 2 (condensing), 3 (base-loaded) or 4 (unavailable)."
 
 
 def read_setpoints(
@@ -25,6 +30,7 @@ def read_setpoints(
     unit: str | None = None,
     timezone: str | None = None,
     dayfirst: bool | None = None,
+    **reading: Any,
 ) -> Cleaned:
     """Set-points in MW. Rows without times are taken to be ten minutes apart."""
     names = ("setpoint", "plant setpoint", "load", "power")
@@ -37,6 +43,7 @@ def read_setpoints(
         dayfirst=dayfirst,
         step_s=600,
         prefer=names,
+        **reading,
     )
 
 
@@ -48,14 +55,21 @@ def read_head(
     unit: str | None = None,
     timezone: str | None = None,
     dayfirst: bool | None = None,
+    **reading: Any,
 ) -> tuple[FloatArray, tuple[str, ...]]:
     """The head in metres at the times of ``index``, and what was done to get it.
 
     ``unit`` is for a header that states none.
     """
-    record = read_record(read_table(path), timezone=timezone, dayfirst=dayfirst)
-    header = record.pick(column or next(filter(record.fits, ("head", "gross head")), None))
+    options, names = Reading(timezone, dayfirst, **reading), ("head", "gross head")
+    record = read_record(series_table(path, options, column or names), options)
+    header = record.pick(column or next(filter(record.fits, names), None))
     times, values, done = _column(record, header, index)
+    if options.hold is True:
+        rows = np.searchsorted(times, later := microseconds(index), side="right") - 1
+        if rows[0] >= 0:
+            times, values = later, values[rows]
+            done.append("each value held until the next row")
     wanted, step = microseconds(index), usual_step(times) or 0
     if wanted[0] < times[0] - step or wanted[-1] > times[-1] + step:
         raise InputError(
@@ -79,16 +93,21 @@ def read_status(
     *,
     timezone: str | None = None,
     dayfirst: bool | None = None,
+    **reading: Any,
 ) -> tuple[FloatArray, FloatArray, tuple[str, ...]]:
     """Each named unit's status and base load at the times of ``index``, and what was done.
 
     A value holds until the next, so a log of changes serves as well as a row per step.
     """
-    record = read_record(read_table(path), timezone=timezone, dayfirst=dayfirst)
+    options = Reading(timezone, dayfirst, **reading)
+    first = [f"{names[0]} status", f"{names[0]} online", names[0]]
+    record = read_record(series_table(path, options, first), options)
     wanted, notes = microseconds(index), list[str]()
 
     def held(name: str, to: str | None = None) -> FloatArray:
         header = record.pick(name)
+        if words := record.words[header]:
+            raise InputError(f"{record.path}: {words[0]!r} in {header!r} is not a number. {_CODES}")
         times, values, done = _column(record, header, index)
         notes.extend(f"{header}: {each}." for each in done)
         if to:
@@ -104,10 +123,7 @@ def read_status(
         if (wrong := ~np.isin(status[:, i], range(Status.AUTO))).any():
             at = wrong.argmax()
             found = "no status" if np.isnan(status[at, i]) else f"a status of {status[at, i]:g}"
-            raise InputError(
-                f"{record.path}: {name} has {found} at {when(index[at])}. Use 0 (off), 1 (on), "
-                "2 (condensing), 3 (base-loaded) or 4 (unavailable)."
-            )
+            raise InputError(f"{record.path}: {name} has {found} at {when(index[at])}. {_CODES}")
         if (based := status[:, i] == Status.BASE_LOADED).any():
             if record.fits(f"{name} base"):
                 base_mw[:, i] = held(f"{name} base", "MW")

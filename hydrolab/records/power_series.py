@@ -1,6 +1,7 @@
 """A unit's output or a plant's command, read so that every start stays one step."""
 
 from os import PathLike
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from hydrolab import InputError
 from hydrolab.records import Cleaned, read_series
 from hydrolab.records._series.clean import LONGEST_FILL
+from hydrolab.records._series.steps import Hold
 from hydrolab.records._series.times import SECOND, like, microseconds, span
 
 __all__ = ["read_power"]
@@ -22,14 +24,21 @@ def read_power(
     timezone: str | None = None,
     dayfirst: bool | None = None,
     step_s: float | None = None,
-    hold: bool = False,
+    hold: bool | None = None,
+    bridge_s: float | None = None,
+    **reading: Any,
 ) -> Cleaned:
     """MW at the file's own step, never interpolated, with negative values taken as zero.
 
-    A gap of five minutes or more splits the record into ``pieces``. The last value is held through
-    a shorter one, or with ``hold`` through one of up to six hours. ``rating_mw`` only serves to
-    catch a wrong unit, and ``step_s`` is for a file with no times.
+    The last value is held through a gap of up to ``bridge_s``. A longer one splits the record into
+    ``pieces``. ``hold`` is for a log of changes, as in ``read_series``. Without ``bridge_s``, gaps
+    under five minutes are bridged, or with ``hold`` those of an even record up to six hours.
+    ``rating_mw`` only serves to catch a wrong unit, and ``step_s`` is for a file with no times.
     """
+    holding: Hold = hold
+    bridge = 300 * SECOND - 1 if bridge_s is None else bridge_s * SECOND
+    if hold and bridge_s is None:
+        holding, bridge = "logs", LONGEST_FILL
     read = read_series(
         path,
         column,
@@ -40,6 +49,8 @@ def read_power(
         gaps="split",
         step_s=step_s,
         prefer=("power", "command"),
+        hold=holding,
+        **reading,
     )
     times, values = microseconds(read.frame.index), read.series.to_numpy()
     if values.max() > 10 * rating_mw:
@@ -49,7 +60,7 @@ def read_power(
         )
     step = round(read.step_s * SECOND)
     missing = np.append(np.round(np.diff(times) / step).astype(int) - 1, 0)
-    long = missing * step > (LONGEST_FILL if hold else 300 * SECOND - 1)
+    long = missing * step > bridge
     counts = 1 + np.where(long, 0, missing)
     rows = np.repeat(np.arange(times.size), counts)
     late = np.arange(rows.size) - (counts.cumsum() - counts)[rows]

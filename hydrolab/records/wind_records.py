@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -21,12 +22,13 @@ def read_balancing(
     *,
     timezone: str | None = None,
     dayfirst: bool | None = None,
+    **reading: Any,
 ) -> tuple[pd.DataFrame, pd.DataFrame, tuple[str, ...]]:
     """The grid's series, each dam's MW by code, and what was done to get them.
 
     ``codes`` limits the dams. An hour in which a dam has no positive output is missing.
     """
-    folder = Folder(records, timezone=timezone, dayfirst=dayfirst)
+    folder = Folder(records, timezone=timezone, dayfirst=dayfirst, **reading)
     period = f"{year}-01-01", f"{year + 1}-01-01"
     names = _NEEDED | {name: short for name, short in _OPTIONAL.items() if name in folder.names}
     read = folder.read(list(names), *period, gaps="keep")

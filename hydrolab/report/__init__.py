@@ -18,6 +18,7 @@ from matplotlib.figure import Figure
 
 from hydrolab._figure_options import FigureOptions
 from hydrolab._files import naming, write_csv, write_json
+from hydrolab._notes import joined, summary
 from hydrolab.lesson import say
 from hydrolab.report._data import plotted_data
 from hydrolab.report._saving import lay_out, render
@@ -58,6 +59,7 @@ class Report:
         self._values: dict[str, Any] = {}
         self._figures: dict[str, dict[str, str]] = {}
         self._notices: list[str] = []
+        self._cleaning: list[tuple[str, str]] = []
         self._save()
 
     def values(self, *, digits: int = 4, show: bool = True, **values: Any) -> None:
@@ -75,9 +77,14 @@ class Report:
     def notice(self, text: object) -> None:
         """Tell the user what was assumed or left out. ``hydrolab run`` prints notices too.
 
-        A reader's ``notes``, a tuple of sentences, make one notice.
+        A reader's ``notes``, a tuple of sentences, make one notice. If much was cleaned, that
+        becomes one sentence, and the details go to the table ``cleaning``.
         """
-        text = " ".join(text) if isinstance(text, tuple | list) else text
+        text = note = joined(text if isinstance(text, tuple | list) else [text])
+        if len(note) - len(note.rest) > 300:
+            self._cleaning += note.findings
+            self.table("cleaning", pd.DataFrame(self._cleaning, columns=["series", "done"]), rows=0)
+            text = f"{note.rest} {summary(note.findings)} See tables/cleaning.csv.".strip()
         self._notices.append(str(text))
         self._save()
         print(f"Notice: {text}")

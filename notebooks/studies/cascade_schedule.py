@@ -34,6 +34,7 @@ from hydrolab.datasets.hamann2015 import mid_columbia, stand_in_scenario
 from hydrolab.estimation import replay_history
 from hydrolab.plots import subplots
 from hydrolab.plots.hamann2015 import by_dam, trace
+from hydrolab.records import reading_options
 from hydrolab.records.cascade_file import read_cascade
 from hydrolab.records.cascade_records import read_period
 from hydrolab.records.cascade_series import read_demand, read_inflows
@@ -50,13 +51,12 @@ unit: Optional[str] = None  # The load's unit, if its header has none
 inflow: Optional[Path] = None  # File of natural inflows, with a column per dam (m3/s)
 inflow_column: Optional[str] = None  # The one inflow column to use, if others are not inflows
 inflow_unit: Optional[str] = None  # The inflows' unit, if their headers have none
-timezone: Optional[str] = None  # Clock of your own files, such as Europe/Oslo
-dayfirst: Optional[bool] = None  # Whether 01/02/2024 is 1 February
 horizon_h: float = 4.0  # Horizon (h) in [0.25, 48]
 grid: str = "uniform"  # Even steps of 5 minutes, or the quick option in {uniform, coarse}
 baseline: str = "hold"  # Reference where there is no record in {hold, full, middle}
 keep_spill: bool = True  # Whether recorded spill is required, as for fish
 out: Optional[Path] = None  # Folder for the results
+# The reading options, such as timezone and hold, can be set here too: see docs/records.md.
 
 # %% [markdown]
 # ## The task
@@ -64,24 +64,24 @@ out: Optional[Path] = None  # Folder for the results
 # It starts from the records or the built-in example. A `load` or `inflow` file replaces that part.
 
 # %%
+reading = reading_options(globals())
 report = Report(out, basis="records" if records or load else "stand-in")
 river = read_cascade(cascade) if cascade else mid_columbia(true_lake=bool(records))
 river = with_changes("cascade", river, globals())
-clock = {"timezone": timezone, "dayfirst": dayfirst}
 if start and not (records or load):
     raise InputError("start picks a period of records or of a load file: give one of them.")
 step_min, first, references = 60, start, {}
 minutes = 60 * max(round(24 * (days or 1)), 1)
 times = pd.date_range("2013-03-02 01:00", periods=minutes // 60, freq="h")
 if load:
-    demand = read_demand(load, start, days, column=column, unit=unit, **clock)
+    demand = read_demand(load, start, days, column=column, unit=unit, **reading)
     times, step_min, minutes = demand.times, demand.step_min, demand.load_mw.size
     first = times[0] if isinstance(times, pd.DatetimeIndex) else start
     report.notice(demand.notes)
 
 # %%
 if records:
-    period = read_period(records, river, first, np.ceil(minutes / 60) / 24, **clock)
+    period = read_period(records, river, first, np.ceil(minutes / 60) / 24, **reading)
     history = replay_history(river, period.measured, period.power_mw, correct="inflow")
     river, scenario = history.cascade, history.scenario
     if period.power_mw is not None:
@@ -105,7 +105,7 @@ else:
 # %%
 natural = scenario.inflow_m3s[:minutes]
 if inflow:
-    options = {"column": inflow_column, "unit": inflow_unit, **clock}
+    options = {"column": inflow_column, "unit": inflow_unit, **reading}
     given, notes = read_inflows(inflow, river, first, minutes, **options)
     natural = np.where(np.isnan(given), natural, given)
     report.notice(notes)

@@ -41,7 +41,7 @@ from hydrolab.datasets import bechtel2014, brosig2013, hamann2015, malik1991, st
 from hydrolab.estimation import replay_history
 from hydrolab.joint import HydroSystem
 from hydrolab.plots import subplots
-from hydrolab.records import Folder
+from hydrolab.records import Folder, reading_options
 from hydrolab.records.cascade_records import read_period
 from hydrolab.report import Report
 
@@ -54,11 +54,13 @@ wind_scales: list = [1, 2]  # Sizes of the wind fleet (times BPA's) in (0, 5]
 energy_price: float = 40.0  # Value of water ($/MWh) in (0, inf)
 seed: int = 0  # Seed of the stand-in wind in [0, inf)
 out: Optional[Path] = None  # Folder for the results
+# The reading options, such as timezone and hold, can be set here too: see docs/records.md.
 
 # %% [markdown]
 # ## The river and the wind
 
 # %%
+reading = reading_options(globals())
 report = Report(out, basis="records" if records else "stand-in")
 river, scales, wind_days = (
     hamann2015.mid_columbia(),
@@ -66,11 +68,11 @@ river, scales, wind_days = (
     max(7, days * samples),
 )
 if records:
-    period = read_period(records, river, start, days)
+    period = read_period(records, river, start, days, **reading)
     history = replay_history(river, period.measured, period.power_mw)
     river, scenario = history.cascade, history.scenario
     first = period.times[0] - pd.Timedelta(hours=1)
-    read = Folder(records).read(
+    read = Folder(records, **reading).read(
         ["bpa_wind_mw", "bpa_wind_forecast_mw"],
         first,
         first + pd.Timedelta(days=wind_days),

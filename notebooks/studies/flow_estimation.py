@@ -31,6 +31,7 @@ from hydrolab.datasets.changes import with_changes
 from hydrolab.datasets.hamann2015 import mid_columbia, stand_in_measurements
 from hydrolab.estimation import Estimator, estimate_flows, held_out_rmse_m
 from hydrolab.plots.hamann2015 import by_dam
+from hydrolab.records import reading_options
 from hydrolab.records.cascade_file import read_cascade
 from hydrolab.records.cascade_records import read_period
 from hydrolab.report import Report
@@ -45,18 +46,17 @@ knots_h: float = 12.0  # Time between a spline's knots (h) in [2, 8784]
 tau: float = 0.06  # Steepest slope of the bias over the mean slope of the flow (ratio) in [0, 100]
 track_m: float = 0.1  # RMS error above which a pool's tau is raised (m) in (0, inf)
 step_min: int = 60  # Step at which the records are read (min) in [1, 1440]
-timezone: Optional[str] = None  # Clock of your own tables, such as Europe/Oslo
-dayfirst: Optional[bool] = None  # Whether 01/02/2024 is 1 February
 seed: int = 2015  # Seed of the made-up meters in [0, inf)
 out: Optional[Path] = None  # Folder for the results
+# The reading options, such as timezone and hold, can be set here too: see docs/records.md.
 
 # %%
+reading = reading_options(globals())
 report = Report(out, basis="records" if records else "stand-in")
 river = read_cascade(cascade) if cascade else mid_columbia(true_lake=bool(records))
 river = with_changes("cascade", river, globals())
 if records:
-    clock = {"step_min": step_min, "timezone": timezone, "dayfirst": dayfirst}
-    period = read_period(records, river, start, days, **clock)
+    period = read_period(records, river, start, days, step_min=step_min, **reading)
     measured, times = period.measured, period.times
     for note in period.notes:
         report.notice(note)

@@ -28,6 +28,7 @@ import pandas as pd
 from hydrolab import InputError, governor
 from hydrolab.datasets import starrett2016
 from hydrolab.plots.starrett2016 import traces
+from hydrolab.records import reading_options
 from hydrolab.records.frequency_file import read_frequency
 from hydrolab.records.hill_file import read_hill
 from hydrolab.report import Report
@@ -40,8 +41,6 @@ nominal_hz: Optional[float] = (
 )
 deviation: bool = False  # Whether the values are distances from nominal
 unit: Optional[str] = None  # Unit of the values if the header has none, such as mHz
-timezone: Optional[str] = None  # Clock of the file's times, such as Europe/London
-dayfirst: Optional[bool] = None  # Whether 01/02/2024 is 1 February
 start_s: float = 0.0  # Start of the replay, from the record's start (s) in [0, inf)
 duration_s: Optional[float] = None  # Length of the replay, else all (s) in (0, inf)
 set_point_pu: float = 0.6  # Power at nominal frequency (pu) in [0.05, 1]
@@ -59,11 +58,13 @@ rated_n_ed: Optional[float] = None  # With hill, N_ed at rated speed and head (-
 rated_q_ed: Optional[float] = None  # With hill, Q_ed there at full gate (-) in (0, inf)
 model: str = "reduced"  # Electrical model of the DFIG in {reduced, full}
 out: Optional[Path] = None  # Folder for the results
+# The reading options, such as timezone and hold, can be set here too: see docs/records.md.
 
 # %% [markdown]
 # ## The record
 
 # %%
+reading = reading_options(globals())
 report = Report(out, basis="records" if frequency else "stand-in")
 if frequency:
     record = read_frequency(
@@ -74,8 +75,7 @@ if frequency:
         start_s=start_s,
         duration_s=duration_s,
         unit=unit,
-        timezone=timezone,
-        dayfirst=dayfirst,
+        **reading,
     )
     report.notice(record.notes)
     time_s, nominal = record.time_s, record.nominal_hz
@@ -111,7 +111,7 @@ if len({bool(hill), bool(rated_n_ed), bool(rated_q_ed)}) > 1:
     raise InputError("hill, rated_n_ed and rated_q_ed go together: give all three, or none.")
 if hill:
     rated = {"rated_n_ed": rated_n_ed, "rated_q_ed": rated_q_ed}
-    turbine = replace(units[0].turbine, chart=read_hill(hill), **rated)
+    turbine = replace(units[0].turbine, chart=read_hill(hill, **reading), **rated)
     units = [replace(each, turbine=turbine) for each in units]
 
 # %% [markdown]

@@ -28,6 +28,7 @@ from hydrolab import InputError, lec
 from hydrolab.datasets import brosig2013
 from hydrolab.datasets.changes import with_changes
 from hydrolab.plots.brosig2013 import bars, schedule
+from hydrolab.records import reading_options
 from hydrolab.records.components_file import read_components
 from hydrolab.records.power_series import read_power
 from hydrolab.report import Report
@@ -47,12 +48,12 @@ spare_unit: int = 0  # The unit that it is on; 0 for all (number) in [0, 50]
 days: int = 14  # Length of the stand-in (days) in [1, 730]
 seed: int = 100  # Seed of the forecast's error and the stand-in in [0, inf)
 unit: Optional[str] = None  # Unit of the column, if its header has none
-timezone: Optional[str] = None  # Clock of stamps that state none
-dayfirst: Optional[bool] = None  # Whether 01/02 is 1 February
 step_s: Optional[float] = None  # Step of a file that has no times (s) in (0, 86400]
 out: Optional[Path] = None  # Folder for the results
+# The reading options, such as timezone and hold, can be set here too: see docs/records.md.
 
 # %%
+reading = reading_options(globals())
 report = Report(out, basis="records" if power else "stand-in")
 plant, rng = brosig2013.plant(unit_count, rating_mw, storage), np.random.default_rng(seed)
 if spare_unit > unit_count:
@@ -63,8 +64,15 @@ else:
     report.notice("Costs are assumed, for a 135 MW unit. Set components to give your own.")
 plant = replace(plant, unit=with_changes("components", plant.unit, globals()))
 if power:
-    reading = {"unit": unit, "timezone": timezone, "dayfirst": dayfirst, "step_s": step_s}
-    record = read_power(power, column, unit_count * rating_mw, hold=True, **reading)
+    record = read_power(
+        power,
+        column,
+        unit_count * rating_mw,
+        unit=unit,
+        step_s=step_s,
+        bridge_s=6 * 3600,
+        **reading,
+    )
     report.notice(record)
     command, step_s, time = record.series.to_numpy(), record.step_s, record.frame.index
 else:

@@ -31,6 +31,7 @@ from hydrolab.datasets.bechtel2014 import stand_in_setpoints, yellowtail
 from hydrolab.datasets.changes import with_changes
 from hydrolab.dispatch import CFS_M3S, FOOT_M, Status
 from hydrolab.plots.bechtel2014 import plant_series, summary, unit_loads, unit_table
+from hydrolab.records import reading_options
 from hydrolab.records.plant_file import read_plant
 from hydrolab.records.plant_series import read_head, read_setpoints, read_status
 from hydrolab.report import Report
@@ -39,8 +40,6 @@ from hydrolab.report import Report
 setpoints: Optional[Path] = None  # Record of the plant's set-points
 column: Optional[str] = None  # The set-points' column
 unit: Optional[str] = None  # Their unit, if the header has none (MW by default)
-timezone: Optional[str] = None  # The files' clock, such as America/Denver
-dayfirst: Optional[bool] = None  # Whether 01/02 is 1 February
 plant: Optional[Path] = None  # Plant file, by default Yellowtail's
 head_ft: float = 445.0  # Constant head, when none is measured (ft) in (0, inf)
 head: Optional[Path] = None  # Record of the measured head
@@ -51,21 +50,22 @@ energy_price: float = 40.0  # With commit: value of water ($/MWh) in (0, inf)
 start_cost: float = 0.0  # With commit: price of a start and its stop ($) in [0, inf)
 crossing_cost: float = 0.0  # With commit: price of a zone crossing ($) in [0, inf)
 out: Optional[Path] = None  # Folder for the results
+# The reading options, such as timezone and hold, can be set here too: see docs/records.md.
 
 # %% [markdown]
 # ## The plant and its duty
 
 # %%
+reading = reading_options(globals())
 report = Report(out, basis="records" if setpoints else "stand-in")
 powerhouse = read_plant(plant) if plant else yellowtail()
 powerhouse = with_changes("plant", powerhouse, globals())
-clock = {"timezone": timezone, "dayfirst": dayfirst}
 if "setpoint" in powerhouse.names:
     raise InputError("A unit may not be named 'setpoint': the schedule has a column of that name.")
 if not plant:
     report.notice("No plant was given: these are Yellowtail's four units of 62.5 MW.")
 if setpoints:
-    record = read_setpoints(setpoints, column, unit=unit, **clock)
+    record = read_setpoints(setpoints, column, unit=unit, **reading)
     wanted, step_s = record.series, record.step_s
     report.notice(record)
 else:
@@ -76,7 +76,7 @@ else:
 
 # %%
 if head or (head_column and setpoints):
-    head_m, done = read_head(head or setpoints, wanted.index, head_column, **clock)
+    head_m, done = read_head(head or setpoints, wanted.index, head_column, **reading)
 elif head_column:
     raise InputError("head_column needs a file to look in: give head or setpoints.")
 else:
@@ -88,7 +88,7 @@ report.notice(done)
 
 status, base_mw = np.array(Status.GENERATING), None
 if online:
-    status, base_mw, done = read_status(online, wanted.index, powerhouse.names, **clock)
+    status, base_mw, done = read_status(online, wanted.index, powerhouse.names, **reading)
     report.notice(done)
 
 # %% [markdown]

@@ -32,6 +32,7 @@ from hydrolab import ppc
 from hydrolab.datasets.changes import with_changes
 from hydrolab.datasets.malik1991 import rts_week_mw, system
 from hydrolab.plots import subplots
+from hydrolab.records import reading_options
 from hydrolab.records.fleet_file import read_fleet, read_load
 from hydrolab.report import Report
 
@@ -40,20 +41,20 @@ units: Optional[Path] = None  # Table of generating units
 load: Optional[Path] = None  # Load record
 column: Optional[str] = None  # The load's column, or * to add up all of them
 unit: Optional[str] = None  # The load's unit, if its header has none (MW by default)
-timezone: Optional[str] = None  # The load's clock, such as Europe/Oslo
-dayfirst: Optional[bool] = None  # Whether 01/02 is 1 February
 step_mw: Optional[float] = None  # Grid, by default the coarsest exact one (MW) in (0, inf)
 period_h: float = 168.0  # Span of assigned energies and reservoir limits (h) in (0, inf)
 duty_cycle: bool = False  # Let the file's thermal units fail only while they are needed
 out: Optional[Path] = None  # Folder for the results
+# The reading options, such as timezone and hold, can be set here too: see docs/records.md.
 
 # %% [markdown]
 # ## The system
 
 # %%
+reading = reading_options(globals())
 report = Report(out, basis="records" if units or load else "printed")
 if units:
-    read = with_changes("units", read_fleet(units, duty_cycle=duty_cycle), globals())
+    read = with_changes("units", read_fleet(units, duty_cycle=duty_cycle, **reading), globals())
     fleet, rows = read.units, read.lines
     report.notice(read.notes)
 else:
@@ -63,7 +64,7 @@ else:
     report.notice("No units were given: these are the 36 units of Malik's case D.")
 
 if load:
-    demand, done = read_load(load, column, unit=unit, timezone=timezone, dayfirst=dayfirst)
+    demand, done = read_load(load, column, unit=unit, **reading)
     report.notice(done)
 else:
     demand = ppc.Load.from_series(rts_week_mw(3000))

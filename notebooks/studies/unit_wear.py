@@ -28,6 +28,7 @@ from hydrolab import damage
 from hydrolab.datasets import brosig2013
 from hydrolab.datasets.changes import with_changes
 from hydrolab.plots.brosig2013 import bars, panels
+from hydrolab.records import reading_options
 from hydrolab.records.components_file import read_components
 from hydrolab.records.power_series import read_power
 from hydrolab.report import Report
@@ -38,12 +39,12 @@ column: Optional[str] = None  # Its column, if there are several
 rating_mw: float = 135.0  # The unit's rating (MW) in (0, inf)
 components: Optional[Path] = None  # TOML file of the unit's components
 unit: Optional[str] = None  # Unit of the column, if its header has none
-timezone: Optional[str] = None  # Clock of stamps that state none
-dayfirst: Optional[bool] = None  # Whether 01/02 is 1 February
 step_s: Optional[float] = None  # Step of a file that has no times (s) in (0, 86400]
 out: Optional[Path] = None  # Folder for the results
+# The reading options, such as timezone and hold, can be set here too: see docs/records.md.
 
 # %%
+reading = reading_options(globals())
 report = Report(out, basis="records" if power else "stand-in")
 machine = brosig2013.unit(rating_mw)
 if components:
@@ -52,8 +53,9 @@ else:
     report.notice("Costs are assumed, for a 135 MW unit. Set components to give your own.")
 machine = with_changes("components", machine, globals())
 if power:
-    reading = {"unit": unit, "timezone": timezone, "dayfirst": dayfirst, "step_s": step_s}
-    record = read_power(power, column, rating_mw, **reading)
+    record = read_power(
+        power, column, rating_mw, unit=unit, step_s=step_s, bridge_s=299.9, **reading
+    )
     report.notice(record)
     pieces, step_s = [each.iloc[:, 0].to_numpy() for each in record.pieces], record.step_s
 else:

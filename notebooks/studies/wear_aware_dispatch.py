@@ -40,6 +40,7 @@ from hydrolab.datasets.bechtel2014 import stand_in_setpoints, yellowtail
 from hydrolab.datasets.changes import with_changes
 from hydrolab.plots import subplots
 from hydrolab.plots.bechtel2014 import summary, unit_loads
+from hydrolab.records import reading_options
 from hydrolab.records.components_file import read_components
 from hydrolab.records.plant_file import read_plant
 from hydrolab.records.plant_series import read_setpoints
@@ -49,8 +50,6 @@ from hydrolab.report import Report
 setpoints: Optional[Path] = None  # Record of the plant's set-points
 column: Optional[str] = None  # The set-points' column
 unit: Optional[str] = None  # Their unit, if the header has none (MW by default)
-timezone: Optional[str] = None  # The file's clock, such as America/Denver
-dayfirst: Optional[bool] = None  # Whether 01/02 is 1 February
 plant: Optional[Path] = None  # Plant file, by default Yellowtail's
 components: Optional[Path] = None  # Components and their costs, by default Brosig's
 rating_mw: float = 135.0  # Size of the unit that those costs are for (MW) in (0, inf)
@@ -60,11 +59,13 @@ energy_price: float = 40.0  # Value of water ($/MWh) in (0, inf)
 days: int = 7  # Length of the stand-in, from 1 May (days) in [1, 245]
 seed: int = 0  # Seed of the stand-in in [0, inf)
 out: Optional[Path] = None  # Folder for the results
+# The reading options, such as timezone and hold, can be set here too: see docs/records.md.
 
 # %% [markdown]
 # ## The prices
 
 # %%
+reading = reading_options(globals())
 report, head_m = (
     Report(out, basis="records" if setpoints else "stand-in"),
     head_ft * dispatch.FOOT_M,
@@ -89,7 +90,7 @@ report.table("prices", pd.DataFrame(each, pd.Index(powerhouse.names, name="unit"
 
 # %%
 if setpoints:
-    record = read_setpoints(setpoints, column, unit=unit, timezone=timezone, dayfirst=dayfirst)
+    record = read_setpoints(setpoints, column, unit=unit, **reading)
     wanted, step_s, online = record.series, record.step_s, True
     report.notice(f"{record} Equal loading and generation control keep every unit online.")
 else:

@@ -26,6 +26,7 @@ import pandas as pd
 from hydrolab import wind
 from hydrolab.datasets import brosig2013
 from hydrolab.plots.brosig2013 import bars, coefficient_histograms
+from hydrolab.records import reading_options
 from hydrolab.records.wind_records import read_balancing
 from hydrolab.report import Report
 
@@ -33,14 +34,14 @@ from hydrolab.report import Report
 records: Optional[Path] = None  # Folder of BPA and dam records
 year: int = 2011  # Year to study in [1900, 2200]
 window_h: int = 24  # Window of the sliding fit (h) in [6, 2000]
-timezone: Optional[str] = None  # Clock of your own tables, if their stamps state none
-dayfirst: Optional[bool] = None  # Whether 01/02 is 1 February in your own tables
 out: Optional[Path] = None  # Folder for the results
+# The reading options, such as timezone and hold, can be set here too: see docs/records.md.
 
 # %%
+reading = reading_options(globals())
 report = Report(out, basis="records" if records else "stand-in")
 if records:
-    grid, dams, notes = read_balancing(records, year, timezone=timezone, dayfirst=dayfirst)
+    grid, dams, notes = read_balancing(records, year, **reading)
     report.notice(notes)
 else:
     rng = np.random.default_rng(year)

@@ -23,7 +23,7 @@ def array():
     rows[:, 0] = (dates - pd.Timestamp("1899-12-30")).days
     rows[:, 1] = 100 * ((STAMPS.hour - 1) % 24 + 1)
     rows[:, 5] *= 1000
-    rows[:, 9] = dates.dayofyear
+    rows[:, 9] = dates.day_of_year
     rows[STAMPS == "2011-01-05 12:00", 2:6] = -901, -901, -901, -99999000
     return rows
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from hydrolab import InputError
 from hydrolab.records import read_series, read_table
-from hydrolab.records._series.describe import as_text, describe
+from hydrolab.records._series.describe import describe, description_text
 
 NAMES = ["U1", "001", "NA", "德基#1", "a,b", "x;y", 'say "hi"', "=1+1", "Möhne 2", "1.5", "#3", "-"]
 TITLES = [
@@ -96,7 +96,7 @@ def test_no_traceback(path, data):
     path.write_bytes(data)
     for read in (
         lambda: read_table(path).frame.shape,
-        lambda: as_text(describe(read_table(path), timezone="Europe/Oslo")),
+        lambda: description_text(describe(path, timezone="Europe/Oslo")),
         lambda: str(read_series(path, "*", gaps="split", step_s=1)),
     ):
         try:

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from hydrolab import InputError
-from hydrolab.records import read_series, read_table
+from hydrolab.records import read_series
 from hydrolab.records._series.describe import describe
 
 TIMES = pd.date_range("2024-03-13 22:00", periods=4, freq="h")
@@ -132,7 +132,7 @@ def test_rows_at_fixed_times_of_day_keep_them_through_a_clock_change(save, first
     for stamps, zone in ((wall, "Europe/Oslo"), (true, None), (true.tz_convert("UTC"), None)):
         path = save(rows(stamps))
         read = read_series(path, timezone=zone)
-        assert read.step_s == describe(read_table(path), timezone=zone)["step_s"] == 3600 * step_h
+        assert read.step_s == describe(path, timezone=zone)["step_s"] == 3600 * step_h
         assert list(read.frame.index) == list(true)
         assert read.series.tolist() == list(range(1, count + 1))
         assert len(read.pieces) == 1 and "clock change" in str(read)

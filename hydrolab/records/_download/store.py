@@ -11,6 +11,7 @@ from tqdm import tqdm
 from hydrolab import InputError
 from hydrolab._files import file_hash, naming
 from hydrolab._folders import OutputFolder
+from hydrolab._reading import Reading
 from hydrolab.records._download.client import Client, excerpt
 from hydrolab.records._download.services import Wanted
 from hydrolab.records._series.record import read_record
@@ -32,7 +33,7 @@ def _is_cached(path: Path, wanted: Wanted, entry: Any) -> bool:
 def _has_values(path: Path, wanted: Wanted, body: bytes) -> bool:
     """Whether a reply has any values. One that is not the record asked for is an ``OSError``."""
     try:
-        record = read_record(read_table(path))
+        record = read_record(read_table(path), Reading())
     except InputError as error:
         cause = str(error).replace(str(path), "the reply").removesuffix(".")
         said = f" It begins {excerpt(body[:600])!r}" if body[:600].isascii() else ""

@@ -6,10 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hydrolab.records._tables.table import OGC_JSON, Table
-from hydrolab.records._tables.units import fold, known_unit, split_header
+from hydrolab.records._tables.units import column_unit, fold, known_unit, split_header, unbracketed
 
-BPA_ZONE = "America/Los_Angeles"
-DAM_CLOCK = "PST"
+CLOCKS = {"bpa": "America/Los_Angeles", "usace": "PST"}
 _DAM_QUANTITIES = {  # the Corps' parameter: ours
     "Power": "power_mw",
     "Flow-Gen": "turbine_m3s",
@@ -64,7 +63,9 @@ def recognise(table: Table) -> str:
     signed = re.search(r"\bBPA\b", table._preamble) or any(
         re.search(r"BPA CONTROL AREA|SCADA (45583|79687|79682)", each.upper()) for each in headers
     )
-    return "bpa" if signed and "datetime" in map(fold, headers) else "table"
+    return (
+        "bpa" if signed and "datetime" in (fold(split_header(h)[0]) for h in headers) else "table"
+    )
 
 
 def usgs_as_long(table: Table, kind: str) -> tuple[Table, list[str], str]:
@@ -121,9 +122,26 @@ def meaning(header: str, kind: str, site: str) -> Meaning:
     return _own_meaning(header)
 
 
+def one_of_each(meanings: dict[str, Meaning]) -> dict[str, str]:
+    """Leave each of BPA's names to one column, and give a note for each that had a rival.
+
+    The later years have two forecasts. The basepoint is the one that the earlier years have.
+    """
+    owners: dict[str, str] = {}
+    notes = {}
+    for header in sorted(meanings, key=lambda each: "basepoint" not in each.casefold()):
+        series = meanings[header].series
+        if series and (owner := owners.setdefault(series, header)) != header:
+            meanings[header] = Meaning(meanings[header].unit)
+            notes[owner] = f"{series} is the column {owner!r}, and not {header!r}"
+    return notes
+
+
 def _own_meaning(header: str) -> Meaning:
     """A user's header such as ``upper_forebay_m`` or ``Upper spill (cfs)`` names a dam's series."""
     name, unit = split_header(header)
+    if unit is None:
+        name, unit = unbracketed(name).strip(), column_unit(header, None)
     words = {each.partition("_")[0]: each for each in _DAM_QUANTITIES.values()}
     found = re.fullmatch(rf"(.+?)[\s_.-]+({'|'.join(words)})(?:[\s_]flow)?", name.casefold())
     if not found or not unit:

@@ -1,8 +1,7 @@
-"""A table's time axis: which columns hold it, and which clock it is on."""
+"""A table's time axis: which columns hold it, and what they say of their clock."""
 
 import datetime as dt
 import re
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -11,6 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hydrolab import InputError
+from hydrolab._reading import Reading
+from hydrolab.records._series.shapes import HOURS, PERIODS, mostly, named
 from hydrolab.records._series.times import DAY, HOUR, SECOND, Times
 from hydrolab.records._tables import dates
 from hydrolab.records._tables.dates import Stamps
@@ -18,108 +19,131 @@ from hydrolab.records._tables.numbers import marks
 from hydrolab.records._tables.table import Table
 from hydrolab.records._tables.units import factor, fold, known_unit, quantity, split_header
 
-_HOURS = {"hour", "hr", "h", "he", "hourending", "hourbeginning", "hourofday", "stunde", "heure"}
-_PERIODS = {"period", "settlementperiod", "interval"}
 _COUNTERS = {"time", "t", "elapsed", "elapsedtime", "timestamp", "zeit", "step", "timestep"}
 _COUNTERS |= {"sample", "index", "period", "interval", "date", "datetime", "epoch", "unixtime"}
 _LISTS = {"name", "unit", "unitname", "genuid", "generator", "plant", "component"}
 _ZONES = {"tzcd", "tz", "timezone"}
+_ENDING = re.compile(r"(hour|hr|interval|datetime)[\W_]*end|^he\b", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Slots:
+    """Hours or periods of one ``size`` that count from 1, and the midnight of each one's day."""
+
+    numbers: NDArray[np.float64]
+    size: int
+    midnights: Times
 
 
 @dataclass
 class Axis:
-    """Each row's time. ``zone`` is None for a clock that the file does not name."""
+    """Each row's time. ``zone`` is None for a clock that the file does not name.
+
+    With ``ending`` the stamps are the ends of their steps. With ``slots`` they are the beginnings.
+    """
 
     stamps: Stamps
     headers: list[str]
     dated: bool = True
     zone: dt.tzinfo | None = None
     notes: list[str] = field(default_factory=list)
+    ending: bool = False
+    slots: Slots | None = None
 
 
-def _fail(table: Table, row: int, cause: str) -> InputError:
+def fail_at(table: Table, row: int, cause: str) -> InputError:
+    """The error for the row at a position."""
     return table.error(table.cells.index[row], cause)
-
-
-def _mostly(cells: pd.Series, test: Callable[[str], object]) -> bool:
-    sample = [cell for cell in cells.iloc[:200] if cell][:25]
-    return 2 * sum(bool(test(cell)) for cell in sample) >= max(1, len(sample))
 
 
 def _filled(table: Table, header: str) -> NDArray[np.object_]:
     cells = table.cells[header].to_numpy()
     if (cells == "").any():
-        raise _fail(table, int((cells == "").argmax()), f"this row has values but no {header!r}")
+        raise fail_at(table, int((cells == "").argmax()), f"this row has values but no {header!r}")
     return cells
-
-
-def _named(table: Table, names: set[str]) -> str | None:
-    found = (h for h in table.cells if names & {fold(h), fold(split_header(h)[0])})
-    return next(found, None)
 
 
 def _scaled(table: Table, header: str, size: float) -> Times:
     values = table.numbers(header).to_numpy() * size
     if (far := np.abs(values) > 250 * 366 * DAY).any():
-        raise _fail(table, int(far.argmax()), f"{header!r} is too large to be a time")
+        raise fail_at(table, int(far.argmax()), f"{header!r} is too large to be a time")
     return np.rint(values).astype(np.int64)
 
 
-def _within_day(table: Table, repeated: bool, notes: list[str]) -> tuple[Stamps | None, list[str]]:
+def _is_ending(headers: list[str], hour_ending: bool | None) -> bool:
+    return any(map(_ENDING.search, headers)) if hour_ending is None else hour_ending
+
+
+def _within_day(table: Table, repeated: bool, hour_ending: bool | None) -> Axis | None:
     """The time of day, from a column of ``7:30``, of hours and minutes, or of periods."""
     for header, cells in table.cells.items():
-        if _mostly(cells, dates.is_time_of_day):
-            return dates.times_of_day(_filled(table, header), partial(_fail, table)), [header]
-    header = _named(table, _HOURS) or _named(table, _PERIODS) or _named(table, {"time"})
+        if mostly(cells, dates.is_time_of_day):
+            stamps = dates.times_of_day(_filled(table, header), partial(fail_at, table))
+            return Axis(stamps, [header])
+    header = named(table, HOURS) or named(table, PERIODS) or named(table, {"time"})
     # With one row a day, "H" is a level, not an hour.
-    if header is None or not repeated or not _mostly(table.cells[header], marks):
-        return None, []
-    count = table.numbers(header).to_numpy()
+    if header is None or not repeated or not mostly(table.cells[header], marks):
+        return None
+    unmarked = table.cells[header].str.rstrip("X*")  # as in 02X, for the hour that comes again
+    count = replace(table, cells=unmarked.to_frame()).numbers(header).to_numpy(copy=True)
     if count.max() >= 100 and (count % 100 < 60).all() and (count <= 2400).all():  # 0130
-        return Stamps((count // 100 * HOUR + count % 100 * 60 * SECOND).astype(np.int64)), [header]
-    size, headers = HOUR, [header]
-    if fold(header) in _PERIODS and count.max() > 25:
+        wall = (count // 100 * HOUR + count % 100 * 60 * SECOND).astype(np.int64)
+        return Axis(Stamps(wall), [header])
+    size, headers, is_period = HOUR, [header], fold(header) in PERIODS
+    if is_period and count.max() > 25:
         size = DAY // min((48, 96, 144, 288, 1440), key=lambda n: abs(n - count.max()))
-    if (wrong := (count < 0) | (count * size > DAY)).any():
-        cause = f"{header!r} is {count[wrong][0]:g}, which is outside a day of 24 hours"
-        raise _fail(table, int(wrong.argmax()), f"{cause}. Give stamps with their UTC offset")
-    wall = _scaled(table, header, size)
+    from_one = count.min() >= 1 and hour_ending is not False
+    from_one &= count.max() * size >= DAY or is_period or _is_ending(headers, hour_ending)
+    if (wrong := (count < 0) | (count * size > DAY + HOUR * from_one)).any():
+        cause = f"{header!r} is {count[wrong][0]:g}, which is outside a day"
+        raise fail_at(table, int(wrong.argmax()), cause)
+    if size == HOUR:  # some markets call the hour that comes again 25, and put it in its place
+        count[:-1][(count[:-1] == 25) & (count[1:] == 3)] = 2
+    wall = np.rint((count - from_one) * size).astype(np.int64)
     for names, length in (({"minute"}, 60 * SECOND), ({"second"}, SECOND)):
-        if finer := _named(table, names):
+        if finer := named(table, names):
             wall, headers = wall + _scaled(table, finer, length), [*headers, finer]
-    if count.min() >= 1 and (count.max() * size == DAY or fold(header) in _PERIODS):
-        wall -= size
-        notes.append(f"{header!r} counts from 1: each is stamped with the time at which it begins.")
-    return Stamps(wall), headers
+    if not from_one:
+        return Axis(Stamps(wall), headers)
+    note = f"{header!r} counts from 1: each is stamped with the time at which it begins."
+    return Axis(Stamps(wall), headers, notes=[note], slots=Slots(count, size, 0 * wall))
 
 
-def _dated(table: Table, dayfirst: bool | None) -> Axis | None:
+def _dated(table: Table, reading: Reading) -> Axis | None:
     notes: list[str] = []
-    dated = [h for h, cells in table.cells.items() if _mostly(cells, dates.is_date)]
+    dated = [h for h, cells in table.cells.items() if mostly(cells, dates.is_date)]
     dated = dated or [
         h
         for h, cells in table.cells.items()
         if fold(h) in ("date", "datetime", "time", "timestamp", "day", "datum")
-        and _mostly(cells, re.compile(r"(19|20)\d\d[01]\d[0-3]\d(\d{4}|\d{6})?").fullmatch)
+        and mostly(cells, re.compile(r"(19|20)\d\d[01]\d[0-3]\d(\d{4}|\d{6})?").fullmatch)
     ]
-    parts = [_named(table, {name}) for name in ("year", "month", "day")]
+    parts = [named(table, {name}) for name in ("year", "month", "day")]
     if dated:
         header = min(dated, key=lambda each: not re.search("utc|gmt", each, re.IGNORECASE))
-        cells, headers = _filled(table, header), dated
+        cells, headers, used = _filled(table, header), dated, [header]
         if dated[1:]:
             notes.append(f"Of {len(dated)} columns of dates, {header!r} was used.")
     elif all(parts):
         headers = [str(each) for each in parts]
         year, month, day = (_filled(table, each) for each in headers)
-        cells = year + "-" + month + "-" + day
+        cells, used = year + "-" + month + "-" + day, []
     else:
         return None
     within = None
     if all(re.search(r"^[^:]*$|[ T]0?0:00(:00)?$", cell) for cell in pd.unique(cells[:500])):
-        within, more = _within_day(table, len(set(cells[:5000])) < len(cells[:5000]), notes)
-        headers = headers + more
-    stamps = dates.read_stamps(cells, dayfirst, partial(_fail, table), within)
-    return Axis(stamps, headers, notes=[*notes, *stamps.notes])
+        repeated = len(set(cells[:5000])) < len(cells[:5000])
+        within = _within_day(table, repeated, reading.hour_ending)
+    fail = partial(fail_at, table)
+    stamps = dates.read_stamps(cells, reading.dayfirst, fail, within.stamps if within else None)
+    axis = Axis(stamps, headers, notes=[*notes, *stamps.notes])
+    if within:
+        axis.headers, used = headers + within.headers, used + within.headers
+        axis.notes += within.notes
+        if within.slots:
+            axis.slots = replace(within.slots, midnights=stamps.wall - within.stamps.wall)
+    axis.ending = not axis.slots and _is_ending(used, reading.hour_ending)
+    return axis
 
 
 def _counted(table: Table, step_s: float | None) -> Axis | None:
@@ -127,19 +151,19 @@ def _counted(table: Table, step_s: float | None) -> Axis | None:
     vague = ("index", "sample", "step")  # row numbers serve only if nothing else does
     for header in sorted(table.cells, key=lambda each: fold(each) in vague):
         cells, (name, unit) = table.cells[header], split_header(header)
-        if _mostly(cells, dates.is_time_of_day):
-            stamps = dates.times_of_day(_filled(table, header), partial(_fail, table), np.inf)
+        if mostly(cells, dates.is_time_of_day):
+            stamps = dates.times_of_day(_filled(table, header), partial(fail_at, table), np.inf)
             back = np.diff(stamps.wall, prepend=0) < -DAY / 2
             wall = stamps.wall + DAY * np.cumsum(back)
             return Axis(Stamps(wall), [header], dated=False)
-        bare = known_unit(name) or ("h" if fold(name) in _HOURS | {"hourofyear"} else None)
+        bare = known_unit(name) or ("h" if fold(name) in HOURS | {"hourofyear"} else None)
         unit = bare if quantity(bare) == "time" else unit
         leading = header == table.cells.columns[0] and quantity(unit) == "time"
         if fold(name) not in _COUNTERS and quantity(bare) != "time" and not leading:
             continue
         if header != table.cells.columns[0] and fold(name) in ("min", "s", "h", "d", "ms"):
             continue  # a minimum, a head...
-        if not _mostly(cells, re.compile(r"[-+\d.]").match):
+        if not mostly(cells, re.compile(r"[-+\d.]").match):
             continue
         first = table.numbers(header).iloc[0]
         if 3e8 < first < 5e12:
@@ -151,8 +175,8 @@ def _counted(table: Table, step_s: float | None) -> Axis | None:
         if quantity(unit) == "time":
             size = factor(str(unit), "s", header) * SECOND
             wall, headers = _scaled(table, header, size), [header]
-            for names, length in ((_HOURS, HOUR), ({"minute"}, 60 * SECOND), ({"second"}, SECOND)):
-                finer = _named(table, names) if length < size else None
+            for names, length in ((HOURS, HOUR), ({"minute"}, 60 * SECOND), ({"second"}, SECOND)):
+                finer = named(table, names) if length < size else None
                 if finer and not pd.Index(wall).is_unique:  # as in "day, hour"
                     wall, headers = wall + _scaled(table, finer, length), [*headers, finer]
             return Axis(Stamps(wall), headers, dated=False)
@@ -166,70 +190,34 @@ def _counted(table: Table, step_s: float | None) -> Axis | None:
     return None
 
 
-def hours_as_rows(table: Table) -> Table:
-    """A row for each day with a column for each hour, as a row for each hour."""
-    label = re.compile(r"(?:he|h|hr|hour)? ?_?(\d\d?)(?::00)?(?::00)?h?", re.IGNORECASE)
-    hours = {h: int(found[1]) for h in table.cells if (found := label.fullmatch(h))}
-    others = [h for h in table.cells if h not in hours]
-    days = [h for h in others if _mostly(table.cells[h], dates.is_date)]
-    if sorted(hours.values()) not in ([*range(24)], [*range(1, 25)]):
-        return table
-    if not (days or _named(table, {"day"})) or _named(table, _HOURS | _PERIODS):
-        return table
-    if any(
-        _mostly(table.cells[h], re.compile(r"(^|\D)(0?[1-9]|[12]\d):\d\d|:[1-5]").search)
-        for h in others
-    ):
-        return table  # its rows have times of day: these are 24 series
-    keep = [h for h in others if not re.match("total|sum|mean|av|max|min|peak", fold(h))]
-    rows = table.cells[keep].loc[table.cells.index.repeat(24)]
-    rows["hour"] = np.tile(np.array([*map(str, hours.values())], object), len(table.cells))
-    rows["value"] = table.cells[list(hours)].to_numpy().ravel()
-    note = "The 24 columns of hours were read as one series, 'value'."
-    return replace(table, cells=rows.astype(object), notes=[*table.notes, note])
-
-
-def find_axis(table: Table, dayfirst: bool | None, step_s: float | None) -> Axis | None:
-    """The table's times, or None if it has none."""
+def is_list(table: Table) -> bool:
+    """Whether the rows are things, whose dates and hours are their properties."""
     first = table.cells.iloc[:, 0]
-    stamped = _named(table, {"time", "datetime", "timestamp"})
-    if fold(str(first.name)) in _LISTS and not stamped and len(first) > 1 and first.is_unique:
-        return None  # a list of things, whose dates and hours are their properties
-    axis = _dated(table, dayfirst) or _counted(table, step_s)
+    stamped = named(table, {"time", "datetime", "timestamp"})
+    return fold(str(first.name)) in _LISTS and not stamped and len(first) > 1 and first.is_unique
+
+
+def find_axis(table: Table, reading: Reading, step_s: float | None) -> Axis | None:
+    """The table's times, or None if it has none."""
+    if is_list(table):
+        return None
+    axis = _dated(table, reading) or _counted(table, step_s)
     if axis is None or not axis.dated:
         return axis
-    if (header := _named(table, _ZONES)) and axis.stamps.offset is None:
+    axis.ending |= bool(reading.hour_ending) and not axis.slots
+    if (header := named(table, _ZONES)) and axis.stamps.offset is None:
         codes, names = pd.factorize(table.cells[header].to_numpy())
         offsets = [dates.offset_of(name) for name in names]
         if None not in offsets:
             axis.stamps = Stamps(axis.stamps.wall, np.array(offsets, np.int64)[codes])
         elif len(names) == 1 and "/" in names[0]:
-            axis.zone = dates.zone_named(names[0])
+            axis.zone = dates.zonenamed(names[0])
         else:
             row = int((codes == offsets.index(None)).argmax())
-            raise _fail(table, row, f"{names[codes[row]]!r} is not a time zone that we know")
+            raise fail_at(table, row, f"{names[codes[row]]!r} is not a time zone that we know")
         axis.headers.append(header)
     words = re.findall(r"(?:UTC|GMT) ?[+-][\d:]+|[A-Z]{3,4}", " ".join(axis.headers).upper())
     stated = [w for w in words if w[:3] in ("UTC", "GMT") and dates.offset_of(w) is not None]
     if stated and axis.stamps.offset is None:
-        axis.zone = dates.zone_named(stated[0])
+        axis.zone = dates.zonenamed(stated[0])
     return axis
-
-
-def localize(wall: Times, zone: dt.tzinfo, series: NDArray[np.int64]) -> pd.DatetimeIndex:
-    """Put wall times on a clock. The doubled hour is daylight time until a series steps back.
-
-    A time that the clock skipped becomes NaT.
-    """
-    naive = pd.DatetimeIndex(wall.view("M8[us]"))
-    index = naive.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
-    open_rows = np.flatnonzero(index.isna())
-    if not len(open_rows):
-        return index
-    newest_first = np.sign(np.diff(wall)).sum() < 0
-    rows = open_rows[::-1] if newest_first else open_rows
-    groups = [series[rows], wall[rows] // DAY]
-    latest = pd.Series(wall[rows]).groupby(groups).cummax().groupby(groups).shift()
-    daylight = np.ones(len(wall), bool)
-    daylight[rows] = ~(wall[rows] <= latest.to_numpy())
-    return naive.tz_localize(zone, ambiguous=daylight, nonexistent="NaT")

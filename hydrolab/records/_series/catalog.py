@@ -2,7 +2,7 @@
 
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -14,13 +14,14 @@ from hydrolab.records._series.agencies import meaning, recognise
 from hydrolab.records._series.clean import EVER
 from hydrolab.records._series.record import Record, read_record
 from hydrolab.records._series.times import DAY, HOUR, microseconds
+from hydrolab.records._tables.dates import zone_named
 from hydrolab.records._tables.sheets import load_table
 from hydrolab.records._tables.table import Table
 
 PST = -8 * HOUR
 _PROSE = (".md", ".py", ".ipynb", ".toml", ".docx", ".pptx", ".html", ".svg", ".pdf", ".png")
 _SIGNS = re.compile(
-    rb"BPA|SCADA|\.(Flow|Elev|Power)[.-]|agency.cd|^PK\x03|^\xd0\xcf"
+    rb"BPA|SCADA|\.(Flow|Elev|Power)[.-]|agency.cd|^PK\x03|^\x1f\x8b|^\xd0\xcf"
     rb"|[ _.-](power|turbine|spill|outflow|inflow|forebay|tailwater)[ _(\[,]",
     re.IGNORECASE,
 )
@@ -31,10 +32,11 @@ class File:
     """A file's series, and the times in PST that it may cover."""
 
     path: Path
-    agency: bool
+    format: str
     names: set[str]
     first: int = EVER[0]
     last: int = EVER[1]
+    timezone: str | None = None
     record: Record | None = None
 
 
@@ -46,6 +48,10 @@ def to_pst(record: Record) -> int:
 def _require_dates(record: Record) -> None:
     if not isinstance(record.frame.index, pd.DatetimeIndex):
         raise record.table.error(record.lines[0], "a file in a folder of records needs dates")
+
+
+def _is_fetched(path: Path) -> bool:
+    return path.parent.name in ("usace", "columbia") and (path.parents[1] / "sources.json").exists()
 
 
 def _promising(path: Path) -> bool:
@@ -63,9 +69,10 @@ def _promising(path: Path) -> bool:
 class Catalog:
     """The records under a path. ``unread`` tells of files that look like records but are broken."""
 
-    def __init__(self, path: Path, timezone: str | None, dayfirst: bool | None) -> None:
-        self._path, self._timezone, self._dayfirst = path, timezone, dayfirst
+    def __init__(self, path: Path, reading: Reading) -> None:
+        self._path, self._reading = path, reading
         self.unread: list[str] = []
+        self.notes: list[str] = []
 
     @cached_property
     def files(self) -> list[File]:
@@ -83,42 +90,68 @@ class Catalog:
                     files += [file] if (file := self._look(path)) else []
                 except InputError as error:
                     self.unread.append(f"Not read: {error}")
-        return sorted(files, key=lambda f: (not f.agency, -len(f.names), f.first - f.last))
+        self._settle_corps_clock(files)
+        return sorted(files, key=lambda f: (f.format == "table", -len(f.names), f.first - f.last))
+
+    def _settle_corps_clock(self, files: list[File]) -> None:
+        """Dataquery's files do not state their clock, which is PST unless another was asked for.
+
+        ``timezone`` is theirs if no table of the user's could be meant. Dataquery has only clocks
+        without daylight time, and ``hydrolab fetch`` asks for PST.
+        """
+        timezone = self._reading.timezone
+        exports = [f for f in files if f.format == "usace" and not _is_fetched(f.path)]
+        if not timezone or not exports:
+            return
+        offset = zone_named(timezone).utcoffset(None)
+        if offset is None or any(file.format == "table" for file in files):
+            self.notes.append(
+                "Dataquery's files are taken to be in PST, whatever timezone says. For another"
+                " clock, put it in their header, as in 'Date Time (GMT)'."
+            )
+            return
+        for file in exports:
+            file.timezone, file.first, file.last = timezone, EVER[0], EVER[1]
 
     def record(self, file: File) -> Record:
         """A file in full."""
-        file.record = file.record or self._read(load_table(file.path, Reading()))
+        file.record = file.record or self._read(self._table(file.path), file)
         return file.record
 
-    def _read(self, table: Table) -> Record:
-        if recognise(table) != "table":
-            return read_record(table)
-        record = read_record(table, timezone=self._timezone, dayfirst=self._dayfirst)
+    def _table(self, path: Path, peek: bool = False) -> Table:
+        """``decimal`` is for the user's own tables, since the agencies all write a point."""
+        table = load_table(path, self._reading, peek=peek)
+        return table if recognise(table) == "table" else replace(table, _decimal=None)
+
+    def _read(self, table: Table, file: File) -> Record:
+        if file.format != "table":
+            return read_record(table, Reading(file.timezone))
+        record = read_record(table, self._reading, at_end=True)
         _require_dates(record)
         return record
 
     def _look(self, path: Path) -> File | None:
         try:
-            table = load_table(path, Reading(), peek=True)
+            table = self._table(path, peek=True)
         except InputError:  # read it all, for the true line number or as the cut confused us
-            table = load_table(path, Reading())
+            table = self._table(path)
         kind = recognise(table)
         names = {series for each in table.cells if (series := meaning(each, kind, "").series)}
-        file = File(path, kind != "table", names)
-        if kind == "table" or (kind == "usace" and table._sheets):
+        file = File(path, kind, names)
+        if kind == "table" or (kind == "usace" and table.sheets):
             return file if names else None  # its ends do not tell its period
         if kind.startswith("usgs"):
             seen = self.record(file)  # any line may begin another site
             file.names = {each.series for each in seen.meanings.values() if each.series}
         else:
             try:
-                seen = self._read(table)
+                seen = self._read(table, file)
             except InputError:
                 return file  # reading it in full, if it is needed, will name the fault
         _require_dates(seen)
         times = microseconds(seen.frame.index) + to_pst(seen)
         file.first, file.last = int(times.min()), int(times.max())
-        if kind == "bpa" and table._sheets:  # we saw each sheet's first rows; it holds one year
+        if kind == "bpa" and table.sheets:  # we saw each sheet's first rows; it holds one year
             year = pd.Timestamp(file.last + DAY, unit="us").year
             file.last = pd.Timestamp(year + 1, 1, 1).value // 1000
         return file

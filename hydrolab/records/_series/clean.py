@@ -10,6 +10,7 @@ import pandas as pd
 
 from hydrolab import InputError
 from hydrolab._checks import FloatArray
+from hydrolab._notes import found_in, joined
 from hydrolab.records._series.record import Record
 from hydrolab.records._series.screen import screen
 from hydrolab.records._series.times import HOUR, SECOND, Times, like, microseconds, span, when
@@ -40,7 +41,7 @@ class Cleaned:
     notes: tuple[str, ...]
 
     def __str__(self) -> str:
-        return " ".join(self.notes)
+        return joined(self.notes)
 
     @property
     def series(self) -> pd.Series:
@@ -90,17 +91,27 @@ def track(record: Record, header: str, period: tuple[int, int] = EVER, margin: i
     again = np.flatnonzero(np.diff(times[rows]) == 0)
     if len(clash := again[values[rows[again]] != values[rows[again + 1]]]):
         one, other = rows[clash[0]], rows[clash[0] + 1]
-        unzoned = isinstance(index, pd.DatetimeIndex) and not str(index.tz).count("/")
-        hint = "If the clocks went back then, set timezone (such as America/Los_Angeles). Else keep"
         raise record.table.error(
             record.lines[other],
             f"{when(index[one])} comes twice with different values of {header!r}, first on"
-            f" {record.table._where(record.lines[one])}. {hint if unzoned else 'Keep'} one row",
+            f" {record.table._where(record.lines[one])}. {_about_repeats(index)}",
         )
     if len(again):
         done.append(f"{len(again):,} duplicate row(s) dropped")
         rows = np.delete(rows, again + 1)
     return Track(header, times[rows], values[rows], done)
+
+
+def _about_repeats(index: pd.Index) -> str:
+    """The advice for a time that comes twice."""
+    last = "keep one row, or call the column that tells the rows apart 'series'"
+    if not isinstance(index, pd.DatetimeIndex):
+        return f"You can {last}"
+    ending = "hour_ending to true if the stamps mark the end of each step"
+    if "/" in str(index.tz):
+        return f"If the clocks went back then, set {ending}. Else {last}"
+    zone = "timezone (such as America/New_York)"
+    return f"If the clocks went back then, set {zone}, and {ending}. Else {last}"
 
 
 def _on_grid(each: Track, origin: int, step: int) -> tuple[Times, FloatArray]:
@@ -150,7 +161,8 @@ def even(
             raise InputError(
                 f"{source}: {each.name!r} has no values from {at(firsts[worst])} to"
                 f" {at(lasts[worst])} ({length}). Only gaps of up to 6 h are interpolated:"
-                " choose another period, or fill this one."
+                " choose another period, or fill this one. If each value holds until the next row,"
+                " set hold to true."
             )
         filled = f"interpolated, but for {long.sum():,} over 6 h" if long.any() else "interpolated"
         if (firsts[~long] < places[0]).any() or (lasts[~long] > places[-1]).any():
@@ -182,8 +194,8 @@ def even(
 
 def sentences(tracks: Sequence[Track]) -> list[str]:
     """What was done, once for all the series that it was done to."""
-    names: dict[str, list[str]] = {}
+    names: dict[tuple[str, ...], list[str]] = {}
     for each in tracks:
         if each.done:
-            names.setdefault("; ".join(each.done), []).append(each.name)
-    return [f"{', '.join(each)}: {done}." for done, each in names.items()]
+            names.setdefault(tuple(each.done), []).append(each.name)
+    return [found_in(each, done) for done, each in names.items()]

@@ -1,13 +1,16 @@
 """What ``hydrolab inspect`` shows: a file as it is, and what cleaning would do to it."""
 
+from os import PathLike
 from typing import Any
 
 import pandas as pd
 
 from hydrolab import InputError
+from hydrolab._reading import Reading
 from hydrolab.records._series.clean import track
-from hydrolab.records._series.read import clean
+from hydrolab.records._series.read import clean, series_table
 from hydrolab.records._series.record import Record, read_record
+from hydrolab.records._series.steps import Hold
 from hydrolab.records._series.times import (
     SECOND,
     distinct,
@@ -16,7 +19,6 @@ from hydrolab.records._series.times import (
     usual_step,
     without_clock_changes,
 )
-from hydrolab.records._tables.table import Table
 from hydrolab.records._tables.units import quantity, require_unit
 
 _CLEANED_COLUMNS = 100
@@ -33,35 +35,44 @@ def _cause(record: Record, error: InputError) -> str:
     return str(error).removeprefix(str(record.path)).lstrip(":, ")
 
 
-def _cleaning(record: Record, header: str, unit: str | None) -> str:
+def _cleaning(record: Record, header: str, unit: str | None, hold: Hold) -> str:
     """What cleaning does to a column, and what stops a study that needs all of it."""
     done: list[str] = []
     try:
         done = track(record, header).done
-        notes = clean(record, [header], [None], unit, "interpolate", None).notes
+        notes = clean(record, [header], [None], unit, "interpolate", None, hold).notes
         return next((note for note in notes[1:] if note.startswith(f"{header}: ")), "")
     except InputError as error:
         return "; ".join([*done, _cause(record, error).replace(f"{header!r} has ", "")])
 
 
 def describe(
-    table: Table,
-    column: str | None = None,
-    unit: str | None = None,
-    timezone: str | None = None,
-    dayfirst: bool | None = None,
+    path: str | PathLike[str], column: str | None = None, unit: str | None = None, **options: Any
 ) -> dict[str, Any]:
-    """The file before any filling, in its own units."""
-    record = read_record(table, timezone=timezone, dayfirst=dayfirst)
+    """A file before any filling, in its own units. ``options`` are those of ``read_series``."""
+    reading = Reading(**options)
+    table = series_table(path, reading, column)
+    record = read_record(table, reading)
     unit = require_unit(unit) if unit else None
     headers = [record.pick(column)] if column else [*record.frame]
     faulty = [header for header in headers if header in record.faults]
     if faulty and (record.timed or faulty == headers):
         raise record.faults[faulty[0]]
     headers = [header for header in headers if header not in faulty]
-    summary: dict[str, Any] = {"format": record.format, "rows": len(table.cells)}
+    if record.timed and record.frame.index.duplicated().mean() >= 0.25:
+        for header in headers:
+            track(record, header)  # refuses rows that are several series, which have no one mean
+    rows = len((record.table if record.format == "bpa" else table).cells)
+    summary: dict[str, Any] = {"format": record.format, "rows": rows}
     summary |= dict.fromkeys(["start", "end", "step_s"])
     index = record.frame.index
+
+    def own_rows(header: str) -> pd.Series:
+        values = record.frame[header]
+        return values[values.notna() | record.voids[header]] if record.long else values
+
+    if column:
+        index = own_rows(headers[0]).index
     if record.timed:
         step = usual_step(without_clock_changes(distinct(microseconds(index)), index))
         summary["step_s"] = step and (step / SECOND if step % SECOND else step // SECOND)
@@ -78,11 +89,11 @@ def describe(
         figures = {"min": values.min(), "mean": mean, "max": values.max()}
         done = "; ".join(record.column_notes[header])
         if record.timed and place < _CLEANED_COLUMNS:
-            done = _cleaning(record, header, given)
+            done = _cleaning(record, header, given, reading.hold)
 
         summary["columns"][header] = {
             "unit": given or stated,
-            "missing": len(index) - len(values),
+            "missing": len(own_rows(header)) - len(values),
             **{key: float(value) if len(values) else None for key, value in figures.items()},
             "series": record.meanings[header].series,
             "cleaning": done.removeprefix(f"{header}: ") or None,
@@ -94,7 +105,7 @@ def describe(
     return summary
 
 
-def as_text(summary: dict[str, Any]) -> str:
+def description_text(summary: dict[str, Any]) -> str:
     """``describe`` for a terminal."""
     lines = [f"Format  {_FORMATS[summary['format']]}", f"Rows    {summary['rows']:,}"]
     if summary["start"]:

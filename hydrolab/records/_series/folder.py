@@ -1,15 +1,19 @@
 """A folder of records, searched by content, with every series on the dams' clock."""
 
 import datetime as dt
+import math
 import re
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hydrolab import InputError
+from hydrolab._reading import Reading
+from hydrolab.records._series import steps
 from hydrolab.records._series.catalog import PST, Catalog, to_pst
 from hydrolab.records._series.clean import EVER, Cleaned, Gaps, Track, even, sentences, track
 from hydrolab.records._series.record import Record
@@ -76,8 +80,9 @@ class Folder:
       ``bpa_thermal_mw`` and ``bpa_interchange_mw``.
     - ``usgs_<site>_flow_m3s`` and ``usgs_<site>_stage_m``.
 
-    Times are Pacific Standard Time all year, without a zone attached. ``timezone`` and
-    ``dayfirst`` apply to a user's own tables. A file is read in full only when needed, and once.
+    Times are Pacific Standard Time all year, without a zone attached. The reading options of
+    ``read_series`` apply to a user's own tables. If there are none, a ``timezone`` such as UTC is
+    the clock of Dataquery's files. A file is read in full only when needed, and once.
     """
 
     def __init__(
@@ -86,11 +91,13 @@ class Folder:
         *,
         timezone: str | None = None,
         dayfirst: bool | None = None,
+        **options: Any,
     ) -> None:
         self.path = Path(path).expanduser()
         if not self.path.exists():
             raise InputError(f"{self.path}: no such folder of records.")
-        self._catalog = Catalog(self.path, timezone, dayfirst)
+        self._reading = Reading(timezone, dayfirst, **options)
+        self._catalog = Catalog(self.path, self._reading)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -143,8 +150,8 @@ class Folder:
             f" {when(frame.index[-1])}, Pacific Standard Time, from {len(used)} file(s)."
         )
         units: dict[str, str | None] = {n: require_unit(n.rpartition("_")[2]) for n in names}
-        unread = self._catalog.unread
-        return Cleaned(frame, float(step_s), units, (head, *sentences(tracks), *unread))
+        others = self._catalog.notes + self._catalog.unread
+        return Cleaned(frame, float(step_s), units, (head, *sentences(tracks), *others))
 
     def _track(
         self, name: str, period: tuple[int, int], origin: int, step: int, used: set[Path]
@@ -162,7 +169,7 @@ class Folder:
             first, last = max(file.first, period[0] + step), min(file.last, period[1])
             covered = any(part.times[0] <= first and last <= part.times[-1] for part in parts)
             if file.first <= high and file.last >= low and not covered:
-                found = _parts(self._catalog.record(file), name, period)
+                found = _parts(self._catalog.record(file), name, period, self._reading.hold)
                 parts += found
                 used.update([file.path] if found else [])
         if not any(p.times[-1] > period[0] - DAY and p.times[0] <= period[1] + DAY for p in parts):
@@ -189,7 +196,21 @@ def _has_dates_alone(record: Record, header: str) -> bool:
     return (step == DAY or len(record.frame) == 1) and dt.time() in index.time
 
 
-def _parts(record: Record, name: str, period: tuple[int, int]) -> list[Track]:
+def _held(record: Record, header: str, hold: steps.Hold) -> Track | None:
+    """A user's log of changes, as steps of an hour or less that are stamped with their ends."""
+    if record.format != "table":
+        return None
+    log = track(record, header)
+    if len(log.times) < 2 or not steps.is_held(record, log, hold, split=False):
+        return None
+    cover = steps.until_next_row(record, log)
+    step = math.gcd(steps.common_step(distinct(np.concatenate(cover))), HOUR)
+    steps.spread(record, log, cover, (log.times[0] // step * step, step), energy=False)
+    log.times = log.times + step
+    return log
+
+
+def _parts(record: Record, name: str, period: tuple[int, int], hold: steps.Hold) -> list[Track]:
     """A file's columns of one series, in SI and PST: hourly before daily, revised before raw."""
     headers = [header for header, each in record.meanings.items() if each.series == name]
     shift, parts = to_pst(record), []
@@ -197,9 +218,10 @@ def _parts(record: Record, name: str, period: tuple[int, int]) -> list[Track]:
         meaning, what = record.meanings[record.pick(header)], f"{record.path}: column {header!r}"
         if meaning.unit is None:
             raise InputError(f"{what} states no unit that we know.")
-        part = track(record, header, (period[0] - shift, period[1] - shift), _MARGIN)
+        log = _held(record, header, hold)
+        part = log or track(record, header, (period[0] - shift, period[1] - shift), _MARGIN)
         part.times, part.daily = part.times + shift, meaning.daily
-        if part.daily is None and _has_dates_alone(record, header):
+        if not log and part.daily is None and _has_dates_alone(record, header):
             part.daily = "start"
         part.values = part.values * factor(meaning.unit, name.rpartition("_")[2], what)
         parts += [part] if len(part.times) else []

@@ -1,14 +1,20 @@
 """Series from one file: pick the columns, convert their units, and find their step."""
 
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 from os import PathLike
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hydrolab import InputError
+from hydrolab._reading import Reading
+from hydrolab.records._series.axis import is_list
 from hydrolab.records._series.clean import Cleaned, Gaps, Track, even, sentences, track
 from hydrolab.records._series.record import Record, read_record
+from hydrolab.records._series.steps import Hold, to_one_step
 from hydrolab.records._series.times import (
     HOUR,
     SECOND,
@@ -21,17 +27,37 @@ from hydrolab.records._series.times import (
     when,
     without_clock_changes,
 )
-from hydrolab.records._tables.sheets import read_table
-from hydrolab.records._tables.units import factor, quantity, require_unit
+from hydrolab.records._tables.numbers import marks
+from hydrolab.records._tables.sheets import load_table, time_columns
+from hydrolab.records._tables.table import Table
+from hydrolab.records._tables.units import factor, listed, matches, quantity, require_unit
 
 
-def _convert(
-    record: Record, each: Track, unit: str | None, to: str | None, step: int
-) -> str | None:
-    stated, what = record.meanings[each.name].unit, f"{record.path}: column {each.name!r}"
-    if unit and stated and quantity(stated) and unit != stated:
-        raise InputError(f"{what} is in {stated}, but unit says {unit}. Leave unit out.")
-    source = unit or stated
+def _sources(
+    record: Record, targets: dict[str, str | None], unit: str | None
+) -> dict[str, str | None]:
+    """Each column's unit. ``unit`` goes to those that state none and suit it, or else the first."""
+    units = {name: record.meanings[name].unit for name in targets}
+    if not unit:
+        return units
+    unit = require_unit(unit)
+    bare = [
+        name
+        for name, target in targets.items()
+        if not quantity(units[name]) and quantity(target) in (None, quantity(unit))
+    ]
+    for name in bare or list(targets)[:1]:
+        if quantity(units[name]) and unit != units[name]:
+            raise InputError(
+                f"{record.path}: column {name!r} is in {units[name]}, but unit says {unit}."
+                " Leave unit out."
+            )
+        units[name] = unit
+    return units
+
+
+def _convert(record: Record, each: Track, source: str | None, to: str | None, step: int) -> None:
+    what = f"{record.path}: column {each.name!r}"
     if to and source is None:
         each.done.append(f"no unit is stated, so taken as {to} (see unit)")
     elif source and to and (quantity(source), quantity(to)) == ("energy", "power"):
@@ -42,26 +68,6 @@ def _convert(
     elif to and source and source != to:
         each.values = each.values * factor(source, to, what)
         each.done.append(f"converted from {source} to {to}")
-    return to or source
-
-
-def _convert_all(
-    record: Record, tracks: list[Track], unit: str | None, to: Sequence[str | None], step: int
-) -> dict[str, str | None]:
-    """``unit`` goes to the columns that state none and that it can suit, or else to the first."""
-    unit = require_unit(unit) if unit else None
-    targets = {t.name: each and require_unit(each) for t, each in zip(tracks, to, strict=True)}
-    bare = [
-        name
-        for name, target in targets.items()
-        if not quantity(record.meanings[name].unit) and quantity(target) in (None, quantity(unit))
-    ] or [tracks[0].name]
-    return {
-        each.name: _convert(
-            record, each, unit if each.name in bare else None, targets[each.name], step
-        )
-        for each in tracks
-    }
 
 
 def _common_span(record: Record, tracks: list[Track]) -> tuple[int, int]:
@@ -96,6 +102,7 @@ def clean(
     unit: str | None,
     gaps: Gaps,
     step_s: float | None,
+    hold: Hold,
 ) -> Cleaned:
     """``read_series``, once the file is read and its columns are picked."""
     notes = [*record.notes]
@@ -120,18 +127,28 @@ def clean(
     first, last = _common_span(record, tracks)
     if trimmed := np.count_nonzero((stamps < first) | (stamps > last)):
         notes.append(f"Left out {trimmed:,} row(s) without values at the start or the end.")
+    targets = {name: each and require_unit(each) for name, each in zip(headers, to, strict=True)}
+    sources = _sources(record, targets, unit)
+    energies = [name for name in headers if quantity(sources[name]) == "energy"]
+    step = to_one_step(record, tracks, hold, gaps == "split", energies)
+
     valued = distinct(np.concatenate([each.times for each in tracks]))
-    steady = without_clock_changes(valued, index)
+    steady = valued if step else without_clock_changes(valued, index)
     if changed := (steady != valued).any():
         notes.append("A step that a clock change makes an hour shorter or longer counts as whole.")
         for each in tracks:
             each.times = steady[np.searchsorted(valued, each.times)]
+    if not step:
+        own_rows = changed or (record.long and len(steady) > 1)
+        rows = steady if own_rows else without_clock_changes(stamps, index)
+        step = _step(record, tracks, rows, step_s)
 
-    step = _step(
-        record, tracks, steady if changed else without_clock_changes(stamps, index), step_s
-    )
-    units = _convert_all(record, tracks, unit, to, step)
-    frame = even(str(record.path), tracks, index, _grid(record, tracks, step), gaps)
+    for each in tracks:
+        _convert(record, each, sources[each.name], targets[each.name], step)
+    source = str(record.path)
+    if len(sheets := record.table.sheets) > 1:
+        source += f" (sheets {listed(sheets)} joined; '{record.path}#{sheets[0]}' is one alone)"
+    frame = even(source, tracks, index, _grid(record, tracks, step), gaps)
     if changed:  # back to the file's own stamps
         times = microseconds(frame.index)
         shifts = (valued - steady)[np.searchsorted(steady, times, side="right") - 1]
@@ -140,7 +157,27 @@ def clean(
         f"{record.path.name}: {len(frame):,} values every {span(step)},"
         f" {when(frame.index[0])} to {when(frame.index[-1])}."
     )
+    units = {name: targets[name] or sources[name] for name in headers}
     return Cleaned(frame, step / SECOND, units, (head, *notes, *sentences(tracks)))
+
+
+def series_table(
+    path: str | PathLike[str], reading: Reading, column: object = None, prefer: Sequence[str] = ()
+) -> Table:
+    """A file's table. Of several sheets, the one that has the column, or else has times."""
+
+    def has(table: Table, names: Sequence[object]) -> bool:
+        return any(matches(table.cells, str(name)) for name in names if name)
+
+    def is_series(table: Table) -> bool:
+        return not is_list(table) and any(map(marks, table.cells.iloc[:5].to_numpy().ravel()))
+
+    def is_timed(table: Table) -> bool:
+        return is_series(table) and bool(time_columns(table))
+
+    names = column if isinstance(column, list | tuple) else [column]
+    fits = [lambda table: is_timed(table) and has(table, names), is_timed, is_series]
+    return load_table(path, reading, fits, prefer=lambda table: has(table, prefer))
 
 
 def read_series(
@@ -155,10 +192,14 @@ def read_series(
     gaps: Gaps = "interpolate",
     step_s: float | None = None,
     prefer: Sequence[str] = (),
+    hour_ending: bool | None = None,
+    hold: Hold = None,
+    encoding: str | None = None,
 ) -> Cleaned:
     """Read one or more series from any file, at the file's own step.
 
     Args:
+        path: A file, or ``FILE#SHEET``.
         column: A header, whatever its case, spacing and unit; or a list of them; or ``"*"``
             for every series. May be left out if there is one series.
         to: The unit wanted, or one for each column. A column that states none is taken to be
@@ -171,13 +212,26 @@ def read_series(
             (see ``Cleaned.pieces``). ``"keep"`` fills up to 6 hours and leaves the rest NaN.
         step_s: The step to assume if the file has no times. Without it such a file is refused.
         prefer: Names to try, in order, when ``column`` is None: ``("load", "demand")``.
+        hour_ending: Whether stamps or hour numbers mark the end of each step. A header such as
+            ``Hour Ending`` says so itself. The result is stamped with each step's beginning.
+        hold: Whether a value holds until the next row. Unset, a file that looks like a log of
+            changes is refused. ``"logs"`` holds the values of such a file, and of no other.
+        encoding: That of text which is not recognised, such as ``"cp1250"``.
     """
     if step_s is not None and not 1e-6 <= step_s <= 366 * 86_400:
         raise InputError(f"step_s must be between a microsecond and a year, not {step_s}.")
-    table = read_table(path, decimal=decimal)
-    record = read_record(table, timezone=timezone, dayfirst=dayfirst, step_s=step_s)
+    reading = Reading(timezone, dayfirst, hour_ending, hold, decimal, encoding)
+    record = read_record(series_table(path, reading, column, prefer), reading, step_s=step_s)
+    headers = _picked(record, column, prefer)
+    targets = [to] * len(headers) if to is None or isinstance(to, str) else to
+    if len(targets) != len(headers):
+        raise InputError(f"to has {len(targets)} units for {len(headers)} columns.")
+    return clean(record, headers, targets, unit, gaps, step_s, hold)
+
+
+def _picked(record: Record, column: str | Sequence[str] | None, prefer: Sequence[str]) -> list[str]:
     if column == "*":
-        names: list[str | None] = [*record.frame]
+        names: list[str | None] = [*record.measured]
     elif isinstance(column, str | int | float):
         names = [str(column) or None]
     else:
@@ -185,7 +239,58 @@ def read_series(
     headers = [record.pick(name) for name in names]
     if len(set(headers)) < len(headers):
         raise InputError(f"{record.path}: {names} name the same column twice.")
-    targets = [to] * len(headers) if to is None or isinstance(to, str) else to
-    if len(targets) != len(headers):
-        raise InputError(f"to has {len(targets)} units for {len(headers)} columns.")
-    return clean(record, headers, targets, unit, gaps, step_s)
+    return headers
+
+
+def read_total(
+    path: str | PathLike[str],
+    column: str | Sequence[str] | None = None,
+    *,
+    unit: str | None = None,
+    gaps: Gaps = "interpolate",
+    **options: Any,
+) -> Cleaned:
+    """A load in MW, as one series. Rows with no time are hourly. See ``read_series``.
+
+    Series are added up if ``column`` is ``"*"``, names several as ``"East+West"``, or names the
+    column of values in a long layout. So are the numbered regions of a file like RTS-GMLC's.
+    """
+    reading, prefer = Reading(**options), ("load", "demand")
+    record = read_record(series_table(path, reading, column, prefer), reading, step_s=3600)
+    cells = [header.casefold() for header in record.table.cells]
+    if cells[:4] == ["year", "month", "day", "period"] and all(map(str.isdigit, cells[4:])):
+        column = column or "*"
+    unnamed = column == "*"
+    if isinstance(column, str) and column and not unnamed and not record.fits(column):
+        found = matches(set(record.headers.values()), column)
+        parts = [name for name, header in record.headers.items() if header in found]
+        column, unnamed = parts or [each.strip() for each in column.split("+")], bool(parts)
+    headers = _picked(record, column, prefer)
+    values = list(dict.fromkeys(record.headers[name] for name in headers))
+    if unnamed and record.long and len(values) > 1:
+        raise InputError(
+            f"{record.path}: each series has the columns {listed(values)}. Set column to the one"
+            " that should be added up."
+        )
+    read = clean(record, headers, ["MW"] * len(headers), unit, gaps, 3600, reading.hold)
+    if len(headers) == 1:
+        return read
+    if unnamed:
+        _refuse_a_total(record, read.frame)
+    note = f"The load is the sum of {', '.join(map(repr, headers))}."
+    total = read.frame.sum(axis=1, skipna=False).to_frame("load")
+    return replace(read, frame=total, units={"load": "MW"}, notes=(*read.notes, note))
+
+
+def _refuse_a_total(record: Record, frame: pd.DataFrame) -> None:
+    """Refuse to add up series among which one is, or is called, the total of others."""
+    everything = frame.sum(axis=1)
+    for name, own in frame.items():
+        is_sum = ((everything - 2 * own).abs() <= 0.01 * own.abs()).mean() > 0.9 and own.any()
+        if (is_sum and frame.shape[1] > 2) or re.search(r"(\b|_)(total|sum)(\b|_)", name, re.I):
+            what = "is the sum of the other columns" if is_sum else "may be a sum of other columns"
+            parts = "+".join([each for each in frame if each != name][:2])
+            raise InputError(
+                f"{record.path}: {name!r} {what}, so adding them all would count the load twice."
+                f" Set column to {name!r}, or name the parts with + between them, as {parts!r}."
+            )

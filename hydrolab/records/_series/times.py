@@ -61,6 +61,22 @@ def usual_step(times: Times) -> int | None:
     return round(mean)
 
 
+def changing_steps(times: Times, fewest: int = 4) -> Times | None:
+    """The step that each of some sorted times begins, if they keep to one step and then another.
+
+    A step must come ``fewest`` times running. Any other long interval is a gap.
+    """
+    steps = np.diff(times)
+    if not len(steps) or steps.max() < 1.5 * steps.min():
+        return None
+    run_lengths = np.diff(np.flatnonzero(np.diff(steps, prepend=-1)), append=len(steps))
+    in_run = np.repeat(run_lengths >= fewest, run_lengths)
+    if in_run.mean() < 0.9 or steps[in_run].max() < 1.5 * steps[in_run].min():
+        return None
+    own = pd.Series(steps).where(in_run).ffill().bfill().to_numpy(np.int64)
+    return np.append(np.minimum(own, steps), own[-1])
+
+
 def without_clock_changes(times: Times, index: pd.Index) -> Times:
     """Sorted, distinct times of an index, as they would be had its clock never changed.
 

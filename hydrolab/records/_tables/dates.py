@@ -156,8 +156,9 @@ def _clock(text: str) -> tuple[int, int | None] | None:
     if found[4]:
         hour = hour % 12 + 12 * (found[4] == "P")
     offset = offset_of(found[5]) if found[5] else None
-    if found[5] and offset is None and not re.fullmatch(r"[-–] .*\d:\d\d", found[5]):
-        return None  # but "00:00 - 01:00" is an interval, which is stamped with its start
+    # "00:00 - 01:00" is stamped with its start, and "02:00 DST" is the hour that comes again.
+    if found[5] and offset is None and not re.fullmatch(r"[-–] .*\d:\d\d|DST|\*", found[5]):
+        return None
     return hour * HOUR + round((minute * 60 + second) * SECOND), offset
 
 
@@ -174,6 +175,22 @@ def times_of_day(cells: NDArray[np.object_], fail: Fail, most: float = DAY) -> S
         raise fail(int(stated[codes].argmin()), "this stamp has no UTC offset, but others have")
     offsets = np.array([offset for _, offset in clocks], np.int64)[codes] if stated.any() else None
     return Stamps(np.array([time for time, _ in clocks], np.int64)[codes], offsets)
+
+
+def _refuse_two_forms(
+    days: NDArray[np.object_], read: NDArray[np.float64], codes: NDArray[np.intp], fail: Fail
+) -> None:
+    """Refuse dates that leap where their form changes, as a spreadsheet's half reading does."""
+    jumps = np.abs(np.diff(read))
+    for i in np.flatnonzero(jumps > max(20, 2 * min(jumps[jumps > 0], default=0))):
+        one, other = (day.strip() for day in days[i : i + 2])
+        if len({re.sub(r"\d\d?", "0", re.sub(r"[^\W\d]+", "a", day)) for day in (one, other)}) > 1:
+            raise fail(
+                int((codes == i + 1).argmax()),
+                f"the dates have two forms, {one!r} and {other!r}, and leap between them. A"
+                " spreadsheet does this when it misreads some. Use the file as it was downloaded,"
+                " or write every date in one form",
+            )
 
 
 def read_stamps(
@@ -198,6 +215,8 @@ def read_stamps(
         other = not np.isnan(_day(fields[codes[row]], not order))
         hint = f" with the {'day' if order else 'month'} first (see dayfirst)" if other else ""
         raise fail(row, f"{cells[row][:40]!r} is not a date{hint}")
+    steadiest = min(valid, key=lambda order: np.ptp(readings[order]))
+    _refuse_two_forms(days, readings[steadiest], codes, fail)
     walls = {order: readings[order].astype(np.int64)[codes] * DAY + within.wall for order in valid}
     if len(valid) == 1 or np.array_equal(*walls.values()):
         return Stamps(walls[valid[0]], within.offset)

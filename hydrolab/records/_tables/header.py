@@ -10,7 +10,7 @@ import numpy as np
 
 from hydrolab.records._tables.dates import looks_like_time
 from hydrolab.records._tables.numbers import MISSING, marks
-from hydrolab.records._tables.units import fold, known_unit, split_header
+from hydrolab.records._tables.units import any_unit, fold, split_header
 
 ALONE = "\x1f"  # the separator of a file with one column
 _WORDS = {"name", "unit", "time", "t", "date", "datetime", "timestamp", "hour", "value", "load"}
@@ -83,7 +83,7 @@ def is_units(row: Row) -> bool:
     cells = [cell for cell in row.cells if cell.strip("()[]-–=: ")]
     if sum(bool(re.fullmatch(r"\d+[sdn]", cell)) for cell in cells) > max(2, len(cells) / 2):
         return True
-    sure = [bool(known_unit(cell) or re.fullmatch(r"\[\D.*\]|\(\D.*\)", cell)) for cell in cells]
+    sure = [bool(any_unit(cell) or re.fullmatch(r"\[\D.*\]|\(\D.*\)", cell)) for cell in cells]
     neutral = re.compile(r"[ymdhs/:. -]+|utc|gmt|local|units?|text|ts|rn|.{1,6}/.{1,6}", re.I)
     if any(cell_kind(cell) in ("number", "time") for cell in cells):
         return False
@@ -160,7 +160,7 @@ def column_names(header: list[str], units: list[str], width: int) -> list[str]:
     for column in range(width):
         name = " ".join("".join(header[column : column + 1]).split())[:300]
         unit = "".join(units[column : column + 1]).strip("()[] ")
-        stated = known_unit(unit) and known_unit(unit) != split_header(name)[1]
+        stated = any_unit(unit) and any_unit(unit) != split_header(name)[1]
         names.append((name or f"column {column + 1}") + (f" [{unit}]" if stated else ""))
     while len(set(names)) < width:
         total, seen = Counter(names), Counter[str]()

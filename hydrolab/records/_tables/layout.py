@@ -21,7 +21,7 @@ from hydrolab.records._tables.header import (
     is_units,
     sample_rows,
 )
-from hydrolab.records._tables.numbers import MISSING, marks
+from hydrolab.records._tables.numbers import MISSING, decimal_mark, marks, parse
 from hydrolab.records._tables.source import MAX_CELLS, MAX_COLUMNS, Sheet, require_within
 
 _SAMPLE_ROWS = 200
@@ -33,6 +33,7 @@ _SUMMARY = re.compile(
     r"|合計|合计|итого)\s*(:.*|\(.*\))?",
     re.IGNORECASE,
 )
+_STATISTICS = {"min": "min", "max": "max", "mean": "mean", "av": "mean"}
 
 
 @dataclass(frozen=True)
@@ -120,7 +121,33 @@ def _footer(cells: pd.DataFrame, columns: dict[int, str]) -> int:
     tail = cells.iloc[-40:]
     apart = np.cumsum(np.diff(tail.index) > 1) > 0  # below an empty line
     rows = zip(tail.to_numpy().tolist()[:0:-1], apart[::-1], strict=True)
-    return len(list(takewhile(lambda each: _is_footer(each[0], columns, each[1]), rows)))
+    count = len(list(takewhile(lambda each: _is_footer(each[0], columns, each[1]), rows)))
+    while count and not apart[-count] and _is_a_name(cells.iloc[: len(cells) - count + 1], columns):
+        count -= 1
+    return count
+
+
+def _is_a_name(cells: pd.DataFrame, columns: dict[int, str]) -> bool:
+    """Whether a last row that begins like a summary, as a unit called Max does, is data.
+
+    It is if it is as full as the rows above, and its numbers are not their summary.
+    """
+    *above, last = cells.to_numpy()[-50:]
+    word = _SUMMARY.fullmatch(next(filter(None, last)))
+    if not word or 0 in columns or ((np.array(above) != "").all(axis=0) & (last == "")).any():
+        return False
+    if any(cell_kind(cell) == "time" for cell in last):
+        return True
+    name = word[2].casefold()
+    how = next((_STATISTICS[start] for start in _STATISTICS if name.startswith(start)), "sum")
+    if how == "sum" and " " not in name:
+        return False
+    agree = []
+    for column in (c for c in columns if c < len(last) and marks(last[c])):
+        texts = cells[column].to_numpy()
+        values = pd.Series(parse(texts, decimal_mark(texts)[0] or ".").values)
+        agree.append(np.isclose(values.iloc[-1], values.iloc[:-1].agg(how), rtol=0.02))
+    return not (all(agree) if how in ("min", "max") else any(agree))
 
 
 def _sample(path: Path, lines: list[str], in_workbook: bool) -> tuple[list[Row], str]:

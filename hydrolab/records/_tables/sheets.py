@@ -16,7 +16,9 @@ from hydrolab.records._tables.source import MAX_ROWS, read_sheets, require_withi
 from hydrolab.records._tables.table import Table, as_table
 from hydrolab.records._tables.units import fold, listed, split_header
 
-_TIME_WORDS = re.compile(r"t|h|he|.*(time|date|stamp|period).*|(year|month|day|hour|min|sec).*")
+_TIME_WORDS = re.compile(
+    r"t|h|he|hr|year|month|day|minute|second|(hour|time|date|elapsed).*|.*(stamp|period|date)"
+)
 Fit = Callable[[Table], object]
 
 
@@ -36,12 +38,14 @@ def load_table(
     reading: Reading,
     fits: Sequence[Fit] = (),
     *,
+    prefer: Fit | None = None,
     join: bool = True,
     peek: bool = False,
 ) -> Table:
     """``read_table``. Of several sheets, those count that pass the first of ``fits`` that any does.
 
-    ``join`` is false for a list of things, and ``peek`` reads only the first and last rows.
+    ``prefer`` decides between sheets of like size. ``join`` is false for a list of things, and
+    ``peek`` reads only the first and last rows.
     """
     if reading.decimal not in (None, ".", ","):
         raise InputError(f"decimal must be '.' or ',', not {reading.decimal!r}.")
@@ -61,7 +65,7 @@ def load_table(
             failures.append(error)
     if not tables:
         raise failures[0]
-    table = _choose(tables, fits, join) if len(tables) > 1 else tables[0]
+    table = _choose(tables, fits, prefer, join) if len(tables) > 1 else tables[0]
     if len(names) > 1:
         left = [each for each in names if each not in table.sheets]
         others = f", and not {listed(left)}" if left else ""
@@ -69,12 +73,17 @@ def load_table(
     return table
 
 
-def _choose(tables: list[Table], fits: Sequence[Fit], join: bool) -> Table:
+def _choose(tables: list[Table], fits: Sequence[Fit], prefer: Fit | None, join: bool) -> Table:
     """The fitting sheet with most numbers, unless another could as well be meant."""
     fitting = next(filter(None, ([*filter(fit, tables)] for fit in fits)), [])
     main = max(fitting or tables, key=_size)
+    rivals = [t for t in fitting if not join or _size(t) > _size(main) / 2]
+    if prefer and (
+        preferred := [t for t in fitting if prefer(t) and 2 * len(t.cells) > len(main.cells)]
+    ):
+        main, rivals = max(preferred, key=_size), preferred
     alike = [each for each in fitting or tables if list(each.cells) == list(main.cells)]
-    rivals = [t for t in fitting if t not in alike and (not join or _size(t) > _size(main) / 2)]
+    rivals = [each for each in rivals if each not in alike]
     if rivals or (len(alike) > 1 and not (join and _follow_on(alike))):
         names = [each.sheets[0] for each in tables if each in alike + rivals]
         raise InputError(

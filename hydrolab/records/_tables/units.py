@@ -8,21 +8,29 @@ from functools import lru_cache
 from hydrolab import InputError
 from hydrolab._errors import unknown
 
-_FT = 0.3048
+_FT, _GALLON, _DAY_S = 0.3048, 0.003785411784, 86_400
 # unit: (quantity, size in the quantity's first unit, other spellings)
 _UNITS: dict[str, tuple[str, float, str]] = {
     "MW": ("power", 1.0, "megawatt megawatts amw mwe мвт"),
     "W": ("power", 1e-6, "watt watts"),
     "kW": ("power", 1e-3, "kilowatt kilowatts квт"),
     "GW": ("power", 1e3, "gigawatt gigawatts"),
+    "mW": ("power", 1e-9, ""),
     "MWh": ("energy", 1.0, ""),
     "kWh": ("energy", 1e-3, ""),
     "GWh": ("energy", 1e3, ""),
+    "Wh": ("energy", 1e-6, ""),
+    "TWh": ("energy", 1e6, ""),
     "m3/s": ("flow", 1.0, "m3s cms cumec cumecs m3/sec m3s-1"),
     "cfs": ("flow", _FT**3, "ft3/s ft3s ft3/sec cusec cusecs"),
     "kcfs": ("flow", 1e3 * _FT**3, ""),
     "l/s": ("flow", 1e-3, ""),
-    "m3/h": ("flow", 1 / 3600, ""),
+    "m3/h": ("flow", 1 / 3600, "m3/hr m3h"),
+    "m3/d": ("flow", 1 / _DAY_S, "m3/day m3d"),
+    "ML/d": ("flow", 1e3 / _DAY_S, "ml/day mld"),
+    "MGD": ("flow", 1e6 * _GALLON / _DAY_S, "mgal/d mgal/day"),
+    "gpm": ("flow", _GALLON / 60, "gal/min"),
+    "acre-ft/day": ("flow", 43_560 * _FT**3 / _DAY_S, "acre-ft/d acre-feet/day ac-ft/day af/d afd"),
     "m": ("length", 1.0, "metre metres meter meters masl"),
     "ft": ("length", _FT, "feet foot"),
     "cm": ("length", 0.01, ""),
@@ -30,6 +38,7 @@ _UNITS: dict[str, tuple[str, float, str]] = {
     "in": ("length", 0.0254, "inches"),
     "Hz": ("frequency", 1.0, "hertz"),
     "mHz": ("frequency", 1e-3, ""),
+    "MHz": ("frequency", 1e6, ""),
     "s": ("time", 1.0, "sec secs second seconds"),
     "ms": ("time", 1e-3, "millisecond milliseconds"),
     "min": ("time", 60.0, "mins minute minutes"),
@@ -43,11 +52,20 @@ _UNITS: dict[str, tuple[str, float, str]] = {
     "degC": ("temperature", 1.0, "°c"),
     "rpm": ("speed", 1.0, ""),
 }
+_BY_CASE = ("mW", "MHz")  # written any other way, these are MW and mHz
 _SPELLINGS = {
     spelling: unit
     for unit, (_, _, others) in _UNITS.items()
     for spelling in (unit.casefold(), *others.split())
+    if unit not in _BY_CASE
 }
+# Units that we do not convert: a measure, with any multiplier before it and any rate after.
+_OTHER_UNIT = re.compile(
+    r"(?:(?:[x'*]?1?0[0,^e\d]*s?|thousands?|millions?)(?: of)? ?)?"
+    r"(?:(?:[kMGTP]|MM|µ|μ)?(?:VA[rR]?h?|Wh?|J|Btu|BTU|Hz|Pa|cfs|AF|af|gal|gallons)|[kM][VAL]"
+    r"|[hkMcd]?m\^?3|ft\^?3|ac(?:re)?[- ]?f(?:ee)?t|cubic \w+|KAF|kaf|hp|bar|psi|°F|[lL](?=/))"
+    r"(?: ?(?:/|per ) ?\w+)?"
+)
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _LAST_WORDS = re.compile(r"(?<=[\s_,/-])(?=\S)")
 # As a header's last bare word these mean something else: "flow in", "P min", "unit D".
@@ -61,7 +79,19 @@ def fold(text: str) -> str:
 
 def known_unit(text: str) -> str | None:
     """Our spelling of a unit, or None."""
-    return _SPELLINGS.get(re.sub(r"[\s^_]", "", unicodedata.normalize("NFKC", text).casefold()))
+    plain = re.sub(r"[\s^_]", "", unicodedata.normalize("NFKC", text))
+    return plain if plain in _BY_CASE else _SPELLINGS.get(plain.casefold())
+
+
+def any_unit(text: str) -> str | None:
+    """Our spelling of a unit, or the text if it is plainly a unit that we do not convert."""
+    plain = unicodedata.normalize("NFKC", text).strip()
+    return known_unit(plain) or (plain if _OTHER_UNIT.fullmatch(plain) else None)
+
+
+def unbracketed(header: str) -> str:
+    """A header without whatever it has in brackets."""
+    return _BRACKETED.sub("", header)
 
 
 @lru_cache(maxsize=4096)
@@ -93,8 +123,15 @@ def column_unit(header: str, in_cells: str | None) -> str | None:
     """The unit in a column's cells, else its header's, even one that we do not convert."""
     if unit := in_cells or split_header(header)[1]:
         return unit
-    found = re.search(r"\[([^\]]+)\]\s*$|\((k?[MGk]?VAr?|MVAR|kV|hp|TWh?|bar|psi|°F)\)", header)
-    return (found[1] or found[2]) if found and found[1] != "-" else None
+    for remark in reversed(_BRACKETED.findall(header)):
+        words = [known_unit(word) for word in re.split("[ ,]+", remark)]  # as in "(kW net)"
+        among = [unit for unit in words if quantity(unit) in ("power", "energy", "flow")]
+        if unit := any_unit(remark) or next(iter(among), None):
+            return unit
+    if found := re.search(r"\[([^\]]+)\]\s*$", header):
+        return None if found[1] == "-" else found[1]
+    last_word = re.split(r"[\s_,]+", header)[1:][-1:]
+    return next((word for word in last_word if len(word) > 2 and _OTHER_UNIT.fullmatch(word)), None)
 
 
 def quantity(unit: str | None) -> str | None:
@@ -113,7 +150,8 @@ def factor(source: str, target: str, what: str) -> float:
     """What to multiply by to go from one unit to another."""
     target = require_unit(target)
     if quantity(source) != quantity(target):
-        raise InputError(f"{what} is in {source}, which cannot be converted to {target}.")
+        hint = "" if quantity(source) else f" Give the column in {target}."
+        raise InputError(f"{what} is in {source}, which cannot be converted to {target}.{hint}")
     return _UNITS[source][1] / _UNITS[target][1]
 
 
@@ -128,7 +166,7 @@ def matches(headers: Iterable[str], name: str) -> list[str]:
     def same_but_for_unit(header: str) -> bool:
         other, other_unit = split_header(header)
         comparable = not (unit and other_unit) or quantity(unit) == quantity(other_unit)
-        return comparable and fold(bare) in (fold(other), fold(_BRACKETED.sub("", other)))
+        return comparable and fold(bare) in (fold(other), fold(unbracketed(other)))
 
     return (
         [header for header in headers if header == name]
