@@ -123,10 +123,13 @@ def _loose(name: str) -> str:
 
 
 def _read_fleet(variables: Mapping[str, Any], **more: Any) -> Any:
+    from hydrolab.records import reading_options
     from hydrolab.records.fleet_file import read_fleet
 
     duty_cycle = bool(variables.get("duty_cycle"))
-    return read_fleet(variables["units"], duty_cycle=duty_cycle, **more)
+    return read_fleet(
+        variables["units"], duty_cycle=duty_cycle, **reading_options(variables), **more
+    )
 
 
 def _load(kind: str, variables: Mapping[str, Any]) -> Any:

@@ -211,7 +211,7 @@ def find_axis(table: Table, reading: Reading, step_s: float | None) -> Axis | No
         if None not in offsets:
             axis.stamps = Stamps(axis.stamps.wall, np.array(offsets, np.int64)[codes])
         elif len(names) == 1 and "/" in names[0]:
-            axis.zone = dates.zonenamed(names[0])
+            axis.zone = dates.zone_named(names[0])
         else:
             row = int((codes == offsets.index(None)).argmax())
             raise fail_at(table, row, f"{names[codes[row]]!r} is not a time zone that we know")
@@ -219,5 +219,5 @@ def find_axis(table: Table, reading: Reading, step_s: float | None) -> Axis | No
     words = re.findall(r"(?:UTC|GMT) ?[+-][\d:]+|[A-Z]{3,4}", " ".join(axis.headers).upper())
     stated = [w for w in words if w[:3] in ("UTC", "GMT") and dates.offset_of(w) is not None]
     if stated and axis.stamps.offset is None:
-        axis.zone = dates.zonenamed(stated[0])
+        axis.zone = dates.zone_named(stated[0])
     return axis

@@ -125,7 +125,8 @@ def clean(
 
     stamps = distinct(microseconds(index))
     first, last = _common_span(record, tracks)
-    if trimmed := np.count_nonzero((stamps < first) | (stamps > last)):
+    own = distinct(np.concatenate([each.times for each in tracks])) if record.long else stamps
+    if trimmed := np.count_nonzero((own < first) | (own > last)):
         notes.append(f"Left out {trimmed:,} row(s) without values at the start or the end.")
     targets = {name: each and require_unit(each) for name, each in zip(headers, to, strict=True)}
     sources = _sources(record, targets, unit)
