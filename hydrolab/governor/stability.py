@@ -6,6 +6,7 @@ from typing import Any
 
 import control as ct
 import numpy as np
+from scipy.optimize import brentq
 
 from hydrolab.blocks import build
 from hydrolab.governor.contingency import at_rest
@@ -54,11 +55,35 @@ def margins(unit: Unit, grid: SmallGrid | None = None) -> Margins:
     plant = linear([equation for block in blocks.values() for equation in block])
     loop = -governor["gate_pu", :] * plant[governor.input_labels, "gate_pu"]
     poles = ct.feedback(loop).poles()
-    gain, phase, *_ = ct.stability_margins(ct.frd(loop, _FREQUENCIES, smooth=True))
+    gain_db, phase_deg = _loop_margins(loop)
     return Margins(
-        gain_margin_db=float(20 * np.log10(gain)),
-        phase_margin_deg=float(phase),
+        gain_margin_db=gain_db,
+        phase_margin_deg=phase_deg,
         stable=bool(poles.real.max() < 0),
         least_damping=float((-poles.real / np.abs(poles)).min()),
         loop=loop,
     )
+
+
+def _loop_margins(loop: ct.StateSpace) -> tuple[float, float]:
+    """The gain margin (dB) and the phase margin (degrees) that are nearest to zero.
+
+    ``control.stability_margins`` gives the same from a frequency response, but far more slowly.
+    """
+    identity = np.eye(loop.nstates)
+
+    def response(rad_per_s: Any) -> Any:
+        states = np.linalg.solve(1j * np.multiply.outer(rad_per_s, identity) - loop.A, loop.B)
+        return (loop.C @ states + loop.D)[..., 0, 0]
+
+    on_grid = response(_FREQUENCIES)
+
+    def where_zero(measure: Callable[[Any], Any]) -> list[complex]:
+        """The loop's response wherever this measure of it changes sign."""
+        brackets = np.flatnonzero(np.diff(np.sign(measure(on_grid))))
+        roots = [brentq(lambda w: measure(response(w)), *_FREQUENCIES[k : k + 2]) for k in brackets]
+        return [complex(response(root)) for root in roots]
+
+    gains = [-20 * np.log10(-each.real) for each in where_zero(np.imag) if each.real < 0]
+    phases = [np.angle(-each, deg=True) for each in where_zero(lambda each: abs(each) - 1)]
+    return float(min(gains, key=abs, default=np.inf)), float(min(phases, key=abs, default=np.inf))

@@ -207,6 +207,23 @@ def test_the_gain_margin_is_where_the_poles_cross(kind, network):
         assert scaled(1.02 * most).linearise().poles().real.max() > 0
 
 
+@pytest.mark.parametrize(
+    ("kind", "changes", "network"),
+    [
+        ("hyg3", {}, None),
+        ("fixed", {"proportional_gain": 40}, grid()),
+        ("reduced", {"integral_gain_per_s": 8}, grid()),
+        ("dfig", {"speed_gain": 20}, grid(hydro_share=0.8)),
+    ],
+)
+def test_python_control_finds_the_same_margins(kind, changes, network):
+    found = margins(unit(kind, **changes), network)
+    response = ct.frd(found.loop, np.logspace(-4, 2, 600), smooth=True)
+    gain, phase, *_ = ct.stability_margins(response)
+    expected = 20 * np.log10(gain), phase
+    assert (found.gain_margin_db, found.phase_margin_deg) == pytest.approx(expected, abs=0.01)
+
+
 def test_every_value_has_one_origin():
     assert not parameters().duplicated(["part", "name"]).any()
 
