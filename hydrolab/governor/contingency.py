@@ -7,6 +7,7 @@ import numpy as np
 
 from hydrolab._errors import InputError
 from hydrolab.blocks import build
+from hydrolab.governor._kernel import Kernel
 from hydrolab.governor._solver import Model
 from hydrolab.governor.grid import SmallGrid
 from hydrolab.governor.response import Response, run
@@ -26,11 +27,14 @@ class GridEvent:
     response: Response
 
 
-def at_rest(unit: Unit) -> dict[str, float]:
+def at_rest(unit: Unit, kernel: Kernel | None = None) -> dict[str, float]:
     """Every signal of the unit and its grid, in balance at nominal frequency."""
-    found = dict(zip(unit.system().output_labels, unit.equilibrium().outputs, strict=True))
+    system, inputs = unit.system(), unit._inputs()
+    state = unit._rest(system, {}, kernel)
+    outputs = system.output(0, state, [inputs[name] for name in system.input_labels])
+    found = dict(zip(system.output_labels, outputs, strict=True))
     grid = {"chest_pu": 0.0, "reheater_pu": 0.0, "lost_pu": 0.0, "scheduled_pu": found["power_pu"]}
-    return unit._inputs() | found | grid
+    return inputs | found | grid
 
 
 def lose_generation(
@@ -62,7 +66,7 @@ def lose_generation(
         )
     blocks = unit._blocks() | grid._blocks()
     system = build("UnitOnGrid", [equation for block in blocks.values() for equation in block])
-    rest = at_rest(unit)
+    rest = at_rest(unit, unit._kernel())
     state = np.array([rest[name] for name in system.state_labels])
     inputs = rest | {"lost_pu": lost_pu}
     model = Model(system, unit._kernel(grid), np.array([0.0, duration_s]), inputs)

@@ -341,6 +341,20 @@ class HillTurbine(Part):
             )
         return self.at_speed(power_pu, speed)
 
+    def efficiency_gain(self, power_pu: float, min_speed_pu: float, max_speed_pu: float) -> float:
+        """What the best speed adds to the efficiency at speed 1, for this shaft power.
+
+        It is NaN if either of the two cannot give that power on the known part of the chart.
+        """
+        speed = self.best_speeds([power_pu], min_speed_pu, max_speed_pu).item()
+        fixed_gate = self.least_gates(np.array([power_pu]), np.ones(1)).item()
+        if math.isnan(speed + fixed_gate):
+            return math.nan
+        fixed = self.at_speed(power_pu)
+        if not self.chart.covers(fixed.n_ed, fixed.q_ed):
+            return math.nan
+        return self.at_speed(power_pu, speed).efficiency - fixed.efficiency
+
     @signals("net_head_pu", "shaft_power_pu", "efficiency", "n_ed", "q_ed")
     def _runner(self, flow_pu: float, gate_pu: float, speed_pu: float) -> tuple[float, ...]:
         head = hill_head(self, flow_pu, gate_pu, speed_pu)

@@ -49,7 +49,7 @@ out: Optional[Path] = None  # Folder for the results
 # fixed speed.
 
 # %%
-report = Report(out, basis="stand-in")
+report = Report(out, basis="stand-in", main=["early_energy_ratio", "slip_pct"])
 MARK = "Assumed parameters, stand-in hill chart"
 changes = {"droop": droop, "inertia_s": inertia_s, "choking": choking}
 units = [unit("dfig", speed_gain=gain, **changes) for gain in (speed_gain, high_gain)]
@@ -195,11 +195,11 @@ report.values(
 report.values(final_gate_gap_pu=abs(high["gate_pu"] - fixed["gate_pu"])[-1], digits=1)
 
 # %% [markdown]
-# ## The reduced model, and the slips in the equations
+# ## The reduced model, and two equations taken to the letter
 #
-# The reduced model lets the currents follow their references at once. Two printed equations have
-# slips: eq. 3.28 has $i_{sd}$ for $i_{sq}$, and eq. 3.48 drops the back-EMF. Each variant's power is
-# compared with the full model's, at the higher gain.
+# The reduced model lets the currents follow their references at once. Eq. 3.28 has a misprint,
+# $i_{sd}$ for $i_{sq}$. Eq. 3.48 leaves out the back-EMF, as a small-signal simplification that the
+# text declares. Each variant's power is compared with the full model's, at the higher gain.
 
 # %%
 variants = {

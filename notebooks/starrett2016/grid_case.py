@@ -28,15 +28,16 @@ water_time_s: float = 1.0  # Water time constant (s) in [0.2, 6]
 speed_gain: float = 5.0  # Speed gain K (pu speed per pu frequency) in [0, 30]
 lost_pu: float = 0.05  # Generation lost (pu of all capacity) in [0.01, 0.2]
 hydro_share: float = 0.3  # The unit's share of all capacity (-) in [0.05, 0.5]
+min_speed_pu: float = 0.9  # Floor of the speed reference (pu) in [0.7, 0.99]
 out: Optional[Path] = None  # Folder for the results
 
 # %%
-report = Report(out, basis="stand-in")
+report = Report(out, basis="stand-in", main=["nadir_gain_mhz", "adjustable_dip_mhz"])
 network = grid(hydro_share=hydro_share)
 changes = {"inertia_s": inertia_s, "water_time_s": water_time_s, "speed_gain": speed_gain}
 nadir_hz = {}
 for name, kind in (("fixed", "fixed"), ("adjustable", "reduced")):
-    machine = unit(kind, **changes)
+    machine = unit(kind, min_speed_pu=min_speed_pu, **changes)
     event = governor.lose_generation(machine, network, lost_pu, duration_s=40, step_s=0.05)
     nadir_hz[name] = event.nadir_hz
     found = {

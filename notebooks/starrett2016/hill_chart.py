@@ -17,8 +17,10 @@
 # $$Q_{ed} = \frac{Q}{D^2\sqrt{gH}}, \qquad N_{ed} = \frac{nD}{\sqrt{gH}}, \qquad
 #   \frac{P}{\gamma D^2 H\sqrt{gH}} = Q_{ed}\,\eta$$
 #
-# The measured chart is not printed. Ours is a paraboloid with its ridge put at the printed
-# $N_{ed} = 0.18$, so that agreement here is by construction.
+# His chart is a laboratory test of a Francis turbine, which the Norwegian University of Science and
+# Technology (NTNU) published for a workshop in 2014 (his reference 17). We do not have its points.
+# Ours is a made-up paraboloid with its ridge put at the printed $N_{ed} = 0.18$, so that agreement
+# here is by construction.
 
 # %%
 from dataclasses import replace
@@ -28,9 +30,11 @@ from typing import Optional
 import numpy as np
 import pandas as pd
 
+from hydrolab import InputError
 from hydrolab.datasets.starrett2016 import turbine
 from hydrolab.plots import COLOURS, subplots
 from hydrolab.plots.starrett2016 import hill_contours, hill_surface
+from hydrolab.records.hill_file import read_hill
 from hydrolab.report import Report
 from hydrolab.turbine import HillChart
 
@@ -38,6 +42,9 @@ from hydrolab.turbine import HillChart
 base_q_ed_efficiency: float = 0.1765  # Q_ed times efficiency at 1 pu of power (-) in [0.16, 0.19]
 speed_curvature: float = 2.0  # Assumed fall of efficiency with N_ed (-) in [0.5, 3]
 power_pu: float = 0.5  # Shaft power at which heads are compared (pu) in [0.2, 0.5]
+hill: Optional[Path] = None  # Measured hill chart, with columns n_ed, q_ed and efficiency
+rated_n_ed: Optional[float] = None  # With hill, N_ed at rated speed and head (-) in (0, inf)
+rated_q_ed: Optional[float] = None  # With hill, Q_ed there at full gate (-) in (0, inf)
 out: Optional[Path] = None  # Folder for the results
 
 # %% [markdown]
@@ -47,7 +54,7 @@ out: Optional[Path] = None  # Folder for the results
 # power. The faster one needs more gate and gives less torque.
 
 # %%
-report = Report(out, basis="stand-in")
+report = Report(out, basis="stand-in", main=["gain_points"])
 francis = turbine(base_q_ed_efficiency=base_q_ed_efficiency, speed_curvature=speed_curvature)
 base = francis.rated_q_ed * francis.chart.efficiency(francis.rated_n_ed, francis.rated_q_ed)
 powers = [0.14 * francis.chart.efficiency(n_ed, 0.14) / base for n_ed in (0.16, 0.20)]
@@ -135,6 +142,25 @@ readings = francis.chart.efficiency(n_ed, q_ed) + rng.normal(0, 0.002, 80)
 chart = HillChart.from_points(n_ed, q_ed, readings, smoothing=0.1)
 measured = replace(francis, chart=chart, head_pu=0.9)
 report.values(measured_best_speed_pu=measured.best_point(0.6, 0.9, 1.1).speed_pu, digits=2)
+
+# %% [markdown]
+# The table gives the points of efficiency that a speed within 10% of rated gains over fixed speed, at
+# each head and shaft power. It is for the file `hill` if you give one, and else for the noisy readings.
+# A dash is a power that the turbine cannot give on the measured part of its chart.
+
+# %%
+if len({bool(hill), bool(rated_n_ed), bool(rated_q_ed)}) > 1:
+    raise InputError("hill, rated_n_ed and rated_q_ed go together: give all three, or none.")
+if hill:
+    rated = {"rated_n_ed": rated_n_ed, "rated_q_ed": rated_q_ed}
+    measured = replace(measured, chart=read_hill(hill), choking=0.0, **rated)
+    report.notice(f"Only the table 'measured gain' uses {Path(hill).name}.")
+rows = {}
+for head in (0.7, 0.8, 0.9, 1.0, 1.1, 1.2):
+    there = replace(measured, head_pu=head)
+    powers = 0.5, 0.6, 0.7, 0.8, 0.9
+    rows[head] = {f"at_{p:g}_pu": 100 * there.efficiency_gain(p, 0.9, 1.1) for p in powers}
+report.table("measured gain", pd.DataFrame(rows).T.rename_axis("head_pu").round(2), digits=3)
 
 # %% [markdown]
 # ## What it means

@@ -20,6 +20,7 @@
 # $|\Delta f| = (1 - \omega_{min})/K$. Everything here is assumed, and goes beyond the dissertation.
 
 # %%
+from itertools import product
 from pathlib import Path
 from typing import Optional
 
@@ -41,7 +42,7 @@ out: Optional[Path] = None  # Folder for the results
 # ## Fixed against adjustable speed
 
 # %%
-report = Report(out, basis="stand-in")
+report = Report(out, basis="stand-in", main=["printed_gain_benefit_mhz", "best_gain"])
 MARK = "Assumed grid and unit"
 network = grid(hydro_share=hydro_share)
 gains = [0, 1, 2, 3, 5, 8, 10, 12, 14, 16, 18, 20, 25, 30]
@@ -98,7 +99,67 @@ for size, colour in zip((lost_pu / 2, lost_pu), COLOURS, strict=False):
 left.set(xlabel="Speed gain (pu/pu)", ylabel="Nadir (Hz)")
 right.set(xlabel="Speed gain (pu/pu)", ylabel="RoCoF (Hz/s)")
 figure.legend(*left.get_legend_handles_labels(), loc="outside lower left", ncols=2)
-report.figure("nadir against gain", figure, "More gain is not always better", mark=MARK)
+report.figure(
+    "nadir against gain", figure, "The nadir against the gain, at a floor of 0.9", mark=MARK
+)
+
+# %% [markdown]
+# ## The floor and the size of the loss
+#
+# The harm above comes from the speed floor of 0.9 pu, which we assumed. So we vary the floor and the
+# loss, at the printed gain and at gain 20. Each point is the nadir less that at fixed speed.
+
+# %%
+losses, floors = [0.025, 0.05, 0.075, 0.1, 0.15, 0.2], [0.95, 0.9, 0.8, 0.7]
+fixed_hz = {size: trip(unit("fixed"), size).nadir_hz for size in losses}
+rows = []
+for gain, floor in product((5, 20), floors):
+    machine = unit("reduced", speed_gain=gain, min_speed_pu=floor)
+    for size in losses:
+        found = trip(machine, size)
+        rows.append(
+            {
+                "speed_gain": gain,
+                "min_speed_pu": floor,
+                "lost_pu": size,
+                "nadir_hz": found.nadir_hz,
+                "benefit_mhz": 1000 * (found.nadir_hz - fixed_hz[size]),
+                "s_at_floor": found.response.seconds_at["speed_floor"],
+                "asked_over_room": gain * (1 - fixed_hz[size] / 60) / (1 - floor),
+            }
+        )
+cases = pd.DataFrame(rows)
+report.table("floor and loss", cases, rows=0)
+
+figure, panels = subplots(1, 2, sharey=True)
+for axes, (gain, at_gain) in zip(panels, cases.groupby("speed_gain"), strict=True):
+    for floor, style in zip(floors, ("o-", "s--", "^-.", "x:"), strict=True):
+        line = at_gain[at_gain.min_speed_pu == floor]
+        axes.plot(100 * line.lost_pu, line.benefit_mhz, style, ms=4, label=f"Floor {floor:g} pu")
+    axes.axhline(0, color="black", lw=0.8)
+    axes.set(title=f"Gain {gain}", xlabel="Generation lost (%)")
+panels[0].set_ylabel("Nadir above that at fixed speed (mHz)")
+figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower left", ncols=4)
+title = "Gain does harm only when the rotor meets its floor"
+report.figure("floor and loss", figure, title, data=cases, mark=MARK)
+
+# %% [markdown]
+# To see the harm coming, compare the slowing that the gain would ask for in the fixed-speed dip with
+# the room above the floor: $K\,|\Delta f| / (1 - \omega_{min})$. The last two results are the least
+# value of that ratio at which the floor was met, and the least at which harm was done.
+
+# %%
+harmed, on_floor = cases.benefit_mhz < 0, cases.s_at_floor > 0
+as_printed = cases[(cases.speed_gain == 5) & (cases.min_speed_pu == 0.9)]
+report.values(
+    printed_gain_benefit_mhz=1000 * (events[5].nadir_hz - fixed.nadir_hz),
+    printed_gain_least_benefit_mhz=as_printed.benefit_mhz.min(),
+    cases_harmed=harmed.sum(),
+    cases_harmed_off_the_floor=(harmed & ~on_floor).sum(),
+    least_ratio_at_floor=cases.asked_over_room[on_floor].min(),
+    least_ratio_harmed=cases.asked_over_room[harmed].min(),
+    digits=2,
+)
 
 # %% [markdown]
 # ## Stability margins
@@ -154,7 +215,9 @@ report.table("damping", pd.DataFrame(modes).round(2).rename_axis("speed_gain"), 
 #
 # Gain 1 copies a synchronous unit, and gain 0 is worse than one. More gain raises the nadir until the
 # speed meets its floor. The support then ends at once, with the steam plant still unaware of the
-# size of the loss, and a second dip follows. Choose the gain for the largest loss, not the usual one.
+# size of the loss, and a second dip follows. That dip is worse than at fixed speed only if the gain asks
+# for more than about twice the room above the floor. So choose the gain and the floor together, for
+# the largest loss.
 #
 # ## What to try
 #

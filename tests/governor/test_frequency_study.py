@@ -111,6 +111,14 @@ def test_a_hill_file_in_fractions_or_percent(tmp_path, header, scale):
         read_hill(tmp_path / "hill.csv")
 
 
+def test_a_hill_file_in_unit_speed_and_unit_flow(tmp_path):
+    n, q = (a.ravel() for a in np.meshgrid([0.15, 0.17, 0.21], [0.06, 0.12, 0.2]))
+    columns = {"n11 (rpm)": n * 60 * 9.81**0.5, "Q11 [m3/s]": q * 9.81**0.5}
+    table = pd.DataFrame(columns | {"Efficiency": turbine().chart.efficiency(n, q)})
+    table.to_csv(tmp_path / "hill.csv", index=False)
+    assert read_hill(tmp_path / "hill.csv").efficiency(0.18, 0.15) == pytest.approx(0.93)
+
+
 def test_another_droop_changes_the_ledgers_verdicts(cli, tmp_path):
     done = cli("run", "starrett2016/synchronous_unit", "-p", "droop", 0.04, "--out", "run")
     assert done.returncode == 0, done.stderr

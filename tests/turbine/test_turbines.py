@@ -56,6 +56,14 @@ def test_a_zone_moves_the_best_speed_to_its_nearer_edge():
         runner.best_point(0.4, 0.99, 1.01)
 
 
+def test_the_gain_of_efficiency_is_what_the_fixed_speed_loses_off_the_ridge():
+    # With no curvature along the flow, that loss is peak a (1/sqrt(h) - 1)^2.
+    chart = HillChart.from_formula(0.93, 0.18, 0.15, 2, 1e-9)
+    runner = replace(FRANCIS, chart=chart, head_pu=0.81)
+    assert runner.efficiency_gain(0.4, 0.8, 1.2) == pytest.approx(0.93 * 2 / 81)
+    assert np.isnan(runner.efficiency_gain(0.9, 0.8, 1.2))  # beyond full gate
+
+
 def test_a_zone_may_be_concave():
     ell = [(0.1, 0.1), (0.2, 0.1), (0.2, 0.15), (0.15, 0.15), (0.15, 0.2), (0.1, 0.2)]
     allowed = FRANCIS.chart.excluding(ell).allows([0.12, 0.18, 0.18, 9], [0.18, 0.12, 0.18, 0.1])
