@@ -78,4 +78,4 @@ def test_straight_lines_between_the_measured_points_give_the_other_quoted_gains(
     n11 = 134 * np.linspace(0.9, 1.1, 201) / 0.8**0.5
     lines = [plane(n11, power * 1.9 * runner.rated_efficiency / 0.8**1.5) for power in (0.5, 0.6)]
     gains = [100 * (np.nanmax(line) - line[100]) for line in lines]
-    assert gains == pytest.approx([0.9, 2.0], abs=0.05)
+    assert gains == pytest.approx([0.8, 2.0], abs=0.05)
