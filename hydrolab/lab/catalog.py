@@ -1,6 +1,5 @@
 """Finding notebooks, and what they take. Quick: it imports no notebook tool."""
 
-import json
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,6 +8,7 @@ from typing import Any
 
 from hydrolab import _paths, _reading
 from hydrolab._errors import InputError, unknown
+from hydrolab.lab.cells import read_cells
 from hydrolab.lab.parameters import Parameter, read_parameters, value_inside
 
 _SYSTEM = re.compile(r"""with_changes\(\s*["'](cascade|plant|components|units)["']""")
@@ -76,36 +76,18 @@ def find_notebook(name: str | Path) -> Notebook:
 
 def _read(name: str, path: Path) -> Notebook:
     try:
-        text = path.read_text(encoding="utf-8-sig")
-        prose, declared, code = (
-            _split_ipynb(text) if path.suffix == ".ipynb" else _split_percent(text)
-        )
+        cells = read_cells(path)
+        declared = next((cell.source for cell in cells if "parameters" in cell.tags), "")
         parameters = read_parameters(declared)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
         raise InputError(f"{name} cannot be read as a notebook: {error}") from None
+    prose = "\n".join(cell.source for cell in cells if cell.kind == "markdown")
+    code = "\n".join(cell.source for cell in cells if cell.kind == "code")
     heading = re.search(r"(?m)^# +(.+)$", prose)
     if re.search(r"\breading_options\(", code):
         shared = read_parameters(_reading.PARAMETERS)
         parameters |= {each: shared[each] for each in shared if each not in parameters}
     systems = tuple(dict.fromkeys(_SYSTEM.findall(code)))
     return Notebook(name, path, heading[1].strip() if heading else path.stem, parameters, systems)
-
-
-def _split_ipynb(text: str) -> tuple[str, str, str]:
-    """The Markdown, the first cell tagged ``parameters``, and all the code."""
-    cells = json.loads(text)["cells"]
-    prose = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown"]
-    tagged = [cell for cell in cells if "parameters" in cell.get("metadata", {}).get("tags", [])]
-    code = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
-    return "\n".join(prose), "".join(tagged[0]["source"]) if tagged else "", "\n".join(code)
-
-
-def _split_percent(text: str) -> tuple[str, str, str]:
-    pieces = re.split(r"(?m)^# ?%%(?= |$)(.*)$", text)
-    cells = list(zip(pieces[1::2], pieces[2::2], strict=True))
-    prose = [re.sub(r"(?m)^# ?", "", body) for marker, body in cells if "[markdown]" in marker]
-    tagged = [body for marker, body in cells if re.search(r"tags.*[\"']parameters[\"']", marker)]
-    code = [body for marker, body in cells if "[markdown]" not in marker]
-    return "\n".join(prose), tagged[0] if tagged else "", "\n".join(code)

@@ -10,43 +10,29 @@ import threading
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import jupytext
 import nbformat
+import papermill
 import psutil
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
-from papermill.engines import papermill_engines
-from papermill.iorw import load_notebook_node
-from papermill.parameterize import parameterize_notebook
 
 from hydrolab._errors import InputError
 from hydrolab._figure_options import FigureOptions
 from hydrolab._files import write_text
-
-#: Parallel runs would otherwise each start a full pool of threads.
-ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
-)
+from hydrolab.lab.cells import Failure
+from hydrolab.lab.threads import ONE_THREAD
 
 logging.getLogger("papermill").addHandler(logging.NullHandler())  # we report failures ourselves
 logging.getLogger("asyncio").addFilter(  # after Ctrl-C nobody awaits the cell whose kernel we kill
     lambda record: not (record.exc_info and isinstance(record.exc_info[1], DeadKernelError))
 )
-
-
-@dataclass(frozen=True)
-class Failure:
-    """Why a notebook stopped. ``kind`` is the exception's name, ``Timeout`` or ``KernelDied``."""
-
-    kind: str
-    message: str
 
 
 def read_notebook(path: Path) -> NotebookNode:
@@ -62,12 +48,26 @@ def read_notebook(path: Path) -> NotebookNode:
             cell.outputs, cell.execution_count = [], None
     node.metadata.pop("jupytext", None)  # the executed copy has no pair
     node.metadata.kernelspec = {"name": "python3", "display_name": "Python 3", "language": "python"}
-    return load_notebook_node(node)
+    return with_parameters(node, {})
 
 
 def with_parameters(node: NotebookNode, values: Mapping[str, Any]) -> NotebookNode:
     """A copy with the values written as literals in a cell after the ``parameters`` cell."""
-    return parameterize_notebook(node, dict(values)) if values else node
+    copy = papermill.execute_notebook(node, None, dict(values), prepare_only=True)
+    copy.metadata.papermill.input_path = None  # it would hold the whole notebook once more
+    return copy
+
+
+class _ProgressBars:
+    """Of all that a cell writes to its standard error, passes on the progress bars."""
+
+    def write(self, text: str) -> None:
+        if "\r" in text:
+            state = text.rpartition("\r")[2].partition("\n")[0]
+            print(f"\r{state}\x1b[K", end="", file=sys.stderr)
+
+    def flush(self) -> None:
+        sys.stderr.flush()
 
 
 class _OwnPython(AsyncKernelManager):
@@ -168,17 +168,28 @@ def _execute_once(
                 if stop.is_set() or time.monotonic() > deadline:
                     manager.kill()
 
+        def follow(notebook: NotebookNode) -> None:
+            """Give papermill our own cells: it does not return its copy if one of them fails."""
+            notebook.metadata.papermill.input_path = None
+            for own, copy in zip([node, *node.cells], [notebook, *notebook.cells], strict=True):
+                own.metadata = copy.metadata
+            notebook.cells = list(node.cells)
+
         threading.Thread(target=watch, daemon=True).start()
         try:
-            papermill_engines.execute_notebook_with_engine(
-                None,
+            papermill.execute_notebook(
                 node,
+                None,
                 kernel_name="python3",
                 km=manager,
                 progress_bar=progress,
                 start_timeout=180,
                 iopub_timeout=60,
+                stderr_file=_ProgressBars() if progress else None,
+                on_notebook_start=follow,
             )
+        except papermill.PapermillExecutionError:
+            pass  # the cells tell whether it is an error that a tag allows
         finally:
             done.set()
 

@@ -6,7 +6,6 @@ import shutil
 import threading
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from copy import deepcopy
 from dataclasses import asdict, dataclass, field
 from functools import cache
 from importlib import metadata
@@ -20,12 +19,11 @@ from hydrolab._files import digest, file_hash, files_under, write_json, write_te
 from hydrolab._folders import OutputFolder
 from hydrolab._reading import split_sheet
 from hydrolab.lab.catalog import Notebook, find_notebook, notebook_names
+from hydrolab.lab.cells import Failure
 from hydrolab.lab.inside import Originals, as_variables
 
 if TYPE_CHECKING:
     from nbformat import NotebookNode
-
-    from hydrolab.lab.kernel import Failure
 
 __all__ = ["FigureOptions", "Run", "read_run", "run_notebook"]
 
@@ -166,16 +164,16 @@ def execute_into(
     given: Mapping[str, Any],
     shown: Mapping[str, Any],
     **options: Any,
-) -> "Failure | None":
+) -> Failure | None:
     """Execute with ``given``, and save ``notebook.ipynb`` in ``staged``.
 
     The saved notebook has the values ``shown``: the user's paths in place of temporary ones.
     """
     from hydrolab.lab import kernel
 
-    node = kernel.with_parameters(deepcopy(source), given)
+    node = kernel.with_parameters(source, given)
     failure = kernel.execute(node, **options)
-    final = kernel.with_parameters(deepcopy(source), shown)
+    final = kernel.with_parameters(source, shown)
     node.metadata.papermill.parameters = final.metadata.papermill.get("parameters", {})
     for cell, final_cell in zip(node.cells, final.cells, strict=True):
         cell.source = final_cell.source

@@ -10,6 +10,11 @@ from tqdm import tqdm
 
 T = TypeVar("T")
 
+#: Parallel runs would otherwise each start a full pool of threads.
+ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
+)
+
 
 def usable_cores() -> int:
     """Cores that this process may run on."""

@@ -26,6 +26,7 @@ _START = (
     "main(pathlib.Path(sys.argv[1]), sys.argv[2])"
 )
 _IDLE_S = 30.0  # a worker whose coordinator was killed is never told that the sweep is over
+_ASK_S = 5.0  # between a long case's questions to a Dask scheduler
 _GRACE_S = 60.0  # for a kernel that has timed out to save its notebook
 
 
@@ -166,14 +167,24 @@ def end_job(job_id: str) -> None:
 
 
 def _cancellation(job: Job) -> Callable[[], bool]:
-    """Dask cannot stop a running task. It only marks one whose client has gone."""
+    """Dask cannot stop a running task, but its scheduler forgets one whose client has gone."""
     if job.cwd:
         return lambda: job.id in _ended
-    from distributed import get_worker
+    from distributed import get_client, get_worker
 
-    worker = get_worker()
-    task = worker.state.tasks[worker.get_current_task()]
-    return lambda: job.id in _ended or task.state == "cancelled"
+    worker, asked = get_worker(), time.monotonic()
+
+    def cancelled() -> bool:
+        nonlocal asked
+        if job.id in _ended or time.monotonic() < asked + _ASK_S:
+            return job.id in _ended
+        asked = time.monotonic()
+        with suppress(OSError):  # a worker that has lost its scheduler closes by itself
+            running = get_client().processing([worker.address])[worker.address]
+            return worker.get_current_task() not in running
+        return False
+
+    return cancelled
 
 
 def run_case(job: Job, given: dict[str, Any], folder: str, *parcels: Parcel) -> Outcome:

@@ -19,6 +19,9 @@ from typing import IO, Any
 
 import psutil
 
+from hydrolab.lab.cells import code_to_run
+from hydrolab.lab.threads import ONE_THREAD
+
 
 def kill_family(pid: int) -> None:
     """End a runner, its descendants, and the orphans in its process group."""
@@ -54,17 +57,16 @@ def main(notebook: Path, mode: str) -> None:
     requests: queue.Queue[bytes] = queue.Queue()
     threading.Thread(target=_listen, args=(source, requests, notebook.parent), daemon=True).start()
 
-    # jsonschema's optional check of IRIs takes seconds to import, and no notebook format uses it.
-    sys.modules["rfc3987_syntax"] = None  # type: ignore[assignment]
-    from hydrolab.lab import kernel, run
-
-    del sys.modules["rfc3987_syntax"]
-    os.environ.update(kernel.ONE_THREAD)  # before anything loads NumPy
-    node, shell = kernel.read_notebook(notebook), None
+    os.environ.update(ONE_THREAD)  # before anything loads NumPy
+    shell = None
     if mode == "results-only":
         from hydrolab.lab.sweep.shell import WarmShell
 
-        shell = WarmShell(node, private=(source.fileno(), sink.fileno()))
+        shell = WarmShell(code_to_run(notebook), private=(source.fileno(), sink.fileno()))
+    else:
+        from hydrolab.lab import kernel, run
+
+        node = kernel.read_notebook(notebook)
     os.dup2(1, 2)  # errors in starting up have been seen; the notebook's own chatter is dropped
 
     def reply(**message: Any) -> None:

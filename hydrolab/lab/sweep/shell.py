@@ -20,11 +20,10 @@ from pathlib import Path
 from typing import Any
 
 from IPython.core.interactiveshell import InteractiveShell
-from nbformat import NotebookNode
 from traitlets.config import Config
 
 from hydrolab import _paths
-from hydrolab.lab.kernel import Failure
+from hydrolab.lab.cells import Cell, Failure
 
 FORKS = sys.platform == "linux"
 _INSTALLED = (*site.getsitepackages(), sysconfig.get_path("stdlib"), str(_paths.PACKAGE))
@@ -50,16 +49,12 @@ def _is_library(module: str) -> bool:
 class WarmShell:
     """Runs one notebook's cells many times. A case must not inherit the ``private`` descriptors."""
 
-    def __init__(self, node: NotebookNode, private: Collection[int]) -> None:
+    def __init__(self, cells: list[Cell], private: Collection[int]) -> None:
         os.environ.update(HYDROLAB_RESULTS_ONLY="1", MPLBACKEND="agg")
         config = Config({"HistoryManager": {"enabled": False}})
         self._shell = _Silent.instance(config=config, ipython_dir=tempfile.gettempdir())
         self._shell.display_formatter.active_types = []  # type: ignore[union-attr]
-        self._cells = [
-            (cell.source, cell.metadata.get("tags", []))
-            for cell in node.cells
-            if cell.cell_type == "code"
-        ]
+        self._cells = [(cell.source, cell.tags) for cell in cells]
         self._private, self._numba_is_warm = private, False
         self._wanted = list(self._imports())
         packages = (i for i, each in enumerate(sys.path) if each.endswith("-packages"))

@@ -1,0 +1,75 @@
+"""A notebook's cells, read without the notebook libraries, which take seconds to import."""
+
+import ast
+import json
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+_MARKER = re.compile(r"(?m)^# ?%%(?= |$)(.*)$")
+_PLAIN_MARKER = re.compile(r'( \[markdown\])?( jupyter=\{[^}]*\})?( tags=\[("[\w-]+"(, )?)*\])?\s*')
+#: Comments that jupytext may take for IPython's magics and shell commands, and bring to life.
+_MAGIC = re.compile(
+    r"(?m)^\s*#[# ]*((\w+ *= *)?[%!?]|\S+\?\s*$|(cat|cd|copy|cp|echo|ls|mkdir|mv|ren|rm|rmdir)\b)"
+)
+
+
+@dataclass(frozen=True)
+class Cell:
+    """``kind`` is ``code``, ``markdown`` or ``raw``."""
+
+    kind: str
+    source: str
+    tags: list[str]
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why a notebook stopped. ``kind`` is the exception's name, ``Timeout`` or ``KernelDied``."""
+
+    kind: str
+    message: str
+
+
+def read_cells(path: Path) -> list[Cell]:
+    """The cells of an ``.ipynb`` file, or of a ``.py`` file in the percent format."""
+    text = path.read_text(encoding="utf-8-sig")
+    if path.suffix == ".ipynb":
+        return [
+            Cell(
+                cell["cell_type"], "".join(cell["source"]), cell.get("metadata", {}).get("tags", [])
+            )
+            for cell in json.loads(text)["cells"]
+        ]
+    head, *pieces = _MARKER.split(text)
+    cells = [Cell("code", head, [])]
+    for marker, body in zip(pieces[::2], pieces[1::2], strict=True):
+        tags = re.findall(r"[\"']([^\"']+)[\"']", marker.partition("tags")[2])
+        if "[markdown]" in marker:
+            cells.append(Cell("markdown", re.sub(r"(?m)^# ?", "", body), tags))
+        else:
+            cells.append(Cell("code", body, tags))
+    return cells
+
+
+def code_to_run(path: Path) -> list[Cell]:
+    """The code cells that a full run executes. jupytext reads any that are not plain Python."""
+    cells = read_cells(path)
+    if path.suffix == ".py" and not _is_plain(path.read_text(encoding="utf-8-sig"), cells):
+        from hydrolab.lab.kernel import read_notebook
+
+        found = read_notebook(path).cells
+        cells = [Cell(c.cell_type, c.source, c.metadata.get("tags", [])) for c in found]
+    return [c for c in cells if c.kind == "code" and "injected-parameters" not in c.tags]
+
+
+def _is_plain(text: str, cells: list[Cell]) -> bool:
+    code = [cell.source for cell in cells if cell.kind == "code"]
+    try:
+        for source in code:
+            ast.parse(source)
+    except (SyntaxError, ValueError):
+        return False
+    return all(map(_PLAIN_MARKER.fullmatch, _MARKER.findall(text))) and not any(
+        map(_MAGIC.search, code)
+    )
