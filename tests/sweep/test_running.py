@@ -180,11 +180,12 @@ def test_results_only_gives_the_numbers_of_a_kernel_in_a_fresh_namespace(probe, 
 
 def test_without_fork_each_case_still_gets_a_fresh_namespace(tmp_path):
     script = """
-import json, nbformat
+import json
+from hydrolab.lab.cells import Cell
 from hydrolab.lab.sweep import shell
 shell.FORKS = False
-cell = nbformat.v4.new_code_cell("assert 'seen' not in globals(); seen = 1 / x")
-warm = shell.WarmShell(nbformat.v4.new_notebook(cells=[cell]), ())
+cell = Cell("code", "assert 'seen' not in globals(); seen = 1 / x", [])
+warm = shell.WarmShell([cell], ())
 failures = [warm.execute({"x": x}) for x in (1, 0, 2)]
 print(json.dumps([each and each.kind for each in failures]))
 """
