@@ -5,15 +5,18 @@ is one guess at them, and ``misfit`` scores it against Tables 1 and 5, leaving T
 """
 
 from dataclasses import dataclass, replace
-from itertools import product
+from functools import cache, cached_property
+from itertools import accumulate, product
 
 import numpy as np
 import pandas as pd
-from scipy import ndimage, signal
+from numpy.typing import ArrayLike
+from scipy import ndimage
 
 from hydrolab import _paths
 from hydrolab._checks import require_non_negative
-from hydrolab.datasets._read import printed_table, read_toml
+from hydrolab._errors import unknown
+from hydrolab.datasets._read import printed_table, read_csv, read_toml
 from hydrolab.dispatch import (
     FOOT_M,
     Afterbay,
@@ -31,10 +34,12 @@ from hydrolab.records.plant_file import read_plant
 __all__ = [
     "CONTROLLERS",
     "HEAD_M",
+    "INFERRED",
     "Case",
     "afterbay",
     "candidates",
     "misfit",
+    "scores",
     "stand_in_setpoints",
     "table",
     "unit_months",
@@ -42,7 +47,7 @@ __all__ = [
 ]
 
 _ASSUMED = read_toml("bechtel2014", "assumed")
-#: Assumed: the report prints no head.
+#: Assumed: the report prints no head. The studies use this one, and its notebooks ``INFERRED``.
 HEAD_M: float = _ASSUMED["head_ft"] * FOOT_M
 _MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
 _SEARCH = read_toml("bechtel2014", "candidates")
@@ -55,6 +60,11 @@ def table(label: str) -> pd.DataFrame:
     return printed_table("bechtel2014", label)
 
 
+@cache
+def _printed_plant() -> Plant:
+    return read_plant(_paths.DATA / "bechtel2014" / "yellowtail.toml")
+
+
 def yellowtail(*, zone_width: float = 1.0, limits_follow_head: bool = False) -> Plant:
     """The four units, with the report's average zones widened about their centres by a factor.
 
@@ -62,7 +72,7 @@ def yellowtail(*, zone_width: float = 1.0, limits_follow_head: bool = False) -> 
     opening, and capacity is also held to the generator's rating.
     """
     require_non_negative(zone_width=zone_width)
-    plant = read_plant(_paths.DATA / "bechtel2014" / "yellowtail.toml")
+    plant = _printed_plant()
 
     def changed(unit: Unit) -> Unit:
         _, low, high, rating = unit.limits_mw(HEAD_M).tolist()
@@ -102,19 +112,20 @@ def stand_in_setpoints(
     time = pd.date_range("2013-05-01", "2014-01-01", freq="10min", inclusive="left", name="time")
     hour = np.arange(len(time)) / 6
     memory = np.exp(-1 / (6 * shape["noise_hours"]))
-    noise = signal.lfilter([np.sqrt(1 - memory**2)], [1, -memory], rng.standard_normal(len(time)))
+    shocks = np.sqrt(1 - memory**2) * rng.standard_normal(len(time))
+    noise = np.array(list(accumulate(shocks, lambda last, shock: memory * last + shock)))
     daily = np.cos(2 * np.pi * (hour - shape["peak_hour"]) / 24)
     load = (1 + variability * (shape["daily_swing"] * daily + shape["noise"] * noise)).clip(
         min=0.05
     )
-    plant = yellowtail()
-    ratings = [unit.limits_mw(HEAD_M)[-1] for unit in plant.units]
+    plant = _printed_plant()
+    ratings = [unit.rating_mw for unit in plant.units]
     draws = rng.standard_normal((len(time), len(ratings)))
     slow = ndimage.gaussian_filter1d(draws, 6 * shape["status_hours"], axis=0, mode="wrap")
     shares = table("1").filter(like="utilisation").to_numpy() / 100
-    online = np.empty(slow.shape, bool)
+    online, month_of = np.empty(slow.shape, bool), time.month
     for month, share, mean_mw in zip(range(5, 13), shares, table("2").load_mw, strict=True):
-        at = time.month == month
+        at = month_of == month
         on = slow[at].argsort(axis=0).argsort(axis=0) < np.round(share * at.sum())
         on[~on.any(axis=1), share.argmax()] = True
         online[at] = on
@@ -138,7 +149,11 @@ class Case:
     least_mw: float
     variability: float
 
-    @property
+    def __post_init__(self) -> None:
+        if self.controller not in CONTROLLERS:
+            raise unknown("controller", self.controller, CONTROLLERS)
+
+    @cached_property
     def plant(self) -> Plant:
         """Yellowtail with this least load."""
         return yellowtail().with_units(min_mw=self.least_mw)
@@ -153,7 +168,7 @@ class Case:
         rng = np.random.default_rng(seed)
         return stand_in_setpoints(rng, variability=self.variability, least_mw=self.least_mw)
 
-    def control(self, setpoint_mw: pd.Series, online: pd.DataFrame) -> Schedule:
+    def control(self, setpoint_mw: pd.Series, online: ArrayLike) -> Schedule:
         """What this case's controller does with those set-points."""
         return CONTROLLERS[self.controller](self.plant, setpoint_mw, self.head_m, online)
 
@@ -174,7 +189,7 @@ def unit_months(schedule: Schedule, time: pd.DatetimeIndex) -> pd.DataFrame:
         means[f"{name}_utilisation_pct"] = 100 * (flow > 0)
     counts = pd.DataFrame(schedule.crossings, columns=schedule.plant.names).add_suffix("_crossings")
     month = time.month.to_numpy()
-    months = pd.DataFrame(means).groupby(month).mean().join(counts.groupby(month).sum())
+    months = pd.DataFrame(means).groupby(month, sort=False).mean().join(counts.groupby(month).sum())
     return months.rename(lambda number: _MONTHS[number - 1]).rename_axis("month")
 
 
@@ -196,3 +211,15 @@ def misfit(case: Case) -> dict[str, float]:
             found, wanted = np.sqrt(found), np.sqrt(wanted)
         errors[quantity] = float(np.sqrt(np.mean((found - wanted) ** 2)) / wanted.std())
     return errors | {"score": float(np.sqrt(np.mean(np.square(list(errors.values())))))}
+
+
+def scores() -> pd.DataFrame:
+    """Each candidate with its stored ``misfit``, the best first, and whether it ``survives``."""
+    stored = read_csv("bechtel2014", "scores")
+    return stored.assign(
+        survives=stored.score <= (1 + _SEARCH["survive_within"]) * stored.score.min()
+    )
+
+
+#: The candidate that fits Tables 1 and 5 best.
+INFERRED = Case(**scores()[list(_SEARCH["grid"])].to_dict("records")[0])

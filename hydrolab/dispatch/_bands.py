@@ -54,10 +54,16 @@ def band_nodes(duty: "Duty", i: int, band: int) -> BandNodes:
     unit = duty.plant.units[i]
     low, high = (end[:, None] for end in band_range_mw(duty.limits_mw[i], band))
     head = np.clip(duty.head_m, *unit.head_range_m)
+    # At a steady head every step has the same nodes, so they are worked out once.
+    steady = all((each == each[0]).all() for each in (head, low, high))
+    if steady:
+        head, low, high = head[:1], low[:1], high[:1]
     knots = unit.curve.knots_mw(head)
     inside = ((knots > low) & (knots < high)).any(axis=0)
     power = np.hstack([low, np.clip(knots[:, inside], low, high), high])
-    return power, unit.curve.flow_m3s(power, head[:, None])
+    flow = unit.curve.flow_m3s(power, head[:, None])
+    copies = len(duty.head_m) if steady else 1
+    return power.repeat(copies, axis=0), flow.repeat(copies, axis=0)
 
 
 class _Option(NamedTuple):

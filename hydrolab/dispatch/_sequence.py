@@ -6,7 +6,7 @@ stopped. ``moves[i][a, b]`` is what unit ``i`` pays to go from mode ``a`` to mod
 """
 
 import math
-from functools import reduce
+from functools import lru_cache, reduce
 from itertools import product
 from typing import NamedTuple
 
@@ -139,27 +139,25 @@ def by_dynamic_programme(
     for start in reversed(starts[1:]):
         after_block.append(values_from(start, after_block[-1])[0])
 
-    # Forwards. Each unit has a price for reaching each of its states, which is nil at first.
-    reach, path = [np.zeros(size) for size in shape], []
+    @lru_cache(maxsize=1024)
+    def ways_on(state: tuple[int, ...], phase: int) -> tuple[IntArray, FloatArray]:
+        """The states that can follow a state, and the price of moving to each."""
+        rows = [automata[i][phase, own] for i, own in enumerate(state)]
+        choices = [np.flatnonzero(row < np.inf) for row in rows]
+        prices = reduce(np.add.outer, [row[row < np.inf] for row in rows])
+        return np.ravel_multi_index(np.ix_(*choices), shape).ravel(), prices.ravel()
+
+    # Forwards. The first step may be in any state, for nothing.
+    reachable, price, path = np.arange(pattern_of.size), np.zeros(pattern_of.size), []
     for start in starts:
         for t, value in enumerate(values_from(start, after_block.pop()), start):
-            state = _best_state(value.reshape(shape), reach)
-            if state is None:
+            total = value[reachable] + price
+            best = total.argmin()
+            if total[best] == np.inf:
                 return None
-            path.append([mode_of[i][own] for i, own in enumerate(state)])
-            reach = [automata[i][(t + 1) % tick, own] for i, own in enumerate(state)]
-    return np.array(path)
-
-
-def _best_state(value: FloatArray, reach: list[FloatArray]) -> list[int] | None:
-    """Each unit's state for the least price of reaching it and cost to go, if any is finite."""
-    choices = [np.flatnonzero(prices < np.inf) for prices in reach]
-    to_reach = reduce(np.add.outer, [prices[prices < np.inf] for prices in reach])
-    total = value[np.ix_(*choices)] + to_reach
-    best = np.unravel_index(total.argmin(), total.shape)
-    if total[best] == np.inf:
-        return None
-    return [own[k] for own, k in zip(choices, best, strict=True)]
+            path.append(pattern_of[reachable[best]])
+            reachable, price = ways_on(np.unravel_index(reachable[best], shape), (t + 1) % tick)
+    return np.column_stack(np.unravel_index(path, cost.shape[1:]))
 
 
 def by_integer_programme(

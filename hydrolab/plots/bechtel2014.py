@@ -8,7 +8,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hydrolab.dispatch import CFS_M3S, FOOT_M, Plant, Schedule, Unit, efficiency
+from hydrolab.datasets.bechtel2014 import unit_months
+from hydrolab.dispatch import CFS_M3S, FOOT_M, Plant, Schedule, Unit
 from hydrolab.plots import COLOURS, subplots
 from hydrolab.plots._text import legend_below, literal
 
@@ -71,7 +72,9 @@ def unit_loads(
 def _time_axis(time: pd.Index) -> tuple[pd.Index, str]:
     if isinstance(time, pd.DatetimeIndex):
         return time.tz_localize(None), "Time"
-    return (time - time[0]).total_seconds() / 3600, "Time (h)"
+    if isinstance(time, pd.TimedeltaIndex):
+        return (time - time[0]).total_seconds() / 3600, "Time (h)"
+    return time, str(time.name)
 
 
 def plant_series(panels: Mapping[str, pd.DataFrame]) -> Figure:
@@ -111,18 +114,12 @@ def monthly(control: Schedule, equal: Schedule, time: pd.DatetimeIndex) -> pd.Da
         "load_mw": control.delivered_mw,
         "control_pct": 100 * control.efficiency,
         "equal_pct": 100 * equal.efficiency,
-        "gain_pct": 100 * (control.efficiency - equal.efficiency),
+        "gain_pct": 100 * control.efficiency_gain(equal),
         "utilisation_pct": 100 * running.any(axis=1),
     }
-    for i, name in enumerate(control.plant.names):
-        power, flow = control.unit_mw[:, i], control.unit_flow_m3s[:, i]
-        means[f"{name}_load_mw"] = np.where(running[:, i], power, np.nan)
-        means[f"{name}_efficiency_pct"] = 100 * efficiency(power, flow, control.head_m)
-        means[f"{name}_utilisation_pct"] = 100 * running[:, i]
-    counts = pd.DataFrame(control.crossings, columns=control.plant.names).add_suffix("_crossings")
-    month = time.month_name().str[:3].rename("month")
-    table = pd.DataFrame(means).groupby(month, sort=False).mean()
-    return table.join(counts.groupby(month).sum())
+    units = unit_months(control, time)
+    plant = pd.DataFrame(means).groupby(time.month.to_numpy(), sort=False).mean()
+    return plant.set_axis(units.index).join(units)
 
 
 def summary(schedules: Mapping[str, Schedule]) -> pd.DataFrame:

@@ -11,14 +11,13 @@
 # %% [markdown]
 # # What did the controller in service do?
 #
-# Solved exactly, the priorities of Bechtel and Fabbri (2014) gain three times what they measured,
-# cross the zones 4.5 times as often, and load other units. Our equal loading is too efficient as
-# well. Here we try explanations against the report's own tables. They are diagnostics: the ledger
-# still judges `evaluation`, and nothing here changes it.
+# Our first guess took only the three priorities of Bechtel and Fabbri (2014), and solved them exactly
+# at 445 ft with no least load. It gained three times what they measured, crossed the zones 4.5 times
+# as often, and loaded other units. Its equal loading was too efficient as well. This notebook changes
+# one thing at a time to show why. `evaluation` infers all the unprinted inputs together, and the
+# scorecard judges that one.
 
 # %%
-from dataclasses import replace
-from itertools import combinations
 from pathlib import Path
 from typing import Optional
 
@@ -26,7 +25,7 @@ import numpy as np
 import pandas as pd
 
 from hydrolab.datasets.bechtel2014 import HEAD_M, stand_in_setpoints, table, yellowtail
-from hydrolab.dispatch import FOOT_M, dispatch, equal_loading
+from hydrolab.dispatch import FOOT_M, dispatch, equal_loading, stay_below_zones
 from hydrolab.plots import subplots
 from hydrolab.plots.bechtel2014 import monthly
 from hydrolab.report import Report
@@ -40,35 +39,13 @@ out: Optional[Path] = None  # Folder for the results
 # ## A controller that stays below the zones
 #
 # Section 2 says that load goes to any other unit with room "before a unit crosses". And in Table 5
-# unit 1 crosses most, except in September, when it was off and unit 2 took its place. So try this:
-# put as few units above their zones as the set-point allows, take them in the order of their
-# numbers, and only then save water.
+# unit 1 crosses most, except in September, when it was off and unit 2 took its place. `stay_below_zones`
+# does this: it puts as few units above their zones as the set-point allows, takes them in the order
+# of their numbers, and only then saves water.
 
 # %%
 report = Report(out, basis="stand-in")
 plant = yellowtail()
-
-
-def confined(unit, above):
-    """The unit, held to one side of its zone."""
-    least, low, high, most = unit.limits_mw(HEAD_M).tolist()
-    least, most = (high, most) if above else (least, low)
-    return replace(unit, zones=(), min_mw=least, capacity_mw=most)
-
-
-def stay_below(plant, setpoint, head_m, online):
-    best = dispatch(plant, setpoint, head_m, online)  # stands where no zone can be avoided
-    power, flow = best.unit_mw.copy(), best.unit_flow_m3s.copy()
-    left = np.ones(len(setpoint), bool)
-    for above in (list(each) for count in range(5) for each in combinations(range(4), count)):
-        units = tuple(confined(unit, i in above) for i, unit in enumerate(plant.units))
-        least, most = (online.to_numpy() @ [unit.limits_mw(head_m) for unit in units]).T
-        now = left & online.iloc[:, above].all(axis=1) & setpoint.between(least, most)
-        if now.any():
-            found = dispatch(replace(plant, units=units), setpoint[now], head_m, online[now])
-            power[now], flow[now], left[now] = found.unit_mw, found.unit_flow_m3s, False
-    return replace(best, unit_mw=power, unit_flow_m3s=flow, proven=np.zeros_like(left))
-
 
 # %% [markdown]
 # Eq. 1 counts only the units on automatic control, so each month here has the load that Table 1's
@@ -96,8 +73,8 @@ cases = {
     "printed": printed,
     "optimum": months(dispatch),
     "optimum, 8 MW": months(dispatch, 8),
-    "below": months(stay_below),
-    "below, 5 MW": months(stay_below, 5),
+    "below": months(stay_below_zones),
+    "below, 5 MW": months(stay_below_zones, 5),
 }
 
 
@@ -132,7 +109,7 @@ report.figure("crossings", figure, "Which controller crosses as the plant did?")
 
 # %%
 scales = [1.0, 1.5, 2.0, 2.5, 3.0]
-grid = [cases["below"], *(months(stay_below, variability=scale) for scale in scales[1:])]
+grid = [cases["below"], *(months(stay_below_zones, variability=scale) for scale in scales[1:])]
 counts = np.transpose([each.filter(like="crossings").sum(axis=1) for each in grid])
 excess = np.transpose([each.equal_pct - printed.equal_pct for each in grid])
 implied = [np.interp(n, row, scales) for n, row in zip(table("5").sum(axis=1), counts, strict=True)]
@@ -162,12 +139,13 @@ report.values(implied_and_needed_correlation=np.corrcoef(implied, needed)[0, 1],
 # load alone can match the gain too, and fails the other checks: unit 1 carries under half its
 # printed load, and the wrong units cross.
 #
-# **Our set-points are too calm.** The months that cross most for their load are those in which equal
+# **Our first set-points were too calm.** The months that cross most for their load are those in which equal
 # loading is furthest off. At the variability that Table 5 implies, the largest gap falls from 3.7
 # points to 1.2. The rest is no more than the unprinted head can move it, about a point at 460 ft,
 # but nothing shows that the head is the cause.
 #
 # ## What to try
 #
-# 1. In `stay_below`, take the units in the opposite order. What is left of the likeness to Table 5?
+# 1. Give the units falling values of `priority`, so that they cross in the opposite order.
+#    What is left of the likeness to Table 5?
 # 2. Give `months` a least load of 3 MW and a variability of 2. Which rows come nearer?

@@ -11,8 +11,9 @@
 # %% [markdown]
 # # One plant at one head
 #
-# Yellowtail with a head, zones and a least load of your choice, under equal loading and under exact
-# generation control. This is the light case that the sensitivity study sweeps. It takes one day in
+# Yellowtail with a head, zones and a least load of your choice, under equal loading and under
+# generation control. The defaults are those that `evaluation` infers.
+# This is the light case that the sensitivity study sweeps. It takes one day in
 # every `every` from the eight-month stand-in, so that all months count.
 
 # %%
@@ -22,26 +23,29 @@ from typing import Optional
 import numpy as np
 
 from hydrolab.datasets.bechtel2014 import stand_in_setpoints, yellowtail
-from hydrolab.dispatch import FOOT_M, dispatch, equal_loading
+from hydrolab.dispatch import FOOT_M, dispatch, equal_loading, stay_below_zones
 from hydrolab.report import Report
 
 # %% tags=["parameters"]
-head_ft: float = 445.0  # Head (ft) in [420, 460]
+head_ft: float = 440.0  # Head (ft) in [420, 460]
 zone_width: float = 1.0  # Zones, about their centres (× the printed width) in [0, 2]
-least_mw: float = 0.0  # Least load of a unit that is online (MW) in [0, 15]
+least_mw: float = 4.0  # Least load of a unit that is online (MW) in [0, 15]
+variability: float = 2.5  # Swings of the set-points (× our first guess) in [0, 5]
+stay_below: bool = True  # Load the other units before one crosses its zone
 every: int = 7  # Spacing of the days that are used (days) in [1, 245]
 seed: int = 0  # Seed of the stand-in in [0, inf)
 out: Optional[Path] = None  # Folder for the results
 
 # %%
-report = Report(out, basis="stand-in")
+report = Report(out, basis="stand-in", main=["gain_pct", "crossings_per_day", "in_zone_pct"])
 plant = yellowtail(zone_width=zone_width).with_units(min_mw=least_mw)
-setpoint, online = stand_in_setpoints(np.random.default_rng(seed))
+rng = np.random.default_rng(seed)
+setpoint, online = stand_in_setpoints(rng, variability=variability, least_mw=least_mw)
 step = np.arange(len(setpoint))
 used = step // 144 % every == 0
 control, equal = (
     method(plant, setpoint[used], head_ft * FOOT_M, online[used])
-    for method in (dispatch, equal_loading)
+    for method in (stay_below_zones if stay_below else dispatch, equal_loading)
 )
 
 # %% [markdown]

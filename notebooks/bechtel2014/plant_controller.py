@@ -13,7 +13,8 @@
 #
 # Section 3 of Bechtel and Fabbri (2014) describes three more functions in prose: committing units,
 # learning curves and zones from measurements, and watching the afterbay. The report evaluates none
-# of them. Here each runs on simulated data, with settings that we assumed.
+# of them. Here each runs on simulated data, with settings that we assumed. The head, the least load
+# and the set-points are those that `evaluation` infers.
 
 # %%
 from dataclasses import asdict
@@ -24,7 +25,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from hydrolab.datasets.bechtel2014 import HEAD_M, afterbay, stand_in_setpoints, yellowtail
+from hydrolab.datasets.bechtel2014 import INFERRED, afterbay, yellowtail
 from hydrolab.dispatch import FOOT_M, ControllerSettings, Status, Survey, run_controller
 from hydrolab.plots import COLOURS, subplots
 from hydrolab.plots.bechtel2014 import plant_series
@@ -44,8 +45,9 @@ out: Optional[Path] = None  # Folder for the results
 # out of service for a morning, and the operator takes ten minutes to approve each stop.
 
 # %%
-report, rng, plant = Report(out, basis="stand-in"), np.random.default_rng(seed), yellowtail()
-setpoint = stand_in_setpoints(rng, variability=2)[0].loc["2013-12-02":"2013-12-03"]
+report, rng = Report(out, basis="stand-in"), np.random.default_rng(seed)
+plant, head_m = INFERRED.plant, INFERRED.head_m
+setpoint = INFERRED.setpoints(seed)[0].loc["2013-12-02":"2013-12-03"]
 status = np.full((len(setpoint), 4), Status.AUTO)
 status[180:216, 3] = Status.UNAVAILABLE
 asked = []
@@ -57,7 +59,7 @@ def operator(transition):
 
 
 settings = ControllerSettings(reserve_mw=reserve_mw)
-run = run_controller(plant, setpoint, HEAD_M, status, settings=settings, approve=operator)
+run = run_controller(plant, setpoint, head_m, status, settings=settings, approve=operator)
 log = pd.DataFrame(asdict(t) | {"outcome": outcome, "at": at} for t, outcome, at in run.log)
 report.table("transitions", log, rows=8)
 
@@ -72,7 +74,7 @@ axes.step(setpoint.index, setpoint, "k", where="post", lw=1, label="Set-point")
 axes.step(setpoint.index, setpoint + reserve_mw, "k:", where="post", lw=1, label="With reserve")
 axes.set(xlabel="Time", ylabel="Capacity in each buffer (MW)")
 figure.legend(loc="outside lower center", ncols=3)
-data = pd.DataFrame(run.capability_mw, setpoint.index).join(setpoint)
+data = pd.DataFrame(run.capability_mw, setpoint.index).add_suffix("_mw").join(setpoint)
 report.figure("Figure 3", figure, "Plant capability", data=data)
 
 # %%
@@ -92,7 +94,7 @@ report.values(
 # and a runner that has worn so that it needs 3% more water. Then we feed in half a month of readings.
 
 # %%
-believed, count = plant.units[2], 15 * 144
+believed, count = yellowtail().units[2], 15 * 144
 true = yellowtail(zone_width=1.15, limits_follow_head=True).units[2]
 head, power = rng.uniform(420, 460, count) * FOOT_M, rng.uniform(0, 62.5, count)
 _, low, high, _ = true.limits_mw(head).T
@@ -129,7 +131,7 @@ report.figure("zone update", figure, "Recovering unit 3's zone", mark="Simulatio
 
 # %%
 pool = afterbay(0.85 * run.schedule.flow_m3s.mean())
-limits = pool.follow(2.0, HEAD_M, run.schedule.flow_m3s)
+limits = pool.follow(2.0, head_m, run.schedule.flow_m3s)
 left = {"Up": limits.up_mwh, "Down": limits.down_mwh, "Alarm": pool.alarm_mwh}
 figure = plant_series({"Energy left (MWh)": pd.DataFrame(left, setpoint.index)})
 report.figure("water limits", figure, "Generation left before the afterbay reaches a limit")

@@ -33,7 +33,7 @@ from hydrolab.plots.bechtel2014 import limits_by_head
 from hydrolab.report import Report
 
 # %% tags=["parameters"]
-head_ft: float = 445.0  # Head, which the report does not print (ft) in [420, 460]
+head_ft: float = 440.0  # Head, inferred in evaluation (ft) in [420, 460]
 ramp_mw_per_s: float = 0.8  # Governor ramp rate (MW/s) in (0, 10]
 out: Optional[Path] = None  # Folder for the results
 
@@ -51,7 +51,7 @@ figure, axes = subplots()
 for k, unit in enumerate(plant.units):
     _, low, high, _ = unit.limits_mw(head_m)
     percent = 100 * unit.efficiency(power, head_m)
-    axes.plot(power, percent, ":", color=f"C{k}")
+    axes.plot(power, percent, ":", color=f"C{k}", label=f"_{unit.name}, with its zone")
     clear = np.where((power > low) & (power < high), np.nan, percent)
     axes.plot(power, clear, color=f"C{k}", label=unit.name)
 axes.set(xlabel="Power (MW)", ylabel="Efficiency (%)")
@@ -108,10 +108,11 @@ report.values(**zones[["width_mw", "crossing_s"]], **times, show=False)
 report.values(quickest_s=zones.crossing_s.min(), slowest_s=zones.crossing_s.max())
 
 # %% [markdown]
-# ## Do Tables 1 to 3 agree with each other?
+# ## How Tables 1 to 3 relate
 #
-# A unit's mean load times its utilisation is its share of the plant's load. Table 3's gain is the
-# difference of its two efficiencies, and its first efficiency should be Table 2's.
+# Table 3's gain is the difference of its two efficiencies. The other two comparisons are ours: the
+# report does not claim that the units' loads times their utilisations add up to the plant's load, or
+# that Tables 2 and 3 give the same efficiency.
 
 # %%
 units, months, gains = table("1"), table("2"), table("3")
@@ -134,8 +135,9 @@ report.values(mean_gain_pct=gains.gain_pct.mean(), same_loads=gains.load_mw.equa
 # ## What it means
 #
 # The crossing tables are right to their last digit. The gains average 2.4 points where the text says
-# 2.3. In June, July and December the units on automatic control do not add up to the plant, so some
-# load was carried off it. Table 2's efficiencies are all below Table 3's, by 13 points in October.
+# 2.3. In June, July and December the units on automatic control add up to less than the plant, as they
+# would if some load was carried off automatic control. Table 2's efficiencies are below Table 3's. The
+# second table is computed from the flow curves, and the first may come from the plant's meters.
 #
 # ## What to try
 #

@@ -21,13 +21,13 @@
 # controller could make, even one that knew the future.
 
 # %%
+from dataclasses import replace
 from pathlib import Path
 from typing import Optional
 
-import numpy as np
 import pandas as pd
 
-from hydrolab.datasets.bechtel2014 import HEAD_M, stand_in_setpoints, yellowtail
+from hydrolab.datasets.bechtel2014 import INFERRED
 from hydrolab.dispatch import Prices, Status, commit, dispatch, equal_loading, run_controller
 from hydrolab.plots.bechtel2014 import summary, trade_off, unit_loads
 from hydrolab.report import Report
@@ -35,24 +35,27 @@ from hydrolab.report import Report
 # %% tags=["parameters"]
 days: int = 7  # Length of the horizon, from 1 May (days) in [1, 245]
 start_ratio: float = 5.0  # Price of a start (× that of a crossing) in [0, 100]
-least_mw: float = 0.0  # Least load of a unit that is online (MW) in [0, 15]
+least_mw: float = 4.0  # Least load of a unit that is online, inferred (MW) in [0, 15]
 seed: int = 0  # Seed of the stand-in in [0, inf)
 out: Optional[Path] = None  # Folder for the results
 
 # %% [markdown]
 # ## The report's three ways to run the plant
 #
-# The first two use the units that the stand-in has online. The third chooses among all four.
+# The head, the set-points and the controller are those that `evaluation` infers. The first two ways
+# use the units that the stand-in has online, and the third chooses among all four. We add the loading
+# that uses the least water, which crosses a zone for any saving.
 
 # %%
-report, plant = Report(out, basis="stand-in"), yellowtail().with_units(min_mw=least_mw)
-setpoint, online = (
-    each.iloc[: 144 * days] for each in stand_in_setpoints(np.random.default_rng(seed))
-)
+report, case = Report(out, basis="stand-in"), replace(INFERRED, least_mw=least_mw)
+plant, head_m = case.plant, case.head_m
+setpoint, online = (each.iloc[: 144 * days] for each in case.setpoints(seed))
+chosen = run_controller(plant, setpoint, head_m).schedule.status
 known = {
-    "Equal loading": equal_loading(plant, setpoint, HEAD_M, online),
-    "Report: generation control": dispatch(plant, setpoint, HEAD_M, online),
-    "Report: with unit commitment": run_controller(plant, setpoint, HEAD_M).schedule,
+    "Equal loading": equal_loading(plant, setpoint, head_m, online),
+    "Report: generation control": case.control(setpoint, online),
+    "Report: with unit commitment": case.control(setpoint, chosen),
+    "Least water, same units": dispatch(plant, setpoint, head_m, online),
 }
 points = summary(known)
 report.table("methods", points, digits=3)
@@ -67,7 +70,7 @@ curves, plans = {}, {}
 for name, status in (("Priced, same units", online), ("Priced, free commitment", Status.AUTO)):
     plans[name] = {
         price: commit(
-            plant, setpoint, HEAD_M, status, prices=Prices(40, start_ratio * price, price)
+            plant, setpoint, head_m, status, prices=Prices(40, start_ratio * price, price)
         )
         for price in (0, 2, 5, 10, 20, 50, 200)
     }
@@ -81,6 +84,7 @@ same, free = curves.values()
 saved = points.water_saved_pct
 report.values(
     commitment_gain_pct=points.efficiency_pct.iloc[2] - points.efficiency_pct.iloc[1],
+    starts=points.starts.iloc[1:3].set_axis(["given_units", "commitment"]),
     commitment_saves_water=saved.iloc[2] > saved.iloc[1],
     crossings_avoided_pct=100 * (1 - same.crossings[10] / same.crossings[0]),
     saving_kept_pct=100 * same.water_saved_pct[10] / same.water_saved_pct[0],
@@ -93,14 +97,16 @@ report.figure("schedule", figure, r"The units at \$20 a crossing")
 # %% [markdown]
 # ## What it means
 #
-# - **Choosing the units is worth as much as loading them.** In this week generation control saves 9.7%
-#   of the water, and the commitment module takes that to 17.2%. The report was right to expect more.
-# - **Over a third of the crossings buy almost nothing.** At \$10 a crossing, 38% of them go and 99.5% of the
-#   saving stays. A controller that sees only water will cross a zone for a trickle.
-# - **Foresight saves wear, not water.** Knowing the whole week adds 0.3 points to the commitment
-#   module's saving. Giving up 0.2 points instead, it needs 40% fewer starts and crossings.
+# - **Choosing the units is worth more than loading them.** In this week generation control saves 2.9%
+#   of the water, and the commitment module takes that to 12.8%. It pays with 126 starts in place of 3.
+#   The stand-in's units go on and off line with no regard to the load, and the module here holds no
+#   reserve, so the real gain is probably smaller.
+# - **The report's rule gives up some water for far fewer crossings.** Seeking the least water would
+#   save 4.3% in place of 2.9%, with four times the crossings.
+# - **A price does better than either.** At \$10 a crossing, 71% of the least-water crossings go and 98%
+#   of that saving stays. This controller knows the week in advance, so it is a bound.
 #
-# Equal loading hardly crosses a zone because it stays inside one: 139 unit-hours in the week.
+# Equal loading hardly crosses a zone because it stays inside one: 138 unit-hours in the week.
 #
 # ## What to try
 #

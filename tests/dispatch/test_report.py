@@ -1,12 +1,24 @@
 """Yellowtail and its stand-in, against the report's tables."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
 
-from hydrolab.datasets.bechtel2014 import HEAD_M, stand_in_setpoints, table, yellowtail
+from hydrolab.datasets import bechtel2014
+from hydrolab.datasets.bechtel2014 import (
+    HEAD_M,
+    INFERRED,
+    Case,
+    candidates,
+    misfit,
+    scores,
+    stand_in_setpoints,
+    table,
+    yellowtail,
+)
 from hydrolab.dispatch import CFS_M3S, FOOT_M, Plant, Zone, dispatch, equal_loading
+from hydrolab.lab.catalog import list_notebooks
 from hydrolab.lab.ledger import read_ledger
 from hydrolab.lab.run import Run
 from hydrolab.lab.scorecard import judge
@@ -58,3 +70,46 @@ def test_changing_a_printed_input_changes_a_verdict():
     unit = yellowtail().units[0]
     assert verdict(unit) == "reproduced"
     assert verdict(replace(unit, zones=(Zone(15.0, 45.4),))) == "differs"  # 45.2 is printed
+
+
+def test_the_stored_scores_cover_the_candidates_and_the_best_is_inside_the_grid():
+    stored = scores()
+    cases = [Case(*row) for row in stored.loc[:, "controller":"variability"].to_numpy()]
+    assert len(cases) == len(candidates()) and set(cases) == set(candidates())
+    assert stored.score.is_monotonic_increasing
+    assert misfit(INFERRED)["score"] == pytest.approx(stored.score[0], abs=1e-3)
+    for name in ("head_ft", "least_mw", "variability"):
+        assert stored[name].min() < getattr(INFERRED, name) < stored[name].max()
+
+
+@pytest.mark.verify
+def test_every_stored_score_is_what_the_search_gives():
+    for row in scores().itertuples():
+        found = misfit(Case(row.controller, row.head_ft, row.least_mw, row.variability))
+        assert found == pytest.approx({name: getattr(row, name) for name in found}, abs=2e-3)
+
+
+def test_the_score_never_reads_table_3(monkeypatch):
+    read = []
+    monkeypatch.setattr(bechtel2014, "table", lambda label: read.append(label) or table(label))
+    misfit(INFERRED)
+    assert set(read) == {"1", "2", "5"}
+
+
+def test_the_papers_notebooks_default_to_the_inferred_inputs():
+    inferred = asdict(INFERRED) | {"stay_below": INFERRED.controller == "stay below"}
+    defaults = [
+        (name, parameter.default)
+        for notebook in list_notebooks()
+        if notebook.name.startswith("bechtel2014/")
+        for name, parameter in notebook.parameters.items()
+        if name in inferred
+    ]
+    assert defaults and all(default == inferred[name] for name, default in defaults)
+
+
+def test_a_stand_in_with_a_least_load_keeps_it_and_the_printed_means():
+    setpoint, online = INFERRED.setpoints(0)
+    assert (setpoint >= INFERRED.least_mw * online.sum(axis=1)).all()
+    means = setpoint.groupby(setpoint.index.month).mean()
+    np.testing.assert_allclose(means, table("2").load_mw, atol=0.01)
