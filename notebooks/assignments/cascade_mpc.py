@@ -24,13 +24,14 @@
 # - close the loop with a receding horizon;
 # - explain where the energy gain comes from, and what replanning is for.
 #
-# **What it assumes.** NumPy arrays, and that you have met constrained optimisation. CVXPY is installed,
-# and Exercise 2 shows all of it that you need. Allow about two hours.
+# **What it assumes.** NumPy arrays, and that you have met constrained optimisation. Exercise 2 shows
+# all that you need of the solver, CVXPY. Allow about two hours.
 #
 # **How it is marked.** Replace each `raise NotImplementedError()` with your code, and each "YOUR
 # ANSWER HERE" with a few sentences. The check under an exercise gives hints. Hidden checks then try
-# other inputs, give partial credit and accept any correct method. Your functions may use any library
-# but `hydrolab`. If `student` below is empty, type your ID between the quotes: it sets the numbers of
+# other inputs, give partial credit and accept any correct method. A mistake costs you once: later
+# exercises are marked with a correct version in its place. Your functions may use any library but
+# `hydrolab`. If `student` below is empty, type your ID between the quotes: it sets the numbers of
 # your case. Restart the kernel and run all cells before you hand in.
 
 # %% nbgrader={"grade": false, "grade_id": "setup", "locked": true, "schema_version": 3, "solution": false}
@@ -40,7 +41,7 @@ import cvxpy as cp
 import matplotlib.pyplot as plt
 import numpy as np
 
-from hydrolab.lab.classroom.checks import Marks, expect, run_own, student_rng
+from hydrolab.lab.classroom.checks import Marks, checking, expect, run_own, student_rng
 from hydrolab.plots import COLOURS, subplots
 
 # %% tags=["parameters"]
@@ -118,18 +119,19 @@ def forebays(river, start_m, last_m3s, release_m3s):
 # In a pool of 3.6 km2, 1000 m3/s for an hour is one metre.
 pair = SimpleNamespace(area_km2=np.array([3.6, 3.6]), inflow_m3s=1000.0)
 released = np.array([[2000.0, 500.0], [0.0, 500.0]])
-expect(
-    run_own(forebays, pair, np.array([20.0, 10.0]), np.array([700.0, 300.0]), released),
-    [[19, 10.2], [20, 11.7]],
-    "The level",
-    hint="In hour 0 the lower pool gains 700 m3/s and loses 500. Is the area in square metres?",
-    mistakes={
-        "A release takes an hour to reach the next pool.": [[19, 11.5], [20, 11]],
-        "In hour 0 the water of last_m3s arrives.": [[19, 9.5], [20, 11]],
-        "A pool receives the last release of the dam above it.": [[19, 9.8], [20, 11.3]],
-        "Each hour starts from the level that the last one left.": [[19, 10.2], [21, 11.5]],
-    },
-)
+with checking(forebays):
+    expect(
+        run_own(forebays, pair, np.array([20.0, 10.0]), np.array([700.0, 300.0]), released),
+        [[19, 10.2], [20, 11.7]],
+        "The level",
+        hint="In hour 0 the lower pool gains 700 m3/s and loses 500. Is the area in square metres?",
+        mistakes={
+            "A release takes an hour to reach the next pool.": [[19, 11.5], [20, 11]],
+            "In hour 0 the water of last_m3s arrives.": [[19, 9.5], [20, 11]],
+            "A pool receives the last release of the dam above it.": [[19, 9.8], [20, 11.3]],
+            "Each hour starts from the level that the last one left.": [[19, 10.2], [21, 11.5]],
+        },
+    )
 
 # %% nbgrader={"grade": true, "grade_id": "forebays_hidden", "locked": true, "points": 3, "schema_version": 3, "solution": false}
 # Hidden checks: 3 points.
@@ -239,26 +241,51 @@ def shares(weight):
     return 1500 * kappa / weight / (kappa @ (kappa / weight))
 
 
-expect(
-    run_own(plan, case.river, roomy_m, np.full(3, 1000.0), np.array([1500.0])),
-    shares(case.river.weight),
-    "The release",
-    atol=5,
-    hint="Is the answer back in m3/s, and does its power add up to the load?",
-    mistakes={
-        "The weight multiplies q squared. It is not squared itself.": shares(case.river.weight**2),
-        "Use river.weight.": shares(np.ones(3)),
-    },
-)
-full_m = np.array([380.0, 291.4, 238.0])
-released = np.asarray(run_own(plan, case.river, full_m, np.full(3, 1000.0), np.full(3, 2000.0)))
-expect(
-    released[0, 1:].clip(max=1000),
-    [1000, 1000],
-    "The release of a full pool",
-    atol=5,
-    hint="It must pass on at least what arrives.",
-)
+with checking(plan):
+    expect(
+        run_own(plan, case.river, roomy_m, np.full(3, 1000.0), np.array([1500.0])),
+        shares(case.river.weight),
+        "The release",
+        atol=5,
+        hint="Is the answer back in m3/s, and does its power add up to the load?",
+        mistakes={
+            "The weight multiplies q squared. It is not squared itself.": shares(
+                case.river.weight**2
+            ),
+            "Use river.weight.": shares(np.ones(3)),
+        },
+    )
+    full_m = np.array([380.0, 291.4, 238.0])
+    released = np.asarray(run_own(plan, case.river, full_m, np.full(3, 1000.0), np.full(3, 2000.0)))
+    expect(
+        released[0, 1:].clip(max=1000),
+        [1000, 1000],
+        "The release of a full pool",
+        atol=5,
+        hint="It must pass on at least what arrives.",
+    )
+    expect(
+        np.ravel(run_own(plan, case.river, full_m, np.full(3, 1000.0), np.array([2000.0])))[2],
+        1000,
+        "In a plan of one hour, the release of a full last pool",
+        atol=5,
+        hint="Only last_m3s reaches it in that hour: a release takes an hour to arrive.",
+    )
+    empty_m = np.array([368.2, 290.5, 236.0])
+    expect(
+        np.ravel(run_own(plan, case.river, empty_m, np.full(3, 1000.0), np.array([2500.0])))[0],
+        case.river.inflow_m3s,
+        "The release of an empty first pool",
+        atol=5,
+        hint="It can release no more than arrives. Have you the lower limit on levels?",
+    )
+    expect(
+        np.ravel(run_own(plan, case.river, roomy_m, np.full(3, 1000.0), np.array([5500.0])))[0],
+        6300,
+        "At a high load, the first release",
+        atol=5,
+        hint="No dam can release more than river.max_m3s.",
+    )
 
 # %% nbgrader={"grade": true, "grade_id": "plan_hidden", "locked": true, "points": 5, "schema_version": 3, "solution": false}
 # Hidden checks: 5 points.
@@ -361,23 +388,40 @@ def receding_horizon(planner, plant, start_m, last_m3s, load_mw, hours, horizon)
 
 # %% nbgrader={"grade": true, "grade_id": "loop_visible", "locked": true, "points": 1, "schema_version": 3, "solution": false}
 # A toy with one dam: the first move is the sum of the loads in view, and the level falls by it.
-found = run_own(
-    receding_horizon,
-    lambda level, last, load: np.cumsum(load[::-1])[::-1, None],
-    lambda level, last, release: level - release,
-    *(np.array([100.0]), np.array([0.0]), np.array([1.0, 2.0, 4.0, 8.0, 16.0]), 3, 2),
-)
-expect(
-    found[0],
-    [3, 6, 12],
-    "The release",
-    hint="Hour 1 should see the loads of hours 1 and 2.",
-    mistakes={
-        "The window of load must move on each hour.": [3, 3, 3],
-        "Show the planner one horizon of load, no more.": [31, 30, 28],
-    },
-)
-expect(found[1], [97, 91, 79], "The level", hint="Record the level after each hour.")
+with checking(receding_horizon):
+    found = run_own(
+        receding_horizon,
+        lambda level, last, load: np.cumsum(load[::-1])[::-1, None],
+        lambda level, last, release: level - release,
+        *(np.array([100.0]), np.array([0.0]), np.array([1.0, 2.0, 4.0, 8.0, 16.0]), 3, 2),
+    )
+    expect(
+        found[0],
+        [3, 6, 12],
+        "The release",
+        hint="Hour 1 should see the loads of hours 1 and 2.",
+        mistakes={
+            "The window of load must move on each hour.": [3, 3, 3],
+            "Show the planner one horizon of load, no more.": [31, 30, 28],
+        },
+    )
+    expect(found[1], [97, 91, 79], "The level", hint="Record the level after each hour.")
+    # Now the first move is a tenth of the level plus the last release.
+    found = run_own(
+        receding_horizon,
+        lambda level, last, load: np.array([0.1 * level + last]),
+        lambda level, last, release: level - release,
+        *(np.array([100.0]), np.array([0.0]), np.ones(3), 2, 1),
+    )
+    expect(
+        found[0],
+        [10, 19],
+        "The release",
+        mistakes={
+            "Plan from the level that was just measured, not from the first.": [10, 20],
+            "The release of one hour is last_m3s in the next.": [10, 9],
+        },
+    )
 
 # %% nbgrader={"grade": true, "grade_id": "loop_hidden", "locked": true, "points": 3, "schema_version": 3, "solution": false}
 # Hidden checks: 3 points.
@@ -471,7 +515,11 @@ _, open_loop_m = receding_horizon(
 
 # %% nbgrader={"grade": false, "grade_id": "study_visible", "locked": true, "schema_version": 3, "solution": false}
 level_m, open_loop_m = np.asarray(level_m), np.asarray(open_loop_m)
-assert level_m.shape == open_loop_m.shape == (48, 3), "Give a row per hour and a column per dam."
+with checking():
+    assert level_m.shape == open_loop_m.shape == (48, 3), (
+        "Give a row per hour and a column per dam."
+    )
+    assert 0 < gain_mwh < 0.05 * case.load_mw[:48].sum(), "MPC gains, but under 5% of the load."
 print(f"Gain: {gain_mwh:.0f} MWh, or {100 * gain_mwh / case.load_mw[:48].sum():.2f}% of the load")
 for label, levels in (("MPC", level_m), ("One plan", open_loop_m)):
     print(f"{label}: at worst {100 * (levels - case.river.max_m).max():.0f} cm above a limit")

@@ -28,8 +28,9 @@
 #
 # **How it is marked.** Replace each `raise NotImplementedError()` with your code, and each "YOUR
 # ANSWER HERE" with a few sentences. The check under an exercise gives hints. Hidden checks then try
-# other inputs, give partial credit and accept any correct method. Your functions may use any library
-# but `hydrolab`. If `student` below is empty, type your ID between the quotes: it sets the numbers of
+# other inputs, give partial credit and accept any correct method. A mistake costs you once: later
+# exercises are marked with a correct version in its place. Your functions may use any library but
+# `hydrolab`. If `student` below is empty, type your ID between the quotes: it sets the numbers of
 # your case. Restart the kernel and run all cells before you hand in.
 
 # %% nbgrader={"grade": false, "grade_id": "setup", "locked": true, "schema_version": 3, "solution": false}
@@ -38,9 +39,8 @@ from types import SimpleNamespace
 import matplotlib.pyplot as plt
 import numpy as np
 
-from hydrolab.datasets.bechtel2014 import yellowtail
 from hydrolab.dispatch import CFS_M3S, FOOT_M
-from hydrolab.lab.classroom.checks import Marks, expect, run_own, student_rng
+from hydrolab.lab.classroom.checks import Marks, checking, expect, run_own, student_rng
 from hydrolab.plots import COLOURS, subplots
 
 # %% tags=["parameters"]
@@ -58,17 +58,74 @@ student: str = ""  # Your ID
 
 
 # %% nbgrader={"grade": false, "grade_id": "case", "locked": true, "schema_version": 3, "solution": false}
+# The report's coefficients A to I (Table 4), and its average rough zones.
+CURVES = {
+    "u1": [
+        -2184.78,
+        155.43,
+        1.59564e6,
+        -1.50887,
+        -2.68797e8,
+        -81949,
+        0.00451732,
+        1.39847e7,
+        459.493,
+    ],
+    "u2": [
+        -1749.3,
+        116.315,
+        1.35526e6,
+        -1.02445,
+        -2.34466e8,
+        -59336.1,
+        0.00270461,
+        1.05602e7,
+        317.61,
+    ],
+    "u3": [
+        -1749.3,
+        116.315,
+        1.35526e6,
+        -1.02445,
+        -2.34466e8,
+        -59336.1,
+        0.00270461,
+        1.05602e7,
+        317.61,
+    ],
+    "u4": [
+        -986.292,
+        79.0871,
+        844754,
+        -0.679247,
+        -1.47766e8,
+        -38278.9,
+        0.00163906,
+        7.52012e6,
+        225.801,
+    ],
+}
+ZONES_MW = {"u1": (15.0, 45.2), "u2": (17.4, 42.9), "u3": (29.9, 55.8), "u4": (29.2, 56.7)}
+
+
+def unit_flow_cfs(name, power_mw, head_ft):
+    """The report's eq. 3."""
+    p, h = power_mw, head_ft
+    terms = 1, p, 1 / h, p**2, 1 / h**2, p / h, p**3, p / h**2, p**2 / h
+    return sum(coefficient * term for coefficient, term in zip(CURVES[name], terms, strict=True))
+
+
 def make_case(student):
     rng = student_rng(student, "dispatch")
     head_ft, offline, power_mw = round(rng.uniform(425, 450)), rng.integers(4), np.arange(63)
-    units = [unit for index, unit in enumerate(yellowtail().units) if index != offline]
-    zones = [unit.limits_mw(head_ft * FOOT_M)[1:3] for unit in units]
+    names = [name for index, name in enumerate(CURVES) if index != offline]
+    zones = [ZONES_MW[name] for name in names]
     day = np.cos(2 * np.pi * (np.arange(24) - rng.uniform(13, 18)) / 24)
     third_mw = rng.uniform(30, 36) + rng.uniform(15, 19) * day + rng.uniform(-4, 4, 24)
     return SimpleNamespace(
-        names=[unit.name for unit in units],
+        names=names,
         head_ft=head_ft,
-        flow_cfs=np.array([unit.flow_m3s(power_mw, head_ft * FOOT_M) for unit in units]) / CFS_M3S,
+        flow_cfs=np.array([unit_flow_cfs(name, power_mw, head_ft) for name in names]),
         rough=np.array([(low < power_mw) & (power_mw < high) for low, high in zones]),
         setpoints_mw=3 * third_mw.round().astype(int),
     )
@@ -114,18 +171,19 @@ def efficiency(loads_mw, flow_cfs, head_ft):
 
 # %% nbgrader={"grade": true, "grade_id": "efficiency_visible", "locked": true, "points": 1, "schema_version": 3, "solution": false}
 two_units = np.array([[10.0, 50.0, 70.0], [20.0, 45.0, 80.0]])
-expect(
-    run_own(efficiency, np.array([2, 0]), two_units, 400.0),
-    0.6567,
-    "The efficiency",
-    rtol=1e-3,
-    hint="The plant makes 2 MW from 70 + 20 cfs.",
-    mistakes={
-        "A unit at 0 MW still uses water.": 0.8443,
-        "Divide total power by total water. Do not average the units' efficiencies.": 0.4222,
-        "Return a fraction, not a percentage.": 65.67,
-    },
-)
+with checking(efficiency):
+    expect(
+        run_own(efficiency, np.array([2, 0]), two_units, 400.0),
+        0.6567,
+        "The efficiency",
+        rtol=1e-3,
+        hint="The plant makes 2 MW from 70 + 20 cfs.",
+        mistakes={
+            "A unit at 0 MW still uses water.": 0.8443,
+            "Divide total power by total water. Do not average the units' efficiencies.": 0.4222,
+            "Return a fraction, not a percentage.": 65.67,
+        },
+    )
 
 # %% nbgrader={"grade": true, "grade_id": "efficiency_hidden", "locked": true, "points": 2, "schema_version": 3, "solution": false}
 # Hidden checks: 2 points.
@@ -193,19 +251,22 @@ def cheapest(cost, setpoint_mw):
 # %% nbgrader={"grade": true, "grade_id": "cheapest_visible", "locked": true, "points": 1, "schema_version": 3, "solution": false}
 # The first unit is dear to begin with, and then cheap.
 toy = np.array([[0.0, 5.0, 6.0, 7.0], [0.0, 3.0, 6.0, 9.0]])
-expect(
-    run_own(cheapest, toy, 3),
-    [3, 0],
-    "The load",
-    hint="Of the four ways to make 3 MW, the best costs 7.",
-    mistakes={"Either you hand out one MW at a time, or your units are in reverse order.": [0, 3]},
-)
-expect(
-    run_own(cheapest, toy, 5),
-    [3, 2],
-    "The load",
-    hint="The loads must add up to 5, and none can pass 3.",
-)
+with checking(cheapest):
+    expect(
+        run_own(cheapest, toy, 3),
+        [3, 0],
+        "The load",
+        hint="Of the four ways to make 3 MW, the best costs 7.",
+        mistakes={
+            "Either you hand out one MW at a time, or your units are in reverse order.": [0, 3]
+        },
+    )
+    expect(
+        run_own(cheapest, toy, 5),
+        [3, 2],
+        "The load",
+        hint="The loads must add up to 5, and none can pass 3.",
+    )
 
 # %% nbgrader={"grade": true, "grade_id": "cheapest_hidden", "locked": true, "points": 5, "schema_version": 3, "solution": false}
 # Hidden checks: 5 points.
@@ -283,19 +344,32 @@ def share_load(flow_cfs, rough, setpoint_mw):
 # %% nbgrader={"grade": true, "grade_id": "share_visible", "locked": true, "points": 1, "schema_version": 3, "solution": false}
 toy_cfs = np.array([[10.0, 50.0, 60.0, 100.0], [10.0, 55.0, 70.0, 110.0]])
 toy_rough = np.array([[False, False, True, False], [False, True, True, False]])
-expect(
-    run_own(share_load, toy_cfs, toy_rough, 4),
-    [1, 3],
-    "The load",
-    hint="Only one way to make 4 MW keeps both units out of their zones.",
-    mistakes={"That saves water, but both units are rough.": [2, 2]},
-)
-expect(
-    run_own(share_load, toy_cfs, toy_rough, 2),
-    [2, 0],
-    "The load",
-    hint="One unit has to be rough here. Choose the cheapest way.",
-)
+with checking(share_load):
+    expect(
+        run_own(share_load, toy_cfs, toy_rough, 4),
+        [1, 3],
+        "The load",
+        hint="Only one way to make 4 MW keeps both units out of their zones.",
+        mistakes={"That saves water, but both units are rough.": [2, 2]},
+    )
+    expect(
+        run_own(share_load, toy_cfs, toy_rough, 2),
+        [2, 0],
+        "The load",
+        hint="One unit has to be rough here. Choose the cheapest way.",
+    )
+    expect(
+        run_own(share_load, toy_cfs[::-1], toy_rough[::-1], 2),
+        [0, 2],
+        "With the units swapped, the load",
+        hint="One unit has to be rough here, so the zones cannot simply be forbidden.",
+    )
+    expect(
+        run_own(share_load, 1000 * toy_cfs, toy_rough, 4),
+        [1, 3],
+        "With flows 1000 times as large, the load",
+        mistakes={"A rough unit must cost more than any saving of water, however large.": [2, 2]},
+    )
 
 # %% nbgrader={"grade": true, "grade_id": "share_hidden", "locked": true, "points": 4, "schema_version": 3, "solution": false}
 # Hidden checks: 4 points.
@@ -363,7 +437,10 @@ zone_price_pct = 100 * (
 
 # %% nbgrader={"grade": false, "grade_id": "day_visible", "locked": true, "schema_version": 3, "solution": false}
 loads_mw = np.asarray(loads_mw)
-expect(loads_mw.sum(axis=1), case.setpoints_mw, "The plant's output")
+with checking():
+    expect(loads_mw.sum(axis=1), case.setpoints_mw, "The plant's output")
+    assert 0.2 < gain_points < 20, "Give the gain in percentage points: 0.01 is one point."
+    assert zone_price_pct > 0, "Avoiding the zones costs water. Is your schedule from share_load?"
 print(
     f"Efficiency gained: {gain_points:.1f} points. Water spent on the zones: {zone_price_pct:.2f}%"
 )

@@ -29,8 +29,9 @@
 #
 # **How it is marked.** Replace each `raise NotImplementedError()` with your code, and each "YOUR
 # ANSWER HERE" with a few sentences. The check under an exercise gives hints. Hidden checks then try
-# other inputs, give partial credit and accept any correct method. Your functions may use any library
-# but `hydrolab`. If `student` below is empty, type your ID between the quotes: it sets the numbers of
+# other inputs, give partial credit and accept any correct method. A mistake costs you once: later
+# exercises are marked with a correct version in its place. Your functions may use any library but
+# `hydrolab`. If `student` below is empty, type your ID between the quotes: it sets the numbers of
 # your case. Restart the kernel and run all cells before you hand in.
 
 # %% nbgrader={"grade": false, "grade_id": "setup", "locked": true, "schema_version": 3, "solution": false}
@@ -41,7 +42,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from scipy.interpolate import BSpline
 
-from hydrolab.lab.classroom.checks import Marks, expect, run_own, student_rng
+from hydrolab.lab.classroom.checks import Marks, checking, expect, run_own, student_rng
 from hydrolab.plots import subplots
 
 # %% tags=["parameters"]
@@ -127,18 +128,19 @@ readings = (
     np.array([100.0, 100.0, 100.0]),
     np.array([90.0, 120.0, 60.0]),
 )
-expect(
-    run_own(volume_gap, *readings, 3.6, 0.5),
-    [0, 5, 15],
-    "The gap",
-    hint="By the second reading the pool has gained 10, and the meters account for 0.5 x 10.",
-    mistakes={
-        "Subtract the meters' volume from the pool's, not the reverse.": [0, -5, -15],
-        "Reading k has seen the flows up to k - 1 only.": [-5, 15, -5],
-        "Multiply the flows by the length of a step.": [0, 0, 20],
-        "Divide cubic metres by 3600.": [0, 18000, 54000],
-    },
-)
+with checking(volume_gap):
+    expect(
+        run_own(volume_gap, *readings, 3.6, 0.5),
+        [0, 5, 15],
+        "The gap",
+        hint="By the second reading the pool has gained 10, and the meters account for 0.5 x 10.",
+        mistakes={
+            "Subtract the meters' volume from the pool's, not the reverse.": [0, -5, -15],
+            "Reading k has seen the flows up to k - 1 only.": [-5, 15, -5],
+            "Multiply the flows by the length of a step.": [0, 0, 20],
+            "Divide cubic metres by 3600.": [0, 18000, 54000],
+        },
+    )
 
 # %% nbgrader={"grade": true, "grade_id": "gap_hidden", "locked": true, "points": 3, "schema_version": 3, "solution": false}
 # Hidden checks: 3 points.
@@ -225,26 +227,35 @@ def fit_spline(time_h, gap, knots_h):
 # A curve that is itself a spline on these knots must come back unchanged.
 t = np.linspace(0, 4, 17)
 bent = np.maximum(t - 2, 0)
-found = run_own(fit_spline, t, 5 + 3 * t + bent**3, np.array([0.0, 2.0, 4.0]))
-expect(
-    found[0],
-    5 + 3 * t + bent**3,
-    "The fit",
-    atol=1e-3,
-    hint="Have you a constant, and a term for the knot at 2?",
-)
-expect(
-    found[1],
-    3 + 3 * bent**2,
-    "The slope",
-    atol=1e-3,
-    hint="Differentiate each basis function, and keep the same coefficients.",
-    mistakes={
-        "Differences only approximate the slope. Use the derivative.": np.gradient(
-            3 * t + bent**3, t
-        )
-    },
-)
+with checking(fit_spline):
+    found = run_own(fit_spline, t, 5 + 3 * t + bent**3, np.array([0.0, 2.0, 4.0]))
+    expect(
+        found[0],
+        5 + 3 * t + bent**3,
+        "The fit",
+        atol=1e-3,
+        hint="Have you a constant, and a term for the knot at 2?",
+    )
+    expect(
+        found[1],
+        3 + 3 * bent**2,
+        "The slope",
+        atol=1e-3,
+        hint="Differentiate each basis function, and keep the same coefficients.",
+        mistakes={
+            "Differences only approximate the slope. Use the derivative.": np.gradient(
+                3 * t + bent**3, t
+            )
+        },
+    )
+    early = np.maximum(t - 1, 0) ** 3
+    expect(
+        run_own(fit_spline, t, early, np.array([0.0, 1.0, 4.0]))[0],
+        early,
+        "With a knot at 1, the fit",
+        atol=1e-3,
+        hint="The knots need not be evenly spaced.",
+    )
 
 # %% nbgrader={"grade": true, "grade_id": "spline_hidden", "locked": true, "points": 4, "schema_version": 3, "solution": false}
 # Hidden checks: 4 points.
@@ -326,14 +337,22 @@ def fit_limited(time_h, gap, knots_h, limit_m3s_per_h):
 # %% nbgrader={"grade": true, "grade_id": "limited_visible", "locked": true, "points": 1, "schema_version": 3, "solution": false}
 # This parabola has a curvature of 10. Held to 4, the best fit bends as hard as it may.
 t = np.linspace(0, 4, 17)
-expect(
-    run_own(fit_limited, t, 5 * (t - 2) ** 2, np.array([0.0, 2.0, 4.0]), 4.0)[1],
-    4 * (t - 2),
-    "The slope",
-    atol=0.05,
-    hint="The limit is on the second derivative, at every knot and both ends.",
-    mistakes={"The limit has had no effect.": 10 * (t - 2)},
-)
+with checking(fit_limited):
+    expect(
+        run_own(fit_limited, t, 5 * (t - 2) ** 2, np.array([0.0, 2.0, 4.0]), 4.0)[1],
+        4 * (t - 2),
+        "The slope",
+        atol=0.05,
+        hint="The limit is on the second derivative, at every knot and both ends.",
+        mistakes={"The limit has had no effect.": 10 * (t - 2)},
+    )
+    expect(
+        run_own(fit_limited, t, -5 * (t - 2) ** 2, np.array([0.0, 2.0, 4.0]), 4.0)[1],
+        -4 * (t - 2),
+        "With the parabola upside down, the slope",
+        atol=0.05,
+        hint="The limit holds in both directions.",
+    )
 
 # %% nbgrader={"grade": true, "grade_id": "limited_hidden", "locked": true, "points": 4, "schema_version": 3, "solution": false}
 # Hidden checks: 4 points.
@@ -394,7 +413,10 @@ for label, flow_m3s in estimates.items():
 axis.set(xlabel="Time (h)", ylabel="Error in the outflow (m³/s)")
 axis.legend()
 plt.show()
-assert misfit_cm < 5, "The corrected flow should explain the levels. Check the correction's sign."
+with checking():
+    assert misfit_cm < 5, (
+        "The corrected flow should explain the levels. Check the correction's sign."
+    )
 
 # %% nbgrader={"grade": true, "grade_id": "correct_hidden", "locked": true, "points": 6, "schema_version": 3, "solution": false}
 # Hidden checks: 6 points.

@@ -28,8 +28,9 @@
 #
 # **How it is marked.** Replace each `raise NotImplementedError()` with your code, and each "YOUR
 # ANSWER HERE" with a few sentences. The check under an exercise gives hints. Hidden checks then try
-# other inputs, give partial credit and accept any correct method. Your functions may use any library
-# but `hydrolab`. If `student` below is empty, type your ID between the quotes: it sets the numbers of
+# other inputs, give partial credit and accept any correct method. A mistake costs you once: later
+# exercises are marked with a correct version in its place. Your functions may use any library but
+# `hydrolab`. If `student` below is empty, type your ID between the quotes: it sets the numbers of
 # your case. Restart the kernel and run all cells before you hand in.
 
 # %% nbgrader={"grade": false, "grade_id": "setup", "locked": true, "schema_version": 3, "solution": false}
@@ -40,7 +41,7 @@ import numpy as np
 
 import hydrolab.damage
 from hydrolab.datasets import brosig2013
-from hydrolab.lab.classroom.checks import Marks, expect, run_own, student_rng
+from hydrolab.lab.classroom.checks import Marks, checking, expect, run_own, student_rng
 from hydrolab.plots import subplots
 
 # %% tags=["parameters"]
@@ -58,6 +59,26 @@ student: str = ""  # Your ID
 
 
 # %% nbgrader={"grade": false, "grade_id": "case", "locked": true, "schema_version": 3, "solution": false}
+# Each component's replacement cost in dollars, and its six rates.
+COMPONENTS = {
+    "Wicket Bushings": (300_000, [3.88e-06, 1.77e-05, 8.31e-05, 1.13e-04, 0, 0]),
+    "Wicket Seals": (150_000, [3.88e-06, 1.77e-05, 8.31e-05, 1.13e-04, 0, 0]),
+    "Wicket Ring Servo": (400_000, [4.65e-06, 1.42e-05, 3.74e-05, 6.75e-05, 0, 0]),
+    "Thrust Bearing": (700_000, [4.63e-06, 7.06e-06, 3.71e-05, 8.44e-05, 3.98e-10, 3.86e-07]),
+    "Guide Bearing": (300_000, [4.65e-06, 1.42e-05, 3.74e-05, 6.75e-05, 0, 0]),
+    "Turbine Blade Seals": (200_000, [3.26e-06, 9.23e-06, 3.74e-05, 8.44e-05, 0, 0]),
+    "Turbine Blade Servos": (500_000, [4.65e-06, 1.42e-05, 3.74e-05, 6.75e-05, 0, 0]),
+    "Turbine Runner": (6_000_000, [1.86e-06, 4.26e-06, 3.73e-05, 1.01e-04, 3.98e-10, 7.72e-07]),
+    "Governor System": (600_000, [3.10e-06, 7.10e-06, 1.04e-04, 1.13e-04, 0, 0]),
+    "Generator Windings": (4_000_000, [9.31e-07, 5.68e-06, 6.23e-05, 2.35e-04, 1.59e-09, 7.72e-07]),
+    "Generator Brakes": (100_000, [0, 0, 0, 2.11e-04, 0, 0]),
+    "Rotor Windings": (2_000_000, [2.91e-06, 1.33e-05, 3.12e-05, 1.25e-04, 9.95e-10, 9.65e-07]),
+    "Excitation System": (800_000, [5.82e-06, 2.66e-05, 1.25e-04, 1.69e-04, 0, 0]),
+    "Breaker": (300_000, [0, 0, 0, 1.69e-03, 0, 0]),
+    "Transformer": (2_500_000, [0, 0, 4.66e-05, 1.47e-04, 4.98e-10, 4.83e-07]),
+}
+
+
 def make_case(student):
     rng = student_rng(student, "fuzzy_damage")
     large = rng.random(2016) < rng.uniform(0.02, 0.04)
@@ -65,11 +86,10 @@ def make_case(student):
     command_pu = [0.8]
     for move in moves:
         command_pu.append(np.clip(command_pu[-1] + move, 0.56, 1.1))
-    unit = brosig2013.unit()
     return SimpleNamespace(
         command_pu=np.array(command_pu),
-        rates={part.name: np.array(part.coefficients) for part in unit.components},
-        costs={part.name: part.cost for part in unit.components},
+        rates={name: np.array(rates) for name, (_, rates) in COMPONENTS.items()},
+        costs={name: cost for name, (cost, _) in COMPONENTS.items()},
         store_pu=round(rng.uniform(0.22, 0.3), 2),
         store_pu_h=round(rng.uniform(0.15, 0.25), 2),
         store_cost_per_mwh=round(rng.uniform(10, 22), 1),
@@ -119,17 +139,18 @@ def memberships(change_pu, power_pu):
 
 
 # %% nbgrader={"grade": true, "grade_id": "memberships_visible", "locked": true, "points": 1, "schema_version": 3, "solution": false}
-found = run_own(memberships, np.array([0.02, 0.125, -0.2]), np.array([0.8, 0.4, 0.525]))
-expect(
-    found[:3],
-    [[1, 0.25, 0], [0, 0.75, 0.5], [0, 0, 0.5]],
-    "(small, medium, large)",
-    hint="A change of 0.125 is three quarters of the way from small to medium. Try np.interp.",
-    mistakes={
-        "A fall is as large as a rise: use the size.": [[1, 0.25, 1], [0, 0.75, 0], [0, 0, 0]]
-    },
-)
-expect(found[3], [0, 1, 0.25], "rough", hint="It depends on the output, not on the change.")
+with checking(memberships):
+    found = run_own(memberships, np.array([0.02, 0.125, -0.2]), np.array([0.8, 0.4, 0.525]))
+    expect(
+        found[:3],
+        [[1, 0.25, 0], [0, 0.75, 0.5], [0, 0, 0.5]],
+        "(small, medium, large)",
+        hint="A change of 0.125 is three quarters of the way from small to medium. Try np.interp.",
+        mistakes={
+            "A fall is as large as a rise: use the size.": [[1, 0.25, 1], [0, 0.75, 0], [0, 0, 0]]
+        },
+    )
+    expect(found[3], [0, 1, 0.25], "rough", hint="It depends on the output, not on the change.")
 
 # %% nbgrader={"grade": true, "grade_id": "memberships_hidden", "locked": true, "points": 2, "schema_version": 3, "solution": false}
 # Hidden checks: 2 points.
@@ -188,28 +209,35 @@ def step_damage(power_pu, rates):
 
 # %% nbgrader={"grade": true, "grade_id": "damage_visible", "locked": true, "points": 1, "schema_version": 3, "solution": false}
 round_rates = np.array([1.0, 3.0, 10.0, 20.0, 0.1, 2.0])
-expect(
-    run_own(step_damage, np.array([0.6, 0.7, 0.4]), round_rates),
-    [0.27, 3.8],
-    "The damage",
-    hint="The first step is half small and half medium: 0.1 (0.5 + 1.5) + 0.7 x 0.1.",
-    mistakes={
-        "The running term uses the output after the step.": [0.26, 3.07],
-        "A fall does not undo wear: use the size of the change.": [0.27, -2.2],
-        "Add the term for running.": [0.2, 3],
-    },
-)
-expect(
-    run_own(step_damage, np.array([0.0, 0.6]), round_rates),
-    [12],
-    "The damage of a start",
-    mistakes={
-        "A step from zero is a start, not a large change.": [6.06],
-        "A start costs its own term and nothing else.": [18.06],
-        "A start has no running term either.": [12.06],
-        "A start costs in proportion to its size.": [20],
-    },
-)
+with checking(step_damage):
+    expect(
+        run_own(step_damage, np.array([0.6, 0.7, 0.4]), round_rates),
+        [0.27, 3.8],
+        "The damage",
+        hint="The first step is half small and half medium: 0.1 (0.5 + 1.5) + 0.7 x 0.1.",
+        mistakes={
+            "The running term uses the output after the step.": [0.26, 3.07],
+            "A fall does not undo wear: use the size of the change.": [0.27, -2.2],
+            "Add the term for running.": [0.2, 3],
+        },
+    )
+    expect(
+        run_own(step_damage, np.array([0.0, 0.6]), round_rates),
+        [12],
+        "The damage of a start",
+        mistakes={
+            "A step from zero is a start, not a large change.": [6.06],
+            "A start costs its own term and nothing else.": [18.06],
+            "A start has no running term either.": [12.06],
+            "A start costs in proportion to its size.": [20],
+        },
+    )
+    expect(
+        run_own(step_damage, np.array([0.6, 0.0]), round_rates),
+        [12],
+        "The damage of a stop",
+        mistakes={"A step to zero is a stop, and costs as much as a start.": [6]},
+    )
 
 # %% nbgrader={"grade": true, "grade_id": "damage_hidden", "locked": true, "points": 5, "schema_version": 3, "solution": false}
 # Hidden checks: 5 points.
@@ -296,19 +324,34 @@ def spare_unit(command_pu, ramp_pu, store_pu, store_pu_h):
 
 # %% nbgrader={"grade": true, "grade_id": "spare_visible", "locked": true, "points": 1, "schema_version": 3, "solution": false}
 jump_pu = np.array([0.6, 0.9, 0.9, 0.9])
-expect(
-    run_own(spare_unit, jump_pu, 0.1, 1.0, 1.0),
-    [0.6, 0.7, 0.8, 0.9],
-    "With a large store, the output",
-    mistakes={"Move from the unit's last output, not from the last command.": [0.6, 0.7, 0.9, 0.9]},
-)
-expect(
-    run_own(spare_unit, jump_pu, 0.1, 1.0, 0.04),
-    [0.6, 0.7, 0.86, 0.9],
-    "With a store of 0.04 pu h, the output",
-    hint="It starts with 0.02 pu h, which is 0.24 pu for one step. It gives 0.2, and then 0.04.",
-    mistakes={"A step lasts 1/12 hour, not an hour.": [0.6, 0.88, 0.9, 0.9]},
-)
+with checking(spare_unit):
+    expect(
+        run_own(spare_unit, jump_pu, 0.1, 1.0, 1.0),
+        [0.6, 0.7, 0.8, 0.9],
+        "With a large store, the output",
+        mistakes={
+            "Move from the unit's last output, not from the last command.": [0.6, 0.7, 0.9, 0.9]
+        },
+    )
+    expect(
+        run_own(spare_unit, jump_pu, 0.1, 1.0, 0.04),
+        [0.6, 0.7, 0.86, 0.9],
+        "With a store of 0.04 pu h, the output",
+        hint="It starts with 0.02 pu h, which is 0.24 pu for one step. It gives 0.2, and then 0.04.",
+        mistakes={"A step lasts 1/12 hour, not an hour.": [0.6, 0.88, 0.9, 0.9]},
+    )
+    expect(
+        run_own(spare_unit, jump_pu, 0.1, 0.05, 1.0),
+        [0.6, 0.85, 0.9, 0.9],
+        "With a store of 0.05 pu, the output",
+        hint="The store's power is limited, and the unit supplies the rest.",
+    )
+    expect(
+        run_own(spare_unit, 1.5 - jump_pu, 0.1, 1.0, 0.04),
+        [0.9, 0.8, 0.64, 0.6],
+        "After a fall, the output",
+        hint="The store has room for 0.02 pu h. It takes 0.2 pu, then 0.04, and then it is full.",
+    )
 
 # %% nbgrader={"grade": true, "grade_id": "spare_hidden", "locked": true, "points": 4, "schema_version": 3, "solution": false}
 # Hidden checks: 4 points.
@@ -388,8 +431,12 @@ for ramp_pu in ramps_pu:
 # %% nbgrader={"grade": false, "grade_id": "plan_visible", "locked": true, "schema_version": 3, "solution": false}
 print(f"The runner lasts {runner_years:.1f} years. A week costs {cost_alone:,.0f} dollars alone,")
 print(f"and {min(cost_by_ramp):,.0f} with a limit of {ramps_pu[np.argmin(cost_by_ramp)]} pu.")
-assert 5 < runner_years < 500, "The damage that you added up is that of one week."
-assert np.isclose(cost_by_ramp[-1], cost_alone, rtol=0.01), "At 0.4 pu the store should be idle."
+with checking():
+    assert 5 < runner_years < 500, "The damage that you added up is that of one week."
+    assert np.isclose(cost_by_ramp[-1], cost_alone, rtol=0.01), (
+        "At 0.4 pu the store should be idle."
+    )
+    assert cost_by_ramp[0] > 1.1 * min(cost_by_ramp), "The store wears when it charges, too."
 
 figure, axis = subplots(height=3.5)
 axis.plot(ramps_pu, cost_by_ramp, marker="o", label="Unit and flywheel")
@@ -413,10 +460,8 @@ _own = make_case(student)
 
 def _week_cost(power_pu):
     moved_mwh = 135 / 12 * np.abs(_own.command_pu - power_pu).sum()
-    return (
-        hydrolab.damage.wear(brosig2013.unit(), 135 * power_pu).cost
-        + _own.store_cost_per_mwh * moved_mwh
-    )
+    wear = [_own.costs[name] * _library(power_pu, rates) for name, rates in _own.rates.items()]
+    return np.sum(wear) + _own.store_cost_per_mwh * moved_mwh
 
 
 @marks.part(2, "The runner's life")

@@ -30,8 +30,9 @@
 #
 # **How it is marked.** Replace each `raise NotImplementedError()` with your code, and each "YOUR
 # ANSWER HERE" with a few sentences. The check under an exercise gives hints. Hidden checks then try
-# other inputs, give partial credit and accept any correct method. Your functions may use any library
-# but `hydrolab`. If `student` below is empty, type your ID between the quotes: it sets the numbers of
+# other inputs, give partial credit and accept any correct method. A mistake costs you once: later
+# exercises are marked with a correct version in its place. Your functions may use any library but
+# `hydrolab`. If `student` below is empty, type your ID between the quotes: it sets the numbers of
 # your case. Restart the kernel and run all cells before you hand in.
 
 # %% nbgrader={"grade": false, "grade_id": "setup", "locked": true, "schema_version": 3, "solution": false}
@@ -41,7 +42,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from hydrolab.lab.classroom.checks import Marks, expect, run_own, student_rng
+from hydrolab.lab.classroom.checks import Marks, checking, expect, run_own, student_rng
 from hydrolab.plots import subplots
 
 # %% tags=["parameters"]
@@ -101,18 +102,19 @@ def turbine(flow_pu, gate_pu, water_s):
 
 
 # %% nbgrader={"grade": true, "grade_id": "turbine_visible", "locked": true, "points": 1, "schema_version": 3, "solution": false}
-expect(
-    run_own(turbine, 0.4, 0.5, 2.0),
-    [0.18, 0.256],
-    "(rate, power)",
-    hint="The head is 0.64.",
-    mistakes={
-        "The head is the square of q / g.": [0.1, 0.32],
-        "Divide by the water time.": [0.72, 0.256],
-        "A low head at the gate speeds the water up.": [-0.18, 0.256],
-        "Power is flow times head, not gate times head.": [0.18, 0.32],
-    },
-)
+with checking(turbine):
+    expect(
+        run_own(turbine, 0.4, 0.5, 2.0),
+        [0.18, 0.256],
+        "(rate, power)",
+        hint="The head is 0.64.",
+        mistakes={
+            "The head is the square of q / g.": [0.1, 0.32],
+            "Divide by the water time.": [0.72, 0.256],
+            "A low head at the gate speeds the water up.": [-0.18, 0.256],
+            "Power is flow times head, not gate times head.": [0.18, 0.32],
+        },
+    )
 
 # %% nbgrader={"grade": true, "grade_id": "turbine_hidden", "locked": true, "points": 2, "schema_version": 3, "solution": false}
 # Hidden checks: 2 points.
@@ -182,18 +184,19 @@ def tune_speed_loop(inertia_s, crossover_rad_per_s, margin_deg):
 
 
 # %% nbgrader={"grade": true, "grade_id": "tune_visible", "locked": true, "points": 1, "schema_version": 3, "solution": false}
-expect(
-    run_own(tune_speed_loop, 4.0, 10.0, 60.0),
-    [69.282, 400],
-    "(kp, ki)",
-    rtol=1e-3,
-    hint="Set L(jw) = -exp(j margin), and compare the real and imaginary parts.",
-    mistakes={
-        "The shaft's inertia is 2H.": [34.641, 200],
-        "Sine and cosine are the wrong way round.": [40, 692.82],
-        "NumPy's sine takes radians.": [80 * np.sin(60), 800 * np.cos(60)],
-    },
-)
+with checking(tune_speed_loop):
+    expect(
+        run_own(tune_speed_loop, 4.0, 10.0, 60.0),
+        [69.282, 400],
+        "(kp, ki)",
+        rtol=1e-3,
+        hint="Set L(jw) = -exp(j margin), and compare the real and imaginary parts.",
+        mistakes={
+            "The shaft's inertia is 2H.": [34.641, 200],
+            "Sine and cosine are the wrong way round.": [40, 692.82],
+            "NumPy's sine takes radians.": [80 * np.sin(60), 800 * np.cos(60)],
+        },
+    )
 
 # %% nbgrader={"grade": true, "grade_id": "tune_hidden", "locked": true, "points": 2, "schema_version": 3, "solution": false}
 # Hidden checks: 2 points.
@@ -262,25 +265,41 @@ plain = SimpleNamespace(
     **vars(case.unit) | {"set_point_pu": 0.6, "inertia_s": 4.0, "speed_gain": 5.0}
 )
 rest = np.array([0.6, 0.6, 0.6, 1.0, 0.6])
-expect(run_own(rates, rest, 1.0, plain, (40.0, 100.0))[0], np.zeros(5), "At rest, the rate")
-found = run_own(rates, rest, 0.999, plain, (40.0, 100.0))
-expect(
-    found[1],
-    0.8,
-    "Just after a fall to 0.999, the power",
-    mistakes={"A shaft that is too fast needs more torque.": 0.4},
-)
-expect(
-    found[0],
-    [-0.0045, -0.045, 0, -0.025, 0.5],
-    "Just after a fall to 0.999, the rate",
-    hint="The gate's error is 0.05 (0.6 - 0.8) + 0.001.",
-    mistakes={
-        "The gate governor measures Pe, not Pm.": [0.0005, 0.005, 0, -0.025, 0.5],
-        "A low frequency calls for more power.": [-0.0055, -0.055, 0, -0.025, 0.5],
-        "The shaft's inertia is 2H.": [-0.0045, -0.045, 0, -0.05, 0.5],
-    },
-)
+with checking(rates):
+    expect(run_own(rates, rest, 1.0, plain, (40.0, 100.0))[0], np.zeros(5), "At rest, the rate")
+    found = run_own(rates, rest, 0.999, plain, (40.0, 100.0))
+    expect(
+        found[1],
+        0.8,
+        "Just after a fall to 0.999, the power",
+        mistakes={"A shaft that is too fast needs more torque.": 0.4},
+    )
+    expect(
+        found[0],
+        [-0.0045, -0.045, 0, -0.025, 0.5],
+        "Just after a fall to 0.999, the rate",
+        hint="The gate's error is 0.05 (0.6 - 0.8) + 0.001.",
+        mistakes={
+            "The gate governor measures Pe, not Pm.": [0.0005, 0.005, 0, -0.025, 0.5],
+            "A low frequency calls for more power.": [-0.0055, -0.055, 0, -0.025, 0.5],
+            "The shaft's inertia is 2H.": [-0.0045, -0.045, 0, -0.05, 0.5],
+        },
+    )
+    # A slow shaft, at just the speed that its governor asks for. Torque and power now differ.
+    found = run_own(rates, np.array([0.6, 0.6, 0.6, 0.8, 0.5]), 0.96, plain, (40.0, 100.0))
+    expect(
+        found[1], 0.4, "At a speed of 0.8, the power", mistakes={"Pe is Te times the speed.": 0.5}
+    )
+    expect(
+        found[0],
+        [0.025, 0.25, 0, 0.03125, 0],
+        "At a speed of 0.8, the rate",
+        mistakes={
+            "The water's torque is Pm divided by the speed.": [0.025, 0.25, 0, 0.0125, 0],
+            "The shaft balances torques, not powers.": [0.025, 0.25, 0, 0.025, 0],
+            "The gate governor measures Pe, not Te.": [0.0225, 0.225, 0, 0.03125, 0],
+        },
+    )
 
 # %% nbgrader={"grade": true, "grade_id": "rates_hidden", "locked": true, "points": 3, "schema_version": 3, "solution": false}
 # Hidden checks: 3 points.
@@ -351,28 +370,40 @@ def respond(time_s, frequency_pu, unit, gains):
 # %% nbgrader={"grade": true, "grade_id": "respond_visible", "locked": true, "points": 1, "schema_version": 3, "solution": false}
 # While the frequency falls steadily, the shaft gives up about 2 H K |df/dt| = 0.04 pu.
 times_s = np.linspace(0, 2, 101)
-found = run_own(respond, times_s, np.interp(times_s, [0.5, 2], [1, 0.9985]), plain, (70.0, 400.0))
-expect(
-    found[0][:25],
-    np.full(25, 0.6),
-    "Before the event, the power",
-    atol=1e-3,
-    hint="At rest, y, g, q and z all equal the set point.",
-)
-expect(
-    found[1][-1],
-    0.9925,
-    "The last speed",
-    atol=3e-4,
-    hint="It should have fallen 5 times as far as the frequency.",
-)
-expect(
-    found[0][-1],
-    0.64,
-    "The last power",
-    atol=5e-3,
-    hint="Return Pe, and tighten the solver's tolerances.",
-)
+with checking(respond):
+    found = run_own(
+        respond, times_s, np.interp(times_s, [0.5, 2], [1, 0.9985]), plain, (70.0, 400.0)
+    )
+    expect(
+        found[0][:25],
+        np.full(25, 0.6),
+        "Before the event, the power",
+        atol=1e-3,
+        hint="At rest, y, g, q and z all equal the set point.",
+    )
+    expect(
+        found[1][-1],
+        0.9925,
+        "The last speed",
+        atol=3e-4,
+        hint="It should have fallen 5 times as far as the frequency.",
+    )
+    expect(
+        found[0][-1],
+        0.64,
+        "The last power",
+        atol=5e-3,
+        hint="Return Pe, and tighten the solver's tolerances.",
+    )
+    times_s = np.linspace(0, 40, 401)
+    dip_pu = np.interp(times_s, [27, 27.5, 28], [1, 0.998, 1])
+    expect(
+        min(run_own(respond, times_s, dip_pu, plain, (70.0, 400.0))[1]),
+        0.99,
+        "In a short dip after a long calm, the lowest speed",
+        atol=2e-3,
+        mistakes={"The solver stepped over the dip. Set max_step.": 1},
+    )
 
 # %% nbgrader={"grade": true, "grade_id": "respond_hidden", "locked": true, "points": 3, "schema_version": 3, "solution": false}
 # Hidden checks: 3 points.
@@ -437,9 +468,10 @@ rotor_pu = -slip * power_pu[-1] / (1 - slip)
 
 # %% nbgrader={"grade": false, "grade_id": "study_visible", "locked": true, "schema_version": 3, "solution": false}
 print(f"Peak {max(power_pu):.2f} pu, energy lent {lent_pu_s:.2f} pu s, rotor {rotor_pu:.3f} pu")
-assert rotor_pu < 0 < lent_pu_s, (
-    "Below the grid's speed the shaft has lent energy, and the rotor draws power."
-)
+with checking():
+    assert rotor_pu < 0 < lent_pu_s, (
+        "Below the grid's speed the shaft has lent energy, and the rotor draws power."
+    )
 
 follower = SimpleNamespace(**vars(case.unit) | {"speed_gain": 1.0})
 followed = respond(

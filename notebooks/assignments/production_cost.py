@@ -29,8 +29,9 @@
 #
 # **How it is marked.** Replace each `raise NotImplementedError()` with your code, and each "YOUR
 # ANSWER HERE" with a few sentences. The check under an exercise gives hints. Hidden checks then try
-# other inputs, give partial credit and accept any correct method. Your functions may use any library
-# but `hydrolab`. If `student` below is empty, type your ID between the quotes: it sets the numbers of
+# other inputs, give partial credit and accept any correct method. A mistake costs you once: later
+# exercises are marked with a correct version in its place. Your functions may use any library but
+# `hydrolab`. If `student` below is empty, type your ID between the quotes: it sets the numbers of
 # your case. Restart the kernel and run all cells before you hand in.
 
 # %% nbgrader={"grade": false, "grade_id": "setup", "locked": true, "schema_version": 3, "solution": false}
@@ -41,8 +42,7 @@ import numpy as np
 import pandas as pd
 
 from hydrolab import ppc
-from hydrolab.datasets.malik1991 import rts_week_mw
-from hydrolab.lab.classroom.checks import Marks, expect, run_own, student_rng
+from hydrolab.lab.classroom.checks import Marks, checking, expect, run_own, student_rng
 from hydrolab.plots import subplots
 
 # %% tags=["parameters"]
@@ -59,6 +59,13 @@ student: str = ""  # Your ID
 
 
 # %% nbgrader={"grade": false, "grade_id": "case", "locked": true, "schema_version": 3, "solution": false}
+# Each hour's load in per cent of the peak, from the IEEE Reliability Test System (1979).
+WEEKDAY_PCT = [67, 63, 60, 59, 59, 60, 74, 86, 95, 96, 96, 95]
+WEEKDAY_PCT += [95, 95, 93, 94, 99, 100, 100, 96, 91, 83, 73, 63]
+WEEKEND_PCT = [78, 72, 68, 66, 64, 65, 66, 70, 80, 88, 90, 91]
+WEEKEND_PCT += [90, 88, 87, 87, 91, 100, 99, 97, 94, 92, 87, 81]
+
+
 def make_case(student):
     rng = student_rng(student, "production_cost")
     capacity_mw = 10.0 * (
@@ -68,7 +75,8 @@ def make_case(student):
     cost_per_mwh = (
         np.array([8, 14, 20, 26, 33, 41, 52, 64, 80, 110]) + rng.uniform(0, 5, 10)
     ).round(1)
-    week_mw = rts_week_mw(rng.uniform(0.78, 0.86) * capacity_mw.sum(), binned=False)
+    peak_mw = rng.uniform(0.78, 0.86) * capacity_mw.sum()
+    week_mw = peak_mw * (np.array(5 * WEEKDAY_PCT + 2 * WEEKEND_PCT) / 100)
     order = rng.permutation(10)
     return SimpleNamespace(
         load_mw=10 * np.round(week_mw / 10),
@@ -119,17 +127,18 @@ def duration_curve(load_mw, step_mw, size):
 
 
 # %% nbgrader={"grade": true, "grade_id": "duration_visible", "locked": true, "points": 1, "schema_version": 3, "solution": false}
-expect(
-    run_own(duration_curve, np.array([10.0, 30.0, 30.0, 20.0]), 10.0, 5),
-    [1, 0.75, 0.5, 0, 0],
-    "The curve",
-    hint="Three of the four hours are above 10 MW, so F(10) = 0.75.",
-    mistakes={
-        "A load equal to x does not exceed x: use > and not >=.": [1, 1, 0.75, 0.5, 0],
-        "Divide by the number of hours.": [4, 3, 2, 0, 0],
-        "That is the chance of being at or below x.": [0, 0.25, 0.5, 1, 1],
-    },
-)
+with checking(duration_curve):
+    expect(
+        run_own(duration_curve, np.array([10.0, 30.0, 30.0, 20.0]), 10.0, 5),
+        [1, 0.75, 0.5, 0, 0],
+        "The curve",
+        hint="Three of the four hours are above 10 MW, so F(10) = 0.75.",
+        mistakes={
+            "A load equal to x does not exceed x: use > and not >=.": [1, 1, 0.75, 0.5, 0],
+            "Divide by the number of hours.": [4, 3, 2, 0, 0],
+            "That is the chance of being at or below x.": [0, 0.25, 0.5, 1, 1],
+        },
+    )
 
 # %% nbgrader={"grade": true, "grade_id": "duration_hidden", "locked": true, "points": 2, "schema_version": 3, "solution": false}
 # Hidden checks: 2 points.
@@ -181,24 +190,31 @@ def add_outage(curve, steps, outage_rate):
 
 
 # %% nbgrader={"grade": true, "grade_id": "outage_visible", "locked": true, "points": 1, "schema_version": 3, "solution": false}
-expect(
-    run_own(add_outage, np.array([1, 0.75, 0.5, 0, 0, 0]), 2, 0.1),
-    [1, 0.775, 0.55, 0.075, 0.05, 0],
-    "The new curve",
-    hint="At index 3 it is 0.9 F[3] + 0.1 F[1].",
-    mistakes={
-        "A load always exceeds a negative number, so F is 1 there.": [
-            0.9,
-            0.675,
-            0.55,
-            0.075,
-            0.05,
-            0,
-        ],
-        "The shifted copy has weight q, not 1 - q.": [1, 0.975, 0.95, 0.675, 0.45, 0],
-        "An outage adds load, so the copy moves to the right.": [0.95, 0.675, 0.45, 0, 0, 0],
-    },
-)
+with checking(add_outage):
+    expect(
+        run_own(add_outage, np.array([1, 0.75, 0.5, 0, 0, 0]), 2, 0.1),
+        [1, 0.775, 0.55, 0.075, 0.05, 0],
+        "The new curve",
+        hint="At index 3 it is 0.9 F[3] + 0.1 F[1].",
+        mistakes={
+            "A load always exceeds a negative number, so F is 1 there.": [
+                0.9,
+                0.675,
+                0.55,
+                0.075,
+                0.05,
+                0,
+            ],
+            "The shifted copy has weight q, not 1 - q.": [1, 0.975, 0.95, 0.675, 0.45, 0],
+            "An outage adds load, so the copy moves to the right.": [0.95, 0.675, 0.45, 0, 0, 0],
+        },
+    )
+    expect(
+        run_own(add_outage, np.array([0.5, 0.5, 0, 0]), 1, 0.2),
+        [0.6, 0.5, 0.1, 0],
+        "With no load for half the time, the new curve",
+        mistakes={"F is 1 at negative x, even if F(0) is less.": [0.5, 0.5, 0.1, 0]},
+    )
 
 # %% nbgrader={"grade": true, "grade_id": "outage_hidden", "locked": true, "points": 4, "schema_version": 3, "solution": false}
 # Hidden checks: 4 points.
@@ -295,21 +311,22 @@ def cost_fleet(load_mw, capacity_mw, outage_rate, cost_per_mwh, step_mw):
 # %% nbgrader={"grade": true, "grade_id": "fleet_visible", "locked": true, "points": 1, "schema_version": 3, "solution": false}
 # Two hours, of 10 and 30 MW. Two units of 20 MW, and the second is the cheaper.
 small = np.array([10.0, 30.0]), np.array([20.0, 20.0]), np.array([0.2, 0.1]), np.array([50.0, 5.0])
-found = run_own(cost_fleet, *small, 10.0)
-expect(
-    found[0],
-    [9.6, 27],
-    "The energy",
-    hint="The cheap unit is asked for 10 + 20 MWh, and is available 90% of the time.",
-    mistakes={
-        "Load the cheapest unit first.": [24, 12.6],
-        "Return the energies in the order of the input.": [27, 9.6],
-        "A unit generates only when it is available: multiply by 1 - q.": [12, 30],
-        "The dear unit also covers the cheap one's outages. Update the curve.": [8, 27],
-    },
-)
-expect(found[1], 0.15, "LOLP", hint="Read the final curve at the installed capacity.")
-expect(found[2], 3.4, "EUE", hint="The energies and the EUE must add up to 40 MWh.")
+with checking(cost_fleet):
+    found = run_own(cost_fleet, *small, 10.0)
+    expect(
+        found[0],
+        [9.6, 27],
+        "The energy",
+        hint="The cheap unit is asked for 10 + 20 MWh, and is available 90% of the time.",
+        mistakes={
+            "Load the cheapest unit first.": [24, 12.6],
+            "Return the energies in the order of the input.": [27, 9.6],
+            "A unit generates only when it is available: multiply by 1 - q.": [12, 30],
+            "The dear unit also covers the cheap one's outages. Update the curve.": [8, 27],
+        },
+    )
+    expect(found[1], 0.15, "LOLP", hint="Read the final curve at the installed capacity.")
+    expect(found[2], 3.4, "EUE", hint="The energies and the EUE must add up to 40 MWh.")
 
 # %% nbgrader={"grade": true, "grade_id": "fleet_hidden", "locked": true, "points": 5, "schema_version": 3, "solution": false}
 # Hidden checks: 5 points.
@@ -377,8 +394,10 @@ while 168 * cost_fleet(case.load_mw, *fleet, case.step_mw)[1] > 0.5:
 
 # %% nbgrader={"grade": false, "grade_id": "plan_visible", "locked": true, "schema_version": 3, "solution": false}
 print(f"Cost {weekly_cost:,.0f} dollars, LOLE {lole_h:.2f} h, {turbines_needed} turbines")
-assert 8 < weekly_cost / case.load_mw.sum() < 115, "The mean cost of a MWh is out of range."
-assert 1 < lole_h < 168, "LOLE is in hours of the week, and your system loses more than one."
+with checking():
+    assert 8 < weekly_cost / case.load_mw.sum() < 115, "The mean cost of a MWh is out of range."
+    assert 1 < lole_h < 168, "LOLE is in hours of the week, and your system loses more than one."
+    assert turbines_needed in range(1, 40), "Your system needs a whole number of turbines, not 0."
 
 # %% nbgrader={"grade": true, "grade_id": "plan_hidden", "locked": true, "points": 6, "schema_version": 3, "solution": false}
 # Hidden checks: 6 points.

@@ -1,20 +1,29 @@
-"""What an assignment's own cells use: a student's numbers, hints and partial credit."""
+"""What an assignment's own cells use: a student's numbers, hints and partial credit.
+
+A kit carries a copy of this file, so it needs only NumPy and Python 3.10.
+"""
 
 import contextlib
 import copy
 import hashlib
-import io
+import os
 import sys
 import unicodedata
 import warnings
-from collections.abc import Callable, Mapping
-from types import FrameType
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from types import CodeType, FrameType
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-__all__ = ["Marks", "expect", "run_own", "student_rng"]
+__all__ = ["Marks", "checking", "expect", "run_own", "student_rng"]
+
+#: By name, the code with which each function passed its visible check, or None if it failed.
+verdicts: dict[str, CodeType | None] = {}
+_tried: list[str] = []  # the functions that the present check has run
+_called: set[CodeType] = set()  # and all that they called
 
 
 def student_rng(student: str, purpose: str) -> np.random.Generator:
@@ -29,16 +38,25 @@ def run_own(function: Callable[..., Any], *arguments: Any) -> Any:
     """Call a student's function on copies of the arguments. It fails if it uses our models.
 
     Its warnings are dropped, since nbgrader gives nothing for a cell that writes to stderr.
+    During marking, what it prints is dropped too, so that the hints are not buried.
     """
     borrowed = []
 
     def watch(frame: FrameType, event: str, argument: Any) -> None:
+        _called.add(frame.f_code)
         module = str(frame.f_globals.get("__name__"))
         if module.startswith("hydrolab.") and module.split(".")[1] not in ("lab", "plots"):
             borrowed.append(module.split(".")[1])
 
+    _tried.append(getattr(function, "__name__", ""))
     copies, tracer = copy.deepcopy(arguments), sys.gettrace()
-    with warnings.catch_warnings(action="ignore"), contextlib.redirect_stderr(io.StringIO()):
+    with (
+        Path(os.devnull).open("w", encoding="utf-8", errors="replace") as nowhere,
+        contextlib.redirect_stdout(nowhere if "NBGRADER_EXECUTION" in os.environ else sys.stdout),
+        contextlib.redirect_stderr(nowhere),
+        warnings.catch_warnings(),
+    ):
+        warnings.simplefilter("ignore")
         sys.settrace(watch)
         try:
             result = function(*copies)
@@ -88,6 +106,38 @@ def expect(
     raise AssertionError(message.strip())
 
 
+@contextlib.contextmanager
+def checking(function: Callable[..., Any] | None = None) -> Iterator[None]:
+    """Around a visible check: say that it passes, or name the function that is at fault.
+
+    Leave ``function`` out when the check looks at results and calls nothing.
+    """
+    name = getattr(function, "__name__", "")
+    _called.clear()
+    try:
+        yield
+    except Exception as error:
+        if function:
+            verdicts[name] = None
+            unproven = [code for code in _called if verdicts.get(code.co_name, code) != code]
+            suspects = {code.co_name for code in unproven} - {name}
+        else:
+            suspects = {each for each, code in verdicts.items() if code is None}
+        if first := next((each for each in verdicts if each in suspects), ""):
+            raise AssertionError(
+                f"Look at `{first}` first. This exercise builds on it, and it has not passed its "
+                f"own check since you last changed it. Here: {error}"
+            ) from None
+        if function and isinstance(error, AssertionError):
+            raise AssertionError(f"`{name}` is not right yet. {error}") from None
+        raise
+    if function:
+        verdicts[name] = getattr(function, "__code__", None)
+        print(f"`{name}` passes this check.")
+    else:
+        print("Your results pass this check, which asks only whether they are plausible.")
+
+
 class Marks:
     """Partial credit. End the cell with ``marks.total``: nbgrader reads a last value as points."""
 
@@ -98,10 +148,12 @@ class Marks:
         """A decorator that runs a check at once, and awards the points if it raises nothing."""
 
         def award(check: Callable[[], object]) -> None:
+            _tried.clear()
             try:
                 check()
             except Exception as error:
-                print(f"0/{points:g} {label}. {explain(type(error).__name__, str(error))}")
+                where = f" Look at `{_tried[-1]}`." if _tried and _tried[-1].isidentifier() else ""
+                print(f"0/{points:g} {label}. {explain(type(error).__name__, str(error))}{where}")
             else:
                 self.total += points
                 print(f"{points:g}/{points:g} {label}.")
