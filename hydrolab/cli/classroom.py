@@ -1,4 +1,4 @@
-"""``init``, ``assign`` and ``grade``."""
+"""``init``, ``new-assignment``, ``assign`` and ``grade``."""
 
 import math
 from pathlib import Path
@@ -8,35 +8,49 @@ import click
 from hydrolab import InputError
 from hydrolab.cli import options
 
+roster_option = click.option(
+    "--roster",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="The class: Canvas's gradebook, Moodle's grading worksheet, or one ID a line.",
+)
+
 
 @click.command()
 @click.argument("name")
 @click.option("--student", metavar="ID", help="Give the notebook this student's own numbers.")
-@click.option(
-    "--roster",
-    type=click.Path(path_type=Path),
-    metavar="FILE",
-    help="One ID a line: write a folder for each student.",
-)
+@roster_option
 @click.option("--solution", is_flag=True, help="Write the worked version, with hidden checks.")
+@click.option("--kit", is_flag=True, help="Make a notebook that runs without hydrolab.")
 @options.out
 @click.option("--force", is_flag=True, help="Accept other files, and replace an edited notebook.")
 def assign(
-    name: str, student: str | None, roster: Path | None, solution: bool, out: Path, force: bool
+    name: str,
+    student: str | None,
+    roster: Path | None,
+    solution: bool,
+    kit: bool,
+    out: Path,
+    force: bool,
 ) -> None:
-    """Write assignment NAME: a name such as production_cost, or the path of your own source."""
-    from hydrolab.lab.classroom import handout, sheets
+    """Write assignment NAME: a name such as production_cost, or the path of your own source.
+
+    With --roster, each student gets a folder.
+    """
+    from hydrolab.lab.classroom import handout
+    from hydrolab.lab.classroom.roster import read_roster
 
     if roster and student is not None:
         raise InputError("Give --student or --roster, not both.")
-    students = sheets.read_roster(roster) if roster else student
-    paths = handout.assign(name, students, out=out, solution=solution, force=force)
+    students = [each.id for each in read_roster(roster).students] if roster else student
+    paths = handout.assign(name, students, out=out, solution=solution, force=force, kit=kit)
     click.echo(f"Wrote {paths[0]}" + (f" and {len(paths) - 1} more" if len(paths) > 1 else ""))
 
 
 @click.command()
 @click.argument("name")
 @click.argument("submissions", type=click.Path(path_type=Path))
+@roster_option
 @click.option(
     "--timeout",
     type=click.FloatRange(min=1),
@@ -59,13 +73,16 @@ def assign(
 def grade(
     name: str,
     submissions: Path,
+    roster: Path | None,
     timeout: float,
     memory: int,
     jobs: int | None,
     out: Path,
     force: bool,
 ) -> int:
-    """Mark assignment NAME. SUBMISSIONS has a folder for each student ID.
+    """Mark assignment NAME. SUBMISSIONS is a Canvas or Moodle download, or has a folder per ID.
+
+    It may be a zip that unpacks to at most 1,000 MB and 20,000 files.
 
     This runs the students' code with your rights. The teacher's guide says how to isolate it.
     """
@@ -73,6 +90,7 @@ def grade(
 
     if not math.isfinite(timeout):
         raise InputError(f"--timeout must be a finite number, not {timeout}.")
+    notices: list[str] = []
     grades = grade(
         name,
         submissions,
@@ -82,18 +100,21 @@ def grade(
         memory_mb=memory,
         force=force,
         progress=options.on_terminal(),
+        roster=roster,
+        notify=notices.append,
     )
     for each in grades:
         score = "not marked" if each.score is None else f"{each.score:g}/{each.max_score:g}"
         line = f"{each.student}: {score}  {each.note}".strip()
         click.echo("".join(c if c.isprintable() else "?" for c in line))
-    for path in sorted(submissions.iterdir()):
-        if path.is_file() and path.suffix.lower() in (".ipynb", ".zip"):
-            click.echo(f"Notice: {path.name!r} is in no student's folder, and was not marked.")
-    click.echo(f"Wrote {out / 'grades.csv'}. The class and its answers: {out / 'index.html'}")
+    for notice in notices:
+        click.echo(f"Notice: {notice}")
+    click.echo(f"Wrote {out / 'grades.csv'}, and upload.csv and feedback.zip to send back.")
+    click.echo(f"The class and its answers: {out / 'index.html'}")
     if unmarked := sum(each.unmarked for each in grades):
         click.echo(
-            f"{unmarked} written answers to mark in {out / 'marks.csv'}; then run this again."
+            f"{unmarked} written answers to mark in {out / 'marks.csv'}; then run this again. "
+            "Until then they earn nothing in upload.csv."
         )
     return int(any(each.status == "failed" for each in grades))
 
@@ -101,12 +122,28 @@ def grade(
 @click.command()
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
 @click.option("--force", is_flag=True, help="Add the missing files to a folder that is not empty.")
-def init(folder: Path, force: bool) -> None:
+@click.option("--student", is_flag=True, help="Leave the assignments blank.")
+def init(folder: Path, force: bool, student: bool) -> None:
     """Copy the notebooks into DIR, to edit and run. No file is ever overwritten."""
     from hydrolab.lab.workspace import copy_notebooks
 
-    count = copy_notebooks(folder, force=force)
+    count = copy_notebooks(folder, force=force, student=student)
     click.echo(f"Copied {count} files into {folder}. Open them there with: jupyter lab")
+    if any((folder / "assignments").glob("*.py")):
+        click.echo(
+            f"Notice: {folder / 'assignments'} holds the worked solutions and hidden checks. "
+            "For blank assignments, run this with --student and a new folder."
+        )
 
 
-COMMANDS = (init, assign, grade)
+@click.command("new-assignment")
+@click.argument("file", type=click.Path(path_type=Path))
+def new_assignment(file: Path) -> None:
+    """Write FILE, an .ipynb or .py source that works, to edit into an assignment of your own."""
+    from hydrolab.lab.classroom import handout
+
+    handout.new_assignment(file)
+    click.echo(f"Wrote {file}. Edit it, and give it to `assign` and `grade` in place of a name.")
+
+
+COMMANDS = (init, new_assignment, assign, grade)

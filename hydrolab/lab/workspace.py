@@ -5,24 +5,41 @@ from pathlib import Path
 
 from hydrolab import _paths
 from hydrolab._errors import InputError
-from hydrolab.lab import folders
+from hydrolab._files import files_under, write_text
+from hydrolab._folders import OutputFolder
 
 
-def copy_notebooks(out: Path, *, force: bool = False) -> int:
-    """Copy each notebook that ``out`` lacks, with its pair. Returns the number of files."""
-    folders.require_usable(out, ours=True, force=force)
-    if not force and out.is_dir() and any(out.iterdir()):
+def copy_notebooks(out: Path, *, force: bool = False, student: bool = False) -> int:
+    """Copy each notebook that ``out`` lacks, with its pair. Returns the number of files.
+
+    With ``student``, each assignment is the blank handout, which has no pair.
+    """
+    if not force and out.is_dir() and any(out.glob("[!.]*")):
         raise InputError(
             f"{out} is not empty. Choose another folder, or pass --force to add what it lacks."
         )
-    with folders.staging(out) as staged:
+    folder = OutputFolder(out, "notebooks")
+    with folder.writing(ours=True) as staged:
         for source in sorted(_paths.NOTEBOOKS.glob("*/*.py")):
+            group = source.parent.name
             # The source goes last: JupyterLab refuses a pair whose .ipynb is the newer file.
             pair = [path for path in (source.with_suffix(".ipynb"), source) if path.exists()]
-            if not any((out / source.parent.name / path.name).exists() for path in pair):
-                (staged / source.parent.name).mkdir(exist_ok=True)
-                for path in pair:
-                    shutil.copyfile(path, staged / source.parent.name / path.name)
-        count = len(folders.files_under(staged))
-        folders.publish(staged, out)
+            if any((out / group / path.name).exists() for path in pair):
+                continue
+            if student and group == "assignments":
+                write_text(staged / group / f"{source.stem}.ipynb", _blank(source.stem))
+                continue
+            (staged / group).mkdir(exist_ok=True)
+            for path in pair:
+                shutil.copyfile(path, staged / group / path.name)
+        count = len(files_under(staged))
+        folder.publish(staged)
     return count
+
+
+def _blank(name: str) -> str:
+    import nbformat  # these are slow to import, and a plain copy needs neither
+
+    from hydrolab.lab.classroom.handout import student_version
+
+    return f"{nbformat.writes(student_version(name))}\n"

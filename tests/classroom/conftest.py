@@ -11,7 +11,8 @@ import nbformat
 import pytest
 from nbformat import v4
 
-from hydrolab.lab.classroom.handout import find_assignment, grading, is_check
+from hydrolab.lab.classroom.checks import verdicts
+from hydrolab.lab.classroom.source import find_assignment, grading, is_check
 
 
 class Desk:
@@ -65,6 +66,7 @@ class Desk:
             return hint, self.run(hidden, hidden.source)[0], grading(hidden)["points"]
         finally:
             self.run(cell, cell.source)
+            verdicts.clear()
 
 
 def _no_axes(rows=1, **_):
@@ -119,11 +121,13 @@ def quiz(tmp_path_factory):
 def hand_in(quiz):
     """Save a student's quiz, with every answer right but for the cells given by name."""
 
-    def save(folder, student, *, file="quiz.ipynb", issued_to=None, edit=None, **sources):
+    def save(
+        folder, student, *, file="quiz.ipynb", issued_to=None, edit=None, untouched=False, **sources
+    ):
         node = source(quiz).blank(student if issued_to is None else issued_to)
         right = {"double": "def double(x):\n    return x + x", "answer": "answer = 1 + n"}
         for cell in node.cells:
-            cell.source = (right | sources).get(cell.id, cell.source)
+            cell.source = (sources if untouched else right | sources).get(cell.id, cell.source)
         if edit:
             edit(node)
         path = folder / student / file

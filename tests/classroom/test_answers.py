@@ -5,6 +5,7 @@ import re
 import pytest
 
 from hydrolab.lab.catalog import notebook_names
+from hydrolab.lab.classroom.checks import verdicts
 
 NAMES = [name.partition("/")[2] for name in notebook_names() if name.startswith("assignments/")]
 
@@ -138,15 +139,19 @@ MISTAKES = {
     "governor_dfig:rates": [
         (") - (frequency_pu - 1)", ") + (frequency_pu - 1)", "calls for more power"),
         ("- torque * speed)", "- flow**3 / gate**2)", "measures Pe"),
-        ("shaft_power / speed", "shaft_power", ""),
+        ("shaft_power / speed", "shaft_power", "Pm divided by the speed"),
         ("changes), torque * speed", "changes), torque", ""),
     ],
     "governor_dfig:respond": [
-        ('"max_step": 0.1', '"method": "LSODA"', ""),
+        ('"max_step": 0.1', '"method": "LSODA"', "Set max_step"),
         ("+ [1, unit.set_point_pu]", "+ [1, 0]", "At rest"),
     ],
     "governor_dfig:study": [(" / (1 - slip)", "", ""), ("[-1] ** 2", "[-1]", "")],
 }
+
+#: The last exercises. A visible check of their values would give the answers away.
+RESULTS = {"production_cost:plan", "fuzzy_damage:plan", "cascade_mpc:study"}
+RESULTS |= {"flow_estimation:correct", "dispatch:day", "governor_dfig:study"}
 
 OTHER_METHODS = {
     "production_cost:duration_curve": """
@@ -262,18 +267,37 @@ def test_a_usual_mistake_loses_hidden_points_and_gets_its_hint(desk, where, old,
     said, points, most = desk(name).attempt(answer, old, new)
     assert points < most
     assert hint in said
+    if where not in RESULTS:
+        assert said.startswith(f"`{answer}` is not right yet.")
+
+
+def test_a_later_check_blames_the_earlier_function_that_is_wrong(desk):
+    own = desk("governor_dfig")
+    cells = {cell.id: cell for cell in own.cells}
+
+    def hint(check):
+        return own.run(cells[check], cells[check].source)[1]
+
+    assert hint("turbine_visible") == "`turbine` passes this check.\n"
+    own.run(cells["turbine"], cells["turbine"].source.replace("(1 - head_pu)", "(2 - head_pu)"))
+    try:
+        assert hint("rates_visible").startswith("Look at `turbine` first.")
+        assert hint("tune_visible") == "`tune_speed_loop` passes this check.\n"
+    finally:
+        own.run(cells["turbine"], cells["turbine"].source)
+        verdicts.clear()
 
 
 def test_a_mistake_in_one_part_keeps_the_points_of_the_others(desk):
     no_stops = "(before == 0) != (after == 0)", "before == 0"
-    assert desk("fuzzy_damage").attempt("step_damage", *no_stops) == ("", 3, 5)
+    assert desk("fuzzy_damage").attempt("step_damage", *no_stops)[1:] == (3, 5)
 
 
 @pytest.mark.parametrize("where", OTHER_METHODS)
 def test_another_correct_method_earns_every_point(desk, where):
     name, answer = where.split(":")
     said, points, most = desk(name).attempt(answer, None, OTHER_METHODS[where])
-    assert (said, points) == ("", most)
+    assert (said, points) == (f"`{answer}` passes this check.\n", most)
 
 
 def test_a_students_own_variable_names_do_not_upset_the_checks(desk):

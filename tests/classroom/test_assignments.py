@@ -2,11 +2,14 @@
 
 import re
 
+import nbformat
 import pytest
 
 from hydrolab.lab.catalog import notebook_names
 from hydrolab.lab.classroom.gradebook import grade
-from hydrolab.lab.classroom.handout import assign, find_assignment, grading
+from hydrolab.lab.classroom.handout import assign
+from hydrolab.lab.classroom.marking import exercises
+from hydrolab.lab.classroom.source import find_assignment, grading
 
 NAMES = [name.partition("/")[2] for name in notebook_names() if name.startswith("assignments/")]
 
@@ -15,14 +18,47 @@ def test_there_is_an_assignment_for_each_topic():
     assert len(NAMES) >= 6
 
 
+#: A mistake in an exercise that later ones build on, and the points that it loses there.
+MISTAKES = {
+    "production_cost": ("duration_curve", "[:, None] > levels_mw", "[:, None] >= levels_mw", 3),
+    "fuzzy_damage": ("memberships", "[0, 1, 1, 0])", "[1, 1, 1, 1])", 2),
+    "cascade_mpc": ("forebays", "3600 / (1e6 * river", "3600 / (river", 4),
+    "flow_estimation": ("volume_gap", "return gained - metered", "return metered - gained", 3),
+    "dispatch": ("cheapest", "loads_mw.insert(0, ", "loads_mw.append(", 5),
+    "governor_dfig": ("rates", "shaft_power / speed - torque", "shaft_power - torque", 4),
+}
+
+
 @pytest.mark.parametrize("name", NAMES)
-def test_worked_earns_full_marks_and_untouched_earns_none(name, tmp_path):
-    worked = ["0042", "Zoë O'Neil", "s3"]
-    assign(name, worked, out=tmp_path / "class", solution=True)
-    assign(name, "idle", out=tmp_path / "class" / "idle")
-    grades = grade(name, tmp_path / "class", out=tmp_path / "out", jobs=1, timeout_s=120)
-    found = {each.student: (each.score, each.max_score, each.status, each.note) for each in grades}
-    assert found == dict.fromkeys(worked, (20, 20, "ok", "")) | {"idle": (0, 20, "ok", "")}
+def test_worked_earns_all_a_mistake_costs_once_and_a_blank_earns_none(name, tmp_path):
+    room, (function, right, wrong, lost) = tmp_path / "class", MISTAKES[name]
+    _, slip = assign(name, ["Zoë O'Neil", "0042"], out=room, solution=True)
+    slip.write_text(slip.read_text("utf-8").replace(right, wrong, 1), "utf-8")
+    (idle,) = assign(name, "idle", out=room / "idle", kit=True)
+    silence = "get_ipython().showtraceback = lambda *_, **__: None"
+    node = nbformat.read(idle, 4)
+    node.cells.insert(0, nbformat.v4.new_code_cell(silence))
+    nbformat.write(node, idle)
+
+    grades = grade(name, room, out=tmp_path / "out", jobs=1, timeout_s=120)
+    assert {each.student: each.score for each in grades} == {
+        "Zoë O'Neil": 20,
+        "0042": 20 - lost,
+        "idle": 0,
+    }
+    assert {(each.max_score, each.status, each.note) for each in grades} == {(20, "ok", "")}
+    feedback = (tmp_path / f"out/feedback/0042/{name}.html").read_text("utf-8")
+    assert set(re.findall(r"`(\w+)` is not right|Look at `(\w+)`", feedback)) == {
+        (function, ""),
+        ("", function),
+    }
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_each_check_belongs_to_the_answer_just_above_it(name):
+    assignment = find_assignment(name)
+    in_order = [each for cell, checks in exercises(assignment) for each in (cell.id, *checks)]
+    assert in_order == [cell.id for cell in assignment.source.cells if cell.id in in_order]
 
 
 @pytest.mark.parametrize("name", NAMES)

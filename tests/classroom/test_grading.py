@@ -4,7 +4,9 @@ import csv
 import json
 import os
 import sys
+import time
 
+import psutil
 import pytest
 from nbformat import v4
 
@@ -13,7 +15,21 @@ from hydrolab.lab import kernel
 from hydrolab.lab.classroom.checks import student_rng
 from hydrolab.lab.classroom.gradebook import grade
 
-SCRIPT = "<script>alert(1)</script>"
+SCRIPT = "<script>alert(1)</script> $x^2$"
+NOISY = """
+import os, sys
+def double(x):
+    os.write(2, b"notice\\n"), os.write(1, b"notice\\n"), display(0), print("chatter" * 10**5)
+    return 2 * x
+"""
+GARBLED = """
+display({"text/plain": 5}, raw=True), print("\\ud800", flush=True), sys.stdout.close()
+sys.stdout = None
+"""
+MUTED = """
+get_ipython().showtraceback = lambda *_, **__: None
+get_ipython().ast_node_interactivity = "none"
+"""
 
 
 def _rows(path):
@@ -57,7 +73,8 @@ def marked(quiz, hand_in, tmp_path_factory):
     hand_in(room, "untidy", edit=_untidy, double="def double(x): return two * x", why="First.")
     (room / "untidy" / "helper.py").write_text("two = 2\nopen('scribble', 'w').close()")
     hand_in(room, "crash", answer="import os; os._exit(0)")
-    hand_in(room, "garbled", answer="display({'text/plain': 5}, raw=True)")
+    hand_in(room, "noisy", double=NOISY, answer=f"{GARBLED}\nanswer = n + 1")
+    hand_in(room, "muted", double=f"{MUTED}\ndef double(x): return 2 * abs(x)", answer="answer = 0")
     hand_in(room, "greedy", answer="hoard = bytearray(3 * 2**30)")
     cut = hand_in(room, "cut")
     cut.write_bytes(cut.read_bytes()[:500])
@@ -85,7 +102,8 @@ def _blank_answers(node):
         ("renamed", 6, "ok", "Marked ps1/My final (2).IPYNB"),
         ("untidy", 6, "ok", ""),
         ("crash", 4, "stopped", "did not finish"),
-        ("garbled", 4, "stopped", "did not finish"),
+        ("noisy", 6, "ok", ""),
+        ("muted", 3, "ok", ""),
         ("greedy", 4, "stopped", "memory"),
         ("cut", 0, "unreadable", "not a readable notebook"),
         ("odd", 0, "unreadable", "not a readable notebook"),
@@ -109,13 +127,15 @@ def test_students_text_stays_text_and_feedback_hides_the_source(marked):
     assert answers["'=1+1"] == "'=SUM(A1)"
     assert answers["untidy"] == "First.\n\nAnd more."
     assert answers["copier"] == ""
-    assert "&lt;script&gt;" in (out / "index.html").read_text("utf-8")
+    for page in ("index.html", "feedback/007/quiz.html"):
+        assert "&lt;script&gt;" in (out / page).read_text("utf-8")
+        assert "<msup>" in (out / page).read_text("utf-8")
     for page in out.rglob("*.html"):
         text = page.read_text("utf-8")
         assert "<script" not in text
         assert page.name == "index.html" or not ("secret" in text or "run_own" in text)
     feedback = (out / "feedback/=1+1/quiz.html").read_text("utf-8")
-    assert "0/1 Negative. It is 8 and should be -8." in feedback
+    assert "0/1 Negative. It is 8 and should be -8. Look at `double`." in feedback
 
 
 @pytest.mark.parametrize(
@@ -180,6 +200,24 @@ def test_the_teachers_marks_survive_a_spreadsheet_and_every_rerun(quiz, hand_in,
         with pytest.raises(InputError, match="row 2: the mark must be a number from 0 to 4"):
             scores()
         assert wrong in sheet.read_text()
+
+
+def test_a_killed_run_keeps_the_students_that_it_had_finished(quiz, hand_in, tmp_path, monkeypatch):
+    started = tmp_path / "started"
+    waits = f"import os, time\nopen({str(started)!r}, 'w').close()\ntime.sleep(100)"
+    hand_in(tmp_path / "in", "a")
+    hand_in(tmp_path / "in", "b", answer=waits)
+    command = [sys.executable, "-m", "hydrolab", "grade", quiz, "in", "--out", "out", "--jobs", "1"]
+    with psutil.Popen(command, cwd=tmp_path, env=os.environ | {"TMPDIR": str(tmp_path)}) as run:
+        while not started.exists():
+            assert run.poll() is None
+            time.sleep(0.1)
+        for process in (run, *run.children(recursive=True)):
+            process.kill()
+    hand_in(tmp_path / "in", "b", untouched=True)  # which is marked without a kernel
+    monkeypatch.setattr(kernel, "execute", None)
+    assert [each.score for each in grade(quiz, tmp_path / "in", out=tmp_path / "out")] == [6, 0]
+    assert (tmp_path / "out/autograded/a/quiz.ipynb").is_file()
 
 
 def test_a_kernel_that_cannot_start_gives_no_mark_and_is_tried_again(quiz, hand_in, tmp_path):

@@ -10,10 +10,15 @@ import nbformat
 import pytest
 
 from hydrolab import InputError
-from hydrolab.lab.classroom import handout
+from hydrolab.lab.classroom import source as sources
 from hydrolab.lab.classroom.checks import expect, run_own, student_rng
+from hydrolab.lab.classroom.gradebook import grade
 from hydrolab.lab.classroom.handout import assign, student_version
-from hydrolab.lab.classroom.sheets import read_roster
+from hydrolab.lab.classroom.roster import read_roster
+
+
+def _ids(path):
+    return [each.id for each in read_roster(path).students]
 
 
 def _student(path):
@@ -72,10 +77,24 @@ def test_a_students_work_is_never_overwritten_unasked(quiz, tmp_path):
     assert (tmp_path / "notes.txt").read_text() == "keep"
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_several_assignments_share_a_folder_and_each_is_found_in_it(tmp_path):
+    """These two each have a cell named ``plan``."""
+    (first,) = assign("production_cost", ["a"], out=tmp_path / "in")
+    first.write_text(first.read_text("utf-8").replace("raise NotImpl", "print(1) # "), "utf-8")
+    (tmp_path / "in/a/hydrolab_kit.py").touch()
+    (second,) = assign("fuzzy_damage", ["a"], out=tmp_path / "in")
+    assert "print(1)" in first.read_text("utf-8")
+    (found,) = grade("fuzzy_damage", tmp_path / "in", out=tmp_path / "out")
+    assert (found.score, found.status, found.note) == (0, "ok", "")
+    second.unlink()
+    (found,) = grade("fuzzy_damage", tmp_path / "in", out=tmp_path / "out")
+    assert found.status == "unreadable" and "it is the assignment production_cost" in found.note
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 def test_a_roster_gives_a_folder_each(quiz, tmp_path, encoding):
     (tmp_path / "class.txt").write_bytes('Student\r\n007 \r\n\r\n"Zoë"\r\n'.encode(encoding))
-    paths = assign(quiz, read_roster(tmp_path / "class.txt"), out=tmp_path / "out")
+    paths = assign(quiz, _ids(tmp_path / "class.txt"), out=tmp_path / "out")
     assert [(p.parent.name, _student(p)) for p in paths] == [("007", "007"), ("Zoë", "Zoë")]
 
 
@@ -84,7 +103,7 @@ def test_a_roster_gives_a_folder_each(quiz, tmp_path, encoding):
 )
 def test_a_roster_may_come_from_a_spreadsheet(tmp_path, text):
     (tmp_path / "class.csv").write_text(text)
-    assert read_roster(tmp_path / "class.csv") == ["007", "ada"]
+    assert _ids(tmp_path / "class.csv") == ["007", "ada"]
 
 
 def test_bad_input_is_named(quiz, tmp_path, monkeypatch):
@@ -103,7 +122,7 @@ def test_bad_input_is_named(quiz, tmp_path, monkeypatch):
     for message, call in calls.items():
         with pytest.raises(InputError, match=message):
             call()
-    monkeypatch.setattr(handout, "find_spec", lambda _: None)
+    monkeypatch.setattr(sources, "find_spec", lambda _: None)
     with pytest.raises(InputError, match=r"hydrolab\[classroom\]"):
         student_version("production_cost")
 

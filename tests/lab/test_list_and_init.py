@@ -17,13 +17,25 @@ def test_list_gives_every_notebook_with_its_parameters(cli):
 
 
 def test_init_copies_pairs_and_never_overwrites(cli, tmp_path):
-    assert cli("init", "mine").returncode == 0
+    done = cli("init", "mine")
+    assert done.returncode == 0 and "holds the worked solutions" in done.stdout
     edited, removed = (tmp_path / f"mine/malik1991/{n}.py" for n in ("load_curves", "conventions"))
     edited.write_text("my work")
     removed.unlink(), removed.with_suffix(".ipynb").unlink()
     assert cli("init", "mine").returncode == 2
     assert cli("init", "mine", "--force").returncode == 0
     assert edited.read_text() == "my work" and removed.with_suffix(".ipynb").exists()
+
+
+def test_init_for_a_student_leaves_the_assignments_blank(cli, tmp_path):
+    done = cli("init", "mine", "--student")
+    assert done.returncode == 0 and "solutions" not in done.stdout
+    copied = sorted((tmp_path / "mine/assignments").iterdir())
+    names = [name for name in notebook_names() if name.startswith("assignments/")]
+    assert [f"assignments/{path.name}" for path in copied] == [f"{name}.ipynb" for name in names]
+    for text in (path.read_text(encoding="utf-8") for path in copied):
+        assert "NotImplementedError" in text and "BEGIN" not in text
+    assert (tmp_path / "mine/malik1991/load_curves.py").is_file()
 
 
 def test_a_copy_runs_under_plain_papermill_without_warnings(cli, tmp_path):

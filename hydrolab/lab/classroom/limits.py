@@ -31,25 +31,40 @@ class _Cell:
         self.limit_s, self.memory_bytes = limit_s, memory_bytes
         self.began: tuple[float, float] | None = None
         self.spent: dict[str, int] = {}
+        self.streams = sys.stdout, sys.stderr
 
     def start(self, *_: Any) -> None:
         self.began, self.spent = (time.process_time(), time.monotonic()), {}
-        for stream in (sys.stdout, sys.stderr):  # IPython puts its own `write` back after a cell
+        for stream in self.streams:  # IPython puts its own `write` back after a cell
             if getattr(stream.write, "__module__", "") != __name__:
-                stream.write = self.capped(stream.write, "text")  # type: ignore[method-assign]
+                stream.write = self.capped_text(stream.write)  # type: ignore[method-assign]
 
     def finish(self, *_: Any) -> None:
         self.began = None
+        sys.stdout, sys.stderr = self.streams  # an answer may have replaced them
 
-    def capped(self, write: Callable[..., Any], kind: str) -> Callable[..., Any]:
-        """``write``, until the cell has used its allowance of text or of displays."""
+    def allows(self, kind: str, size: int, most: int) -> bool:
+        self.spent[kind] = self.spent.get(kind, 0) + size
+        return self.spent[kind] <= most
 
-        def limited(*arguments: Any, **options: Any) -> Any:
-            size, most = (1, _MOST_DISPLAYS)
-            if kind == "text":
-                size, most = len(arguments[0]), _MOST_CHARACTERS
-            self.spent[kind] = self.spent.get(kind, 0) + size
-            return write(*arguments, **options) if self.spent[kind] <= most else size
+    def capped_text(self, write: Callable[[str], Any]) -> Callable[[str], int]:
+        """``write``, until the cell has used its allowance of text."""
+
+        def limited(text: str) -> int:
+            if self.allows("text", len(text), _MOST_CHARACTERS):
+                write(text.encode(errors="replace").decode())
+            return len(text)
+
+        return limited
+
+    def capped_displays(self, publish: Callable[..., Any]) -> Callable[..., None]:
+        """The same for displays, and only of those parts that a notebook is sure to hold."""
+
+        def limited(data: dict[str, Any], *_: Any, **__: Any) -> None:
+            if self.allows("displays", 1, _MOST_DISPLAYS):
+                publish(
+                    {kind: part for kind, part in data.items() if isinstance(part, str | bytes)}
+                )
 
         return limited
 
@@ -85,7 +100,9 @@ def confine(shell: Any, folder: str, limit_s: float, memory_mb: int) -> None:
             with suppress(ValueError):  # the limit is lower already
                 resource.setrlimit(kind, (size, size))
     cell = _Cell(limit_s, memory_mb * 2**20)
-    shell.display_pub.publish = cell.capped(shell.display_pub.publish, "displays")
+    for stream in cell.streams:
+        stream.close = lambda: None  # type: ignore[method-assign]
+    shell.display_pub.publish = cell.capped_displays(shell.display_pub.publish)
     tools = {name: getattr(checks, name) for name in checks.__all__}
     imported: dict[str, Any] = {}
 

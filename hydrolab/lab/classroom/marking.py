@@ -1,30 +1,41 @@
-"""Running one submission, and having nbgrader score its checks."""
+"""Running one submission between the teacher's checks."""
 
+import ast
+import json
 import re
 import shutil
 import tempfile
 import threading
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePosixPath
+from typing import Any
 
 from nbformat import NotebookNode, v4
 
-from hydrolab._errors import InputError
 from hydrolab.lab import kernel
 from hydrolab.lab.classroom.checks import explain
-from hydrolab.lab.classroom.handout import Assignment, grading, is_check, is_written
-from hydrolab.lab.classroom.submission import find_submission, handed_in, merge, printable
+from hydrolab.lab.classroom.source import (
+    Assignment,
+    defined,
+    grading,
+    is_check,
+    is_written,
+    parsed,
+)
+from hydrolab.lab.classroom.submission import Submission, is_untouched, merge, printable
 
 #: A whole submission may take this many times a cell's limit by the clock, and a minute to start.
 _CELL_LIMITS = 8
+_FOLLOWED = "Later exercises were marked with a correct answer to this one in its place."
 
 
 @dataclass(frozen=True)
 class Marked:
     """One student's automatic marks and written answers, each by ``grade_id``.
 
-    ``status`` is ``ok``, ``stopped`` (it ran out of time or memory, or ended its kernel),
-    ``unreadable``, or ``failed`` when the fault is ours and there is no mark.
+    ``status`` is ``ok``, ``stopped`` (it ran out of time or memory, or ended its kernel) or
+    ``unreadable``. There is no mark when it is ``missing``, ``unidentified`` or ``failed``, which
+    means that the fault is ours.
     """
 
     status: str
@@ -34,54 +45,82 @@ class Marked:
     answers: dict[str, str]
 
 
+def exercises(assignment: Assignment) -> list[tuple[NotebookNode, list[str]]]:
+    """Each cell that the student writes code in, and the checks that test it.
+
+    A check tests the nearest answer above it that defines a name which it uses, or else simply
+    the nearest.
+    """
+    found: list[tuple[NotebookNode, list[str]]] = []
+    for cell in assignment.source.cells:
+        if cell.cell_type == "code" and grading(cell).get("solution"):
+            found.append((cell, []))
+        elif is_check(cell) and found:
+            used = {each.id for each in ast.walk(parsed(cell.source)) if isinstance(each, ast.Name)}
+            named = [each for each in found if used.intersection(defined(each[0].source))]
+            (named or found)[-1][1].append(cell.id)
+    return found
+
+
 def mark(
     assignment: Assignment,
-    folder: Path,
-    student: str,
+    submission: Submission,
+    numbers: str,
     *,
     timeout_s: float,
     memory_mb: int,
     stop: threading.Event | None = None,
 ) -> tuple[Marked, NotebookNode | None]:
-    """The marks, and the notebook as it ran. It runs in a scratch copy of the student's folder."""
-    with tempfile.TemporaryDirectory(prefix="hydrolab-", ignore_cleanup_errors=True) as scratch:
-        try:
-            submission = find_submission(assignment, folder, student)
-            for place, path in handed_in(submission.path.parent).items():
-                Path(scratch, place).parent.mkdir(parents=True, exist_ok=True)
-                shutil.copyfile(path, Path(scratch, place))
-        except (InputError, OSError) as error:
-            return Marked("unreadable", [printable(str(error))], {}, {}, {}), None
-        node, restored = merge(assignment, submission)
-        arguments = f"get_ipython(), {scratch!r}, {timeout_s!r}, {memory_mb!r}"
-        setup = f"__import__('hydrolab.lab.classroom.limits', fromlist=['_']).confine({arguments})"
-        finished, failure = _run(node, setup, 60 + _CELL_LIMITS * timeout_s, stop)
+    """The marks on the case of the ID ``numbers``, and the notebook as it ran.
+
+    It runs in a scratch copy of the files that were handed in beside it.
+    """
+    node, restored = merge(assignment, submission, numbers)
     answers = {cell.id: cell.source.strip() for cell in node.cells if _is_answer(cell)}
-    notes = list(submission.notes)
-    if finished is None:
+    if is_untouched(assignment, submission):  # even if a check would pass with no answer
+        messages = {cell.id: "Not answered." for cell in node.cells if is_check(cell)}
+        return Marked("ok", [], dict.fromkeys(messages, 0.0), messages, answers), node
+
+    followed = {checks[-1]: (cell, checks) for cell, checks in exercises(assignment)[:-1] if checks}
+    with tempfile.TemporaryDirectory(prefix="hydrolab-", ignore_cleanup_errors=True) as scratch:
+        work, record = Path(scratch, "work"), Path(scratch, "points")
+        try:
+            _copy_files(submission, work)
+        except OSError as error:
+            return Marked("unreadable", [printable(str(error))], {}, {}, answers), None
+        record.touch()
+        setup = _call("limits", "confine", str(work), timeout_s, memory_mb)
+        steps: list[tuple[str, NotebookNode | None]] = [(setup, None)]
+        for cell in (cell for cell in node.cells if cell.cell_type == "code"):
+            code = cell.source
+            if is_check(cell):
+                most = float(grading(cell)["points"])
+                code = _call("scoring", "run_check", str(record), cell.id, cell.source, most)
+            steps.append((code, cell))
+            if cell.id in followed:
+                solution, checks = followed[cell.id]
+                steps.append((_call("scoring", "follow_through", solution.source, checks), None))
+        began, failure = _run(steps, 60 + _CELL_LIMITS * timeout_s, stop)
+        earned = dict(map(json.loads, record.read_text(encoding="utf-8").splitlines()))
+    if not began:
         why = failure.message if failure else "its limits could not be set."
-        return Marked("failed", [*notes, f"Not marked: {why}"], {}, {}, answers), None
-    if restored:
-        notes.append(f"Edited or missing checks were restored: {', '.join(restored)}.")
+        return Marked("failed", [f"Not marked: {why}"], {}, {}, answers), None
+
+    most_points = {cell.id: grading(cell)["points"] for cell in node.cells if is_check(cell)}
+    points = {name: earned.get(name, 0.0) for name in most_points}
+    messages = _messages(node, earned)
+    for last, (_, checks) in followed.items():
+        if last in earned and any(points[name] < most_points[name] for name in checks):
+            messages[last] = f"{messages[last]}\n{_FOLLOWED}".strip()
+    notes = [f"Edited or missing checks were restored: {', '.join(restored)}."] if restored else []
     errors = {o.ename for cell in node.cells for o in cell.get("outputs", []) if "ename" in o}
-    said = "".join(o.get("text", "") for c in node.cells if is_check(c) for o in c.outputs)
     stops = []
     if "KeyboardInterrupt" in errors:
         stops.append(f"A cell was stopped at its time limit of {timeout_s:g} s.")
-    if "MemoryError" in errors or explain("MemoryError", "") in said:
+    if "MemoryError" in errors or explain("MemoryError", "") in "".join(messages.values()):
         stops.append(f"A cell was stopped at the memory limit of {memory_mb} MB.")
     if failure:
         stops.append("The notebook did not finish: it ran out of time or memory, or it crashed.")
-    points, messages, earlier = {}, {}, ""
-    for cell in node.cells:
-        if is_check(cell):
-            scored = _score(cell) if cell.id in finished else (0.0, "Not reached.")
-            points[cell.id], messages[cell.id] = scored
-            if earlier and scored[0] < grading(cell)["points"]:
-                messages[cell.id] += f"\nA cell before this check failed. {earlier}"
-            earlier = ""
-        else:
-            earlier = earlier or _error(cell)
     return Marked("stopped" if stops else "ok", notes + stops, points, messages, answers), node
 
 
@@ -89,36 +128,54 @@ def _is_answer(cell: NotebookNode) -> bool:
     return is_written(cell) and not grading(cell).get("task")
 
 
-def _run(
-    node: NotebookNode, setup: str, timeout_s: float, stop: threading.Event | None
-) -> tuple[set[str] | None, kernel.Failure | None]:
-    """Run every cell, past any error. Gives the checks that finished, or ``None`` if none began.
+def _copy_files(submission: Submission, work: Path) -> None:
+    beside = PurePosixPath(submission.place).parent
+    for place, path in submission.files.items():
+        if PurePosixPath(place).is_relative_to(beside):
+            copy = work / PurePosixPath(place).relative_to(beside)
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, copy)
 
-    nbgrader takes a check with no output as passed, and so it would one that never ran. A cell
-    after each check is the witness that it did.
+
+def _call(module: str, function: str, *arguments: Any) -> str:
+    """Code that calls one of our functions in the kernel, and leaves no name behind."""
+    ours = f"__import__('hydrolab.lab.classroom.{module}', fromlist=['_'])"
+    return f"{ours}.{function}(get_ipython(), *{arguments!r})"
+
+
+def _run(
+    steps: list[tuple[str, NotebookNode | None]], timeout_s: float, stop: threading.Event | None
+) -> tuple[bool, kernel.Failure | None]:
+    """Run each step's code, past any error, and give its cell the outputs.
+
+    Says whether the first step succeeded, and what ended the run early.
     """
-    first, witnesses = v4.new_code_cell(setup), {}
-    cells = [first]
-    for cell in node.cells:
-        cell.metadata.tags = ["raises-exception"]
-        cells.append(cell)
-        if is_check(cell):
-            witnesses[cell.id] = v4.new_code_cell("pass")
-            cells.append(witnesses[cell.id])
-    for cell in cells:
-        cell.metadata.setdefault("tags", [])
-    running = v4.new_notebook(metadata={**node.metadata, "papermill": {}})
+    cells = [v4.new_code_cell(code, metadata={"tags": ["raises-exception"]}) for code, _ in steps]
+    running = v4.new_notebook(metadata={"papermill": {}})
     running.cells = cells
     try:
         failure = kernel.execute(running, timeout_s=timeout_s, stop=stop)
     except Exception as error:  # such as an output that a notebook cannot hold
         failure = kernel.Failure(type(error).__name__, str(error))
+    for ran, (_, cell) in zip(cells, steps, strict=True):
+        if cell:
+            cell.outputs, cell.execution_count = ran.outputs, ran.execution_count
+    return cells[0].execution_count is not None and not _error(cells[0]), failure
+
+
+def _messages(node: NotebookNode, earned: dict[str, float]) -> dict[str, str]:
+    """What each check said, and for one that lost points, any error in the cells before it."""
+    messages, earlier = {}, ""
     for cell in node.cells:
-        cell.metadata.pop("papermill", None)
-        cell.metadata.pop("tags")
-    if first.execution_count is None or _error(first):
-        return None, failure
-    return {name for name, cell in witnesses.items() if cell.execution_count}, failure
+        if not is_check(cell):
+            earlier = earlier or _error(cell)
+            continue
+        said = "".join(output.text for output in cell.outputs if output.get("name") == "stdout")
+        text = printable(f"{said[-4000:]}{_error(cell)}") if cell.id in earned else "Not reached."
+        if earlier and earned.get(cell.id, 0) < grading(cell)["points"]:
+            text = f"{text.strip()}\nA cell before this check failed. {earlier}"
+        messages[cell.id], earlier = text.strip(), ""
+    return messages
 
 
 def _error(cell: NotebookNode) -> str:
@@ -126,14 +183,3 @@ def _error(cell: NotebookNode) -> str:
         if output.output_type == "error":
             return printable(explain(output.ename, re.sub(r"\x1b\[[\d;]*m", "", output.evalue)))
     return ""
-
-
-def _score(cell: NotebookNode) -> tuple[float, str]:
-    from nbgrader.utils import determine_grade
-
-    text = "".join(output.text for output in cell.outputs if output.output_type == "stream")
-    try:
-        points = 0.0 if _error(cell) else float(determine_grade(cell)[0] or 0)
-    except (ValueError, KeyError) as error:  # a last value above the cell's points
-        return 0.0, f"The check gave no valid mark: {error}"
-    return points, printable(f"{text[-4000:]}{_error(cell)}".strip())

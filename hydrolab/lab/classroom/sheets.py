@@ -1,15 +1,14 @@
-"""The two files that a teacher edits: the class list, and the marks for written answers."""
+"""``marks.csv``, in which a teacher marks the written answers."""
 
-import codecs
 import csv
 import io
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from itertools import product
 from pathlib import Path
 
 from hydrolab._errors import InputError
 from hydrolab._files import as_text, digest, write_csv
+from hydrolab.records import decode_text
 
 COLUMNS = ("student", "question", "mark", "max_mark", "comment", "note", "answer", "key")
 _CHANGED = "The answer has changed since it was marked."
@@ -18,48 +17,20 @@ _LONGEST_ANSWER = 30_000  # a spreadsheet's cell holds 32,767 characters
 Row = dict[str, str]
 
 
-def _text(path: Path) -> str:
+def read_text(path: Path) -> str:
+    """A text file, in whichever encoding it was saved."""
     try:
-        data = path.read_bytes()
+        return decode_text(path.read_bytes())
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return data.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
 
 
-def _readings(path: Path) -> Iterator[list[list[str]]]:
-    """The file's rows under each delimiter in turn."""
-    text = _text(path)
+def readings(text: str) -> Iterator[list[list[str]]]:
+    """The rows under each delimiter in turn. The caller knows which headings to look for."""
     for delimiter in ",;\t":
         with suppress(csv.Error):
-            lines = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)
+            lines = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
             yield [[cell.strip() for cell in line] for line in lines]
-
-
-def read_roster(path: Path) -> list[str]:
-    """The column headed ``student``, ``student id`` or ``id``, or else one ID a line."""
-    for lines, heading in product(_readings(path), ("student id", "id", "student")):
-        for number, line in enumerate(lines[:10], 1):
-            if heading in (names := [cell.casefold().replace("_", " ") for cell in line]):
-                at = names.index(heading)
-                return _listed(path, [row[at] for row in lines[number:] if row[at:]])
-    plain = [line.strip().strip(",;") for line in _text(path).splitlines()]
-    for number, text in enumerate(plain, 1):
-        if {",", ";", "\t"} & set(text):
-            raise InputError(
-                f"{path}, line {number}: give one student ID a line, not {text!r}. "
-                "In a table, head their column `id`."
-            )
-    return _listed(path, [text.strip('"') for text in plain])
-
-
-def _listed(path: Path, ids: list[str]) -> list[str]:
-    if not any(ids):
-        raise InputError(f"{path} lists no students.")
-    return list(filter(None, ids))
 
 
 def _digest(*texts: str) -> str:
@@ -75,7 +46,7 @@ def read_marks(path: Path, most: Mapping[str, float]) -> dict[str, Row]:
     """The rows of ``marks.csv`` by ``row_key``, as a spreadsheet may have saved them."""
     if not path.exists():
         return {}
-    for lines in _readings(path):
+    for lines in readings(read_text(path)):
         heads = [[c.lower() if c.lower() in COLUMNS else c for c in line] for line in lines[:10]]
         found = [i for i, line in enumerate(heads) if {"student", "question", "mark"} <= set(line)]
         if found:
@@ -114,6 +85,14 @@ def _valid_mark(text: str, most: float | None, where: str) -> str:
         span = "0 or more" if most is None else f"from 0 to {most:g}"
         raise InputError(f"{where}: the mark must be a number {span}, not {text!r}.")
     return f"{value:g}"
+
+
+def rename(rows: dict[str, Row], old: str, new: str, question: str) -> None:
+    """Move a student's row to their new ID, unless the teacher has filled in one there."""
+    was, now = row_key(old, question), row_key(new, question)
+    if was in rows and not (now in rows and (rows[now]["mark"] or rows[now]["comment"])):
+        row = rows.pop(was)
+        rows[now] = row | {"key": row["key"].replace(was, now)}
 
 
 def with_answer(

@@ -1,20 +1,26 @@
-"""Finding a student's work in their folder, and putting it between the teacher's own checks."""
+"""Finding a student's notebook, and putting their work between the teacher's own checks."""
 
 import ast
 import json
 import re
-import unicodedata
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
-from nbformat import NotebookNode, v4
+from nbformat import NotebookNode, from_dict, v4
 
 from hydrolab._errors import InputError
-from hydrolab.lab.classroom import handout
-from hydrolab.lab.classroom.handout import STUDENT_CELL, Assignment, grading
-
-_LARGEST_FILE = 100_000_000  # bytes
+from hydrolab.lab.classroom import kit
+from hydrolab.lab.classroom.downloads import Delivery, printable
+from hydrolab.lab.classroom.source import (
+    FORMAT_VERSION,
+    STUDENT_CELL,
+    Assignment,
+    grading,
+    is_check,
+    student_line,
+)
 
 
 @dataclass(frozen=True)
@@ -24,105 +30,121 @@ class Cell:
     name: str
     kind: str
     source: str
+    as_issued: bool
 
 
 @dataclass(frozen=True)
 class Submission:
-    """A student's cells. ``student`` is the ID whose numbers apply, empty for the shared ones."""
+    """The notebook at ``place`` among the ``files`` that a student handed in.
 
-    path: Path
+    ``issued_to`` is the ID that ``assign`` recorded, and ``typed`` the one in the ``student`` cell.
+    Each is empty in a shared handout, and ``None`` if the notebook has lost it.
+    """
+
+    files: Mapping[str, Path]
+    place: str
     cells: list[Cell]
-    student: str
+    issued_to: str | None
+    typed: str | None
     notes: list[str] = field(default_factory=list)
 
-
-def printable(text: str) -> str:
-    """Text that can be saved as UTF-8, whatever a file's name or its JSON held."""
-    return text.encode(errors="backslashreplace").decode()
-
-
-def handed_in(folder: Path) -> dict[str, Path]:
-    """The regular files in a student's folder, without links, checkpoints or huge files."""
-    found = {}
-    for path in sorted(folder.rglob("*")):
-        place = path.relative_to(folder)
-        hidden = any(part.startswith((".", "__MACOSX", "__pycache__")) for part in place.parts)
-        if hidden or path.is_symlink() or not path.is_file():
-            continue
-        if path.stat().st_size <= _LARGEST_FILE:
-            found[place.as_posix()] = path
-    return found
+    @property
+    def claim(self) -> str:
+        """The ID whose numbers the notebook was given."""
+        return self.issued_to or self.typed or ""
 
 
-def _read(assignment: Assignment, path: Path, student: str) -> Submission:
+def _read(assignment: Assignment, files: Mapping[str, Path], place: str) -> Submission:
     """Reads plain JSON, since one invalid output should not cost a student the whole notebook."""
     known = {cell.id for cell in assignment.source.cells if grading(cell)} | {STUDENT_CELL}
-    content = json.loads(path.read_bytes())
-    cells, typed = [], ""
+    content = json.loads(files[place].read_bytes())
+    cells, typed = [], None
     for raw in content["cells"]:
-        about, source = raw.get("metadata", {}), printable("".join(raw["source"]))
+        about, kind = raw.get("metadata", {}), raw["cell_type"]
+        source = printable("".join(raw["source"])).replace("\r\n", "\n")
         name = about.get("nbgrader", {}).get("grade_id") or raw.get("id")
-        if raw["cell_type"] == "code" and (
-            name == STUDENT_CELL or "parameters" in about.get("tags", ())
-        ):
-            with suppress(SyntaxError, ValueError):
-                if (line := handout.student_line(source)) and line.value:
-                    name, typed = STUDENT_CELL, printable(str(ast.literal_eval(line.value)))
-        source = source.replace("\r\n", "\n")
-        cells.append(Cell(name if name in known else "", raw["cell_type"], source))
+        line = student_line(source) if kind == "code" else None
+        if line and line.value and (name == STUDENT_CELL or "parameters" in about.get("tags", ())):
+            with suppress(ValueError):
+                name, typed = STUDENT_CELL, printable(str(ast.literal_eval(line.value))).strip()
+        if not source.startswith(kit.OPENINGS):
+            unedited = _has_its_checksum(from_dict(raw | {"source": source}))
+            cells.append(Cell(name if name in known else "", kind, source, unedited))
     stamp = content.get("metadata", {}).get("hydrolab", {})
-    if stamp.get("format_version", 1) > handout.FORMAT_VERSION:
+    if stamp.get("format_version", 1) > FORMAT_VERSION:
         raise InputError("it was handed out by a newer hydrolab")
-    graded = {c.id for c in assignment.source.cells if grading(c).get("solution")} or known
-    if not graded & {cell.name for cell in cells}:
+    answers = {c.id for c in assignment.source.cells if grading(c).get("solution")} or known
+    present = answers & {cell.name for cell in cells}
+    if not present:
         raise InputError(f"it has none of the cells of {assignment.name}")
-    claimed = {printable(str(each)).strip() for each in (typed, stamp.get("student", ""))} - {""}
-    others = sorted(each for each in claimed if _same(each) != _same(student))
-    notes = [f"The notebook carries the ID {each[:80]!r}." for each in others]
-    if not claimed and any(cell.id == STUDENT_CELL for cell in assignment.source.cells):
-        notes.append("The notebook has no ID, so it was marked on the shared numbers.")
-    return Submission(path, cells, student if claimed else "", notes)
+    # Two assignments may each have a cell named `plan`. A source may also have been renamed.
+    if stamp.get("assignment", assignment.name) != assignment.name and present != answers:
+        raise InputError(f"it is the assignment {printable(str(stamp['assignment']))[:80]}")
+    issued_to = printable(str(stamp["student"])).strip() if "student" in stamp else None
+    return Submission(files, place, cells, issued_to, typed)
 
 
-def _same(student: str) -> str:
-    return unicodedata.normalize("NFC", student.strip())
+def _has_its_checksum(cell: NotebookNode) -> bool:
+    """Whether a cell is as it was handed out, which may be before the source was corrected."""
+    from nbgrader.utils import compute_checksum
+
+    try:
+        return bool(compute_checksum(cell) == cell.metadata.nbgrader.checksum)
+    except (AttributeError, KeyError, TypeError, ValueError):
+        return False
 
 
-def find_submission(assignment: Assignment, folder: Path, student: str) -> Submission:
-    """The notebook with the most answers, whatever it is called. ``InputError`` if none will do."""
-    stubs = {c.id: c.source for c in assignment.blank().cells if grading(c).get("solution")}
+def _answered(assignment: Assignment, submission: Submission) -> set[str]:
+    stubs = {name: c.source for name, c in assignment.issued.items() if grading(c).get("solution")}
+    return {c.name for c in submission.cells if c.source != stubs.get(c.name, c.source)}
+
+
+def is_untouched(assignment: Assignment, submission: Submission) -> bool:
+    """Whether the student has neither changed an answer nor added any code."""
+    given = {cell.source.strip() for cell in assignment.issued.values()} | {""}
+    added = [c for c in submission.cells if c.kind == "code" and not c.name]
+    return not _answered(assignment, submission) and all(c.source.strip() in given for c in added)
+
+
+def find_submission(assignment: Assignment, delivery: Delivery) -> Submission:
+    """The last attempt, or of one attempt's notebooks, that with the most answers.
+
+    It may have any name. ``InputError`` if none will do.
+    """
     readable, problems = [], []
-    for place, path in handed_in(folder).items():
+    for place in delivery.files:
         if not re.search(r"\.ipynb|\.json$", place, re.IGNORECASE):
             continue
         try:
-            readable.append(_read(assignment, path, student))
+            readable.append(_read(assignment, delivery.files, place))
         except InputError as error:
             problems.append(f"{printable(place)}: {error}.")
         except Exception:  # the file may hold anything
             problems.append(f"{printable(place)} is not a readable notebook.")
     if not readable:
-        raise InputError(" ".join(problems[:5]) or "The folder has no notebook.")
+        raise InputError(" ".join(problems[:5]) or "The files handed in include no notebook.")
 
-    def preference(each: Submission) -> tuple[int, bool]:
-        answered = {c.name for c in each.cells if c.source != stubs.get(c.name, c.source)}
-        return len(answered), each.path.stem == assignment.name
+    def preference(each: Submission) -> tuple[int, int, bool]:
+        has_its_name = PurePosixPath(each.place).stem == assignment.name
+        return delivery.order.get(each.place, 0), len(_answered(assignment, each)), has_its_name
 
     chosen = max(readable, key=preference)
-    if len(readable) > 1 or chosen.path.name != f"{assignment.name}.ipynb":
-        chosen.notes.append(f"Marked {printable(chosen.path.relative_to(folder).as_posix())}.")
+    if len(readable) > 1 or PurePosixPath(chosen.place).name != f"{assignment.name}.ipynb":
+        last = f", the last of {len(readable)}" if delivery.order and len(readable) > 1 else ""
+        chosen.notes.append(f"Marked {printable(chosen.place)}{last}.")
     chosen.notes.extend(problem for problem in problems[:5] if "not a readable" in problem)
     return chosen
 
 
-def merge(assignment: Assignment, submission: Submission) -> tuple[NotebookNode, list[str]]:
+def merge(
+    assignment: Assignment, submission: Submission, numbers: str
+) -> tuple[NotebookNode, list[str]]:
     """The source with the student's answers in place of the solutions, and what was restored.
 
     Nothing else comes from the submission: not its checks, points, outputs or kernel. A cell that
     the student added stays after the assignment's cell that it followed.
     """
-    node = assignment.worked(submission.student)
-    issued = {cell.id: cell for cell in assignment.blank(submission.student).cells}
+    node, issued = assignment.worked(numbers), assignment.issued
     own: dict[str, list[Cell]] = {}
     added: dict[str, list[Cell]] = {}
     anchor = ""
@@ -146,8 +168,10 @@ def merge(assignment: Assignment, submission: Submission) -> tuple[NotebookNode,
             cell.source = "\n\n".join(text for text in sources if text.strip() != stub.strip())
         elif cell.cell_type == "code" and not grading(cell) and cell.id != STUDENT_CELL:
             continue  # not locked, so the student's copy of it is among the added cells
-        elif handout.is_check(cell) and not {issued[cell.id].source, cell.source} & set(sources):
-            restored.append(cell.id)
+        elif is_check(cell):
+            intact = issued[cell.id].source, cell.source
+            if not any(each.as_issued or each.source in intact for each in own.get(cell.id, [])):
+                restored.append(cell.id)
         cells += [cell, *extras(cell.id)]
     node.cells = cells
     return node, restored

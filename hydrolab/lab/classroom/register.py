@@ -1,0 +1,180 @@
+"""Whose work each submission is, and which numbers that student was given.
+
+Who handed it in comes from the download and the roster. The numbers come from the ID in the
+notebook. Where the two cannot be squared, the student gets no mark until the teacher has looked.
+"""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from hydrolab._errors import InputError
+from hydrolab.lab.classroom.downloads import Delivery
+from hydrolab.lab.classroom.roster import CANVAS, MOODLE, Roster, Student, can_name_a_folder, same
+from hydrolab.lab.classroom.source import STUDENT_CELL, Assignment
+from hydrolab.lab.classroom.submission import Submission, find_submission
+
+#: The least that each system asks of a file that it imports.
+_HEADERS = {
+    CANVAS: ["Student", "ID", "SIS User ID", "SIS Login ID", "Section"],
+    MOODLE: ["Identifier", "Full name", "Grade", "Last modified (grade)"],
+}
+
+
+@dataclass
+class Entry:
+    """A row of the class. With no ``problem``, its submission is marked on the ID ``numbers``."""
+
+    student: Student
+    delivery: Delivery | None = None
+    submission: Submission | None = None
+    numbers: str = ""
+    problem: str = ""
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def claim(self) -> str:
+        """The ID in the notebook."""
+        return self.submission.claim if self.submission else ""
+
+    @property
+    def late(self) -> bool:
+        """Whether Canvas or Moodle says that the work came late."""
+        if self.student.late or not self.delivery:
+            return self.student.late
+        late = self.delivery.late
+        return self.submission.place in late if self.submission else bool(late)
+
+    @property
+    def other_names(self) -> list[str]:
+        """What this row may have been called in a run with another roster, or with none."""
+        label = self.delivery.label if self.delivery else ""
+        return [name for name in (label, self.numbers, *self.student.ids.values()) if name]
+
+    def withhold(self, why: str) -> None:
+        """Give no mark."""
+        self.problem = "unidentified"
+        self.notes.append(f"Not marked. {why}")
+
+
+def take_register(
+    assignment: Assignment, deliveries: list[Delivery], roster: Roster | None
+) -> tuple[dict[str, Entry], Roster]:
+    """A row by ID for everyone on the roster, and then for any work that is none of theirs.
+
+    With no roster, the deliveries make one, which is returned too.
+    """
+    # A folder that the teacher adds to a download comes last, and so takes that student's place.
+    handed = [_open(assignment, each) for each in sorted(deliveries, key=lambda d: not d.system)]
+    counts = Counter(same(entry.claim) for entry in handed)
+    unique = {claim for claim, count in counts.items() if claim and count == 1}
+    strangers = []
+    if roster is None:
+        roster = _improvised(handed, unique)
+    rows = {each.id: Entry(each, problem="missing") for each in roster.students}
+    owners = [_owner(entry, roster) for entry in handed]
+    for entry, owner in zip(handed, owners, strict=True):
+        assert entry.delivery
+        # A roster that is not from the download's system can only be matched by the notebook's ID.
+        foreign = entry.delivery.system not in ("", roster.system)
+        if not owner and foreign and same(entry.claim) in unique:
+            claimed = roster.find(entry.claim)
+            owner = None if claimed in owners else claimed
+        if not owner:
+            entry.withhold(_why_a_stranger(entry))
+            strangers.append(entry)
+            continue
+        if rows[owner.id].delivery:
+            entry.notes.append(f"The folder {entry.delivery.label!r} replaces their other work.")
+        entry.student, rows[owner.id] = owner, entry
+        if entry.submission and STUDENT_CELL in assignment.issued:
+            _choose_numbers(entry, entry.submission, roster, unique)
+    for entry in rows.values():
+        if entry.problem == "missing":
+            entry.notes.append("Nothing was handed in.")
+    for entry in strangers:
+        rows[entry.student.id + (" (2)" if entry.student.id in rows else "")] = entry
+    return rows, roster
+
+
+def _open(assignment: Assignment, delivery: Delivery) -> Entry:
+    entry = Entry(Student(delivery.label, delivery.name), delivery)
+    try:
+        entry.submission = find_submission(assignment, delivery)
+        entry.notes += entry.submission.notes
+    except InputError as error:
+        entry.problem, entry.notes = "unreadable", [str(error)]
+    return entry
+
+
+def _improvised(handed: list[Entry], unique: set[str]) -> Roster:
+    """A folder's name is an ID. In a download, so is the ID that one notebook alone carries."""
+    deliveries = [entry.delivery for entry in handed if entry.delivery]
+    system = deliveries[0].system
+    canvas_ids = {each.key for each in deliveries if each.system == CANVAS}
+    students: dict[str, Student] = {}
+    for entry, each in zip(handed, deliveries, strict=True):
+        usable = same(entry.claim) in unique - canvas_ids and can_name_a_folder(entry.claim)
+        own = entry.claim if each.system and usable else each.label
+        cells = {
+            CANVAS: [each.name, each.key, "", "", ""],
+            MOODLE: [f"Participant {each.key}", each.name, "", ""],
+        }.get(each.system, [])
+        ids = {"label": each.label}
+        students.setdefault(own, Student(own, each.name, ids, each.key, cells=cells))
+    return Roster(list(students.values()), system, _HEADERS.get(system, []))
+
+
+def _owner(entry: Entry, roster: Roster) -> Student | None:
+    """The student whom the names of the files point to."""
+    delivery = entry.delivery
+    assert delivery
+    if delivery.system == MOODLE and roster.system != MOODLE:
+        found = [s for s in roster.students if _letters(s.name) == _letters(delivery.name)]
+    elif delivery.system and delivery.system == roster.system:
+        found = [each for each in roster.students if each.key == delivery.key]
+        if delivery.system == MOODLE:  # another assignment's worksheet has other numbers
+            found = [
+                each
+                for each in found
+                if _letters(each.name) in _letters(delivery.name)
+                or each.heading_of(entry.claim) is not None
+            ]
+    else:
+        return roster.find(delivery.label)
+    return found[0] if len(found) == 1 else None
+
+
+def _letters(name: str) -> str:
+    """Moodle drops some punctuation from a name to make a folder of it."""
+    return "".join(filter(str.isalnum, same(name)))
+
+
+def _why_a_stranger(entry: Entry) -> str:
+    assert entry.delivery
+    if entry.delivery.system == MOODLE:
+        who = f"{entry.delivery.name}, participant {entry.delivery.key},"
+        return f"{who} is not on the roster. Use the grading worksheet of this very assignment."
+    return "This student is not on the roster."
+
+
+def _choose_numbers(entry: Entry, work: Submission, roster: Roster, unique: set[str]) -> None:
+    student, claim = entry.student, work.claim
+    carries = f"The notebook carries the ID {claim[:80]!r}"
+    if work.issued_to is None and work.typed is None:
+        entry.withhold("The notebook has lost its `student` cell, so its numbers are unknown.")
+    elif not claim:
+        entry.notes.append("The notebook has no ID, so it was marked on the shared numbers.")
+    elif student.heading_of(claim) is not None:
+        entry.numbers = claim
+    elif other := roster.find(claim):  # a copy. The student's own ID of that kind applies.
+        entry.numbers = student.ids.get(other.heading_of(claim) or "") or student.id
+        marked_on = f"It was marked on the numbers of {entry.numbers!r}."
+        entry.notes.append(f"{carries}, which is another student's. {marked_on}")
+    elif not work.issued_to and same(claim) in unique:
+        entry.numbers = claim
+        entry.notes.append(f"{carries}, as typed by the student. It was marked on those numbers.")
+    else:
+        doubt = "we cannot tie to this student" if same(claim) in unique else "another one has too"
+        entry.withhold(f"{carries}, which {doubt}. A roster with each student's ID settles it.")
+    if work.typed and work.typed != claim:
+        entry.notes.append(f"The ID in the notebook was changed to {work.typed[:80]!r}.")

@@ -1,0 +1,152 @@
+"""The class list: Canvas's gradebook, Moodle's grading worksheet, or any list of IDs."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from hydrolab._errors import InputError
+from hydrolab.lab.classroom.sheets import read_text, readings
+
+CANVAS, MOODLE = "Canvas", "Moodle"
+#: Headings of a student's ID, in order of preference. A row with none in this column is no student.
+_OWN_ID = ("student id", "id", "student")
+#: With no such column, each student's ID is the first of these that they have. Moodle's
+#: ``Identifier`` is not among them, as it changes from one assignment to the next.
+_OTHER_IDS = (
+    *("id number", "username", "sis user id", "sis login id", "integration id"),
+    *("email address", "email", "full name"),
+)
+_NAMES = (("full name",), ("first name", "last name"), ("first name", "surname"))
+_NAMES += (("firstname", "lastname"), ("name",), ("student",))
+
+
+@dataclass(frozen=True)
+class Student:
+    """A row of the roster.
+
+    ``ids`` has, by heading, every ID that the student may go by. ``key`` is the number in the
+    names of their downloaded files: Canvas's user ID, or Moodle's participant number.
+    """
+
+    id: str
+    name: str = ""
+    ids: dict[str, str] = field(default_factory=dict)
+    key: str = ""
+    late: bool = False
+    cells: Sequence[str] = ()
+
+    def heading_of(self, text: str) -> str | None:
+        """Which of the student's IDs this is, if any."""
+        known = {"": self.id} | self.ids
+        return next((head for head, own in known.items() if own and same(own) == same(text)), None)
+
+
+@dataclass(frozen=True)
+class Roster:
+    """``system`` is empty for a plain list. ``points`` is Canvas's row of points possible."""
+
+    students: list[Student]
+    system: str = ""
+    header: Sequence[str] = ()
+    points: Sequence[str] = ()
+
+    def find(self, text: str) -> Student | None:
+        """The one student who goes by this ID."""
+        exact = [each for each in self.students if each.id == text]
+        found = exact or [each for each in self.students if each.heading_of(text) is not None]
+        return found[0] if len(found) == 1 else None
+
+
+def same(text: str) -> str:
+    """Equal for two spellings of an ID that differ only in case or in how accents are stored."""
+    return unicodedata.normalize("NFC", text.strip()).casefold()
+
+
+def heading(cell: str) -> str:
+    """A column's heading, however it was typed."""
+    return " ".join(cell.casefold().replace("_", " ").split())
+
+
+def can_name_a_folder(student: str) -> bool:
+    """An ID is any text that can, since handouts and feedback have a folder for each ID."""
+    unprintable = any(unicodedata.category(each) in ("Cc", "Cs", "Zl", "Zp") for each in student)
+    if unprintable or student.startswith(".") or {"/", "\\"} & set(student):
+        return False
+    return student == student.strip() and 0 < len(student.encode()) <= 200
+
+
+def require_ids(ids: Sequence[str]) -> None:
+    """Each ID can name a folder of its own, on any system."""
+    counts = Counter(map(same, ids))
+    for student in ids:
+        if not can_name_a_folder(student):
+            raise InputError(
+                f"Student ID {student!r} cannot name a folder. It must have 1 to 200 bytes, with "
+                "no slash or control character, no dot at the start and no space at either end."
+            )
+        if counts[same(student)] > 1:
+            raise InputError(f"Student ID {student!r} is listed twice, ignoring case.")
+
+
+def read_roster(path: Path) -> Roster:
+    """A table with a column of IDs under a heading that we know, or else one ID a line."""
+    text, known = read_text(path), {*_OWN_ID, *_OTHER_IDS, "identifier"}
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file. Save the roster as CSV.")
+    tables = [lines[top:] for lines in readings(text) for top in range(len(lines[:10]))]
+    tables = [each for each in tables if known.intersection(map(heading, each[0]))]
+    if tables:
+        best = max(tables, key=lambda each: len(known.intersection(map(heading, each[0]))))
+        roster = _from_table(path, best[0], best[1:])
+    else:
+        roster = _from_lines(path, text)
+    if not roster.students:
+        raise InputError(f"{path} lists no students.")
+    require_ids([student.id for student in roster.students])
+    return roster
+
+
+def _from_lines(path: Path, text: str) -> Roster:
+    lines = [line.strip().strip(",;") for line in text.splitlines()]
+    for number, line in enumerate(lines, 1):
+        if {",", ";", "\t"} & set(line):
+            raise InputError(
+                f"{path}, line {number}: give one student ID a line, not {line[:80]!r}. "
+                "In a table, head their column `id`. Export from Canvas or Moodle in English."
+            )
+    return Roster([Student(line.strip('"')) for line in lines if line.strip('"')])
+
+
+def _from_table(path: Path, header: list[str], lines: list[list[str]]) -> Roster:
+    heads = [heading(cell) for cell in header]
+    system = ""
+    if {"id", "section"} <= {*heads} and ("student" in heads or "lastname" in heads):
+        system = CANVAS
+    elif {"identifier", "grade"} <= {*heads}:
+        system = MOODLE
+    own = next((head for head in _OWN_ID if head in heads), None)
+    names = next((each for each in _NAMES if {*each} <= {*heads}), ())
+    students, points = [], list[str]()
+    for line in lines:
+        cells = (line + [""] * len(header))[: len(header)]
+        row = dict(reversed([*zip(heads, cells, strict=True)]))  # the first of two alike
+        ids = {head: row[head] for head in (*_OWN_ID, *_OTHER_IDS) if head in row}
+        student = ids[own] if own else next(filter(None, ids.values()), "")
+        key = row["id"] if system == CANVAS else ""
+        if system == MOODLE:
+            key = re.sub(r"\D", "", row["identifier"])
+            if key and not student:
+                raise InputError(
+                    f"{path} gives no ID, email address or name for {row['identifier']}. "
+                    "If identities are hidden, mark without --roster."
+                )
+        if system == CANVAS and "Points Possible" in "".join(cells):
+            points = cells
+        elif student and (key or not system):
+            late = system == MOODLE and bool(re.search(r"\blate\b", row.get("status", "")))
+            name = " ".join(row[head] for head in names if head != own)
+            students.append(Student(student, name, ids, key, late, cells))
+    return Roster(students, system, header, points)
