@@ -79,6 +79,7 @@ class Problem:
         )
         self._breach_unit = cp.Parameter(nonneg=True)
         self._penalties: list[Any] = []
+        self._last_attempt: int | None = None
         constraints = [
             *self._water_balance(),
             *self._head(),
@@ -205,11 +206,14 @@ class Problem:
         """The name of the solver that succeeded, or nothing."""
         for parameter, value in zip(self.given, values, strict=True):
             parameter.value = value.reshape(parameter.shape)
-        for solver, breach_unit, options in ATTEMPTS:
+        for attempt, (solver, breach_unit, options) in enumerate(ATTEMPTS):
             self._breach_unit.value = breach_unit
+            # This reuses the solver's analysis of the matrices, and not the last solution.
+            reuse = attempt == self._last_attempt == 0
+            self._last_attempt = attempt
             try:
                 with warnings.catch_warnings(action="ignore"):
-                    self.program.solve(solver=solver, warm_start=False, **options)
+                    self.program.solve(solver=solver, warm_start=reuse, **options)
             except cp.SolverError:
                 continue
             status, is_last = self.program.status, solver == cp.CLARABEL

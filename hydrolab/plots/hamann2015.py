@@ -1,5 +1,6 @@
 """Plots of a cascade, its plant models and its flow estimates."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,7 +10,7 @@ from matplotlib.ticker import MultipleLocator
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from hydrolab._checks import FloatArray
-from hydrolab.cascade import Cascade, Planes, Trajectory
+from hydrolab.cascade import Cascade, Planes, Trajectory, block_means
 from hydrolab.estimation import Estimate
 from hydrolab.plots import COLOURS, subplots
 from hydrolab.plots._text import legend_below, literal
@@ -17,6 +18,7 @@ from hydrolab.plots._text import legend_below, literal
 __all__ = ["by_dam", "planes_3d", "shares", "stage_fits", "stage_levels", "trace"]
 
 BLACK, GREY, BLUE, RED = COLOURS[6], COLOURS[7], COLOURS[0], COLOURS[1]
+_MOST_POINTS = 750
 _STAGE_NAMES = {
     "none": "No correction",
     "linear": "Linear",
@@ -27,10 +29,17 @@ _STAGE_NAMES = {
 
 
 def trace(axes: Any, by_minute: FloatArray, **style: Any) -> None:
-    """Draw a one-minute series against hours, without its NaNs and in at most 1,500 points."""
+    """Draw a one-minute series against hours, without its NaNs and in at most 750 points.
+
+    Over months the points are means, since samples that far apart would hide the daily cycle.
+    """
     minutes = np.flatnonzero(np.isfinite(by_minute))
-    minutes = minutes[:: -(-minutes.size // 1500)]
-    axes.plot(minutes / 60, by_minute[minutes], **{"linewidth": 1.1, **style})
+    stride = math.ceil(minutes.size / _MOST_POINTS)
+    if len(by_minute) / _MOST_POINTS > 60:
+        hours, values = block_means(minutes / 60, stride), block_means(by_minute[minutes], stride)
+    else:
+        hours, values = minutes[::stride] / 60, by_minute[minutes[::stride]]
+    axes.plot(hours, values, **{"linewidth": 1.1, **style})
     if 48 <= len(by_minute) / 60 <= 240:
         axes.xaxis.set_major_locator(MultipleLocator(24))
 
@@ -41,7 +50,7 @@ def by_dam(
     """A panel per dam, of up to three series. ``limits`` adds the forebay limits that are near."""
     count = len(cascade)
     columns = 1 if count == 1 else 2 if count <= 10 else 3
-    rows = -(-count // columns)
+    rows = math.ceil(count / columns)
     figure, grid = subplots(rows, columns, height=1.4 + 1.6 * rows, squeeze=False)
     colours = {1: [BLUE], 2: [GREY, BLUE], 3: [BLACK, GREY, BLUE]}[len(series)]
     for j, (dam, axes) in enumerate(zip(cascade.dams, grid.flat, strict=False)):
@@ -52,7 +61,9 @@ def by_dam(
             if low - 0.5 < limit < high + 0.5:
                 axes.axhline(limit, color=RED, linewidth=0.8, linestyle="--")
         axes.set_title(literal(dam.name))
-        axes.set(xlabel="Time (h)" * (j >= count - columns), ylabel=label * (j % columns == 0))
+        axes.set(xlabel="Time (h)", ylabel=label)  # the plotted data take their units from these
+        axes.xaxis.label.set_visible(j >= count - columns)
+        axes.yaxis.label.set_visible(j % columns == 0)
     for axes in grid.flat[count:]:
         axes.remove()
     if limits:
@@ -71,7 +82,8 @@ def shares(run: Trajectory) -> Figure:
     equal = run.cascade.power_mw(run.turbine_m3s.mean(), run.head_m.mean(axis=0))[::-1]
     for level in 100 * equal.cumsum()[:-1] / equal.sum():
         axes.axhline(level, color="white", linewidth=0.9, linestyle="--")
-    axes.set(xlabel="Time (h). Dashes: the shares at equal flows", ylim=(0, 100))
+    axes.set_title("The white dashes are the shares if every plant passed the same flow")
+    axes.set(xlabel="Time (h)", ylim=(0, 100))
     axes.set(ylabel="Share of generation (%)", xlim=(0, hours[-1] or 1))
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), reverse=True)
     return figure

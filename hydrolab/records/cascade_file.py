@@ -11,7 +11,7 @@ from hydrolab._checks import require_non_negative
 from hydrolab.cascade import Cascade, Dam, Tailrace, TwoModeTailrace
 from hydrolab.records._toml import check_keys, number, system_file, tables, text, within
 
-__all__ = ["read_cascade"]
+__all__ = ["read_cascade", "tailrace_from"]
 
 
 def read_cascade(path: str | Path) -> Cascade:

@@ -50,7 +50,7 @@ out: Optional[Path] = None  # Folder for the results
 # inflow error is drawn for each day. A tenth of it also strikes each lower pool, independently.
 
 # %%
-report = Report(out, basis="stand-in")
+report = Report(out, basis="stand-in", main=["gain_pct", "ramping_ratio", "breaches"])
 river, forecast = mid_columbia(), stand_in_scenario(days)
 river = river.changed(max_ramp_m3s_per_h=dict.fromkeys(river.codes[1:], ramp_m3s_per_h or np.inf))
 wind_rng, river_rng = np.random.default_rng(seed).spawn(2)
@@ -70,6 +70,7 @@ loop = mpc.closed_loop(river, actual, settings, forecast=None if foresight else 
 run, reference = loop.trajectory, baseline(river, actual)
 report.values(
     gain_pct=compare(run, reference).gain_pct,
+    unserved_mwh=round(run.unserved_mwh),
     ramping_ratio=ramping_score(run.turbine_m3s).sum() / ramping_score(reference.turbine_m3s).sum(),
     wind_error_rms_mw=np.sqrt(np.mean(error_mw**2)),
     planned_error_rms_mw=np.sqrt(np.mean(loop.planned_error_mw**2)),

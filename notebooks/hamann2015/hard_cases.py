@@ -95,10 +95,13 @@ report.figure(
 # %% [markdown]
 # ## What it means
 #
-# The relaxation is tight in normal running and in an overload. It fails by thousands of MW when full
-# pools must pass water, because running it through the turbines "for nothing" dodges the price of
-# spill. After repair the planned flows meet the load as well as ever. With no load at all, the
-# minimum flow at Priest Rapids still generates, and the list of breaches says so.
+# The relaxation is tight in normal running and in an overload. It fails when full pools must pass
+# water, because running it through the turbines "for nothing" dodges the price of spill. The size
+# of the gap, thousands of MW, is our doing: we only hold power under the planes. The report's own
+# constraints let the solver waste water only by filling the sections in the wrong order, which
+# leaves about 340 MW at low load and 600 MW in a flood of 2,000 m³/s. After repair the planned
+# flows meet the load as well as ever. With no load at all, the minimum flow at Priest Rapids still
+# generates, and the list of breaches says so.
 #
 # ## What to try
 #

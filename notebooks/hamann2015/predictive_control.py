@@ -51,7 +51,8 @@ out: Optional[Path] = None  # Folder for the results
 # with efficiency $\eta$ and pool area $\Psi$ (eq. 2.31). The run uses the printed weights.
 
 # %%
-report = Report(out, basis="records" if records else "stand-in")
+main = ["stored_pct", "potential_pct", "breaches"]
+report = Report(out, basis="records" if records else "stand-in", main=main)
 printed = table("2-2")
 weights = mpc.discharge_weights(printed.efficiency, printed.area_km2)
 report.values(
@@ -139,6 +140,7 @@ report.figure("Figure 2-7", figure, "Gain in hydraulic potential")
 report.values(
     potential_pct=daily[-1],
     forebay_potential_pct=found.forebay_potential_pct[-1440:].mean(),
+    first_day_potential_pct=daily[day - 1],
     potential_grows=daily[-1] > daily[day - 1],
     potential_grows_every_day=(np.diff(daily[day - 1 :: day]) > 0).all(),
     digits=2,
@@ -216,9 +218,10 @@ report.values(
 # ## What it means
 #
 # The controller drafts Grand Coulee to fill the pools below it, and keeps them full. On the real
-# records that gains 0.47% over what the operators did, near the report's 0.33%, and Table 2-2 comes
-# out much as printed. But a simple rule that keeps the pools full earns two thirds of that gain.
-# Most of the benefit is in the levels, not in the foresight.
+# records the pools end with 0.44% of the generation more than the operators left in them, near the
+# report's 0.33%, and Table 2-2 comes out much as printed. But a simple rule that keeps the pools
+# full earns two thirds of that gain. Most of the benefit is in the levels, not in the foresight.
+# Without `records`, the figures above compare with a simple rule, and the gain is smaller.
 #
 # ## What to try
 #

@@ -45,7 +45,7 @@ out: Optional[Path] = None  # Folder for the results
 # ## A constant bias opens a growing gap
 
 # %%
-report = Report(out, basis="records" if records else "stand-in")
+report = Report(out, basis="records" if records else "stand-in", main="spline_median_rmse_cm")
 metered = 2000 + 900 * np.sin(2 * np.pi * np.arange(1440) / 1440)
 volumes = [np.append(0, 60e-6 * flow.cumsum()) for flow in (metered, metered + 400)]
 figure, axes = subplots(height=3.2)
@@ -132,6 +132,8 @@ def checks(stages):
     def end_cm(found):
         return 100 * abs(found.forebay_m - measured.forebay_m)[-1, 0]
 
+    line_hm3 = stages["linear"].rmse_m * river["area_km2"]
+    printed_area = other("ramp_limited", knots_h, tau, river=mid_columbia()) if records else final
     spread = np.nanvar(final.difference_m3 - final.fitted_m3, axis=0).sum()
     return {
         "imbalance_pct": 100 * np.abs(np.diff(bias["balanced"][0, 1:], prepend=0) / start[1:]).max(),
@@ -141,14 +143,17 @@ def checks(stages):
         "gcl_most_bias_m3s": bias["spline"][:, 0].max(),
         "gcl_least_bias_m3s": bias["spline"][:, 0].min(),
         "gcl_spline_rmse_cm": 100 * free.rmse_m[0],
-        "gcl_printed_area_rmse_cm": 100 * other("ramp_limited", knots_h, tau, river=mid_columbia()).rmse_m[0],
+        "gcl_printed_area_rmse_cm": 100 * printed_area.rmse_m[0],
         "moved_knots_change_cm": 100 * abs(other("spline", 1.25 * knots_h).rmse_m - free.rmse_m).max(),
         "linear_prd_over_gcl": stages["linear"].rmse_m[-1] / stages["linear"].rmse_m[0],
+        "linear_prd_over_gcl_by_volume": line_hm3[-1] / line_hm3[0],
         "prd_spline_rmse_cm": 100 * free.rmse_m[-1],
         "prd_early_travel_ratio": early["ramp_limited"] / early["spline"],
         "tau_zero_apart_cm": round(100 * abs(other("ramp_limited", knots_h, 0).forebay_m - stages["balanced"].forebay_m).max(), 2),
         "printed_tau_rmse_cm": 100 * np.median(other("ramp_limited", knots_h, 1e-4).rmse_m),
         "explained_pct": 100 * (1 - spread / np.nanvar(final.difference_m3, axis=0).sum()),
+        "uncorrected_median_rmse_cm": 100 * np.median(final.uncorrected_rmse_m),
+        "spline_median_rmse_cm": 100 * np.median(free.rmse_m),
         "median_rmse_cm": 100 * np.median(final.rmse_m),
         "median_shape_change_pct": 100 * np.median(bias["ramp_limited"].std(axis=0) / final.measured_m3s.mean(axis=0)),
         "plain_kalman_over_spline": np.median(other("plain_kalman").rmse_m / final.rmse_m),
@@ -174,7 +179,8 @@ report.values(printed_variables=4 * pieces, printed_constraints=2 + 3 * (pieces 
 # not see. On real records about half of the variance that is left follows the flows into and out
 # of the pool, as the slope of its surface would. A pool of one level cannot have that. The printed
 # $\tau = 10^{-4}$ has no stated units. As a plain ratio it allows little more than a straight line,
-# so our value is an assumption.
+# so our value is an assumption. We chose it because it tracks well, so the tracking that it gives
+# is no evidence for the report. The scorecard judges tracking by the spline with no limit.
 #
 # ## What to try
 #

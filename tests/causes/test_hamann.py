@@ -102,6 +102,21 @@ def test_the_next_hours_flow_matters_at_all_but_two_dams(years):
     assert shares == pytest.approx([-0.04, 0.50, 0.08, 0.33, 0.60, 0.21, 0.21], abs=0.01)
 
 
+def test_the_records_bear_out_the_assumed_droop(records):
+    """Efficiency against the square of flow, in the hours of 2013 above a tenth of full flow."""
+    droops = []
+    for dam in RIVER.dams:
+        names = [f"{dam.code}_{x}" for x in ("turbine_m3s", "forebay_m", "tailwater_m", "power_mw")]
+        hours = Folder(records).read(names, "2013-01-01", "2014-01-01", gaps="split").frame
+        running = hours[hours[names[0]] > 0.1 * dam.max_turbine_m3s]
+        flow, forebay, tailrace, power = running.to_numpy().T
+        ideal = 9.81e-3 * flow * (forebay - tailrace)
+        terms = np.column_stack([ideal, -ideal * (flow / dam.max_turbine_m3s) ** 2])
+        efficiency, loss = np.linalg.lstsq(terms, power)[0]
+        droops.append(loss / efficiency)
+    assert np.percentile(droops, [0, 50, 100]) == pytest.approx([-0.055, 0.06, 0.12], abs=0.01)
+
+
 def test_grand_coulees_public_inflow_is_its_own_water_balance(records):
     names = ["gcl_inflow_m3s", "gcl_outflow_m3s", "gcl_forebay_m"]
     hours = Folder(records).read(names, "2013-02-20", "2013-03-09", gaps="keep").frame

@@ -11,7 +11,7 @@ import pytest
 from hydrolab.cascade import baseline, compare, ramping_score
 from hydrolab.datasets.hamann2015 import mid_columbia, stand_in_scenario
 from hydrolab.estimation import replay_history
-from hydrolab.mpc import closed_loop
+from hydrolab.mpc import Settings, closed_loop
 from hydrolab.records.cascade_records import read_period
 
 pytestmark = pytest.mark.verify
@@ -45,6 +45,17 @@ def test_priest_rapids_ramps_once_wanapum_is_full_and_wanapum_with_the_days_load
     assert ramping_score(drier.turbine_m3s)[[WAN, PRD]] == pytest.approx([18.5, 0.27], abs=0.2)
     even = run(load_mw=np.tile(given.load_mw.reshape(5, -1).mean(axis=0), 5))
     assert ramping_score(even.turbine_m3s)[WAN] == pytest.approx(14.8, abs=0.2)
+
+
+@pytest.mark.parametrize(("droop", "stored_pct"), [(0, 0.32), (0.08, 0.41), (0.2, 0.59)])
+def test_the_stored_energy_grows_with_the_assumed_droop(records, droop, stored_pct):
+    period = read_period(records, RIVER, "2013-03-02", 5)
+    history = replay_history(RIVER.changed(droop=droop), period.measured, period.power_mw)
+    loop = closed_loop(history.cascade, history.scenario, Settings(step_min=15, grid="coarse"))
+    found = compare(loop.trajectory, history.trajectory)
+    assert 100 * found.pond_mwh[-1].sum() / found.reference_mwh == pytest.approx(
+        stored_pct, abs=0.02
+    )
 
 
 def test_on_the_stand_in_backwater_cancels_the_later_gain_and_a_full_wanapum_passes_swings():

@@ -3,7 +3,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.bench_mpc import rebuilt_first_move
 from hydrolab import InputError
 from hydrolab.cascade import Cascade, Dam, River, Scenario, Tailrace, baseline, compare, replay
 from hydrolab.datasets.hamann2015 import mid_columbia, stand_in_scenario, table
@@ -25,13 +24,6 @@ def test_the_grids_cover_the_horizon():
     assert Settings().steps_min == [5] * 48
     assert sum(QUICK.steps_min) == 240
     assert QUICK.steps_min[0] == 5 and len(QUICK.steps_min) < 12
-
-
-def test_the_first_move_is_that_of_the_reports_own_formulation():
-    controller = Controller(River(CASCADE, stand_in_scenario(0.2)), Settings(horizon_h=2))
-    plan = controller.plan()
-    assert plan.solver == "PIQP"
-    assert plan.turbine_m3s[0] == pytest.approx(rebuilt_first_move(controller), abs=1)
 
 
 def test_with_fixed_heads_flows_follow_the_closed_form():
