@@ -204,7 +204,7 @@ def _held(record: Record, header: str, hold: steps.Hold) -> Track | None:
     if len(log.times) < 2 or not steps.is_held(record, log, hold, split=False):
         return None
     cover = steps.until_next_row(record, log)
-    step = math.gcd(steps.common_step(distinct(np.concatenate(cover))), HOUR)
+    step = math.gcd(steps.common_step(record, [cover]) or HOUR, HOUR)
     steps.spread(record, log, cover, (log.times[0] // step * step, step), energy=False)
     log.times = log.times + step
     return log

@@ -23,6 +23,7 @@ from hydrolab.records._tables.source import MAX_ROWS, require_within
 from hydrolab.records._tables.units import quantity
 
 Cover = tuple[Times, Times]  # when each value begins and ends
+_OPEN = np.iinfo(np.int64).max  # the end of a value that holds through the file's last row
 Hold = bool | Literal["logs"] | None
 
 
@@ -42,10 +43,12 @@ def _is_like_a_log(record: Record, each: Track, split: bool) -> bool:
     intervals = np.diff(rows := _rows(record, each))
     if len(each.times) < 3 or intervals.min() == intervals.max():
         return False
-    step = usual_step(rows) or 0
+    step = usual_step(rows) or 1
     gaps = intervals[intervals > 1.5 * step]
     empty, gap_share = (gaps - step).sum() / intervals.sum(), len(gaps) / len(intervals)
-    irregular = np.mean(np.abs(intervals - step) <= step / 4) < 0.5
+    steps = intervals / step
+    off_grid = np.abs(steps - np.maximum(steps.round(), 1)) > 0.25
+    irregular = np.mean(np.abs(steps - 1) <= 0.25) < 0.5 or off_grid.mean() >= 0.5
 
     lengths, changes = np.diff(each.times), np.abs(np.diff(each.values))
     on_step = np.abs(lengths - step) <= step / 4
@@ -53,12 +56,15 @@ def _is_like_a_log(record: Record, each: Track, split: bool) -> bool:
     total = np.abs(each.values[:-1]) @ lengths
     between = changes[~on_step] @ lengths[~on_step] / 2  # the held and the interpolated series
 
+    if irregular:
+        return bool(split or between > 0.01 * total)
     if len(gaps) < 2:
         filled = not split and gaps.sum() - step <= LONGEST_FILL
         return bool(filled and empty >= 0.8 and not repeats and between > 0.01 * total)
-    if irregular or (empty >= 0.5 and gap_share >= 0.15):
+    if empty >= 0.5 and gap_share >= 0.15:
         return bool(not repeats if split else between > 0.01 * total)
     often_quiet = len(gaps) >= 3 and gap_share >= 0.005 and empty >= 0.2 and not repeats
+    often_quiet &= gaps.max() > 2.5 * step
     return bool(often_quiet and (between > 0.05 * total or (split and empty >= 0.5)))
 
 
@@ -82,7 +88,7 @@ def until_next_row(record: Record, each: Track) -> Cover:
     """A value ends at the next, at a word for "no value", or with the file."""
     times = microseconds(record.frame.index)
     stops = distinct(np.r_[each.times, times[record.voids[each.name]]])
-    following = np.r_[stops, times.max()][np.searchsorted(stops, each.times, side="right")]
+    following = np.r_[stops, _OPEN][np.searchsorted(stops, each.times, side="right")]
     each.done.append("each value held until the next row")
     return each.times, following
 
@@ -131,23 +137,25 @@ def to_one_step(
     if not any(found):
         return None
     covers = [cover or _at_usual_step(each) for each, cover in zip(tracks, found, strict=True)]
-    edges = distinct(np.concatenate([times for cover in covers for times in cover]))
-    if len(edges) < 2:
+    if (step := common_step(record, covers)) is None:
         return None
-    step = common_step(edges)
+    origin = min(begins[0] for begins, _ in covers)
     for each, cover in zip(tracks, covers, strict=True):
-        spread(record, each, cover, (edges[0], step), each.name in energies)
+        spread(record, each, cover, (origin, step), each.name in energies)
     return step
 
 
 def _at_usual_step(each: Track) -> Cover:
-    following = np.append(each.times[1:], np.iinfo(np.int64).max)
+    following = np.append(each.times[1:], _OPEN)
     return each.times, np.minimum(each.times + (usual_step(each.times) or 0), following)
 
 
-def common_step(edges: Times) -> int:
+def common_step(record: Record, covers: Sequence[Cover]) -> int | None:
     """The longest step that has every edge on it, but no finer than the edges usually come."""
-    usual = usual_step(edges) or 1
+    edges = np.concatenate([times for cover in covers for times in cover])
+    edges = distinct(np.where(edges == _OPEN, microseconds(record.frame.index).max(), edges))
+    if (usual := usual_step(edges)) is None:
+        return None
     finest = next(size for size in (60 * SECOND, SECOND, 1000, 1) if size <= usual)
     return max(int(np.gcd.reduce(np.diff(edges))), finest)
 
@@ -155,10 +163,8 @@ def common_step(edges: Times) -> int:
 def spread(record: Record, each: Track, cover: Cover, grid: tuple[int, int], energy: bool) -> None:
     """Replace a series by its mean in each step of a grid (first time, step) that it covers."""
     origin, step = grid
-    begins, ends = (times - origin for times in cover)
-    last = microseconds(record.frame.index).max() - origin
-    if ends[-1] == last and (begins[-1] == last or not record.voids[each.name].any()):
-        ends[-1] += step  # the last row counts for a step, as in any record
+    file_end = microseconds(record.frame.index).max() + step  # the last row counts for a step
+    begins, ends = cover[0] - origin, np.where(cover[1] == _OPEN, file_end, cover[1]) - origin
     values = each.values * step / np.maximum(ends - begins, 1) if energy else each.values
     require_within(record.path, ends[-1] / step, MAX_ROWS, f"rows at a step of {span(step)}")
     edges = np.arange(begins[0] // step * step, ends[-1] + step, step)

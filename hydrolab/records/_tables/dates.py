@@ -182,7 +182,8 @@ def _refuse_two_forms(
 ) -> None:
     """Refuse dates that leap where their form changes, as a spreadsheet's half reading does."""
     jumps = np.abs(np.diff(read))
-    for i in np.flatnonzero(jumps > max(20, 2 * min(jumps[jumps > 0], default=0))):
+    usual = jumps[jumps > 0].min() if np.count_nonzero(jumps) > 1 else 1
+    for i in np.flatnonzero(jumps > max(20, 2 * usual)):
         one, other = (day.strip() for day in days[i : i + 2])
         if len({re.sub(r"\d\d?", "0", re.sub(r"[^\W\d]+", "a", day)) for day in (one, other)}) > 1:
             raise fail(

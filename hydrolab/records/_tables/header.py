@@ -7,12 +7,14 @@ from dataclasses import dataclass
 from itertools import compress
 
 import numpy as np
+from clevercsv import Detector
 
 from hydrolab.records._tables.dates import looks_like_time
 from hydrolab.records._tables.numbers import MISSING, marks
 from hydrolab.records._tables.units import any_unit, fold, split_header
 
 ALONE = "\x1f"  # the separator of a file with one column
+_DETECTOR_LINES = 30  # the last of the sample, which lie below any titles
 _WORDS = {"name", "unit", "time", "t", "date", "datetime", "timestamp", "hour", "value", "load"}
 _WORDS |= {"demand", "power", "capacity", "flow", "head", "frequency", "setpoint"}
 
@@ -52,23 +54,18 @@ def sample_rows(lines: list[str], separator: str) -> list[Row]:
 
 
 def find_separator(lines: list[str]) -> str:
-    """The one that splits most rows evenly, and into most numbers and dates."""
-    scores = {}
-    for separator in "\t;|,":
-        rows = sample_rows(lines, separator)
-        split = [row for row in rows if len(row.cells) > 1]
-        if split:
-            values = [
-                any(cell_kind(cell) in ("number", "time") for cell in row.cells)
-                for row in split[-30:]
-            ]
-            scores[separator] = len(split) / len(rows) * (1 + np.mean(values))
-    rows = sample_rows(lines, ALONE)
-    numeric = [bool(marks(row.cells[0])) for row in rows]
-    best = max(scores.values(), default=0)
-    if not best:
+    """The separator that clevercsv finds, or ``ALONE`` for a file of one column."""
+    split = [line for line in lines if re.search("[\t;|,]", line)][-_DETECTOR_LINES:]
+    if not split:
         return ALONE
-    separator = next(each for each, score in scores.items() if score >= 0.6 * best)
+    # A comma is also a decimal mark, so it is no candidate if most lines have another separator.
+    others = [re.search("[\t;|]", re.sub(r'"[^"]*"|\(.*?\)', "", line)) for line in split]
+    candidates = "\t;|" if sum(map(bool, others)) >= 0.6 * len(split) else "\t;|,"
+    sample = "".join(line[:2000].rstrip("\n") + "\n" for line in split)
+    dialect = Detector().detect(sample, [*candidates], method="consistency")
+    separator = (dialect and dialect.delimiter) or max(candidates, key=sample.count)
+    rows = sample_rows(lines, ALONE)
+    numeric = [bool(marks(row.cells[0])) for row in rows] or [False]
     if np.mean(numeric) >= 0.5:
         # Whole lines are numbers. "1,5" is two of them only under a header of two names.
         above = sample_rows(lines[: rows[numeric.index(True)].first - 1], separator)

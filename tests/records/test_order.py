@@ -1,0 +1,22 @@
+"""Data flows one way through the readers' private files."""
+
+import ast
+
+from hydrolab import _paths
+
+STAGES = {
+    "_tables": "text source units numbers dates header layout table sheets",
+    "_series": "times agencies shapes axis clock record screen clean steps read describe"
+    " catalog folder",
+    "_download": "client services archive store",
+}
+ORDER = [f"{folder}.{name}" for folder, names in STAGES.items() for name in names.split()]
+
+
+def test_each_file_imports_only_those_before_it():
+    for path in (_paths.PACKAGE / "records").glob("_*/[a-z]*.py"):
+        later = ORDER[ORDER.index(f"{path.parent.name}.{path.stem}") :]
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                module = node.module.removeprefix("hydrolab.records.")
+                assert not {module, *(f"{module}.{a.name}" for a in node.names)} & set(later), path
