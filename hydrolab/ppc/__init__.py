@@ -12,40 +12,50 @@ convolved into the curves that the next one sees. Throughout, :math:`C` is a uni
 :math:`\eta` a store's round-trip efficiency and :math:`T` the length of the period (h).
 
 Describe the system with the three kinds of unit and a :class:`Load`, then call
-:func:`production_cost`. :func:`simulate` checks it hour by hour.
+:func:`production_cost`. :func:`simulate` checks it hour by hour, and :func:`size_storage` finds
+how large a store to build.
 """
 
 from hydrolab.ppc.conventions import Conventions
 from hydrolab.ppc.costing import production_cost, reliability
 from hydrolab.ppc.credit import capacity_credit
 from hydrolab.ppc.fictitious import FictitiousLoading, load_with_fictitious_unit
+from hydrolab.ppc.hourly import HourlyDispatch, hourly_dispatch
 from hydrolab.ppc.load import Load
 from hydrolab.ppc.montecarlo import SampleMean, Simulation, simulate
 from hydrolab.ppc.results import Costing, LoadCurves, Reliability, UnitCosting
 from hydrolab.ppc.shared import shared_reservoir_cost
+from hydrolab.ppc.sizing import CapitalCost, ExcessStarts, Sizing, StorageSize, size_storage
 from hydrolab.ppc.storage import Reservoir, Stair
 from hydrolab.ppc.units import AssignedEnergyUnit, StorageUnit, ThermalUnit, Unit
 
 __all__ = [
     "AssignedEnergyUnit",
+    "CapitalCost",
     "Conventions",
     "Costing",
+    "ExcessStarts",
     "FictitiousLoading",
+    "HourlyDispatch",
     "Load",
     "LoadCurves",
     "Reliability",
     "Reservoir",
     "SampleMean",
     "Simulation",
+    "Sizing",
     "Stair",
+    "StorageSize",
     "StorageUnit",
     "ThermalUnit",
     "Unit",
     "UnitCosting",
     "capacity_credit",
+    "hourly_dispatch",
     "load_with_fictitious_unit",
     "production_cost",
     "reliability",
     "shared_reservoir_cost",
     "simulate",
+    "size_storage",
 ]

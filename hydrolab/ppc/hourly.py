@@ -1,0 +1,233 @@
+r"""The cheapest dispatch hour by hour, as a linear program.
+
+The load curves forget the order of the hours, so they cannot tell when a reservoir is full. This
+program keeps that order and gives up the rest: it has no random outages and no starts, and it
+knows the whole load in advance. Section 7.4 of Malik (1991) proposes such a model to find how much
+a store can discharge in a period.
+
+Step :math:`t` lasts :math:`\Delta` hours and has the load :math:`L_t`. All powers are in MW.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hydrolab._checks import FloatArray, require_non_negative
+from hydrolab._errors import InputError
+from hydrolab.ppc.load import Load
+from hydrolab.ppc.units import (
+    StorageUnit,
+    ThermalUnit,
+    Unit,
+    energy_limit_mwh,
+    require_units,
+    running_cost_per_mwh,
+)
+
+# CVXPY is slow to import, so the functions below import it when they need it.
+if TYPE_CHECKING:
+    import cvxpy as cp
+
+#: A charge on each stored MWh, as a share of the highest price. It stops a store from cycling
+#: where that gains nothing, and is left out of the cost that is reported.
+_TIE_BREAK = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class HourlyDispatch:
+    """The cheapest schedule. Its dictionaries are by the unit's index in the list that was given.
+
+    Attributes
+    ----------
+    cost
+        The running cost of all units, plus the price of the load that is lost.
+    thermal_mw
+        What the thermal units are asked for in each step. Below zero it is curtailed surplus.
+    output_mw
+        The output of each assigned-energy unit and store in each step.
+    pump_mw, stored_mwh
+        Each store's pumping in each step, and what it holds at the step's end.
+    """
+
+    cost: float
+    thermal_mw: FloatArray
+    output_mw: dict[int, FloatArray]
+    pump_mw: dict[int, FloatArray]
+    stored_mwh: dict[int, FloatArray]
+
+
+@dataclass(frozen=True, eq=False)
+class _MeritOrder:
+    """Block ``i`` supplies the load from ``edges_mw[i]`` to ``edges_mw[i + 1]`` at one price."""
+
+    edges_mw: FloatArray
+    price_per_mwh: FloatArray
+
+    def widths_mw(self, low_mw: FloatArray, high_mw: FloatArray) -> FloatArray:
+        """How much of each block lies between two loads, by step and block."""
+        return np.diff(self.edges_mw.clip(low_mw[:, None], high_mw[:, None]))
+
+    def cost_per_h(self, load_mw: FloatArray) -> FloatArray:
+        """What it costs to supply each load."""
+        return self.widths_mw(np.zeros(load_mw.size), load_mw.clip(min=0)) @ self.price_per_mwh
+
+
+def price_of_lost_load(units: Sequence[Unit], lost_load_per_mwh: float | None) -> float:
+    """The price that was given, or else the running cost of the dearest unit."""
+    dearest = max(running_cost_per_mwh(unit) for unit in units)
+    if lost_load_per_mwh is None:
+        return dearest
+    require_non_negative(lost_load_per_mwh=lost_load_per_mwh)
+    if lost_load_per_mwh < dearest:
+        raise InputError(
+            f"lost_load_per_mwh must be at least the dearest unit's running cost, {dearest:.4g}, "
+            f"not {lost_load_per_mwh:g}. Otherwise it would pay to leave load unserved."
+        )
+    return lost_load_per_mwh
+
+
+def _merit_order(units: Sequence[Unit], lost_load_per_mwh: float) -> _MeritOrder:
+    """The free surplus below zero, the thermal units at their mean capacity, then lost load."""
+    thermal = [unit for unit in units if isinstance(unit, ThermalUnit)]
+    mean_mw = [u.states.up * u.capacity_mw + u.states.derated * u.derated_mw for u in thermal]
+    prices, block = np.unique([unit.cost_per_mwh for unit in thermal], return_inverse=True)
+    tops_mw = np.bincount(block, mean_mw).cumsum()
+    return _MeritOrder(np.r_[-np.inf, 0, tops_mw, np.inf], np.r_[0, prices, lost_load_per_mwh])
+
+
+def _thermal_supply(
+    merit: _MeritOrder, low_mw: FloatArray, high_mw: FloatArray
+) -> tuple["cp.Expression", "cp.Expression"]:
+    """The thermal output in each step, and its cost above ``low_mw`` per hour, over all steps.
+
+    Hydro and storage can move the thermal output only from ``low_mw`` to ``high_mw``. So only the
+    few blocks in that range need a variable, which makes a year's program several times smaller.
+    """
+    import cvxpy as cp
+    from scipy.sparse import csr_array
+
+    widths_mw = merit.widths_mw(low_mw, high_mw)
+    step, block = np.nonzero(widths_mw)
+    block_mw = cp.Variable(step.size, bounds=[np.zeros(step.size), widths_mw[step, block]])
+    by_step = csr_array(
+        (np.ones(step.size), (step, np.arange(step.size))), (low_mw.size, step.size)
+    )
+    return low_mw + by_step @ block_mw, merit.price_per_mwh[block] @ block_mw
+
+
+def _period_limits(
+    unit: Unit, output_mw: "cp.Variable", load: Load, period_h: float | None
+) -> list["cp.Constraint"]:
+    """An energy-limited unit keeps to its equivalent energy in every period."""
+    limit_per_h = unit.states.up * energy_limit_mwh(unit) / (period_h or load.hours)
+    constraints, start = [], 0
+    for period in load.periods(period_h) if period_h else [load]:
+        end = start + period.level_mw.size
+        constraints.append(output_mw[start:end] @ period.duration_h <= limit_per_h * period.hours)
+        start = end
+    return constraints
+
+
+def hourly_dispatch(
+    units: Sequence[Unit],
+    load: Load,
+    *,
+    period_h: float | None = None,
+    lost_load_per_mwh: float | None = None,
+) -> HourlyDispatch:
+    r"""The cheapest way to serve a chronological load, with every reservoir's real size.
+
+    The thermal units give :math:`g_t` in merit order, at the cost :math:`K(g_t)` per hour. Hydro
+    and stores give :math:`d_t`, and stores pump :math:`c_t`. With one store of size :math:`S` MWh
+    and round-trip efficiency :math:`\eta`, which holds :math:`s_t` MWh, the program is
+
+    .. math::
+
+        \min \sum_t K(g_t) \Delta \quad \text{such that} \quad g_t + d_t - c_t = L_t, \quad
+        s_t = s_{t-1} + (\eta c_t - d_t) \Delta, \quad 0 \le s_t \le S
+
+    The record is taken to repeat, so a store ends with the water that it began with. Outages
+    count only through their mean: each unit's power and energy limit are multiplied by its
+    availability.
+
+    Parameters
+    ----------
+    units
+        Thermal, assigned-energy and storage units. A store's :math:`S` is its ``size_mwh``.
+    load
+        :math:`L_t`, in order of time. Below zero it is a surplus that costs nothing.
+    period_h
+        The span to which assigned energies and ``reservoir_mwh`` apply. By default it is the whole
+        load.
+    lost_load_per_mwh
+        The price of unserved energy. By default it is the running cost of the dearest unit.
+
+    References
+    ----------
+    Malik (1991), section 7.4.
+
+    Examples
+    --------
+    The store could discharge 1,000 MWh in a day, but it holds only 60:
+
+    >>> load = Load.from_series([50] * 12 + [150] * 12)
+    >>> coal = ThermalUnit("coal", 100, fuel_cost_per_mwh=10)
+    >>> oil = ThermalUnit("oil", 100, fuel_cost_per_mwh=50)
+    >>> store = StorageUnit("store", 20, efficiency=0.8, reservoir_mwh=1000, size_mwh=60)
+    >>> plan = hourly_dispatch([coal, oil, store], load)
+    >>> round(plan.cost), round(plan.output_mw[2].sum())
+    (45750, 60)
+    """
+    require_units(units)
+    if load.step_h is None:
+        raise InputError("The hourly dispatch needs a chronological load: use Load.from_series.")
+    merit = _merit_order(units, price_of_lost_load(units, lost_load_per_mwh))
+    limited = {i: unit for i, unit in enumerate(units) if not isinstance(unit, ThermalUnit)}
+    output_mw, pump_mw, stored_mwh = _solve(limited, merit, load, period_h) if limited else [{}] * 3
+
+    thermal_mw = load.level_mw + sum(pump_mw.values()) - sum(output_mw.values())
+    cost_per_h = merit.cost_per_h(thermal_mw)
+    for index, unit in limited.items():
+        cost_per_h += running_cost_per_mwh(unit) * output_mw[index]
+    cost = float(cost_per_h @ load.duration_h)
+    return HourlyDispatch(cost, thermal_mw, output_mw, pump_mw, stored_mwh)
+
+
+def _solve(
+    limited: dict[int, Unit], merit: _MeritOrder, load: Load, period_h: float | None
+) -> list[dict[int, FloatArray]]:
+    """The output, pumping and stored energy of the energy-limited units, by their indices."""
+    import cvxpy as cp
+
+    steps, load_mw = load.level_mw.size, load.level_mw
+    stores = {index: unit for index, unit in limited.items() if isinstance(unit, StorageUnit)}
+    most_output_mw = {index: unit.states.up * unit.capacity_mw for index, unit in limited.items()}
+    most_pump_mw = {index: unit.states.up * unit.charging_mw for index, unit in stores.items()}
+    output_mw = {i: cp.Variable(steps, bounds=[0, mw]) for i, mw in most_output_mw.items()}
+    pump_mw = {i: cp.Variable(steps, bounds=[0, mw]) for i, mw in most_pump_mw.items()}
+    stored_mwh = {i: cp.Variable(steps, bounds=[0, unit.full_mwh]) for i, unit in stores.items()}
+
+    # The range is 1 MW wider at the top than it need be, so that it is never empty.
+    low_mw = np.maximum(load_mw - sum(most_output_mw.values()), load_mw.clip(max=0))
+    high_mw = load_mw + sum(most_pump_mw.values()) + 1
+    thermal_mw, cost = _thermal_supply(merit, low_mw, high_mw)
+    constraints = [thermal_mw + sum(output_mw.values()) - sum(pump_mw.values()) == load_mw]
+    for index, unit in limited.items():
+        constraints += _period_limits(unit, output_mw[index], load, period_h)
+        cost += running_cost_per_mwh(unit) * cp.sum(output_mw[index])
+    previous = np.roll(np.arange(steps), 1)
+    for index, store in stores.items():
+        gain_mwh = load.step_h * (store.efficiency * pump_mw[index] - output_mw[index])
+        constraints.append(stored_mwh[index] == stored_mwh[index][previous] + gain_mwh)
+        cost += _TIE_BREAK * merit.price_per_mwh.max() * cp.sum(output_mw[index])
+
+    problem = cp.Problem(cp.Minimize(cost), constraints)
+    problem.solve(solver=cp.HIGHS)
+    if problem.status != cp.OPTIMAL:  # idle units are always a solution, so this is numerical
+        raise InputError(f"The hourly dispatch was not solved ({problem.status}). Check the units.")
+    return [
+        {index: np.maximum(variable.value, 0) for index, variable in variables.items()}
+        for variables in (output_mw, pump_mw, stored_mwh)
+    ]
