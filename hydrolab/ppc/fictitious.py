@@ -19,6 +19,9 @@ from hydrolab.ppc.load import Load
 from hydrolab.ppc.loading import SLACK_MWH, first_pass
 from hydrolab.ppc.units import StorageUnit, ThermalUnit
 
+#: The steps that a reader may call alone. The main names are in ``hydrolab.ppc`` itself.
+__all__ = ["complementary_level", "without_pump"]
+
 
 @dataclass(frozen=True, eq=False)
 class FictitiousLoading:

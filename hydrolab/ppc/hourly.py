@@ -43,6 +43,8 @@ class HourlyDispatch:
     ----------
     cost
         The running cost of all units, plus the price of the load that is lost.
+    curtailed_mwh
+        The surplus of a load below zero that no store takes.
     thermal_mw
         What the thermal units are asked for in each step. Below zero it is curtailed surplus.
     output_mw
@@ -52,6 +54,7 @@ class HourlyDispatch:
     """
 
     cost: float
+    curtailed_mwh: float
     thermal_mw: FloatArray
     output_mw: dict[int, FloatArray]
     pump_mw: dict[int, FloatArray]
@@ -91,9 +94,8 @@ def price_of_lost_load(units: Sequence[Unit], lost_load_per_mwh: float | None) -
 def _merit_order(units: Sequence[Unit], lost_load_per_mwh: float) -> _MeritOrder:
     """The free surplus below zero, the thermal units at their mean capacity, then lost load."""
     thermal = [unit for unit in units if isinstance(unit, ThermalUnit)]
-    mean_mw = [u.states.up * u.capacity_mw + u.states.derated * u.derated_mw for u in thermal]
     prices, block = np.unique([unit.cost_per_mwh for unit in thermal], return_inverse=True)
-    tops_mw = np.bincount(block, mean_mw).cumsum()
+    tops_mw = np.bincount(block, [unit.mean_mw for unit in thermal]).cumsum()
     return _MeritOrder(np.r_[-np.inf, 0, tops_mw, np.inf], np.r_[0, prices, lost_load_per_mwh])
 
 
@@ -192,7 +194,8 @@ def hourly_dispatch(
     for index, unit in limited.items():
         cost_per_h += running_cost_per_mwh(unit) * output_mw[index]
     cost = float(cost_per_h @ load.duration_h)
-    return HourlyDispatch(cost, thermal_mw, output_mw, pump_mw, stored_mwh)
+    curtailed_mwh = float((-thermal_mw).clip(min=0) @ load.duration_h)
+    return HourlyDispatch(cost, curtailed_mwh, thermal_mw, output_mw, pump_mw, stored_mwh)
 
 
 def _solve(

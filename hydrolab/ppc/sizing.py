@@ -27,10 +27,14 @@ from hydrolab._checks import (
 from hydrolab._errors import InputError
 from hydrolab.ppc.costing import production_cost
 from hydrolab.ppc.curves import choose_step
+from hydrolab.ppc.cycling import excess_start_shares
 from hydrolab.ppc.hourly import hourly_dispatch, price_of_lost_load
 from hydrolab.ppc.load import Load
 from hydrolab.ppc.results import Costing, weighted_sum
-from hydrolab.ppc.units import StorageUnit, ThermalUnit, Unit, require_units
+from hydrolab.ppc.units import StorageUnit, Unit, require_units
+
+#: The steps that a reader may call alone. The main names are in ``hydrolab.ppc`` itself.
+__all__ = ["utilisation_limit"]
 
 _HOURS_A_YEAR = 8760
 _KW_PER_MW = 1000
@@ -100,10 +104,11 @@ class StorageSize:
         The parts of the saving by that method: fuel and O&M, starts and stops, and the price of
         the load that is no longer lost.
     excess_start_saving
-        The part of ``start_saving`` that goes if, in each period, no unit may start more often
-        than its least up and down times allow.
-    chronological_saving
-        The saving in the hourly linear program, which has no starts and no random outages.
+        An estimate of the part of ``start_saving`` that rests on starts which the units' least up
+        and down times rule out: each unit's saving, times that share of its starts.
+    chronological_saving, chronological_curtailed_mwh
+        The saving and the curtailment in the hourly linear program, which has no starts and no
+        random outages.
     capital_cost
         The share of its cost that falls on the record.
     """
@@ -117,6 +122,7 @@ class StorageSize:
     lost_load_saving: float
     excess_start_saving: float
     chronological_saving: float
+    chronological_curtailed_mwh: float
     capital_cost: float
 
     @property
@@ -131,16 +137,11 @@ class StorageSize:
 
 
 class ExcessStarts(NamedTuple):
-    """A unit that, without the store, starts too often in some period.
-
-    ``starts`` and ``most_starts`` are its starts and the most that it could make, both added up
-    over the ``periods`` in which that happens.
-    """
+    """A unit's starts with no new store, and how many its least up and down times allow."""
 
     name: str
-    periods: int
     starts: float
-    most_starts: float
+    feasible_starts: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,7 +175,7 @@ class Sizing:
         """A row for each size, with its savings and costs and the system's results with it."""
         own = ["power_mw", "energy_mwh", "saving", "chronological_saving", "net_saving"]
         own += ["capital_cost", "energy_saving", "start_saving", "lost_load_saving"]
-        own += ["excess_start_saving"]
+        own += ["excess_start_saving", "chronological_curtailed_mwh"]
         system = ["total_cost", "lole_h", "eue_mwh", "curtailed_mwh"]
         rows = [
             {name: getattr(size, name) for name in own}
@@ -256,6 +257,7 @@ def size_storage(
     --------
     The night has 50 MW to spare, so 40 MW of storage is fully used and 80 MW is not:
 
+    >>> from hydrolab.ppc import ThermalUnit
     >>> load = Load.from_series([50] * 12 + [150] * 12)
     >>> coal = ThermalUnit("coal", 100, fuel_cost_per_mwh=10)
     >>> oil = ThermalUnit("oil", 100, fuel_cost_per_mwh=50)
@@ -265,7 +267,7 @@ def size_storage(
     (40.0, 360.0, 13500)
     """
     require_units(units)
-    _require_daily_cycle(load)
+    step_h = _step_of_daily_cycle(load)
     require_positive(period_h=period_h)
     price = price_of_lost_load(units, lost_load_per_mwh)
     if not price:
@@ -279,38 +281,36 @@ def size_storage(
     ]
     # Every case has the same periods and grid, so that the store is all that differs.
     periods, step_mw = load.periods(period_h), choose_step([*units, *stores], load, step_mw)
+    without = _cost_by_period([units] * len(periods), periods, period_h, step_mw)
+    hourly_without = hourly_dispatch(units, load, period_h=period_h, lost_load_per_mwh=price)
+    excess_shares = excess_start_shares(units, hourly_without.thermal_mw, step_h)
 
-    def cost_of(fleet: Sequence[Unit], period: Load) -> Costing:
-        return production_cost(fleet, period, period_h=period_h, step_mw=step_mw)
-
-    before = [cost_of(units, period) for period in periods]
-    without = weighted_sum(before, [1.0] * len(periods))
-    hourly_before = hourly_dispatch(units, load, period_h=period_h, lost_load_per_mwh=price)
     sizes = []
     for store in progress(stores):
         hourly = hourly_dispatch([*units, store], load, period_h=period_h, lost_load_per_mwh=price)
         limit_mwh = utilisation_limit(hourly.output_mw[len(units)], load, period_h, store.full_mwh)
-        after = []
-        for period, limit in zip(periods, limit_mwh, strict=True):
-            # The costing scales a limit down for a short period. This one is already its own.
-            limited = replace(store, reservoir_mwh=limit * period_h / period.hours)
-            after.append(cost_of([*units, limited], period))
-        costing = weighted_sum(after, [1.0] * len(periods))
-        start_saving = _cycling_cost(without) - _cycling_cost(costing)
+        fleets = [
+            # The costing scales a limit down for a short period, but this one is already its own.
+            [*units, replace(store, reservoir_mwh=limit * period_h / period.hours)]
+            for period, limit in zip(periods, limit_mwh, strict=True)
+        ]
+        costing = _cost_by_period(fleets, periods, period_h, step_mw)
+        start_savings = _cycling_costs(without) - _cycling_costs(costing)[: len(units)]
         size = StorageSize(
             power_mw=store.capacity_mw,
             energy_mwh=store.full_mwh,
             limit_mwh=limit_mwh,
             costing=costing,
-            energy_saving=without.total_cost - costing.total_cost - start_saving,
-            start_saving=start_saving,
+            energy_saving=without.total_cost - costing.total_cost - float(start_savings.sum()),
+            start_saving=float(start_savings.sum()),
             lost_load_saving=price * (without.eue_mwh - costing.eue_mwh),
-            excess_start_saving=_excess_cost(units, before) - _excess_cost(units, after),
-            chronological_saving=hourly_before.cost - hourly.cost,
+            excess_start_saving=float(excess_shares @ start_savings),
+            chronological_saving=hourly_without.cost - hourly.cost,
+            chronological_curtailed_mwh=hourly.curtailed_mwh,
             capital_cost=capital.over(load.hours, store.capacity_mw, store.full_mwh),
         )
         sizes.append(size)
-    return Sizing(without, tuple(sizes), _excess_starts(units, before), price)
+    return Sizing(without, tuple(sizes), _excess_starts(without, excess_shares), price)
 
 
 def _rising(values: ArrayLike, name: str) -> list[float]:
@@ -320,7 +320,8 @@ def _rising(values: ArrayLike, name: str) -> list[float]:
     return distinct
 
 
-def _require_daily_cycle(load: Load) -> None:
+def _step_of_daily_cycle(load: Load) -> float:
+    """The load's step, if the record is long and fine enough to size a store on."""
     if load.step_h is None:
         raise InputError("Sizing needs a chronological load: use Load.from_series.")
     if load.hours < _SHORTEST_RECORD_H:
@@ -332,33 +333,30 @@ def _require_daily_cycle(load: Load) -> None:
             f"The load has a value every {load.step_h:g} h, which hides the daily cycle. "
             f"Sizing needs one every {_LONGEST_STEP_H} h or less."
         )
+    return load.step_h
 
 
-def _cycling_cost(costing: Costing) -> float:
-    """The cost of all starts and stops."""
-    return sum(unit.start_up_cost + unit.shut_down_cost for unit in costing.units)
+def _cost_by_period(
+    fleets: Sequence[Sequence[Unit]], periods: Sequence[Load], period_h: float, step_mw: float
+) -> Costing:
+    """Consecutive periods, each with its own fleet, as one costing."""
+    parts = []
+    for fleet, period in zip(fleets, periods, strict=True):
+        part = production_cost(fleet, period, period_h=period_h, step_mw=step_mw)
+        parts.append(replace(part, _order=()))  # a year of every unit's curves would be large
+    return weighted_sum(parts, [1.0] * len(parts))
 
 
-def _excess_cost(units: Sequence[Unit], periods: Sequence[Costing]) -> float:
-    """The cost of the starts and stops beyond those that the least up and down times allow."""
-    cost = 0.0
-    for period in periods:
-        for unit, found in zip(units, period.units, strict=False):  # a new store may follow
-            if isinstance(unit, ThermalUnit) and found.starts > unit.most_starts(period.hours):
-                excess_share = 1 - unit.most_starts(period.hours) / found.starts
-                cost += excess_share * (found.start_up_cost + found.shut_down_cost)
-    return cost
+def _cycling_costs(costing: Costing) -> FloatArray:
+    """The cost of each unit's starts and stops."""
+    return np.array([unit.start_up_cost + unit.shut_down_cost for unit in costing.units])
 
 
-def _excess_starts(units: Sequence[Unit], periods: Sequence[Costing]) -> tuple[ExcessStarts, ...]:
-    found = []
-    for index, unit in enumerate(units):
-        if not isinstance(unit, ThermalUnit):
-            continue
-        starts = np.array([period.units[index].starts for period in periods])
-        most = np.array([unit.most_starts(period.hours) for period in periods])
-        over = (starts > most) & ~np.isclose(starts, most)
-        if over.any():
-            totals = float(starts[over].sum()), float(most[over].sum())
-            found.append(ExcessStarts(unit.name, int(over.sum()), *totals))
-    return tuple(sorted(found, key=lambda unit: unit.most_starts - unit.starts))
+def _excess_starts(costing: Costing, shares: FloatArray) -> tuple[ExcessStarts, ...]:
+    """The units that start too often, those with the most such starts first."""
+    found = [
+        ExcessStarts(unit.name, unit.starts, (1 - share) * unit.starts)
+        for unit, share in zip(costing.units, shares.tolist(), strict=True)
+        if share and unit.starts
+    ]
+    return tuple(sorted(found, key=lambda unit: unit.feasible_starts - unit.starts))

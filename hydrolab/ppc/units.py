@@ -14,6 +14,9 @@ import numpy as np
 from hydrolab._checks import FloatArray, require_fraction, require_non_negative, require_positive
 from hydrolab._errors import InputError
 
+#: The steps that a reader may call alone. The main names are in ``hydrolab.ppc`` itself.
+__all__ = ["States", "duty_rates"]
+
 #: The six states of Figure 2.9. The four-state model of Figure 2.6 never enters the derated two.
 IDLE_UP, IDLE_DOWN, IDLE_DERATED, NEEDED_UP, NEEDED_DOWN, NEEDED_DERATED = range(6)
 _IDLE, _NEEDED = slice(IDLE_UP, NEEDED_UP), slice(NEEDED_UP, None)
@@ -106,8 +109,8 @@ class ThermalUnit(Unit):
     cold_start_cost_per_mw, cooling_h
         The further cost of a start from cold, and the time constant of the boiler's cooling.
     min_up_h, min_down_h
-        The least times for which it must run and rest. The costing cannot keep to them. They
-        serve to check its starts, through :meth:`most_starts`.
+        The least times for which it must run and rest. The costing cannot keep to them, but
+        :func:`size_storage` checks its starts against them.
     """
 
     fuel_cost_per_mwh: float = 0.0
@@ -150,6 +153,11 @@ class ThermalUnit(Unit):
     def cost_per_mwh(self) -> float:
         """Fuel and O&M at full capacity. It sets the merit order."""
         return self.fuel_cost_per_mwh + self.om_cost_per_mwh
+
+    @property
+    def mean_mw(self) -> float:
+        """Its available capacity on average, if it is always needed."""
+        return self.states.up * self.capacity_mw + self.states.derated * self.derated_mw
 
     @property
     def derated_surcharge_per_mwh(self) -> float:
@@ -263,11 +271,6 @@ class ThermalUnit(Unit):
         """
         cooled = 1 - math.exp(-off_h / self.cooling_h) if self.cooling_h else 1.0
         return self.capacity_mw * (self.start_cost_per_mw + self.cold_start_cost_per_mw * cooled)
-
-    def most_starts(self, hours: float) -> float:
-        """How many starts the least up and down times allow in ``hours``. Infinite with none."""
-        cycle_h = self.min_up_h + self.min_down_h
-        return hours / cycle_h if cycle_h else math.inf
 
 
 @dataclass(frozen=True, kw_only=True)

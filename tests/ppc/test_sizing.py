@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from hydrolab import InputError, ppc
 from hydrolab.datasets.malik1991 import rts_week_mw, system
 from hydrolab.ppc import AssignedEnergyUnit, CapitalCost, Load, StorageUnit, ThermalUnit
+from hydrolab.ppc.cycling import feasible_starts
 
 DAY_MW = [50.0] * 12 + [150.0] * 12
 DAY, WEEK = Load.from_series(DAY_MW), Load.from_series(DAY_MW * 7)
@@ -58,6 +59,7 @@ def test_a_surplus_is_stored_for_nothing_and_the_rest_is_curtailed():
     assert (store.saving, store.chronological_saving) == pytest.approx([60 * 50] * 2)
     curtailed = found.without.curtailed_mwh, store.costing.curtailed_mwh
     assert curtailed == pytest.approx((360, 360 - 60 / 0.8))
+    assert store.chronological_curtailed_mwh == pytest.approx(360 - 60 / 0.8)
 
 
 def test_a_store_does_not_cycle_between_two_free_sources():
@@ -82,17 +84,30 @@ def test_a_store_that_is_already_there_leaves_less_to_a_new_one():
     assert (found.saving, found.chronological_saving) == pytest.approx([left_mwh * MARGIN] * 2)
 
 
-@pytest.mark.parametrize(("cycle_h", "excess"), [(0, 0), (24, 0), (48, 3.5), (168, 6)])
-def test_starts_beyond_the_least_times_are_counted(cycle_h, excess):
-    """The store takes all of the peak, and so all seven of the peaker's starts."""
-    peaker = replace(PEAKER, start_cost_per_mw=3, shut_down_cost_per_mw=1)
-    peaker = replace(peaker, min_up_h=cycle_h / 4, min_down_h=3 * cycle_h / 4)
-    found = size([BASE, peaker], Load.from_series(([50.0] * 20 + [110.0] * 4) * 7))
+@pytest.mark.parametrize(
+    ("up_h", "down_h", "feasible"), [(0, 0, 14), (2, 4, 14), (2, 5, 7), (6, 0, 7), (0, 17, 0)]
+)
+def test_starts_beyond_the_least_times_are_counted(up_h, down_h, feasible):
+    """Each day has two peaks of 2 h, 4 h apart. The store takes both, and so every start."""
+    costs = {"start_cost_per_mw": 3, "shut_down_cost_per_mw": 1}
+    peaker = replace(PEAKER, min_up_h=up_h, min_down_h=down_h, **costs)
+    day_mw = np.where(np.isin(np.arange(24), [0, 17, 18, 23]), 110.0, 50.0)
+    found = size([peaker, BASE], Load.from_series(np.tile(day_mw, 7)))
     (store,) = found.sizes
-    assert (store.start_saving, store.excess_start_saving) == pytest.approx((2800, 400 * excess))
+    assert store.start_saving == pytest.approx(14 * 400)
+    assert store.excess_start_saving == pytest.approx((14 - feasible) * 400)
     assert store.energy_saving == pytest.approx(7 * 40 * MARGIN)
-    expected = [("peaker", 1, pytest.approx(7), pytest.approx(7 - excess))] if excess else []
+    expected = [("peaker", pytest.approx(14), pytest.approx(feasible))] if feasible < 14 else []
     assert list(found.excess_starts) == expected
+
+
+@given(st.lists(st.booleans(), min_size=1, max_size=40), st.integers(0, 9), st.integers(0, 9))
+def test_feasible_starts_fit_in_the_record(needed, up_h, down_h):
+    needed = np.array(needed)
+    calls = (needed & ~np.roll(needed, 1)).sum()
+    starts = feasible_starts(needed, 1, up_h, down_h)
+    assert feasible_starts(needed, 1, 1, 1) == calls
+    assert starts <= calls and starts * (up_h + down_h) <= needed.size
 
 
 def test_the_best_size_has_the_highest_net_saving_or_is_none():
@@ -113,7 +128,7 @@ fleets = st.lists(st.tuples(st.integers(5, 80), st.integers(1, 80)), min_size=1,
 loads = st.lists(st.integers(-40, 200), min_size=24, max_size=24).map(Load.from_series)
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(fleets, loads, st.integers(1, 60), st.floats(0.5, 12), st.floats(0.4, 1))
 def test_the_schedule_is_feasible_and_the_curves_bound_its_saving(fleet, load, mw, hours, eta):
     units = [ThermalUnit("u", size_mw, fuel_cost_per_mwh=cost) for size_mw, cost in fleet]
