@@ -1,33 +1,26 @@
-"""Production costing: the thesis's cases, the RTS-79 beside gen-adequacy, and a large fleet."""
+"""Production costing beside gen-adequacy and PyPSA, a large fleet, and a year's storage sizing."""
 
+import json
+import os
+import sys
+import tempfile
+import time
 from collections.abc import Iterator
-from functools import partial
+from contextlib import suppress
+from pathlib import Path
+from subprocess import DEVNULL
 
 import gen_adequacy
 import numpy as np
+import psutil
 
 from benchmarks import Measure, best_seconds, peak_mb
+from benchmarks.pypsa_peer import pypsa_cost
 from hydrolab import ppc
-from hydrolab.datasets.malik1991 import system
+from hydrolab.datasets.malik1991 import rts_week_mw, system
 
 
-def _thesis() -> Iterator[Measure]:
-    for case, name, printed_s in (
-        ("A", "epri", 6.78),
-        ("B", "epri", 16.77),
-        ("C", "rts", 20.39),
-        ("D", "rts", 37.58),
-    ):
-        fleet = system(name)
-        units = fleet.thermal + fleet.assigned + (fleet.storage if case in "BD" else ())
-        cost = partial(
-            ppc.production_cost, units, fleet.load, step_mw=fleet.step_mw, conventions="thesis"
-        )
-        what = f"Case {case} (the thesis: {printed_s} s)"
-        yield Measure(what, 1e3 * best_seconds(cost, 20), "ms", at_most=25)
-
-
-def _rts_79() -> Iterator[Measure]:
+def _adequacy() -> Iterator[Measure]:
     rts = gen_adequacy.ieee_rts()
     groups, load_mw = rts.gen_list, np.asarray(rts.load_profile)
     units = [
@@ -42,16 +35,45 @@ def _rts_79() -> Iterator[Measure]:
 
     def theirs(exact: bool = True) -> tuple[float, float]:
         fresh = gen_adequacy.SingleNodeSystem(groups, load_mw)  # it caches its convolutions
-        return fresh.lole() if exact else fresh.lolp() * load_mw.size, fresh.epns() * load_mw.size
+        lole_h = fresh.lole() if exact else fresh.lolp() * load_mw.size
+        return lole_h, fresh.epns() * load_mw.size
 
-    np.testing.assert_allclose(ours(), theirs(), rtol=1e-3)
-    own = best_seconds(ours, 50)
-    yield Measure("RTS-79 loss-of-load hours and unserved energy", 1e3 * own, "ms")
+    own_s = best_seconds(ours, 50)
+    gap = np.abs(np.divide(ours(), theirs()) - 1).max()
+    yield Measure("RTS-79 loss-of-load hours and unserved energy", 1e3 * own_s, "ms")
     yield Measure(
-        "  gen-adequacy's time over ours", best_seconds(theirs, 10) / own, "x", at_least=1
+        "  gen-adequacy's time over ours", best_seconds(theirs, 10) / own_s, "x", at_least=1
     )
-    rounded = best_seconds(partial(theirs, exact=False), 50)
-    yield Measure("  the same, with its loads rounded to the grid", rounded / own, "x", at_least=1)
+    rounded_s = best_seconds(lambda: theirs(exact=False), 50)
+    yield Measure(
+        "  the same, with its loads rounded to the grid", rounded_s / own_s, "x", at_least=1
+    )
+    yield Measure("  the larger gap between the answers", 100 * gap, "%", at_most=0.1)
+
+
+def _value_of_storage() -> Iterator[Measure]:
+    """PyPSA solves the same program, without the store and with it. We also cost the week."""
+    units = [
+        ppc.ThermalUnit(unit.name, unit.capacity_mw, fuel_cost_per_mwh=unit.cost_per_mwh)
+        for unit in system("rts").thermal
+    ]
+    load = ppc.Load.from_series(rts_week_mw(2400).round())
+    store = ppc.StorageUnit("store", 300, efficiency=0.75, reservoir_mwh=1200)
+
+    def ours() -> float:
+        found = ppc.size_storage(
+            units, load, [300], [4], efficiency=0.75, capital=ppc.CapitalCost(0, 0)
+        )
+        return found.sizes[0].chronological_saving
+
+    def theirs() -> float:
+        return pypsa_cost(units, load, 100) - pypsa_cost([*units, store], load, 100)
+
+    gap = abs(ours() / theirs() - 1)
+    own_s = best_seconds(ours, 10)
+    yield Measure("A week's value of a store, hourly and by Malik's method", 1e3 * own_s, "ms")
+    yield Measure("  PyPSA's time over ours", best_seconds(theirs, 3) / own_s, "x", at_least=1)
+    yield Measure("  the gap between the hourly answers", 100 * gap, "%", at_most=0.1)
 
 
 def _large_fleet() -> Iterator[Measure]:
@@ -77,7 +99,42 @@ def _large_fleet() -> Iterator[Measure]:
     yield Measure(f"{what}: memory", peak_mb(cost), "MB", at_most=500)
 
 
+def _year_of_sizing(records: Path) -> Iterator[Measure]:
+    """The whole study as a user runs it. The memory is that of the command and its kernel."""
+    series = sorted((records.parent / "systems/rts-gmlc").glob("DAY_AHEAD_*.csv"))
+    parameters = {
+        "units": str(records / "rts-gmlc/gen.csv"),
+        "load": str(records / "rts-gmlc/DAY_AHEAD_regional_Load.csv"),
+        "renewables": json.dumps([str(path) for path in series]),
+        "power_mw": "[100, 300, 600, 1000]",
+        "hours": "[4, 8, 12]",
+    }
+    command = [sys.executable, "-m", "hydrolab", "run", "studies/storage_sizing"]
+    for name, value in parameters.items():
+        command += ["-p", name, value]
+    with tempfile.TemporaryDirectory() as folder:
+        start, peak_bytes = time.perf_counter(), 0
+        process = psutil.Popen([*command, "--out", f"{folder}/run"], stdout=DEVNULL)
+        while process.poll() is None:
+            with suppress(psutil.Error):  # a process may end between the two calls
+                family = [process, *process.children(recursive=True)]
+                peak_bytes = max(peak_bytes, sum(each.memory_info().rss for each in family))
+            time.sleep(0.1)
+        seconds = time.perf_counter() - start
+    assert process.returncode == 0
+    what = "storage_sizing, a year of RTS-GMLC with 12 sizes"
+    yield Measure(f"{what}: time", seconds, "s", at_most=120)
+    yield Measure(f"{what}: memory", peak_bytes / 1e6, "MB", at_most=1000)
+
+
 def run() -> Iterator[Measure]:
-    yield from _thesis()
-    yield from _rts_79()
+    yield from _adequacy()
+    yield from _value_of_storage()
     yield from _large_fleet()
+    records = Path(os.environ.get("HYDROLAB_RECORDS", "")).resolve()
+    if "HYDROLAB_RECORDS" in os.environ and (records.parent / "systems/rts-gmlc").is_dir():
+        yield from _year_of_sizing(records)
+    else:
+        print(
+            "  The year of RTS-GMLC is skipped: it needs HYDROLAB_RECORDS, with systems beside it."
+        )
