@@ -11,7 +11,7 @@ from hydrolab._errors import unknown
 from hydrolab.datasets._read import printed_table, read_csv, read_toml
 from hydrolab.ppc import AssignedEnergyUnit, Load, StorageUnit, ThermalUnit
 
-__all__ = ["System", "rts_week_mw", "system", "table"]
+__all__ = ["System", "rts_week_mw", "stand_in_solar_mw", "system", "table"]
 
 _WEEK_H = 168
 
@@ -63,6 +63,12 @@ def rts_week_mw(peak_mw: float = 3000.0, *, binned: bool = True) -> FloatArray:
     week = np.concatenate([day.weekday_pct] * 5 + [day.weekend_pct] * 2) / 100
     levels = table("B.4").index.to_numpy()
     return peak_mw * (levels[np.searchsorted(levels, week)] if binned else week)
+
+
+def stand_in_solar_mw(peak_mw: float) -> FloatArray:
+    """A synthetic week of solar output, hourly: half a sine wave each day, from 06:00 to 18:00."""
+    hour = np.arange(_WEEK_H) % 24 + 0.5
+    return peak_mw * np.sin(np.pi * (hour - 6) / 12).clip(min=0)
 
 
 def _two_state(label: str | None) -> list[dict[str, Any]]:

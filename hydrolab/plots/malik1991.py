@@ -4,14 +4,24 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hydrolab.plots import COLOURS, subplots
-from hydrolab.ppc import Costing, LoadCurves, Reservoir
+from hydrolab.ppc import Costing, LoadCurves, Reservoir, Sizing
 
-__all__ = ["load_curves", "stairs", "summary"]
+__all__ = ["load_curves", "sizes", "stairs", "summary"]
 
 _AXES = {"duration": "Probability of a higher load", "frequency_per_h": "Upward crossings (1/h)"}
+
+_SAVINGS = {
+    "energy_saving": "Saving in fuel and O&M",
+    "start_saving": "Saving in starts",
+    "excess_start_saving": "Of which beyond the least up and down times",
+    "lost_load_saving": "Value of load no longer lost",
+}
+_HOURLY = {"color": "black", "markerfacecolor": "white"}
+_MULTIPLES = ((1e9, "billions"), (1e6, "millions"), (1e3, "thousands"))
 
 
 def summary(cases: Mapping[str, Costing]) -> pd.DataFrame:
@@ -65,3 +75,71 @@ def stairs(reservoir: Reservoir, *, up_to_mwh: float | None = None) -> Figure:
     axes.set(xlabel="Reservoir level used (MWh)", ylabel="Marginal price ($/MWh)")
     figure.legend(loc="outside lower center", ncols=3)
     return figure
+
+
+def sizes(sizing: Sizing) -> Figure:
+    """Each size's saving against its cost, over its net saving, reliability and curtailment."""
+    table, without = sizing.to_frame(), sizing.without
+    curtails = without.curtailed_mwh > 0
+    ratios = [3, 1, 1, 1] if curtails else [3, 1, 1]
+    height = 0.9 * sum(ratios) + 2.4
+    figure, panels = subplots(len(ratios), height=height, sharex=True, height_ratios=ratios)
+    # No store stands at 0. The sizes follow, with a gap before each new power.
+    x = 1 + np.arange(len(table)) + 0.5 * table.power_mw.rank(method="dense").to_numpy()
+    largest = table[["saving", "chronological_saving", "capital_cost"]].abs().max(axis=None)
+    multiple, word = next((each for each in _MULTIPLES if largest >= each[0]), (1, "currency"))
+    _savings(panels[0], x, table / multiple)
+    panels[0].set_ylabel(f"Saving and cost in {without.hours:,.0f} h\n({word})")
+    grey = COLOURS[7]
+    panels[1].bar(x, table.net_saving / multiple, color=grey)
+    panels[1].axhline(0, color="black", linewidth=0.8)
+    panels[1].set_ylabel(f"Net saving\n({word})")
+    panels[2].bar([0, *x], [without.eue_mwh, *table.eue_mwh], color=grey)
+    panels[2].set(ylabel="Unserved\n(MWh)", ylim=(0, None))
+    if curtails:
+        panels[3].bar([0, *x], [without.curtailed_mwh, *table.curtailed_mwh], color=grey)
+        panels[3].plot(x, table.chronological_curtailed_mwh, "o", clip_on=False, **_HOURLY)
+        panels[3].set(ylabel="Curtailed\n(MWh)", ylim=(0, None))
+    if sizing.best:
+        best_x = x[sizing.sizes.index(sizing.best)]
+        shade = {"color": COLOURS[4], "alpha": 0.2, "linewidth": 0, "zorder": 0}
+        for axes in panels:
+            label = "Best size" if axes is panels[0] else None
+            axes.axvspan(best_x - 0.5, best_x + 0.5, label=label, **shade)
+
+    bottom = panels[-1]
+    bottom.set_xticks([0, *x], ["None", *(f"{h:.3g}" for h in table.energy_mwh / table.power_mw)])
+    middles = pd.Series(x).groupby(table.power_mw).mean()
+    powers = bottom.secondary_xaxis("bottom")
+    powers.set_xticks(middles, [f"{mw:,g} MW" for mw in middles.index])
+    powers.tick_params(length=0, pad=20)
+    powers.set_xlabel("Size of the store (hours at full power), and its power")
+    for axes in panels:
+        axes.grid(False, axis="x")
+        axes.yaxis.set_major_formatter("{x:,.10g}")
+    figure.align_ylabels()
+    figure.legend(loc="outside lower center", ncols=2)
+    return figure
+
+
+def _savings(axes: Axes, x: np.ndarray, money: pd.DataFrame) -> None:
+    """The parts of each saving as a stack, with marks for the hourly program and for the cost."""
+    above, below = np.zeros(len(x)), np.zeros(len(x))
+    for name, colour in zip(
+        ("energy_saving", "start_saving", "lost_load_saving"), COLOURS, strict=False
+    ):
+        part = money[name].to_numpy()
+        base = np.where(part >= 0, above, below)
+        axes.bar(x, part, bottom=base, color=colour, label=_SAVINGS[name])
+        above, below = above + part.clip(min=0), below + part.clip(max=0)
+        excess = np.minimum(money.excess_start_saving, part).clip(lower=0)
+        if name == "start_saving" and excess.any():
+            hatch = {"facecolor": colour, "edgecolor": "white", "hatch": "////", "linewidth": 0}
+            axes.bar(
+                x, excess, bottom=above - excess, label=_SAVINGS["excess_start_saving"], **hatch
+            )
+    axes.plot(x, money.chronological_saving, "o", label="In the hourly program", **_HOURLY)
+    dashes = {"color": "black", "markersize": min(22, 280 / len(x)), "markeredgewidth": 2}
+    axes.plot(x, money.capital_cost, "_", label="Capital cost", **dashes)
+    axes.axhline(0, color="black", linewidth=0.8)
+    axes.use_sticky_edges = False

@@ -12,7 +12,7 @@
 # # Production cost and reliability of your own fleet
 #
 # What will each unit generate, how often will it start, what will that cost, and how much load will
-# be lost? This study answers with the method of Malik (1991), in its sound form: outages are
+# be lost? This study answers with the method of Malik (1991), without its numerical habits. Outages are
 # convolved into the load's duration and frequency curves, exactly and without simulation.
 #
 # Give it a table of units and a load record. `units` needs the columns `name`, `capacity_mw`, and
@@ -52,7 +52,8 @@ out: Optional[Path] = None  # Folder for the results
 
 # %%
 reading = reading_options(globals())
-report = Report(out, basis="records" if units or load else "printed")
+main = ["total_cost", "lole_h", "eue_mwh"]
+report = Report(out, basis="records" if units or load else "printed", main=main)
 if units:
     read = with_changes("units", read_fleet(units, duty_cycle=duty_cycle, **reading), globals())
     fleet, rows = read.units, read.lines
@@ -75,7 +76,8 @@ else:
 #
 # Units load in order of cost. Load is lost when it exceeds the available capacity, and unserved
 # energy costs nothing. Storage and assigned energy are worked out one period at a time, so that a
-# store cannot pump in spring for a peak in winter.
+# store cannot pump in spring for a peak in winter. A load below zero is a surplus, which charges the
+# stores or is curtailed.
 
 # %%
 case = ppc.production_cost(fleet, demand, step_mw=step_mw, period_h=period_h)
@@ -83,6 +85,11 @@ steps = np.array([each.capacity_mw for each in fleet]) / case.step_mw
 if not np.allclose(steps, steps.round(), rtol=0, atol=1e-6):
     report.notice(
         f"Some capacities lie between points of the {case.step_mw:g} MW grid. Each is shared between two points."
+    )
+if demand.surplus_mwh:
+    report.notice(
+        f"The load falls below zero, which leaves a surplus of {demand.surplus_mwh:,.0f} MWh. Stores take "
+        f"{demand.surplus_mwh - case.curtailed_mwh:,.0f} MWh of it, and {case.curtailed_mwh:,.0f} MWh is curtailed."
     )
 timed = all(np.isfinite(each.mttr_h) or not each.forced_outage_rate for each in fleet)
 if not timed:
@@ -97,6 +104,7 @@ report.values(
     losses_of_load=case.lolf_per_h * case.hours if timed else None,
     energy_mwh=case.served_mwh,
     charged_mwh=case.charged_mwh,
+    curtailed_mwh=case.curtailed_mwh,
     start_up_cost=case.start_up_cost,
     total_cost=case.total_cost,
     capacity_mw=sum(each.capacity_mw for each in fleet),

@@ -109,6 +109,15 @@ def test_the_load_keeps_its_step_and_never_guesses_between_columns(write):
         read_load(path)
 
 
+def test_a_negative_net_load_charges_the_store_and_the_rest_is_curtailed(write, tmp_path):
+    units = "name,capacity_mw,for,cost_per_mwh,reservoir_mwh,efficiency\n"
+    units += "a,200,0,10,,\nb,15,0,,999,0.8\n"
+    files = {"units": write(units), "load": write("load_mw\n100\n-20\n150\n", "load.csv")}
+    results = run_notebook("studies/production_cost", files, out=tmp_path / "run").results
+    assert (results["charged_mwh"], results["curtailed_mwh"]) == pytest.approx((15, 5))
+    assert (results["energy_mwh"], results["total_cost"]) == pytest.approx((250, 10 * (250 - 12)))
+
+
 def test_the_study_writes_a_row_for_each_row_given(write, cli, tmp_path):
     write(FULL)
     write("load_mw\n" + "40\n" * 84 + "150\n" * 84, "load.csv")
