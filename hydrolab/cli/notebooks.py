@@ -1,6 +1,7 @@
-"""``list`` and ``run``."""
+"""``list``, ``run`` and ``compare``."""
 
 import json
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -70,4 +71,23 @@ def run(
     return 0
 
 
-COMMANDS = (list_command, run)
+@click.command()
+@click.argument("runs", metavar="RUN RUN...", nargs=-1, type=click.Path(path_type=Path))
+@options.out
+@options.force
+def compare(runs: Sequence[Path], out: Path, force: bool) -> None:
+    """Show run folders side by side: their inputs, their results, and each figure overlaid."""
+    os.environ["MPLBACKEND"] = "agg"
+    from hydrolab.lab.compare import compare
+    from hydrolab.lab.compare_page import is_same
+
+    done = compare(runs, out=out, force=force)
+    for name, values in done.inputs.iterrows():
+        click.echo(f"{name}: {' | '.join(values)}")
+    filled = done.results.astype(object).fillna("").to_numpy().tolist()
+    differing = sum(not is_same(values) for values in filled)
+    click.echo(f"Results that differ: {differing} of {len(filled)}. Wrote {out / 'compare.csv'}")
+    click.echo(f"Page: {(out / 'index.html').absolute()}")
+
+
+COMMANDS = (list_command, run, compare)

@@ -1,9 +1,13 @@
-"""A run's results as a flat list of names, and as text for a page."""
+"""A run's results as a flat list of names, with their published values, and as text for a page."""
 
 import json
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
+
+from hydrolab.lab.claims import Claim
+from hydrolab.lab.ledger import paper_names, read_ledger
+from hydrolab.lab.pages import number
 
 
 def flatten(values: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -24,10 +28,18 @@ def leading(names: Iterable[str], main: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(found))
 
 
+def published(notebook: str) -> dict[str, Claim]:
+    """For a paper's notebook, by result, the first claim that cites a published value for it."""
+    paper, _, source = notebook.partition("/")
+    found: dict[str, Claim] = {}
+    for claim in read_ledger(paper).claims if paper in paper_names() else ():
+        if claim.result and claim.source == source and claim.published is not None:
+            found.setdefault(claim.result.partition(":")[2], claim)
+    return found
+
+
 def shown(value: Any, *, exact: bool = False) -> str:
     """A result rounded for reading, or with ``exact`` a parameter as it was given."""
-    from hydrolab.lab.pages import number
-
     if value is None:
         return "none"
     if isinstance(value, str):

@@ -37,7 +37,7 @@ class Run:
     folder: Path
     results: dict[str, Any] = field(default_factory=dict)
     basis: str = "printed"
-    figures: dict[str, dict[str, str]] = field(default_factory=dict)
+    figures: dict[str, dict[str, Any]] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
     error: str = ""
     reused: bool = False
@@ -50,7 +50,13 @@ def read_run(folder: str | Path, *, reused: bool = False) -> Run:
 
     def read(name: str) -> dict[str, Any]:
         path = folder / name
-        return json.loads(path.read_text(encoding="utf-8")) if path.is_file() else {}
+        try:
+            content = json.loads(path.read_text(encoding="utf-8")) if path.is_file() else {}
+        except ValueError as error:
+            raise InputError(f"{path} cannot be read: {error}.") from None
+        if not isinstance(content, dict):
+            raise InputError(f"{path} cannot be read: it must map names to values.")
+        return content
 
     record = OutputFolder(folder, "run").read()
     if not record and not (folder / "results.json").is_file():

@@ -18,6 +18,7 @@ __all__ = ["heat_map", "index_bars", "response_curves", "tornado"]
 
 Labels = Mapping[str, str] | None
 _MARKERS = "os^Dv<>P"
+_PUBLISHED: dict[str, Any] = {"color": "black", "ls": "--", "lw": 1}
 
 
 def _label(name: Any, labels: Labels = None, width: int = 40) -> str:
@@ -75,12 +76,13 @@ def response_curves(
     one_at_a_time: bool = False,
     points: bool = False,
     logarithmic: Sequence[str] = (),
+    published: Mapping[str, float] | None = None,
 ) -> Figure:
     """A panel for each result ``y`` against each parameter ``x``, with a line for each ``by``.
 
     Cases that share a point, such as seeds, give their mean and a band from least to most. With
     ``one_at_a_time`` a panel has only the cases whose other ``x`` are as in the first row. With
-    ``points`` each case is a dot, which suits a sample.
+    ``points`` each case is a dot, which suits a sample. A result's ``published`` value is a line.
     """
     xs, ys = _names(x), _names(y)
     panels = [(each_x, each_y) for each_y in ys for each_x in xs]
@@ -104,6 +106,16 @@ def response_curves(
                 axes.plot(group[across], group[up], ls="", ms=3, alpha=0.6, **style)
             else:
                 _curve(axes, levels[group.index], group[up].astype(float), **style)
+        if published and up in published:
+            axes.axhline(published[up], **_PUBLISHED)
+            axes.annotate(
+                f"Published: {_number(published[up])}",
+                (0.01, published[up]),
+                xycoords=axes.get_yaxis_transform(),
+                va="bottom",
+                size=8,
+            )
+            axes.margins(y=0.1)
         if across in logarithmic:
             axes.set_xscale("log")
             few_decades = part[across].max() <= 100 * part[across].min()
@@ -161,6 +173,7 @@ def tornado(
     *,
     labels: Labels = None,
     one_at_a_time: bool = False,
+    published: Mapping[str, float] | None = None,
 ) -> Figure:
     """How far each parameter moves a result down and up, widest first, and at which values.
 
@@ -184,12 +197,16 @@ def tornado(
         axes.bar_label(bars, at, padding=3, size=8)
     start = "Base case" if one_at_a_time else "Mean of all cases"
     axes.axvline(base, color="black", lw=1, label=start)
+    if published and value in published:
+        axes.axvline(
+            published[value], label=f"Published: {_number(published[value])}", **_PUBLISHED
+        )
     axes.use_sticky_edges = False
     axes.margins(x=0.15)
     axes.set_yticks(range(len(order)), [_label(name, labels, 28) for name in order])
     axes.set_xlabel(_label(value, labels, 70))
     axes.grid(False, axis="y")
-    figure.legend(loc="outside lower center", ncols=3)
+    figure.legend(loc="outside lower center", ncols=4)
     return figure
 
 

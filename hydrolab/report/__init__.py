@@ -57,7 +57,7 @@ class Report:
         self._options = figures or FigureOptions.from_environment()
         self.results_only = bool(os.environ.get("HYDROLAB_RESULTS_ONLY"))
         self._values: dict[str, Any] = {}
-        self._figures: dict[str, dict[str, str]] = {}
+        self._figures: dict[str, dict[str, Any]] = {}
         self._notices: list[str] = []
         self._cleaning: list[tuple[str, str]] = []
         self._save()
@@ -159,7 +159,9 @@ class Report:
         stem = f"figures/{_file_name(label)}"
         _write_frame(self.out / f"{stem}.csv", plotted_data(figure) if data is None else data)
         picture = self._save_figure(figure, self.out, stem)
-        self._figures[label] = {"file": f"{stem}.png", "title": title}
+        self._figures[label] = {"file": f"{stem}.png", "title": title, "mark": mark}
+        if logarithmic := _logarithmic_axes(figure):
+            self._figures[label]["log"] = logarithmic
         self._save()
         if get_ipython() and "inline" in plt.get_backend():  # drawing it again would be slow
             content = {"image/png": base64.b64encode(picture).decode(), "text/plain": repr(figure)}
@@ -187,6 +189,15 @@ class Report:
             write_json(self.out / "results.json", self._values)
             about = {"basis": self.basis, "figures": self._figures, "notices": self._notices}
             write_json(self.out / "report.json", about | {"main": self.main})
+
+
+def _logarithmic_axes(figure: Figure) -> dict[str, str]:
+    """Which of ``x`` and ``y`` are, by the number of the panel, for a comparison to draw alike."""
+    found = {
+        str(panel): "x" * (axes.get_xscale() == "log") + "y" * (axes.get_yscale() == "log")
+        for panel, axes in enumerate(figure.axes, 1)
+    }
+    return {panel: which for panel, which in found.items() if which}
 
 
 def _for_the_page(file: str, caption: str) -> dict[str, Any]:

@@ -74,7 +74,7 @@ def sweep(
         jobs: Cases at a time. By default every core, or every thread of the cluster.
         scheduler: The address of a Dask scheduler, or a Dask cluster or client.
         timeout_s: The longest that one case may take.
-        plot: The results to draw on the page. By default the first few that vary.
+        plot: The results to draw on the page. By default the notebook's main ones.
         force: Reuse nothing, and accept a folder that has other files in it.
         progress: Show a bar. By default only on a terminal.
     """

@@ -13,11 +13,12 @@ from hydrolab._errors import InputError, unknown
 from hydrolab._files import write_csv
 from hydrolab.lab.catalog import Notebook
 from hydrolab.lab.pages import number, write_page
+from hydrolab.lab.results import leading, published
 from hydrolab.lab.sweep.sampling import indices
-from hydrolab.lab.sweep.table import parameter_column
+from hydrolab.lab.sweep.table import OWN_COLUMNS, parameter_column, result_column
 from hydrolab.plots import sweeps as plots
 
-_PLOTTED, _PANELS, _ROWS, _COLUMNS, _FAILURES = 4, 9, 200, 30, 50
+_PLOTTED, _MAIN, _PANELS, _ROWS, _COLUMNS, _FAILURES = 4, 8, 9, 200, 30, 50
 _DESIGNS = {
     "grid": "Grid",
     "cases": "Table of cases",
@@ -37,7 +38,11 @@ def _labels(notebook: Notebook) -> dict[str, str]:
 
 
 def _figures(
-    table: pd.DataFrame, result: str, labels: dict[str, str], found: pd.DataFrame | None
+    table: pd.DataFrame,
+    result: str,
+    labels: dict[str, str],
+    found: pd.DataFrame | None,
+    cited: dict[str, float],
 ) -> Iterator[tuple[str, Figure]]:
     """Captions and figures of one result."""
     about = table.attrs
@@ -46,10 +51,11 @@ def _figures(
     seeds = " Seeds are averaged." if about["seeded"] else ""
     by_level = "Tornado: the mean over each level of a parameter."
     band = " A band spans the cases that share a point."
-    options: dict[str, Any] = {"labels": labels, "logarithmic": about["logarithmic"]}
+    marked: dict[str, Any] = {"labels": labels, "published": cited}
+    options = marked | {"logarithmic": about["logarithmic"]}
     if not factors:
         if about["seeded"]:
-            yield "Each seed.", plots.response_curves(table, "seed", result, points=True)
+            yield "Each seed.", plots.response_curves(table, "seed", result, points=True, **marked)
     elif kind == "grid" and len(factors) <= 2:
         numeric = {name: table[name].dtype.kind in "if" for name in factors}
         x, *rest = sorted(factors, key=lambda name: (not numeric[name], -counts[name]))
@@ -58,9 +64,9 @@ def _figures(
         yield caption, plots.response_curves(table, x, result, by=by, **options)
         if by:
             yield f"Heat map.{seeds}", plots.heat_map(table, x, by, result, labels=labels)
-            yield by_level, plots.tornado(table, factors, result, labels=labels)
+            yield by_level, plots.tornado(table, factors, result, **marked)
     elif kind == "grid":
-        yield by_level, plots.tornado(table, factors, result, labels=labels)
+        yield by_level, plots.tornado(table, factors, result, **marked)
         factors.sort(key=lambda name: -table[result].groupby(table[name]).mean().std(ddof=0))
         caption = f"Mean response to each parameter.{band}"
         yield caption, plots.response_curves(table, factors[:_PANELS], result, **options)
@@ -68,7 +74,7 @@ def _figures(
         yield caption, plots.heat_map(table, factors[0], factors[1], result, labels=labels)
     elif kind == "one_at_a_time":
         caption = f"Tornado: each parameter alone, from the base case.{seeds}"
-        yield caption, plots.tornado(table, factors, result, labels=labels, one_at_a_time=True)
+        yield caption, plots.tornado(table, factors, result, one_at_a_time=True, **marked)
         curves = plots.response_curves(table, factors, result, one_at_a_time=True, **options)
         yield f"Response to each parameter alone.{seeds}", curves
     else:
@@ -95,6 +101,29 @@ def _write_indices(
     return found
 
 
+def _doubts(found: dict[str, pd.DataFrame], chosen: Sequence[str], sample: Any) -> list[str]:
+    """A warning about Sobol indices that have not converged, those that are drawn first."""
+    doubted = [name for name in found if found[name].attrs["doubt"]]
+    if not doubted:
+        return []
+    first, *others = sorted(doubted, key=lambda name: name not in chosen)
+    listed = ", ".join(others[:_MAIN]) + (" and more" if others[_MAIN:] else "")
+    return [
+        f"The Sobol indices of {first} have not converged: {found[first].attrs['doubt']}. "
+        + (f"Nor have those of {listed}. " if others else "")
+        + f"Run it again with --sobol {max(4 * sample['size'], 256)} or more before you quote them."
+    ]
+
+
+def _extremes(table: pd.DataFrame, result: str, varied: Sequence[str]) -> list[tuple[str, str]]:
+    """A result's least and greatest value, each with the case that gave it."""
+    values = table[result].astype(float)
+    return [
+        (number(values[row]), ", ".join(f"{n} = {_cell(table[n][row]) or 'none'}" for n in varied))
+        for row in (values.idxmin(), values.idxmax())
+    ]
+
+
 def _cell(value: Any) -> str:
     if pd.isna(value):
         return ""
@@ -112,13 +141,21 @@ def write_report(
     numeric = [n for n in about["results"] if table[n].dtype.kind in "ifb" and table[n].count()]
     varying = [name for name in numeric if table[name].nunique() > 1]
     notes = [f"Not drawn. {unknown('result', n, numeric)}" for n in wanted if n not in numeric]
-    chosen = [name for name in dict.fromkeys(wanted) if name in numeric] or varying[:_PLOTTED]
+    fixed = [name for name in table if name not in (*about["results"], *OWN_COLUMNS)]
+    claims = {result_column(fixed, name): c for name, c in published(notebook.name).items()}
+    cited = {name: float(claim.published or 0) for name, claim in claims.items()}
+    main = leading(numeric, [result_column(fixed, name) for name in about["main"]])
+    chosen = [name for name in dict.fromkeys(wanted) if name in numeric] or (
+        [name for name in main if name in varying][:_MAIN]
+        or sorted(varying, key=lambda name: name not in cited)[:_PLOTTED]
+    )
     found = _write_indices(out / "indices.csv", table, varying, notes) if about["sample"] else {}
+    notes += _doubts(found, chosen, about["sample"])
     sections: dict[str, list[dict[str, str]]] = {}
     with plt.rc_context(), plt.ioff():
         for place, result in enumerate(chosen, 1):
             stem = re.sub(r"[^a-z0-9_.]+", "-", result.lower())[:60]
-            drawn = _figures(table, result, labels, found.get(result))
+            drawn = _figures(table, result, labels, found.get(result), cited)
             for count, (caption, figure) in enumerate(drawn, 1):
                 file = f"figures/{place}-{stem}-{count}.png"
                 (out / "figures").mkdir(exist_ok=True)
@@ -129,15 +166,14 @@ def write_report(
                 sections.setdefault(result, []).append({"file": file, "caption": caption})
 
     varied = [*about["factors"], *["seed"] * about["seeded"]]
-    fixed = [name for name in map(parameter_column, notebook.parameters) if name in table]
-    columns = list(dict.fromkeys([*varied, *chosen, *about["results"]]))[:_COLUMNS]
+    columns = list(dict.fromkeys([*varied, *chosen, *main, *about["results"]]))[:_COLUMNS]
     failed = table[table.status != "ok"]
 
     def rows(part: pd.DataFrame, names: Sequence[str]) -> list[dict[str, Any]]:
         return [
             {
                 "cells": [_cell(row[name]) for name in names],
-                "notebook": _notebook_file(sweep, row["folder"], row["error"]),
+                "link": _link(sweep, row["folder"], row["error"]),
                 **{name: row[name] for name in ("status", "error")},
             }
             for row in part.to_dict("records")
@@ -153,6 +189,9 @@ def write_report(
         fixed={name: _cell(table[name].iloc[0]) for name in fixed if name not in varied},
         notes=notes,
         sections=sections,
+        extremes={name: _extremes(table, name, varied) for name in sections},
+        claims=claims,
+        steady={name: _cell(table[name].dropna().iloc[0]) for name in main if name not in varying},
         undrawn=len(set(varying) - set(chosen)),
         has_indices=bool(found),
         failed=len(failed),
@@ -163,7 +202,7 @@ def write_report(
     return notes
 
 
-def _notebook_file(out: Path, folder: str, error: str) -> str:
-    """The executed notebook of a case, if it left one."""
-    names = ["failed.ipynb"] * bool(error) + ["notebook.ipynb"]
-    return next((f"{folder}/{n}" for n in names if folder and (out / folder / n).is_file()), "")
+def _link(sweep: Path, folder: str, error: str) -> str:
+    """A case's page. One that failed has only its notebook, if it left that."""
+    names = ["failed.ipynb", "notebook.ipynb"] if error else ["index.html"]
+    return next((f"{folder}/{n}" for n in names if folder and (sweep / folder / n).is_file()), "")

@@ -1,7 +1,7 @@
 """Sobol and Morris samples, and the sensitivity indices that they give, through SALib."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from hydrolab._errors import InputError, unknown
@@ -10,6 +10,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from hydrolab._checks import FloatArray
+
+#: Sobol indices count as converged within these shares of the variance. See ``Sample.doubt``.
+_MOST_EXCESS, _MOST_DRIFT, _WIDEST_INTERVAL = 0.05, 0.05, 0.25
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,25 @@ class Sample:
                 names = {n: n for n in ("mu", "sigma", "mu_star")} | {"mu_star_ci": "mu_star_conf"}
         return {ours: list(map(float, found[theirs])) for ours, theirs in names.items()}
 
+    def doubt(self, values: "FloatArray", found: dict[str, Any]) -> str:
+        """Why the Sobol indices ``found`` from these values have not converged, or nothing.
+
+        The first half of a Sobol sample is one itself, so its indices show how far they still move.
+        """
+        first, total = found["first"], found["total"]
+        if sum(first) > 1 + _MOST_EXCESS:
+            return f"the first-order indices sum to {sum(first):.2f}, which cannot exceed 1"
+        if sum(total) < 1 - _MOST_EXCESS:
+            return f"the total indices sum to {sum(total):.2f}, which cannot be below 1"
+        if (interval := max(found["first_ci"] + found["total_ci"])) > _WIDEST_INTERVAL:
+            return f"a 95% interval is as wide as ±{interval:.2f}"
+        half = replace(self, size=self.size // 2).analyse(values[: self.count // 2])
+        before = half["first"] + half["total"]
+        moves = [abs(old - new) for old, new in zip(before, first + total, strict=True)]
+        if not all(move <= _MOST_DRIFT for move in moves):
+            return f"an index moves by {max(moves):.2f} between half of the sample and all of it"
+        return ""
+
 
 def indices(table: "pd.DataFrame", result: str) -> "pd.DataFrame":
     """Sensitivity indices of one result, from the table of a Sobol or Morris sweep.
@@ -71,6 +93,7 @@ def indices(table: "pd.DataFrame", result: str) -> "pd.DataFrame":
     result's variance that are due to the parameter alone and with its interactions. Morris gives
     the mean ``mu``, spread ``sigma`` and mean size ``mu_star`` of its effect over its whole range.
     A ``_ci`` column is half the width of a 95% bootstrap interval. Seeds are averaged first.
+    If Sobol indices have not converged, ``attrs["doubt"]`` of the table says why.
     """
     import pandas as pd
 
@@ -87,4 +110,7 @@ def indices(table: "pd.DataFrame", result: str) -> "pd.DataFrame":
     values = column.to_numpy().reshape(sample.count, -1).mean(axis=1)
     if values.min() == values.max():
         raise InputError(f"{result} is the same in every case, so it has no indices.")
-    return pd.DataFrame(sample.analyse(values), pd.Index(sample.names, name="parameter"))
+    found = sample.analyse(values)
+    frame = pd.DataFrame(found, pd.Index(sample.names, name="parameter"))
+    frame.attrs["doubt"] = sample.doubt(values, found) if sample.method == "sobol" else ""
+    return frame

@@ -26,6 +26,7 @@ class Record:
     notices: list[str] = field(default_factory=list)
     error: str = ""
     folder: str = ""
+    main: list[str] = field(default_factory=list)
 
 
 def _record(files: Mapping[str, bytes], folder: str) -> Record:
@@ -36,7 +37,8 @@ def _record(files: Mapping[str, bytes], folder: str) -> Record:
             raise ValueError("it must map names to values")
     except ValueError as error:
         return Record(error=f"ValueError: results.json cannot be read: {error}", folder=folder)
-    return Record(results, about.get("basis", "printed"), about.get("notices", []), folder=folder)
+    basis, notices = about.get("basis", "printed"), about.get("notices", [])
+    return Record(results, basis, notices, folder=folder, main=about.get("main", []))
 
 
 class Store:

@@ -3,6 +3,7 @@
 import json
 import math
 from array import array
+from collections.abc import Collection
 from dataclasses import asdict
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
@@ -18,13 +19,18 @@ from hydrolab.lab.sweep.store import Record, Store
 if TYPE_CHECKING:
     import pandas as pd
 
-_OWN = ("status", "error", "folder")
+OWN_COLUMNS = ("status", "error", "folder")
 _NOTICES = 20
 
 
 def parameter_column(name: str) -> str:
     """A parameter's column, which must not be one of the table's own."""
-    return f"parameter.{name}" if name in _OWN else name
+    return f"parameter.{name}" if name in OWN_COLUMNS else name
+
+
+def result_column(parameters: Collection[str], name: str) -> str:
+    """A result's column, which must be neither a parameter's nor one of the table's own."""
+    return f"result.{name}" if name in parameters or name in OWN_COLUMNS else name
 
 
 class Spool:
@@ -82,8 +88,9 @@ def make_table(
     first = [*design.factors, *["seed"] * design.seeded, *run.with_defaults(notebook, design.fixed)]
     parameters = {name: _Column(len(design)) for name in dict.fromkeys(first)}
     results: dict[str, _Column] = {}
-    own: dict[str, list[str]] = {name: [] for name in _OWN}
+    own: dict[str, list[str]] = {name: [] for name in OWN_COLUMNS}
     notices: dict[str, None] = {}
+    main: dict[str, None] = {}
     stand_in = False
     for row, given in enumerate(design):
         values = run.with_defaults(notebook, given)
@@ -93,7 +100,7 @@ def make_table(
                 values[name] if name in values else originals.value(name, values)
             )
         for name, value in flatten(record.results):
-            column = f"result.{name}" if name in parameters or name in _OWN else name
+            column = result_column(parameters, name)
             if column not in results:
                 results[column] = _Column(len(design))
             results[column][row] = value
@@ -102,6 +109,7 @@ def make_table(
         own["folder"].append(record.folder)
         if len(notices) < _NOTICES:
             notices.update(dict.fromkeys(record.notices))
+        main.update(dict.fromkeys(record.main))
         stand_in |= record.basis == "stand-in"
     columns = {parameter_column(name): each for name, each in parameters.items()} | results
     table = pd.DataFrame({name: each.values() for name, each in columns.items()} | own)
@@ -114,6 +122,7 @@ def make_table(
         "logarithmic": [parameter_column(name) for name in design.logarithmic],
         "sample": design.sample and asdict(design.sample),
         "results": list(results),
+        "main": list(main),
         "notices": list(notices),
         "stand_in": stand_in,
     }
