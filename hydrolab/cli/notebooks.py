@@ -79,14 +79,12 @@ def compare(runs: Sequence[Path], out: Path, force: bool) -> None:
     """Show run folders side by side: their inputs, their results, and each figure overlaid."""
     os.environ["MPLBACKEND"] = "agg"
     from hydrolab.lab.compare import compare
-    from hydrolab.lab.compare_page import is_same
 
     done = compare(runs, out=out, force=force)
     for name, values in done.inputs.iterrows():
         click.echo(f"{name}: {' | '.join(values)}")
-    filled = done.results.astype(object).fillna("").to_numpy().tolist()
-    differing = sum(not is_same(values) for values in filled)
-    click.echo(f"Results that differ: {differing} of {len(filled)}. Wrote {out / 'compare.csv'}")
+    click.echo(f"Results that differ: {len(done.differing)} of {len(done.results)}.")
+    click.echo(f"Wrote {out / 'compare.csv'}")
     click.echo(f"Page: {(out / 'index.html').absolute()}")
 
 

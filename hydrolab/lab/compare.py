@@ -13,7 +13,7 @@ from hydrolab._errors import InputError
 from hydrolab._files import write_csv, write_text
 from hydrolab._folders import OutputFolder
 from hydrolab.lab.compare_page import render_page
-from hydrolab.lab.results import flatten, leading, shown
+from hydrolab.lab.results import flatten, is_same, leading, shown
 from hydrolab.lab.run import Run, read_run
 
 __all__ = ["Comparison", "compare"]
@@ -26,11 +26,13 @@ Records = Mapping[str, Mapping[str, Any]]
 class Comparison:
     """The inputs that differ and the results, each with a column per run.
 
-    ``page`` is the file that was written, if one was. A notebook shows the page itself.
+    ``differing`` names the results on which runs differ. ``page`` is the file that was written, if
+    one was. A notebook shows the page itself.
     """
 
     inputs: pd.DataFrame
     results: pd.DataFrame
+    differing: list[str]
     page: Path | None
     _html: str = field(repr=False)
 
@@ -61,12 +63,15 @@ def compare(
     notebooks = [record.get("notebook") for record in records.values()]
     names = _shared(flat, least=1 if notebooks[0] and len(set(notebooks)) == 1 else 2)
     main = [name for run in opened.values() for name in run.main]
-    results = {
-        name: [each.get(name) for each in flat.values()] for name in leading(names, main) + names
+    by_run = {
+        name: {run: each[name] for run, each in flat.items() if name in each}
+        for name in leading(names, main) + names
     }
+    differing = [name for name, values in by_run.items() if not is_same(values.values())]
+    results = {name: [values.get(run) for run in opened] for name, values in by_run.items()}
     inputs = dict(_differences(opened, records))
     figures = _shared({name: run.figures for name, run in opened.items()}, least=2)
-    page, pictures = render_page(opened, records, inputs, results, figures)
+    page, pictures = render_page(opened, records, inputs, by_run, differing, figures)
     if out is not None:
         folder = OutputFolder(out, "comparison")
         with folder.writing(force=force) as staged:
@@ -82,7 +87,7 @@ def compare(
         return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name=title), list(opened))
 
     written = None if out is None else Path(out, "index.html")
-    return Comparison(frame(inputs, "input"), frame(results, "result"), written, page)
+    return Comparison(frame(inputs, "input"), frame(results, "result"), differing, written, page)
 
 
 def _names(folders: Sequence[Path]) -> list[str]:
@@ -147,13 +152,13 @@ def _inputs(run: Run, record: Mapping[str, Any], records: Records) -> dict[str, 
     found = {name: shown(value, exact=True) for name, value in values.items()}
     files = hashes.get("inputs")
     for name, content in files.items() if isinstance(files, dict) else ():
-        found[f"content of {name}"] = f"#{content[:8]}"
+        found[f"content of {name}"] = f"#{content[:6]}"
     if (run.folder / "report.json").is_file():
         found["rests on"] = _BASES.get(run.basis, str(run.basis))
     if record:
         found["the notebook"] = record.get("notebook", "")
-        found["content of the notebook"] = f"#{hashes.get('notebook', '')[:8]}"
-        found["content of hydrolab"] = f"#{hashes.get('code', '')[:8]}"
+        found["content of the notebook"] = f"#{hashes.get('notebook', '')[:6]}"
+        found["content of hydrolab"] = f"#{hashes.get('code', '')[:6]}"
     return found | {f"version of {name}": v for name, v in record.get("versions", {}).items()}
 
 

@@ -1,7 +1,6 @@
 """A comparison's page: one file, with each figure overlaid or else side by side."""
 
 import io
-import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -10,34 +9,38 @@ import matplotlib.pyplot as plt
 
 from hydrolab.lab.overlay import NoOverlay, overlay, read_points
 from hydrolab.lab.pages import templates
-from hydrolab.lab.results import leading, published, shown
+from hydrolab.lab.results import is_same, leading, published, shown
 from hydrolab.lab.run import Run
 from hydrolab.lab.run_page import data_address
-
-_ROUNDING = 1e-9  # results that differ by less than this share are the same
 
 
 def render_page(
     runs: Mapping[str, Run],
     records: Mapping[str, Mapping[str, Any]],
     inputs: Mapping[str, list[str]],
-    results: Mapping[str, list[Any]],
+    results: Mapping[str, Mapping[str, Any]],
+    differing: Sequence[str],
     figures: Sequence[str],
 ) -> tuple[str, dict[str, bytes]]:
-    """The page, and each overlay as a PNG by the name of its file."""
+    """The page, and each overlay as a PNG by the name of its file.
+
+    ``results`` has each result's values by run, for the runs that have it.
+    """
     claims = {}
     for notebook in dict.fromkeys(record.get("notebook", "") for record in records.values()):
         claims.update(published(notebook))
     main = leading(results, [name for run in runs.values() for name in run.main])
-    rows = [
-        {
-            "name": name,
-            "claim": claims.get(name),
-            "cells": [(_text(value), _change(value, values[0])) for value in values],
-            "first": name in main or not is_same(values),
-        }
-        for name, values in results.items()
-    ]
+    rows = []
+    for name, values in results.items():
+        first = values.get(next(iter(runs)))
+        cells = [
+            (shown(values[run]), _change(values[run], first)) if run in values else ("", "")
+            for run in runs
+        ]
+        group = "lone" if len(values) == 1 else "same"
+        if len(values) > 1 and (name in main or name in differing):
+            group = "first"
+        rows.append({"name": name, "claim": claims.get(name), "cells": cells, "group": group})
     with plt.rc_context(), plt.ioff():
         sections = [_figure(label, runs) for label in figures]
     every_figure = dict.fromkeys(label for run in runs.values() for label in run.figures)
@@ -53,7 +56,7 @@ def render_page(
             unrecorded=[name for name, record in records.items() if not record],
             inputs=inputs,
             rows=rows,
-            differing=sum(not is_same(values) for values in results.values()),
+            differing=len(differing),
             figures=sections,
             lone_figures=[label for label in every_figure if label not in figures],
             notices={
@@ -62,21 +65,6 @@ def render_page(
         )
     )
     return page, {f"figures/{each['anchor']}.png": each["png"] for each in sections if each["png"]}
-
-
-def is_same(values: Sequence[Any]) -> bool:
-    """Whether a result is the same in every run, but for rounding."""
-    first = values[0]
-    return all(
-        math.isclose(value, first, rel_tol=_ROUNDING, abs_tol=1e-12)
-        if isinstance(value, int | float) and isinstance(first, int | float)
-        else value == first
-        for value in values
-    )
-
-
-def _text(value: Any) -> str:
-    return "" if value is None else shown(value)
 
 
 def _change(value: Any, first: Any) -> str:
@@ -99,7 +87,8 @@ def _figure(label: str, runs: Mapping[str, Run]) -> dict[str, Any]:
     about = [run.figures[label] for run in having.values()]
     files = {name: path for name, run in having.items() if (path := _saved_file(run, label))}
     originals = {name: path.read_bytes() for name, path in files.items()}
-    section = {"label": label, "title": about[0]["title"], "anchor": Path(about[0]["file"]).stem}
+    titles = " / ".join(dict.fromkeys(each["title"] for each in about))
+    section = {"label": label, "title": titles, "anchor": Path(about[0]["file"]).stem}
     section |= {"png": b"", "why": "", "labelled": True}
     section["same"] = len(files) > 1 and len(set(originals.values())) == 1
     section["originals"] = {name: data_address(png) for name, png in originals.items()}
@@ -109,6 +98,9 @@ def _figure(label: str, runs: Mapping[str, Run]) -> dict[str, Any]:
         if len(files) < len(having):
             raise NoOverlay("a run has lost its files")
         points = {name: read_points(path.with_suffix(".csv")) for name, path in files.items()}
+        first, *others = (each[["panel", "x", "y"]] for each in points.values())
+        if all(map(first.equals, others)):
+            return section | {"same": True}
         figure = overlay(points, next((each["log"] for each in about if "log" in each), {}))
     except NoOverlay as reason:
         return section | {"why": str(reason)}

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from hydrolab._reading import reading_options
 from hydrolab.lab.catalog import Notebook
 
 if TYPE_CHECKING:
@@ -29,7 +30,8 @@ class Originals:
 
         declared = self._notebook.parameters.get(kind)
         file = values.get(kind) if declared and declared.kind in ("Path", "str") else None
-        key = kind, repr([file, bool(values.get("records"))])  # records pick the true lake's area
+        # Records bring the built-in cascade's true lake with them.
+        key = kind, repr([file, bool(values.get("records")), reading_options(values)])
         if key not in self._read:
             self._read[key] = Original(kind, {**values, kind: file})
         return self._read[key]

@@ -146,7 +146,7 @@ def _draw(axes: Axes, panel: Points, styles: Mapping[str, Any], series: list[str
             named = "O" in (curve.x.dtype.kind, curve.y.dtype.kind)
             if named or not (x.is_monotonic_increasing or x.is_monotonic_decreasing):
                 style |= {"ls": "", "ms": style["ms"] / (1 if len(x) <= 4 * _FEW_POINTS else 2.5)}
-            elif len(curve) > _FEW_POINTS:
+            elif len(curve) > _FEW_POINTS or x.duplicated().any():  # as stairs have
                 style["marker"] = ""
             axes.plot(curve.x.to_numpy(), curve.y.to_numpy(), **style)
     x_label, y_label, title = (" / ".join(_labels(panel, column)) for column in _LABELS)

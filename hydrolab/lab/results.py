@@ -28,6 +28,17 @@ def leading(names: Iterable[str], main: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(found))
 
 
+def is_same(values: Iterable[Any]) -> bool:
+    """Whether these values of a result are the same, but for the last bits of a float."""
+    first, *others = values
+    return all(
+        math.isclose(value, first, rel_tol=1e-9, abs_tol=1e-12)
+        if isinstance(value, int | float) and isinstance(first, int | float)
+        else value == first
+        for value in others
+    )
+
+
 def published(notebook: str) -> dict[str, Claim]:
     """For a paper's notebook, by result, the first claim that cites a published value for it."""
     paper, _, source = notebook.partition("/")

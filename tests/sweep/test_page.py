@@ -10,6 +10,7 @@ from hydrolab.lab.inside import Originals
 from hydrolab.lab.run import with_defaults
 from hydrolab.lab.sweep.design import make_design
 from hydrolab.lab.sweep.page import write_report
+from hydrolab.lab.sweep.sampling import Sample
 from hydrolab.lab.sweep.store import Record, Store
 from hydrolab.lab.sweep.table import Spool, make_table
 from hydrolab.plots import sweeps
@@ -81,5 +82,69 @@ def test_the_page_has_the_plots_that_fit_the_design(probe, tmp_path, design, cap
         assert caption.startswith(start)
         assert (tmp_path / "page" / file).parent == tmp_path / "page/figures"
         assert (tmp_path / "page" / file).is_file()
-    assert "stand-in data" in html
+    assert "synthetic data" in html
     assert not plt.get_fignums()
+
+
+def page_of(folder, name, record, **design):
+    """The page and notes of a sweep in which ``record`` gives each case's outcome."""
+    notebook = find_notebook(name)
+    design = make_design(notebook, **design)
+    with (folder / "spool").open("w+b") as file:
+        spool = Spool(file)
+        for case in design:
+            values = with_defaults(notebook, case)
+            spool.add(Store.name(values), record(values))
+        table = make_table(notebook, design, spool, Originals(notebook))
+    notes = write_report(folder, folder, notebook, table, [])
+    return (folder / "index.html").read_text(encoding="utf-8"), notes
+
+
+def test_the_page_leads_with_the_main_results_and_links_to_each_cases_page(probe, tmp_path):
+    def record(values):
+        results = dict.fromkeys("abcde", values["x"]) | {"cost": {"fuel": -values["x"]}, "size": 7}
+        return Record(results, folder="runs/one", main=["cost", "size"])
+
+    (tmp_path / "runs/one").mkdir(parents=True)
+    (tmp_path / "runs/one/index.html").touch()
+    page, _ = page_of(tmp_path, probe.path, record, grid={"x": [1, 2]})
+    assert re.findall("<h2>(.*)</h2>", page) == ["cost.fuel", "Cases"]
+    assert "from <b>-2</b> (x = 2) to <b>-1</b> (x = 1)" in page
+    assert "The same in every case: size = 7." in page and 'href="runs/one/index.html"' in page
+
+
+def test_a_published_value_is_told_and_drawn(tmp_path):
+    def record(values):
+        return Record({"case_c_lolp": values["rts_peak_mw"] / 5e4})
+
+    page, _ = page_of(
+        tmp_path, "malik1991/pumped_storage", record, grid={"rts_peak_mw": [2900, 3100]}
+    )
+    assert "is <b>0.0569</b> (Table 6.10" in page
+    line = sweeps.response_curves(GRID, "x", "f", published={"f": 25}).axes[0].lines[-1]
+    assert list(line.get_ydata()) == [25, 25]
+    line = sweeps.tornado(GRID, ["x", "y"], "f", published={"f": 25}).axes[0].lines[-1]
+    assert list(line.get_xdata()) == [25, 25]
+
+
+def test_a_small_sobol_sample_gets_a_warning(probe, tmp_path):
+    def record(values):
+        return Record({"f": values["x"] + 2 * values["y"]})
+
+    ranges = {"x": (0, 1), "y": (0, 1)}
+    page, (note,) = page_of(tmp_path, probe.path, record, ranges=ranges, sobol=8)
+    assert "have not converged" in note and note in page
+
+
+@pytest.mark.parametrize("size", [2, 8, 32, 128, 2048])
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_sobol_indices_pass_for_converged_only_near_ishigamis_closed_form(size, seed):
+    sample = Sample("sobol", ("a", "b", "c"), size, seed)
+    a, b, c = np.pi * (2 * sample.points().T - 1)
+    values = np.sin(a) + 7 * np.sin(b) ** 2 + 0.1 * c**4 * np.sin(a)
+    found = sample.analyse(values)
+    exact = [0.3139, 0.4424, 0, 0.5576, 0.4424, 0.2437]
+    error = np.abs(np.subtract(found["first"] + found["total"], exact)).max()
+    doubt = sample.doubt(values, found)
+    assert doubt or error < 0.05
+    assert not doubt or size < 2048

@@ -1,0 +1,176 @@
+import csv
+import json
+import tarfile
+from pathlib import Path
+
+import matplotlib
+import pandas as pd
+import pytest
+
+from hydrolab import InputError
+from hydrolab._folders import OutputFolder
+from hydrolab.cli import main
+from hydrolab.lab.compare import compare
+from hydrolab.lab.overlay import NoOverlay, overlay, read_points
+from hydrolab.plots import subplots
+from hydrolab.report import Report
+
+matplotlib.use("agg")
+pytestmark = pytest.mark.filterwarnings("ignore:.*non-interactive")
+
+
+@pytest.fixture(autouse=True)
+def here(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def make(out, results, draw=None, notebook="own.py", basis="printed", **record):
+    """A run folder, as a notebook and ``run`` would leave it."""
+    report = Report(out, basis)
+    report.values(**results, show=False)
+    if draw:
+        figure, axes = subplots()
+        draw(axes)
+        report.figure("volume", figure, "A <b>figure</b>")
+    OutputFolder(out, "run").mark(notebook=notebook, status="ok", **record)
+    return out
+
+
+def table(path):
+    with Path(path).open(encoding="utf-8", newline="") as file:
+        return list(csv.reader(file))
+
+
+def test_the_command_writes_the_table_and_a_page_that_fits_a_phone(faults, capsys):
+    def line(slope):
+        return lambda axes: axes.plot([0, 1], [0, slope], label="level")
+
+    paper = {"notebook": "malik1991/pumped_storage"}
+    make(
+        "a", {"case_c_lolp": 0.05, "same": {"x": 1}}, line(1), parameters={"p": 1, "q": 2}, **paper
+    )
+    odd = make(
+        "=<i>$\\ 5$",
+        {"case_c_lolp": 0.06, "same": {"x": 1}, "new": 3},
+        line(2),
+        basis="stand-in",
+        parameters={"p": "<u>", "q": 2},
+        **paper,
+    )
+    with pytest.raises(SystemExit, match=r"^0$"):
+        main(["compare", "a", odd, "--out", "both"])
+    assert "Results that differ: 1 of 3." in capsys.readouterr().out
+    assert table("both/compare.csv") == [
+        ["result", "a", f"'{odd}"],
+        ["case_c_lolp", "0.05", "0.06"],
+        ["same.x", "1", "1"],
+        ["new", "", "3"],
+    ]
+    page = Path("both/index.html").read_text(encoding="utf-8")
+    for told in ("0.0569", "Table 6.10", "+20%", "rests on synthetic data", "runs overlaid"):
+        assert told in page
+    assert not any(tag in page for tag in ("<i>", "<u>", "<b>figure"))
+    assert faults(Path("both").resolve()) == []
+
+
+def test_different_notebooks_are_compared_on_shared_names_and_nothing_need_be_written():
+    make("x/run", {"gain": 1, "own": 2})
+    make("y/run", {"gain": 3, "other": 4}, notebook="copy.py")
+    done = compare(["x/run", "y/run"])
+    assert done.results.to_dict("index") == {"gain": {"x/run": 1, "y/run": 3}}
+    assert list(done.inputs.index) == ["the notebook"] and done.page is None
+    assert "<iframe sandbox" in done._repr_html_()
+    assert sorted(path.name for path in Path().iterdir()) == ["x", "y"]
+
+
+def test_a_value_inside_a_file_and_a_files_content_are_differences():
+    name, same = "cascade.wan.area_km2", {"hashes": {"inputs": {"cascade": "aaaaaaaa"}}}
+    make("a", {"r": 1}, parameters={name: 60}, replaced={name: 59}, **same)
+    make("b", {"r": 1}, parameters={}, **same)
+    make("c", {"r": 1}, parameters={}, hashes={"inputs": {"cascade": "bbbbbbbb"}})
+    assert compare(["a", "b", "c"]).inputs.to_dict("index") == {
+        name: {"a": "60", "b": "59", "c": "unchanged"},
+        "content of cascade": {"a": "#aaaaaa", "b": "#aaaaaa", "c": "#bbbbbb"},
+    }
+
+
+def test_runs_that_were_stored_with_format_1_are_overlaid_with_a_new_one(tmp_path):
+    with tarfile.open(Path(__file__).parents[1] / "release/format_1.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="tar")
+    make("new", {"volume_m3": 50}, lambda axes: axes.plot([0, 1], [0, 50]))
+    done = compare(["run", "new"], out="both")
+    assert done.results.loc["volume_m3"].tolist() == [150, 50]
+    assert "runs overlaid" in done.page.read_text(encoding="utf-8")
+    with pytest.raises(InputError, match="sweep is not a run folder, but holds some"):
+        compare(["run", "sweep"])
+
+
+def overlaid(*drawings):
+    runs = [make(f"r{number}", {}, draw) for number, draw in enumerate(drawings)]
+    about = json.loads(Path("r0/report.json").read_text())["figures"]["volume"]
+    points = {run: read_points(Path(run, "figures/volume.csv")) for run in runs}
+    (axes,) = overlay(points, about.get("log", {})).axes
+    return axes
+
+
+def test_an_overlay_has_every_curve_with_the_axes_labels_and_scale():
+    def draw(height):
+        def on(axes):
+            axes.semilogy([1, 2], [1, height], label="-low")
+            axes.plot([1, 2], [5, 6], label=f"own {height}")
+            axes.set(xlabel="Time (s)", ylabel="Power (MW)")
+
+        return on
+
+    axes = overlaid(draw(2), draw(3))
+    assert [list(line.get_ydata()) for line in axes.lines] == [[1, 2], [5, 6], [1, 3], [5, 6]]
+    assert [text.get_text() for text in axes.get_legend().texts] == ["-low", "own 2", "own 3"]
+    assert (axes.get_xlabel(), axes.get_yscale()) == ("Time (s)", "log")
+    first, _, third, _ = axes.lines
+    assert first.get_color() == third.get_color() and first.get_ls() != third.get_ls()
+
+
+def test_named_bars_and_times_are_overlaid_as_such():
+    axes = overlaid(lambda a: a.bar(["u1", "u2"], [1, 2]), lambda a: a.bar(["u2", "u3"], [3, 4]))
+    assert [label.get_text() for label in axes.get_xticklabels()] == ["u1", "u2", "u3"]
+    times = pd.date_range("2013-03-02", periods=2, freq="h")
+    axes = overlaid(lambda a: a.plot(times, [1, 2]), lambda a: a.plot(times, [3, 4]))
+    assert list(axes.lines[1].get_xdata()) == list(times)
+
+
+def test_figures_that_cannot_be_overlaid_stand_side_by_side():
+    make("a", {}, lambda axes: (axes.plot([0, 1]), axes.set_ylabel("Head (m)")))
+    make("b", {}, lambda axes: (axes.plot([0, 3]), axes.set_ylabel("Head (ft)")))
+    make("c", {}, lambda axes: axes.imshow([[1, 2]]))
+    for other, why in (("b", "label an axis differently"), ("c", "no plot of curves")):
+        page = compare(["a", other], out="both").page.read_text(encoding="utf-8")
+        assert why in page and page.count("<img") == 2
+    outline = "panel,series,x,y\n1,s,0,0\n1,s,0,1\n1,s,1,2\n1,s,1,0\n1,s,0,0\n"
+    Path("old.csv").write_text(outline)
+    with pytest.raises(NoOverlay, match="outlines"):
+        overlay(dict.fromkeys("ab", read_points(Path("old.csv"))), {})
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["a"], "two or more"),
+        (["a", "none"], "no such folder"),
+        (["a", "empty"], "empty is not a run folder"),
+        (["a", "./a"], "given twice"),
+        (["a", "apart"], "nothing in common"),
+        (["a", "failed"], "failed, so it has no results. Timeout"),
+        (["a", "broken"], "results.json cannot be read"),
+        (["a", "b", "--out", "b", "--force"], "b is one of the runs"),
+    ],
+)
+def test_bad_input_exits_2_and_writes_nothing(capsys, arguments, cause):
+    for name in ("a", "b", "broken"):
+        make(name, {"r": 1})
+    make("apart", {"s": 1})
+    make("failed", {}, error="Timeout")
+    Path("broken/results.json").write_text("{")
+    Path("empty").mkdir()
+    with pytest.raises(SystemExit, match=r"^2$"):
+        main(["compare", "--out", "both", *arguments])
+    assert cause in capsys.readouterr().err and not Path("both").exists()
