@@ -1,4 +1,7 @@
-"""Sweeps: results-only against a loop over papermill, two workers against one, and memory."""
+"""Sweeps: results-only against a loop over papermill, two workers against one, and memory.
+
+Also what its page adds to a run.
+"""
 
 import subprocess
 import sys
@@ -12,8 +15,20 @@ import psutil
 
 from benchmarks import Measure
 from hydrolab.lab.catalog import find_notebook
+from hydrolab.lab.run import run_notebook
 
 LIGHT = "malik1991/storage_case"
+_ILLUSTRATED = "malik1991/load_curves"
+_PAGE = """
+import json, pathlib, sys, time
+from hydrolab.lab.catalog import find_notebook
+
+folder, start = pathlib.Path(sys.argv[2]), time.perf_counter()
+from hydrolab.lab.run_page import write_run_page
+
+write_run_page(folder, find_notebook(sys.argv[1]), json.loads((folder / "run.json").read_bytes()))
+print(time.perf_counter() - start)
+"""
 _HEAD = '# %% tags=["parameters"]\nx: float = 0.0\nout = None\n# %%\n'
 _HEAVY = """
 from hydrolab import ppc
@@ -89,7 +104,14 @@ def memory(folder: Path) -> Iterator[Measure]:
     yield Measure("Peak memory with 1,000 cases, over that with 100", many / few, "x", at_most=1.1)
 
 
+def run_page(folder: Path) -> Iterator[Measure]:
+    """In a new process, so that the time includes importing what the page needs."""
+    run_notebook(_ILLUSTRATED, out=folder / "run")
+    said = subprocess.check_output([sys.executable, "-c", _PAGE, _ILLUSTRATED, folder / "run"])
+    yield Measure("Writing the page of a run", float(said), "s", at_most=1)
+
+
 def run() -> Iterator[Measure]:
     with tempfile.TemporaryDirectory() as folder:
-        for measure in (against_papermill, two_workers, memory):
+        for measure in (against_papermill, two_workers, memory, run_page):
             yield from measure(Path(folder))

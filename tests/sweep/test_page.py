@@ -74,7 +74,8 @@ def test_the_page_has_the_plots_that_fit_the_design(probe, tmp_path, design, cap
         table = make_table(notebook, design, spool, Originals(notebook))
     (tmp_path / "page").mkdir()
     notes = write_report(tmp_path / "page", tmp_path, notebook, table, ["sane"])
-    assert notes == ["Not drawn. Unknown result 'sane'. Did you mean 'same'?"]
+    assert notes[0] == "Not drawn. Unknown result 'sane'. Did you mean 'same'?"
+    assert len(notes) == 1 + (design.kind == "sobol")  # so small a sample has not converged
     html = (tmp_path / "page/index.html").read_text()
     pictures = re.findall(r'<img src="(.+?)" alt=".+?\$\. (.+?)">', html)
     assert len(pictures) == len(captions)

@@ -25,6 +25,7 @@ _MANUAL = (
     "python",
     "records",
     "fetching",
+    "runs",
     "sweeps",
     "teaching",
     "diagrams",
