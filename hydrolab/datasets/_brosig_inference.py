@@ -66,6 +66,10 @@ def inference_cases() -> pd.DataFrame:
     is the multiple of the mix's costs at which the stores wear as much as printed. Mix 0 is ours.
     ``saving_pct`` is the figure that is held out: what the rule saves without stores.
     """
+    return _cases(read_toml("brosig2013", "inference")["runs"]["cost_mixes"])
+
+
+def _cases(cost_mixes: int) -> pd.DataFrame:
     method, stored = read_toml("brosig2013", "inference"), read_csv("brosig2013", "candidates")
     first, second = method["first_stage"], method["second_stage"]
     real_travel_pu = read_toml("brosig2013", "assumed")["john_day"]["hourly_travel_pu"]
@@ -76,7 +80,7 @@ def inference_cases() -> pd.DataFrame:
         & (evidence.drop_share >= first["least_drop_share"])
     )
     cases = []
-    for mix, rates in enumerate(_cost_rates(method["runs"]["seed"], method["runs"]["cost_mixes"])):
+    for mix, rates in enumerate(_cost_rates(method["runs"]["seed"], cost_mixes)):
         baseline = stored[_columns("baseline")] @ rates
         alone = stored[_columns("alone")] @ rates
         helped = stored[_columns("helped")] @ rates
@@ -109,13 +113,14 @@ def inferred_plant(cost_level: float | None = None) -> lec.Plant:
 
     The level is the inferred one unless it is given.
     """
-    level, machines = inferred_cost_level() if cost_level is None else cost_level, plant()
+    level = inferred_cost_level() if cost_level is None else cost_level
+    machines = plant()
     return replace(machines, unit=machines.unit.with_costs_times(level))
 
 
 def _best_case() -> pd.Series:
     printed = read_toml("brosig2013", "inference")["second_stage"]["wear_ratio"]
-    cases = inference_cases().query("first_stage and mix == 0")
+    cases = _cases(cost_mixes=1).query("first_stage")
     return cases.loc[abs(cases.wear_ratio - printed).idxmin()]
 
 

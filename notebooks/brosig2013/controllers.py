@@ -23,7 +23,12 @@
 #
 # The forecast is the true command plus a random walk, with a standard deviation of `error_mw` an
 # hour ahead. It blurs the size of a coming change but not its time, so we also run with no forecast
-# at all. The controller was designed on seeds 0 to 5.
+# at all. The controller was designed on seeds 0 to 5. The command and the costs are those that
+# `rule_control` infers.
+#
+# The thesis charges a start in proportion to its first step, which an optimiser can exploit. So we
+# also charge every start and stop one fixed price, that of the rule's mean step, and let the
+# controller plan for it. The rule costs the same under both prices.
 
 # %%
 from dataclasses import replace
@@ -39,21 +44,22 @@ from hydrolab.plots.brosig2013 import bars, schedule
 from hydrolab.report import Report
 
 # %% tags=["parameters"]
-days: int = 14  # Length of each stand-in (days) in [2, 730]
+days: int = 10  # Length of each stand-in (days) in [2, 730]
 seed: int = 100  # First seed in [0, inf)
 seeds: int = 3  # Stand-ins to average over (count) in [1, 200]
 error_mw: float = 10.0  # Forecast error an hour ahead (MW) in [0, 200]
 horizon_steps: int = 12  # Five-minute steps of forecast (count) in [1, 288]
+cost_level: Optional[float] = None  # Multiple of our component costs; inferred if unset in (0, 100]
 interest: float = 0.05  # Yearly discount rate, assumed (fraction) in [0, 0.5]
 years: int = 20  # Life of the investment in storage, assumed (years) in [1, 100]
 out: Optional[Path] = None  # Folder for the results
 
 # %%
-report = Report(out, basis="stand-in")
-plant = brosig2013.plant()
+report = Report(out, basis="stand-in", main=["saving_on_rule_pct"])
+plant, habits = brosig2013.inferred_plant(cost_level), brosig2013.inferred_habits()
 cases = []
 for rng in map(np.random.default_rng, range(seed, seed + seeds)):
-    command = brosig2013.stand_in_units(rng, days).sum(axis=0)
+    command = brosig2013.john_day_units(rng, habits, days).sum(axis=0)
     cases.append((command, lec.Forecast.with_error(plant, command, rng, error_mw, horizon_steps)))
 
 
@@ -61,9 +67,15 @@ def yearly(costs):
     return np.mean(list(costs)) * 365 / days
 
 
+def at_fixed_price(plant, command, forecast):
+    fixed = plant.with_fixed_starts(lec.rule(plant, command).mean_switch_pu)
+    return lec.predictive(fixed, command, forecast=forecast).cost
+
+
 def compare(plant):
     return {
         "Rule": yearly(lec.rule(plant, c).cost for c, _ in cases),
+        "Predictive, fixed price": yearly(at_fixed_price(plant, c, f) for c, f in cases),
         "Predictive, no forecast": yearly(lec.predictive(plant, c).cost for c, _ in cases),
         "Predictive": yearly(lec.predictive(plant, c, forecast=f).cost for c, f in cases),
         "Bound": yearly(lec.lower_bound(plant, c) for c, _ in cases),
@@ -81,11 +93,19 @@ costs.loc["Equal sharing", "Without storage"] = yearly(
     lec.equal_share(plant, c).cost for c, _ in cases
 )
 shown = (costs / 1e6).rename_axis("million $ a year")
-report.table("costs", shown, digits=2)
-report.figure("costs", bars(shown, "Wear (million $ a year)"), "Wear at assumed costs", data=shown)
+report.table("costs", shown, digits=3)
+report.figure("costs", bars(shown, "Wear (million $ a year)"), "The cost of wear", data=shown)
 closed = 100 * (costs.loc["Rule"] - costs) / (costs.loc["Rule"] - costs.loc["Bound"])
 report.values(cost_per_year=costs["With storage"].fillna(costs["Without storage"]), show=False)
-report.values(gap_closed_pct=closed["With storage"].filter(like="Predictive"), digits=2)
+saved = 100 * (1 - costs / costs.loc["Rule"])
+report.values(
+    saving_on_rule_pct={
+        "fixed_price": saved.loc["Predictive, fixed price", "With storage"],
+        "by_size": saved.loc["Predictive", "With storage"],
+    },
+    gap_closed_pct=closed.loc[["Predictive, no forecast", "Predictive"], "With storage"],
+    digits=2,
+)
 
 # %%
 command, forecast = cases[0]
@@ -94,7 +114,7 @@ report.figure("rule", schedule(lec.rule(plant, command)), "The rule's first two 
 report.figure("predictive", schedule(plan), "The predictive controller's first two days")
 
 # %% [markdown]
-# A start or stop costs in proportion to its step. So the predictive controller starts a unit at its
+# Here a start or stop costs in proportion to its step. So the predictive controller starts a unit at its
 # least load, and unloads one before it stops. The rule does both at an equal share.
 #
 # ## Sparing a worn part
@@ -139,7 +159,7 @@ savings["Both, at most"] = (
 pays = pd.DataFrame({"saving_k_per_year": pd.Series(savings) / 1000}).rename_axis("storage")
 pays["price_k"] = [brosig2013.purchase_cost(options.get(name, plant)) / 1000 for name in pays.index]
 pays["pays_below_pct_of_price"] = 100 * present_worth * pays.saving_k_per_year / pays.price_k
-report.table("storage", pays.round(), digits=2)
+report.table("storage", pays.round(1), digits=2)
 report.values(pays_below_pct_of_price=pays.pays_below_pct_of_price, show=False)
 
 # %% [markdown]

@@ -12,8 +12,9 @@
 # # One set of costs
 #
 # Brosig (2013) does not print what its components cost, and its verdict on storage rests on them.
-# This is the light case that the sensitivity study sweeps: the thesis's rule on one stand-in, with
-# and without storage, at multiples of our assumed costs and of Table 6.1's.
+# This is the light case that the sensitivity study sweeps: the thesis's rule on synthetic units with
+# the inferred habits, with and without storage, at multiples of our assumed costs and of Table
+# 6.1's. The thesis's own figures imply a `components` of about 0.08.
 
 # %%
 from dataclasses import replace
@@ -38,7 +39,7 @@ seed: int = 0  # Seed of the stand-in in [0, inf)
 out: Optional[Path] = None  # Folder for the results
 
 # %%
-report = Report(out, basis="stand-in")
+report = Report(out, basis="stand-in", main=["rule_saving_pct", "storage_gain_pct"])
 plant = brosig2013.plant()
 further = {"Runner": runner, "Windings": windings, "Breaker": breaker}
 parts = tuple(
@@ -61,7 +62,7 @@ plant = replace(
 # wear, and the payback sets it against their purchase price, with no interest.
 
 # %%
-units = brosig2013.stand_in_units(np.random.default_rng(seed), days)
+units = brosig2013.john_day_units(np.random.default_rng(seed), brosig2013.inferred_habits(), days)
 baseline = sum(damage.wear(plant.unit, row).cost for row in units)
 helped, alone = (lec.rule(each, units.sum(axis=0)) for each in (plant, plant.without_storage()))
 gain = alone.cost - helped.cost

@@ -20,6 +20,7 @@
 from pathlib import Path
 from typing import Optional
 
+from hydrolab.datasets import brosig2013
 from hydrolab.lab.sweep import sweep
 from hydrolab.plots.sweeps import response_curves, tornado
 from hydrolab.report import Report
@@ -30,7 +31,7 @@ seed: int = 0  # Seed of the stand-in in [0, inf)
 out: Optional[Path] = None  # Folder for the results
 
 # %%
-report = Report(out, basis="stand-in")
+report = Report(out, basis="stand-in", main=["break_even_multiple"])
 labels = {
     "components": "All components (× assumed)",
     "runner": "Runner (× assumed)",
@@ -43,8 +44,8 @@ labels = {
 }
 
 
-def run(**design):
-    fixed = {"days": days, "seed": seed}
+def run(fixed=None, **design):
+    fixed = {"days": days, "seed": seed, **(fixed or {})}
     table = sweep(
         "brosig2013/cost_case", parameters=fixed, results_only=True, progress=False, **design
     )
@@ -58,12 +59,12 @@ def run(**design):
 # The same sweep from a shell:
 #
 # ```sh
-# hydrolab sweep brosig2013/cost_case --grid components=0.1,0.2,0.5,1,3,10 \
+# hydrolab sweep brosig2013/cost_case --grid components=0.05,0.2,1,10 \
 #     --grid flywheel=0.25,1 --results-only --out out/costs
 # ```
 
 # %%
-grid = run(grid={"components": [0.1, 0.2, 0.5, 1, 3, 10], "flywheel": [0.25, 1]})
+grid = run(grid={"components": [0.05, 0.2, 1, 10], "flywheel": [0.25, 1]})
 figure = response_curves(
     grid, "components", "storage_gain_pct", by="flywheel", labels=labels, logarithmic=["components"]
 )
@@ -83,11 +84,12 @@ report.values(break_even_multiple=even, payback_years=case.payback_years, digits
 # %% [markdown]
 # ## One cost at a time
 #
-# Each is divided and multiplied by three.
+# Each is divided and multiplied by three, from the level of costs that the thesis's figures imply.
 
 # %%
 names = ["runner", "windings", "breaker", "flow_cell", "flywheel"]
-single = run(grid={name: [1, 1 / 3, 3] for name in names}, one_at_a_time=True)
+inferred = {"components": brosig2013.inferred_cost_level()}
+single = run(inferred, grid={name: [1, 1 / 3, 3] for name in names}, one_at_a_time=True)
 for result, title in (
     ("rule_saving_pct", "the rule's saving"),
     ("storage_gain_pct", "the gain from storage"),

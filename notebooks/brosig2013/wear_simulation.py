@@ -12,8 +12,9 @@
 # # Two years of wear
 #
 # Chapter 4 of Brosig (2013) runs the damage models on a unit at John Day dam. That record is
-# private, and so are the components' costs. We use a stand-in with the duty that Table 3.4 implies,
-# and assumed costs. The figures show how the models behave, not what John Day suffered.
+# private, and so are the components' costs. We use synthetic units with the duty that Table 3.4
+# implies, and with the habits and costs that `rule_control` infers.
+# The figures show how the models behave, not what John Day suffered.
 
 # %%
 from pathlib import Path
@@ -35,9 +36,9 @@ out: Optional[Path] = None  # Folder for the results
 
 # %%
 report = Report(out, basis="stand-in")
-plant = brosig2013.plant()
-unit, records = plant.unit, brosig2013.stand_in_units(np.random.default_rng(seed), days)
-power = records[1]
+plant, habits = brosig2013.inferred_plant(), brosig2013.inferred_habits()
+records = brosig2013.john_day_units(np.random.default_rng(seed), habits, days)
+unit, power = plant.unit, records[1]
 lost = damage.step_damage(unit, power)
 cost, hours = lost @ unit.costs, np.arange(power.size) / 12
 
@@ -71,7 +72,7 @@ day, total = hours[daily] / 24, lost.cumsum(axis=0)[daily]
 figure = component_damage(day, "Time (days)", power[daily], total, unit.names)
 report.figure("Figure 4.4", figure, "Damage adds up (one sample a day)")
 figure = panels(day, "Time (days)", [("Cost (thousand $)", {"Cost": total @ unit.costs / 1000})])
-report.figure("Figure 4.5", figure, "Cost adds up, at assumed prices")
+report.figure("Figure 4.5", figure, "Cost adds up, at inferred prices")
 
 worn = damage.wear(unit, power)
 switched = np.diff(power > 0, prepend=power[0] > 0)

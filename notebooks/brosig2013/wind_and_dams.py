@@ -21,8 +21,8 @@
 # each scaled by its largest value. A dam that balances wind has negative $K_F$ and $K_E$.
 #
 # The thesis had private five-minute records of every unit. The public records are hourly totals,
-# and lack the four Snake River dams. With `records` set we use them for the other six. Without, all
-# ten dams are a stand-in that was *given* the thesis's ranking, so it shows the method and no more.
+# and `hydrolab fetch archive` gets them for all ten dams. Without `records` the dams are synthetic
+# data that were *given* the thesis's ranking, so they show the method and no more.
 
 # %%
 from pathlib import Path
@@ -33,7 +33,8 @@ import pandas as pd
 
 from hydrolab import InputError, wind
 from hydrolab.datasets import brosig2013
-from hydrolab.plots.brosig2013 import bars, coefficient_histograms
+from hydrolab.plots.brosig2013 import bars, coefficient_histograms, panels
+from hydrolab.records import Folder
 from hydrolab.records.wind_records import read_balancing
 from hydrolab.report import Report
 
@@ -45,7 +46,7 @@ seed: int = 0  # Seed of the stand-in in [0, inf)
 out: Optional[Path] = None  # Folder for the results
 
 # %%
-report = Report(out, basis="records" if records else "stand-in")
+report = Report(out, basis="records" if records else "stand-in", main=["corr_wind_error"])
 names, rng = brosig2013.dam_names(), np.random.default_rng(seed)
 made_grid = brosig2013.stand_in_grid(rng, days)
 made_dams = brosig2013.stand_in_dams(rng, made_grid)
@@ -53,9 +54,33 @@ grid, dams, window = made_grid, made_dams, 288
 if records:
     grid, dams, notes = read_balancing(records, year, names)
     window = 24
-    absent = ", ".join(name for code, name in names.items() if code not in dams)
     report.notice(notes)
-    report.notice(f"The records are hourly, and have no units. Dams without a record: {absent}.")
+    report.notice("The records are hourly, and have no single units.")
+    if absent := [name for code, name in names.items() if code not in dams]:
+        report.notice(f"Dams without a record: {', '.join(absent)}.")
+
+# %% [markdown]
+# ## A week of wind
+#
+# The thesis opens with the wind in the Bonneville Power Administration's (BPA's) area from 23 to 29
+# May 2013. It points to 24 May, when about 1,500 MW came on quickly.
+
+# %%
+week = made_grid[["wind_mw", "forecast_mw"]].head(7 * 288)
+title, mark = "A synthetic week of wind", "Stand-in data"
+if records:
+    try:
+        series = ["bpa_wind_mw", "bpa_wind_forecast_mw"]
+        week = Folder(records).read(series, "2013-05-23", "2013-05-30", step_s=300).frame
+        title, mark = "BPA's wind, 23 to 29 May 2013", None
+    except InputError as error:
+        report.notice(f"Figure 1.2 is synthetic, as its week could not be read. {error}")
+wind_mw, forecast_mw = week.to_numpy().T
+lines = {"Actual": wind_mw, "Forecast": forecast_mw}
+figure = panels(np.arange(1, len(week) + 1) / 288, "Time (days)", [("Wind (MW)", lines)])
+report.figure("Figure 1.2", figure, title, mark=mark)
+second_day = wind_mw[288 : 2 * 288]
+report.values(second_day_rise_in_2_h_mw=(second_day[24:] - second_day[:-24]).max())
 
 # %% [markdown]
 # ## Correlation of changes
@@ -113,7 +138,10 @@ report.table("coefficients", shown, digits=2)
 report.values(
     two_dams_lead_fit=set(means.index[:2]) == {"gcl", "chj"},
     next_two_in_fit=set(means.index[2:4]) == {"jda", "tda"},
+    next_two_of_ten_in_fit=set(means.index[2:4]) == {"jda", "tda"} if len(fits) == 10 else None,
     negative_share=(shown < 0).to_numpy().mean(),
+    mean_error_coefficient=means.error_mw,
+    digits=2,
 )
 
 # %%
@@ -131,6 +159,10 @@ report.values(
     centres_below_zero={code: (centres[code] < 0).all() for code in ("gcl", "chj", "jda")},
     jda_nearer_zero=(centres["jda"] > np.maximum(centres["gcl"], centres["chj"])).all(),
     lgs_centre=abs(centres["lgs"]).max(),
+    lgs_median={
+        term: median if "lgs" in fits else None
+        for term, median in zip(("forecast", "error"), centres["lgs"], strict=True)
+    },
     digits=2,
 )
 
@@ -140,6 +172,11 @@ report.values(
 # On the public records for 2011 the thesis's ranking holds: Chief Joseph and Grand Coulee follow
 # the wind most, then John Day and The Dalles. Even their correlations are below 0.2 in size, so
 # wind error explains at most 3% of the variance of a dam's hourly changes.
+#
+# The sliding fit agrees on the first two dams, but it cannot tell John Day and The Dalles from the
+# four dams on the Snake River. Little Goose's error coefficient is near zero, as in the thesis, and
+# its forecast coefficient is not. A fit of five terms to 24 hourly values is much rougher than the
+# thesis's fit to 288.
 #
 # ## What to try
 #
