@@ -53,6 +53,19 @@ def test_wind_wears_the_units_and_each_loading_does_its_own_job(system):
     assert equal.unmet_mwh < 0.01
 
 
+def test_staying_below_the_zones_spends_water_to_cross_less(system):
+    run = system.balance(GUSTS)
+    least_water, below = system.costs(run), system.costs(run, "stay_below")
+    assert below.crossings < least_water.crossings
+    assert below.part_load_mwh > least_water.part_load_mwh
+
+
+def test_with_no_remedy_wear_is_in_proportion_to_the_components_costs(system):
+    run, cheaper = system.balance(GUSTS), replace(system, machines=brosig2013.inferred_plant(0.1))
+    ours, theirs = system.costs(run, "stay_below"), cheaper.costs(run, "stay_below")
+    assert theirs == pytest.approx(ours._replace(unit_wear_cost=0.1 * ours.unit_wear_cost))
+
+
 def test_bad_input(system):
     with pytest.raises(InputError, match="five-minute values"):
         system.balance(np.zeros(3))

@@ -98,9 +98,9 @@ def correlations(outputs, grid):
 
 by_dam = correlations(dams, grid)
 shown = by_dam.rename(index=names).rename_axis("dam")
-report.figure(
-    "Figure 2.1", bars(shown, "Correlation with the change in output"), "Dams", data=shown
-)
+label = "Correlation with the change in output"
+title = "How each dam follows the wind"
+report.figure("Figure 2.1", bars(shown, label), title, data=shown.assign(quantity=label))
 big_four = {"gcl", "chj", "jda", "tda"}
 report.values(
     corr_wind_error=by_dam["Change in wind error"],
@@ -116,8 +116,8 @@ report.values(
 units = [brosig2013.stand_in_dam_units(rng, code, made_dams[code]) for code in made_dams]
 by_unit = pd.concat([correlations(each, made_grid) for each in units])
 top = by_unit.sort_values("Change in wind error").head(40).rename_axis("unit")
-figure = bars(top, "Correlation with the change in output")
-report.figure("Figure 2.2", figure, "The 40 most affected units", data=top, mark="Stand-in data")
+figure, data = bars(top, label), top.assign(quantity=label)
+report.figure("Figure 2.2", figure, "The 40 most affected units", data=data, mark="Stand-in data")
 report.values(
     top_units_at_four_dams=sum(unit.split()[0] in big_four for unit in top.index),
     units_weaker_than_dams=by_unit.min().max() > correlations(made_dams, made_grid).min().max(),
@@ -133,7 +133,8 @@ fits = {code: wind.response(dams[code], grid, window) for code in dams}
 means = pd.DataFrame({code: fit.mean for code, fit in fits.items()}).T.sort_values("error_mw")
 shown = means[["forecast_mw", "error_mw"]].set_axis(["Wind forecast", "Wind error"], axis=1)
 shown = shown.rename(index=names).rename_axis("dam")
-report.figure("Figure 2.3", bars(shown, "Mean coefficient (pu/pu)"), "Mean fit", data=shown)
+label, title = "Mean coefficient (pu/pu)", "The mean of each dam's fits"
+report.figure("Figure 2.3", bars(shown, label), title, data=shown.assign(quantity=label))
 report.table("coefficients", shown, digits=2)
 report.values(
     two_dams_lead_fit=set(means.index[:2]) == {"gcl", "chj"},

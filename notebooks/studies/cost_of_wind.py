@@ -22,10 +22,11 @@
 # 1. The seven dams balance all of the forecast error of BPA's wind fleet, times `wind_scales`. Each
 #    sample's mean error is taken out, so that the dams make the same energy with and without wind.
 # 2. Each dam is Yellowtail's four units at 445 ft, scaled to its capacity, with a least load of 5%.
-# 3. Brosig's coefficients hold for those units. His component costs are private: ours are guesses,
-#    in proportion to capacity.
+# 3. Brosig's coefficients hold for those units. His component costs are private. Ours are guesses,
+#    in proportion to capacity, and his own figures imply costs of about a thirteenth of them.
 # 4. Without a remedy, dams follow the load in fixed shares, Brosig's rule starts and stops units,
-#    and they are loaded for the least water outside their zones. The predictive controller plans every 15 minutes, with coarse steps.
+#    and they are loaded for the least water outside their zones. The real Yellowtail crosses its
+#    zones far less, as it loads the other units first: `like_real_plant` does that.
 # 5. Wear-aware dispatch knows every set-point in advance, so its saving is the most that it can be.
 # 6. Each 405 MW has Brosig's two stores, which cost 8% of their price a year.
 
@@ -52,6 +53,8 @@ days: int = 1  # Length of a run (days) in [1, 30]
 samples: int = 2  # Stretches of wind, each played on the same river (count) in [1, 100]
 wind_scales: list = [1, 2]  # Sizes of the wind fleet (times BPA's) in (0, 5]
 energy_price: float = 40.0  # Value of water ($/MWh) in (0, inf)
+cost_level: float = 1.0  # Component costs (multiple of our guess) in (0, 100]
+like_real_plant: bool = False  # With no remedy, load other units before one crosses its zone
 seed: int = 0  # Seed of the stand-in wind in [0, inf)
 out: Optional[Path] = None  # Folder for the results
 # The reading options, such as timezone and hold, can be set here too: see docs/records.md.
@@ -61,7 +64,11 @@ out: Optional[Path] = None  # Folder for the results
 
 # %%
 reading = reading_options(globals())
-report = Report(out, basis="records" if records else "stand-in")
+report = Report(
+    out,
+    basis="records" if records else "stand-in",
+    main=["by_assumption_per_mwh", "net_saving_per_mwh"],
+)
 river, scales, wind_days = (
     hamann2015.mid_columbia(),
     sorted({*wind_scales} or {1}),
@@ -92,9 +99,8 @@ report.notice("Component costs are assumed, and every dam is modelled as a scale
 
 # %%
 powerhouse = bechtel2014.yellowtail().with_units(min_mw=0.05 * 62.5)
-system = HydroSystem(
-    river, scenario, powerhouse, bechtel2014.HEAD_M, brosig2013.plant(), energy_price
-)
+machines = brosig2013.inferred_plant(cost_level)
+system = HydroSystem(river, scenario, powerhouse, bechtel2014.HEAD_M, machines, energy_price)
 stretches = np.linspace(0, wind_mw.size - 288 * days, samples).astype(int)[:, None] + np.arange(
     288 * days
 )
@@ -111,21 +117,29 @@ report.values(wind_mw=wind_mw.mean(), error_mw=errors.std(), load_mw=scenario.lo
 # The solver's last digits can move a crossing, so nbval does not compare the tables that follow.
 
 # %% tags=["nbval-ignore-output"]
+usual = "stay_below" if like_real_plant else "least_water"
 options = {  # coordinated, loading, storage
-    "No remedy": (False, "least_water", False),
-    "Coordination": (True, "least_water", False),
+    "No remedy": (False, usual, False),
+    "Coordination": (True, usual, False),
     "Wear-aware dispatch": (False, "wear_aware", False),
-    "Storage": (False, "least_water", True),
+    "Storage": (False, usual, True),
     "All three": (True, "wear_aware", True),
     "Equal loading": (False, "equal", False),
 }
+baselines = {
+    "Least water": (False, "least_water", False),
+    "Like the real plant": (False, "stay_below", False),
+}
+choices = options | baselines
 rows = {}
 for scale, sample in [(0, 0)] + [(scale, sample) for scale in scales for sample in range(samples)]:
     runs = [system.balance(scale * errors[sample], coordinated=way) for way in (False, True)]
-    for name, (coordinated, loading, storage) in options.items():
-        rows[name, scale, sample] = system.costs(
-            runs[coordinated], loading, storage=storage
-        )._asdict()
+    priced = {
+        (coordinated, loading, storage): system.costs(runs[coordinated], loading, storage=storage)
+        for coordinated, loading, storage in set(choices.values())
+    }
+    for name, choice in choices.items():
+        rows[name, scale, sample] = priced[choice]._asdict()
 costs = pd.DataFrame(rows).T.rename_axis(["remedy", "scale", "sample"])
 costs["water"] = energy_price * (costs.river_mwh + costs.part_load_mwh)
 costs["wear"] = costs.unit_wear_cost + costs.store_wear_cost
@@ -175,6 +189,24 @@ axes.legend()
 report.figure("cost-of-wind", figure, "Water and wear per MWh of wind, with no remedy")
 
 # %% [markdown]
+# ## How far the answer rests on two assumptions
+#
+# Here is the cost with no remedy under both ways of loading the units, and at two levels of component
+# costs: our guess, and the level that Brosig's Table 6.2 implies. Neither loading looks at wear, so
+# the wear is simply scaled.
+
+# %% tags=["nbval-ignore-output"]
+levels = {"our costs": 1.0, "implied costs": brosig2013.inferred_cost_level()}
+totals = {}
+for name in baselines:
+    for label, level in levels.items():
+        totals[f"{name}, {label}"] = added.water[name] + added.wear[name] * level / cost_level
+totals = pd.DataFrame(totals).rename_axis(columns="assumption").stack()
+by_assumption = totals.groupby(["scale", "assumption"], sort=False).agg(["mean", "min", "max"])
+report.table("assumptions", by_assumption, digits=2)
+report.values(by_assumption_per_mwh=by_assumption["mean"][scales[0]], show=False)
+
+# %% [markdown]
 # ## Which remedy is worth buying
 #
 # A remedy also helps with the daily cycle of load. Its whole saving is counted here, at the smallest
@@ -182,7 +214,7 @@ report.figure("cost-of-wind", figure, "Water and wear per MWh of wind, with no r
 # or three times, what we assume; the schedules are kept as they are.
 
 # %% tags=["nbval-ignore-output"]
-at_first = windy.xs(scales[0], level="scale") / (wind_mwh * scales[0])
+at_first = windy.xs(scales[0], level="scale").loc[list(options)] / (wind_mwh * scales[0])
 saved = -at_first.sub(at_first.loc["No remedy"], level="sample").drop("No remedy", level="remedy")
 each = saved.groupby("remedy", sort=False)
 saving = each.mean().assign(lowest=each.total.min(), highest=each.total.max())

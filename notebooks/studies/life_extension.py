@@ -15,6 +15,10 @@
 # among all units, the thesis's rule, a predictive controller, and a bound that no controller in the
 # rule's range of 50 to 115% can beat. The predictive controller sees your command only through a
 # forecast with a stated error. See `docs/studies/life_extension.md`.
+#
+# The thesis charges a start in proportion to its first step, so a controller can save by starting
+# units at their least load. Real starts may not be so. We therefore plan twice: for that price, and
+# for one fixed price per start or stop.
 
 # %%
 from dataclasses import replace
@@ -45,6 +49,7 @@ error_pct: float = 2.5  # Forecast error an hour ahead (% of the plant's rating)
 spare: Optional[str] = None  # Name of a component to spare
 spare_weight: float = 10.0  # How much dearer it is made to look (multiple) in [0, inf)
 spare_unit: int = 0  # The unit that it is on; 0 for all (number) in [0, 50]
+fixed_start_pu: Optional[float] = None  # Step charged for any start (pu) in (0, 10]
 days: int = 14  # Length of the stand-in (days) in [1, 730]
 seed: int = 100  # Seed of the forecast's error and the stand-in in [0, inf)
 unit: Optional[str] = None  # Unit of the column, if its header has none
@@ -54,7 +59,11 @@ out: Optional[Path] = None  # Folder for the results
 
 # %%
 reading = reading_options(globals())
-report = Report(out, basis="records" if power else "stand-in")
+report = Report(
+    out,
+    basis="records" if power else "stand-in",
+    main=["saving_pct", "cost_rule", "cost_predictive"],
+)
 plant, rng = brosig2013.plant(unit_count, rating_mw, storage), np.random.default_rng(seed)
 if spare_unit > unit_count:
     raise InputError(f"spare_unit is {spare_unit}, but there are only {unit_count} units.")
@@ -106,7 +115,42 @@ report.values(
     digits=2,
 )
 
+# %% [markdown]
+# ## The saving under both prices
+#
+# Unless `fixed_start_pu` is set, the fixed price is that of the rule's mean start or stop, so the rule
+# costs the same under both. Quote the smaller saving. `at_most_pct` is what the bound allows.
+
 # %%
+fixed = plant.with_fixed_starts(fixed_start_pu or plans["rule"].mean_switch_pu)
+fixed_plan = lec.predictive(fixed, command, step_s, forecast, weights)
+prices = pd.DataFrame(
+    {
+        "rule": [lec.rule(fixed, command, step_s).cost, costs["rule"]],
+        "predictive": [fixed_plan.cost, plan.cost],
+        "bound": [lec.lower_bound(fixed, command, step_s), costs["bound"]],
+    },
+    pd.Index(["fixed_price", "by_size"], name="start_price"),
+)
+prices["saving_pct"] = 100 * (1 - prices.predictive / prices.rule)
+prices["at_most_pct"] = 100 * (1 - prices.bound / prices.rule)
+prices = prices.sort_values("saving_pct")
+report.table("start-prices", prices, digits=2)
+report.values(
+    saving_pct=prices.saving_pct.min(),
+    saving_by_price_pct=prices.saving_pct,
+    fixed_start_pu=fixed.unit.fixed_start_pu,
+    digits=2,
+)
+
+# %%
+stores_mw = sum(store.power_mw for store in (plant.flow_cell, plant.flywheel) if store)
+if stores_mw > 0.25 * unit_count * rating_mw:
+    report.notice(
+        f"The stores' {stores_mw:.3g} MW are very large beside the plant's {unit_count * rating_mw:.3g} MW, so the"
+        " savings say little about it. The thesis's stores are 2% of its plant: for that share,"
+        f" set storage to {unit_count * rating_mw / 405:.2g}."
+    )
 if short := np.count_nonzero(plan.shortfall_mw):
     report.notice(
         f"Shortfall: the command is above the capacity of {plant.capacity_mw:.4g} MW in {short:,}"
@@ -139,6 +183,7 @@ report.figure("costs", figure, "The cost of wear", data=shown)
 dated = isinstance(time, pd.DatetimeIndex)
 stamps = time.astype(str).rename("time") if dated else time.total_seconds().rename("time_s")
 report.table("schedule", plan.to_frame().set_axis(stamps), rows=0)
+report.table("schedule-fixed-price", fixed_plan.to_frame().set_axis(stamps), rows=0)
 damage = {f"unit_{number}": worn.damage for number, worn in enumerate(plan.unit_wear, 1)}
 report.table("damage", pd.DataFrame(damage).rename_axis("component"), rows=0)
 report.figure("schedule", schedule(plan), "The start of the predictive schedule")

@@ -45,7 +45,7 @@ out: Optional[Path] = None  # Folder for the results
 
 # %%
 reading = reading_options(globals())
-report = Report(out, basis="records" if power else "stand-in")
+report = Report(out, basis="records" if power else "stand-in", main=["cost", "starts"])
 machine = brosig2013.unit(rating_mw)
 if components:
     machine = read_components(components, machine, brosig2013.fleet_duty())

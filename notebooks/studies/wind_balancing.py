@@ -39,7 +39,7 @@ out: Optional[Path] = None  # Folder for the results
 
 # %%
 reading = reading_options(globals())
-report = Report(out, basis="records" if records else "stand-in")
+report = Report(out, basis="records" if records else "stand-in", main=["corr_wind_error"])
 if records:
     grid, dams, notes = read_balancing(records, year, **reading)
     report.notice(notes)
