@@ -167,13 +167,15 @@ report.values(pays_below_pct_of_price=pays.pays_below_pct_of_price, show=False)
 #
 # ## What it means
 #
-# - The predictive controller closes about three quarters of the gap between the rule and the bound.
-#   Most of that needs no forecast: it comes from starting and stopping units at low load.
+# - At a fixed price per start the predictive controller saves about 12% of the rule's cost, nearly
+#   all of it by using the stores better. At the thesis's price it saves about twice that, because
+#   it can start and stop units at low load. Most of that needs no forecast.
 # - Equal sharing beats even the bound, as it stops units only when the command is zero. The damage
 #   model charges almost nothing for low load, and nothing for the water that it wastes. So the
 #   range of 50 to 115% is the dearest thing here, and wear alone is no reason to drop it.
-# - Storage does not pay for itself in saved wear. It would have to cost about a tenth of the
-#   thesis's price, or the components about ten times our assumption.
+# - Storage does not repay its purchase in saved wear. At the inferred component costs it would have
+#   to be bought for under 1% of the thesis's price. At our own guess, which is `cost_level` 1, the
+#   figure is about a tenth.
 #
 # ## What to try
 #

@@ -103,15 +103,15 @@ for result, title in (
 # %% [markdown]
 # ## What we found
 #
-# - **The rule's saving does not depend on the level of costs**, only on their mix, and weakly. A
-#   breaker three times as dear moves it most, from −13% to −17%. No cost here changes its sign: the
-#   way that the baseline starts its units does (see `rule_control`).
+# - **The rule's saving does not depend on the level of costs**, only on their mix, and weakly. No
+#   one cost moves it outside 10 to 13%. The way that the baseline starts its units matters far more
+#   (see `rule_control`).
 # - **The verdict on storage depends on the level.** The stores spare the units more than they wear
-#   themselves out while the components cost over 0.15 times our assumption, or about \$2.8 million
-#   a unit. The thesis's loss on storage suggests that its own costs were below that.
+#   themselves out while the components cost over 0.12 times our assumption, or about \$2.3 million
+#   a unit. The thesis's loss on storage implies 0.08 times.
 # - **The flywheel is the stores' weak point.** Its price moves the gain more than any other one cost.
-# - **Storage never repays its purchase under the rule.** It takes 250 years at our costs, and about
-#   20 with no interest if the components cost ten times as much.
+# - **Storage never repays its purchase under the rule.** It takes about 200 years at our costs, and
+#   about 18 with no interest if the components cost ten times as much.
 #
 # ## What to try
 #
