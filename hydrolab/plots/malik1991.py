@@ -1,6 +1,7 @@
 """Plots and tables that the production-costing notebooks share."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,7 @@ _SAVINGS = {
     "excess_start_saving": "Of which beyond the least up and down times",
     "lost_load_saving": "Value of load no longer lost",
 }
-_HOURLY = {"color": "black", "markerfacecolor": "white"}
+_HOURLY: dict[str, Any] = {"color": "black", "markerfacecolor": "white"}
 _MULTIPLES = ((1e9, "billions"), (1e6, "millions"), (1e3, "thousands"))
 
 
@@ -134,12 +135,21 @@ def _savings(axes: Axes, x: np.ndarray, money: pd.DataFrame) -> None:
         above, below = above + part.clip(min=0), below + part.clip(max=0)
         excess = np.minimum(money.excess_start_saving, part).clip(lower=0)
         if name == "start_saving" and excess.any():
-            hatch = {"facecolor": colour, "edgecolor": "white", "hatch": "////", "linewidth": 0}
+            hatch: dict[str, Any] = {
+                "facecolor": colour,
+                "edgecolor": "white",
+                "hatch": "////",
+                "linewidth": 0,
+            }
             axes.bar(
                 x, excess, bottom=above - excess, label=_SAVINGS["excess_start_saving"], **hatch
             )
     axes.plot(x, money.chronological_saving, "o", label="In the hourly program", **_HOURLY)
-    dashes = {"color": "black", "markersize": min(22, 280 / len(x)), "markeredgewidth": 2}
+    dashes: dict[str, Any] = {
+        "color": "black",
+        "markersize": min(22, 280 / len(x)),
+        "markeredgewidth": 2,
+    }
     axes.plot(x, money.capital_cost, "_", label="Capital cost", **dashes)
     axes.axhline(0, color="black", linewidth=0.8)
     axes.use_sticky_edges = False

@@ -231,6 +231,6 @@ def _solve(
     if problem.status != cp.OPTIMAL:  # idle units are always a solution, so this is numerical
         raise InputError(f"The hourly dispatch was not solved ({problem.status}). Check the units.")
     return [
-        {index: np.maximum(variable.value, 0) for index, variable in variables.items()}
+        {index: np.asarray(variable.value).clip(min=0) for index, variable in variables.items()}
         for variables in (output_mw, pump_mw, stored_mwh)
     ]

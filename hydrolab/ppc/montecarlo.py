@@ -122,9 +122,20 @@ def simulate(
     batches, tallies = [], []
     for _ in range(_BATCHES):
         batch = fleet.copy()
-        by_kind = batch[: len(thermal)], batch[len(thermal) :]
-        settings = step_h, warm_up, passes, enforce_limits
-        tallies.append(play(*by_kind, plan, load.level_mw, *settings, *rng.spawn(2)))
+        thermal_rng, limited_rng = rng.spawn(2)
+        tally = play(
+            batch[: len(thermal)],
+            batch[len(thermal) :],
+            plan,
+            load.level_mw,
+            step_h,
+            warm_up,
+            passes,
+            enforce_limits,
+            thermal_rng,
+            limited_rng,
+        )
+        tallies.append(tally)
         batches.append(batch)
         fleet["opening_mwh"] = batch["stored_mwh"]
 
