@@ -34,10 +34,8 @@ def run() -> list[Measure]:
         loops_s, scores = _timed(top / "class", top / "out")  # runs just these two
         assert scores[:28] == [20] * 28 and all(0 < (s or 0) < 20 for s in scores[28:]), scores
     return [
-        Measure("Class of 30, two at a time", class_s / 60, "min", at_most=10),
-        Measure(
-            "The same, and then two endless loops", (class_s + loops_s) / 60, "min", at_most=10
-        ),
+        Measure("Class of 30, two at a time", class_s / 60, "min", at_most=3),
+        Measure("The same, and then two endless loops", (class_s + loops_s) / 60, "min", at_most=3),
         Measure("Class of 30 over one submission", class_s / one_s, "times", at_most=20),
         Measure("First run over a second, to add written marks", class_s / again_s, "times"),
     ]

@@ -104,7 +104,7 @@ def grade(
         notify=notices.append,
     )
     for each in grades:
-        score = "not marked" if each.score is None else f"{each.score:g}/{each.max_score:g}"
+        score = each.status if each.score is None else f"{each.score:g}/{each.max_score:g}"
         line = f"{each.student}: {score}  {each.note}".strip()
         click.echo("".join(c if c.isprintable() else "?" for c in line))
     for notice in notices:

@@ -238,6 +238,7 @@ def test_a_download_that_was_cut_short_is_named(run, tmp_path):
     ("text", "ids"),
     [
         (CANVAS.replace(",", ";"), ["101", "102", "103"]),
+        (CANVAS.replace(",101,", ",101.0,"), ["101", "102", "103"]),
         (MOODLE.replace(",", "\t"), ["s1", "bo@example.org", "s3"]),
         ("LastName,FirstName,ID,Section\n    Points Possible,,,\nOne,Ann,101,A\n", ["101"]),
     ],

@@ -82,7 +82,8 @@ def unpacked(submissions: Path) -> Iterator[Path]:
         top = _entries(Path(scratch))
         # Somebody zipped the class's folder, and not what was in it.
         wrapped = len(top) == 1 and top[0].is_dir() and not _MOODLE.fullmatch(top[0].name)
-        yield top[0] if wrapped and find_deliveries(top[0])[0] else Path(scratch)
+        inside, loose = find_deliveries(top[0]) if wrapped else ([], [])
+        yield top[0] if len(inside) > len(loose) else Path(scratch)
 
 
 def _require_safe(path: Path, members: list[zipfile.ZipInfo]) -> None:

@@ -175,6 +175,7 @@ def _choose_numbers(entry: Entry, work: Submission, roster: Roster, unique: set[
         entry.notes.append(f"{carries}, as typed by the student. It was marked on those numbers.")
     else:
         doubt = "we cannot tie to this student" if same(claim) in unique else "another one has too"
-        entry.withhold(f"{carries}, which {doubt}. A roster with each student's ID settles it.")
+        fix = "If it is theirs, give it in a last column of the roster, headed `username`."
+        entry.withhold(f"{carries}, which {doubt}. {fix}")
     if work.typed and work.typed != claim:
         entry.notes.append(f"The ID in the notebook was changed to {work.typed[:80]!r}.")

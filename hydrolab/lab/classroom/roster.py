@@ -133,6 +133,8 @@ def _from_table(path: Path, header: list[str], lines: list[list[str]]) -> Roster
     for line in lines:
         cells = (line + [""] * len(header))[: len(header)]
         row = dict(reversed([*zip(heads, cells, strict=True)]))  # the first of two alike
+        if system == CANVAS:  # pandas saves a column of whole numbers that has gaps as 101.0
+            row["id"] = row["id"].removesuffix(".0")
         ids = {head: row[head] for head in (*_OWN_ID, *_OTHER_IDS) if head in row}
         student = ids[own] if own else next(filter(None, ids.values()), "")
         key = row["id"] if system == CANVAS else ""
@@ -143,7 +145,7 @@ def _from_table(path: Path, header: list[str], lines: list[list[str]]) -> Roster
                     f"{path} gives no ID, email address or name for {row['identifier']}. "
                     "If identities are hidden, mark without --roster."
                 )
-        if system == CANVAS and "Points Possible" in "".join(cells):
+        if system == CANVAS and "points possible" in map(heading, cells):
             points = cells
         elif student and (key or not system):
             late = system == MOODLE and bool(re.search(r"\blate\b", row.get("status", "")))
