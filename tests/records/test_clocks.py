@@ -104,6 +104,11 @@ def test_a_25th_hour_on_the_wrong_clock_is_refused(save):
         read_series(path, timezone="Europe/Oslo")
 
 
+def test_a_spreadsheets_day_numbers_beside_hours(save):
+    path = save(text("Date,HE", [f"44871,{hour}" for hour in range(1, 26)]))
+    check(read_series(path, timezone=ZONE), three_days(AUTUMN)[24:-24])
+
+
 def test_a_column_for_the_25th_hour(save):
     header = "Date," + ",".join(f"HE{hour}" for hour in range(1, 26))
     days = {"2022-11-05": [*range(24), ""], AUTUMN: range(24, 49)}

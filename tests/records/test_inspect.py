@@ -31,6 +31,14 @@ def test_the_text_tells_what_cleaning_would_do(cli, save):
     assert "Start   2024-01-02T01:00:00" in shown
 
 
+def test_the_reading_options_are_flags(cli, save):
+    log = "czas,Moc Włocławek\n2024-02-20 01:00,1\n2024-02-20 02:00,2\n2024-02-20 12:00,3\n"
+    options = ["--hold", "--hour-ending", "true", "--encoding", "cp1250", "--json"]
+    shown = json.loads(cli("inspect", save(log, encoding="cp1250"), *options).stdout)
+    assert shown["start"] == "2024-02-20T00:00:00"
+    assert shown["columns"]["Moc Włocławek"]["cleaning"] == "each value held until the next row."
+
+
 def test_a_list_has_no_times(cli, save):
     path = save("name,built,mw,nox\nA,2001-05-01,5,1\nB,,7,2\nC,1990-01-01,9,varies\n")
     shown = json.loads(cli("inspect", path, "--json").stdout)

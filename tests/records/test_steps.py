@@ -39,6 +39,13 @@ def test_a_log_names_hold_and_either_answer_reads_it(save):
     assert read_setpoints(save(text(LOG)), hold=False).series["2024-02-20 02:30"] == 50
 
 
+def test_a_gap_too_long_to_fill_names_hold(save):
+    path = save(text(dict.fromkeys([*range(24), *range(31, 48)], 10), unit="h"))
+    with pytest.raises(InputError, match="set hold to true"):
+        read_series(path)
+    assert energy(read_series(path, hold=True)) == 480
+
+
 def test_a_cascades_load_holds_unasked(save):
     assert read_demand(save(text(LOG))).load_mw.sum() / 60 == pytest.approx(45)
 

@@ -23,7 +23,9 @@ _COUNTERS = {"time", "t", "elapsed", "elapsedtime", "timestamp", "zeit", "step",
 _COUNTERS |= {"sample", "index", "period", "interval", "date", "datetime", "epoch", "unixtime"}
 _LISTS = {"name", "unit", "unitname", "genuid", "generator", "plant", "component"}
 _ZONES = {"tzcd", "tz", "timezone"}
-_ENDING = re.compile(r"(hour|hr|interval|datetime)[\W_]*end|^he\b", re.IGNORECASE)
+_ENDING = re.compile(
+    r"(hour|hr|interval|datetime)[\W_]*end|end.of.(hour|interval)|^he\b", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -109,6 +111,11 @@ def _within_day(table: Table, repeated: bool, hour_ending: bool | None) -> Axis 
     return Axis(Stamps(wall), headers, notes=[note], slots=Slots(count, size, 0 * wall))
 
 
+def _are_day_numbers(cells: pd.Series) -> bool:
+    """Whether a column has a spreadsheet's numbers for whole days."""
+    return all(re.fullmatch(r"[2-7]\d{4}", cell) for cell in cells.unique())
+
+
 def _dated(table: Table, reading: Reading) -> Axis | None:
     notes: list[str] = []
     dated = [h for h, cells in table.cells.items() if mostly(cells, dates.is_date)]
@@ -128,6 +135,10 @@ def _dated(table: Table, reading: Reading) -> Axis | None:
         headers = [str(each) for each in parts]
         year, month, day = (_filled(table, each) for each in headers)
         cells, used = year + "-" + month + "-" + day, []
+    elif (serial := named(table, {"date"})) and _are_day_numbers(table.cells[serial]):
+        days = pd.to_datetime(table.numbers(serial), unit="D", origin="1899-12-30")
+        cells, headers, used = days.dt.strftime("%Y-%m-%d").to_numpy(object), [serial], []
+        notes.append(f"{serial!r} holds spreadsheet dates.")
     else:
         return None
     within = None

@@ -18,6 +18,7 @@ from hydrolab.records._tables.source import MAX_CELLS, MAX_ROWS
 
 Gaps = Literal["interpolate", "split", "keep"]
 LONGEST_FILL = 6 * HOUR
+_HOLD = " If each value holds until the next row, set hold to true."
 EVER = (-(2**62), 2**62)
 
 
@@ -133,10 +134,12 @@ def even(
     index: pd.Index,
     grid: tuple[int, int, int],
     gaps: Gaps,
+    may_hold: bool,
 ) -> pd.DataFrame:
     """Put series on a grid (first time, step, count), and treat their gaps.
 
     Values beyond the grid's ends help to fill it. ``index`` gives the result its kind and zone.
+    With ``may_hold`` a long gap could be a value that holds, and the error says so.
     """
     if gaps not in ("interpolate", "split", "keep"):
         raise InputError(f"gaps must be 'interpolate', 'split' or 'keep', not {gaps!r}.")
@@ -161,8 +164,7 @@ def even(
             raise InputError(
                 f"{source}: {each.name!r} has no values from {at(firsts[worst])} to"
                 f" {at(lasts[worst])} ({length}). Only gaps of up to 6 h are interpolated:"
-                " choose another period, or fill this one. If each value holds until the next row,"
-                " set hold to true."
+                f" choose another period, or fill this one.{_HOLD if may_hold else ''}"
             )
         filled = f"interpolated, but for {long.sum():,} over 6 h" if long.any() else "interpolated"
         if (firsts[~long] < places[0]).any() or (lasts[~long] > places[-1]).any():

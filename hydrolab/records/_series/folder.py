@@ -144,7 +144,9 @@ class Folder:
         if last < first:
             raise InputError(f"{self.path}: there is no time at which every series has a value.")
         grid = (first, step, (last - first) // step + 1)
-        frame = even(str(self.path), tracks, pd.DatetimeIndex([]), grid, gaps)
+        own = (file.format == "table" for file in self._catalog.files if file.path in used)
+        may_hold = any(own) and self._reading.hold is not True
+        frame = even(str(self.path), tracks, pd.DatetimeIndex([]), grid, gaps, may_hold)
         head = (
             f"Records: {len(frame):,} steps of {span(step)} ending {when(frame.index[0])} to"
             f" {when(frame.index[-1])}, Pacific Standard Time, from {len(used)} file(s)."

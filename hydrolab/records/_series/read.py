@@ -149,7 +149,7 @@ def clean(
     source = str(record.path)
     if len(sheets := record.table.sheets) > 1:
         source += f" (sheets {listed(sheets)} joined; '{record.path}#{sheets[0]}' is one alone)"
-    frame = even(source, tracks, index, _grid(record, tracks, step), gaps)
+    frame = even(source, tracks, index, _grid(record, tracks, step), gaps, hold is not True)
     if changed:  # back to the file's own stamps
         times = microseconds(frame.index)
         shifts = (valued - steady)[np.searchsorted(steady, times, side="right") - 1]

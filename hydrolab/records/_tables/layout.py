@@ -122,7 +122,7 @@ def _footer(cells: pd.DataFrame, columns: dict[int, str]) -> int:
     apart = np.cumsum(np.diff(tail.index) > 1) > 0  # below an empty line
     rows = zip(tail.to_numpy().tolist()[:0:-1], apart[::-1], strict=True)
     count = len(list(takewhile(lambda each: _is_footer(each[0], columns, each[1]), rows)))
-    while count and not apart[-count] and _is_a_name(cells.iloc[: len(cells) - count + 1], columns):
+    while count and _is_a_name(cells.iloc[: len(cells) - count + 1], columns):
         count -= 1
     return count
 

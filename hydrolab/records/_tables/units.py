@@ -62,7 +62,7 @@ _SPELLINGS = {
 # Units that we do not convert: a measure, with any multiplier before it and any rate after.
 _OTHER_UNIT = re.compile(
     r"(?:(?:[x'*]?1?0[0,^e\d]*s?|thousands?|millions?)(?: of)? ?)?"
-    r"(?:(?:[kMGTP]|MM|µ|μ)?(?:VA[rR]?h?|Wh?|J|Btu|BTU|Hz|Pa|cfs|AF|af|gal|gallons)|[kM][VAL]"
+    r"(?:(?:[kMGTP]|MM|µ|μ)?(?:VA[rR]?h?|Wh?|Btu|BTU|Hz|Pa|cfs|AF|af|gal|gallons)|k[VA]|M[VL]|[kMGTP]J"
     r"|[hkMcd]?m\^?3|ft\^?3|ac(?:re)?[- ]?f(?:ee)?t|cubic \w+|KAF|kaf|hp|bar|psi|°F|[lL](?=/))"
     r"(?: ?(?:/|per ) ?\w+)?"
 )
