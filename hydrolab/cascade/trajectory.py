@@ -38,6 +38,10 @@ class Trajectory:
         """Generation of all plants."""
         return float(self.power_mw.sum() / 60)
 
+    def revenue(self, price_per_mwh: FloatArray) -> float:
+        """What that generation earns, at a price for each minute."""
+        return float(self.power_mw.sum(axis=1) @ price_per_mwh / 60)
+
     @property
     def load_error_mw(self) -> FloatArray:
         """Generation less load."""

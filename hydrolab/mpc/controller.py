@@ -122,6 +122,7 @@ class Controller:
         """The river's state and the forecasts, in the program's units."""
         river, x = self.river, self._layout
         arrived = self._certain_arrivals_m3s().cumsum(axis=0) / 60 / x.flow_m3s
+        arrived = np.insert(arrived, 0, 0, axis=0)  # now by the start of each minute
         least_spill_m3s = window(river.least_spill_m3s, river.minute, x.edges_min[-1])
         load_mw = self._expected(self.forecast.load_mw, river.scenario.load_mw)
         beta = np.stack([planes.beta for planes in self._planes.values()], axis=-1) / x.power_mw
@@ -130,7 +131,8 @@ class Controller:
         gentle_flow = RECOVERY * river.cascade["max_turbine_m3s"] / x.flow_m3s
         recovered = np.outer(x.edges_min[1:] / 60, gentle_flow)
         return Given(
-            inflow=arrived[x.edges_min[1:] - 1],
+            inflow=arrived[x.edges_min[1:]],
+            inflow_at_turn=np.take_along_axis(arrived, x.turn_min, axis=0),
             floor=np.minimum(self._storage_at("min_forebay_m"), recovered),
             top=np.maximum(self._storage_at("max_forebay_m"), -recovered),
             least_spill=x.step_means(least_spill_m3s) / x.flow_m3s,

@@ -29,6 +29,8 @@ class Layout:
         Each step's length over that of the first, by which its costs are multiplied.
     between_h
         The time from the middle of the step before to the middle of each step.
+    turn_min
+        By step and dam, the minute at which the flow from above changes, and the pool may turn.
     flow_m3s, power_mw
         The units of flow and power.
     m_per_storage
@@ -50,6 +52,7 @@ class Layout:
         earlier_min = np.append(self.steps_min[0], self.steps_min[:-1])
         self.between_h = (self.steps_min + earlier_min) / 2 / 60
         self.steps, self.dams = self.shape = self.steps_min.size, len(cascade)
+        self.turn_min = self.edges_min[:-1, None] + cascade.delay_min % self.steps_min[:, None]
         self.before = sparse.eye(self.steps, k=-1, format="csr")
 
         self.flow_m3s = cascade["max_turbine_m3s"].max() / _FULL_FLOW

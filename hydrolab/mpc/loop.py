@@ -157,7 +157,7 @@ def _rebalanced(river: River, plan: Plan, load_mw: float, bounds: list[Bounds]) 
 def _guarded(river: River, plan: Plan) -> tuple[FloatArray, FloatArray]:
     """The planned turbine flow and spill, changed where a forebay would leave its limits.
 
-    The plan keeps those limits only at the ends of its steps.
+    A plan with short steps checks those limits only at their ends, and its forecast may be wrong.
     """
     cascade, spill = river.cascade, plan.spill_m3s[0]
     least, most = safe_outflow_m3s(river)

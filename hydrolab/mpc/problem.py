@@ -25,6 +25,7 @@ ATTEMPTS: list[tuple[str, float, dict[str, Any]]] = [
     (cp.CLARABEL, 4.0, {}),
 ]
 
+_SHORT_STEP_MIN = 15  # within such a step, a pool cannot stray far from its level at the ends
 _RAMP_OVER_LOAD_PRICE = 4
 _STORAGE_OVER_LOAD_PRICE = 2
 _MOST_SMALL_POOL_FACTOR = 10  # a volume outside the limits is worse in a small pool
@@ -34,6 +35,7 @@ class Given(NamedTuple):
     """What changes from one plan to the next: CVXPY parameters, or their values."""
 
     inflow: Any  # by step and dam: the volume that arrives by the step's end, whatever the plan
+    inflow_at_turn: Any  # the same, by the step's turn_min
     floor: Any  # by step and dam: the least storage
     top: Any  # and the most
     least_spill: Any  # by step and dam
@@ -46,15 +48,14 @@ class Given(NamedTuple):
     load: Any  # by step
 
 
-def delay(edges_min: FloatArray, delay_min: float) -> sparse.csr_matrix:
-    """The matrix from the volume released by each step's end to the volume arrived by then.
+def released_by(edges_min: FloatArray, minutes: FloatArray) -> sparse.csr_matrix:
+    """The matrix from the volumes released by each step's end to those released by ``minutes``.
 
-    It interpolates the released volume ``delay_min`` earlier. That does the work of the report's
-    delay states, on any grid of steps with these ``edges_min`` and for any travel time.
+    What has arrived downstream is what was released a travel time earlier. So this does the work
+    of the report's delay states, on any grid of steps and for any travel time.
     """
-    left_min = edges_min[1:] - delay_min
     one_step_each = np.eye(edges_min.size)[1:]
-    columns = [np.interp(left_min, edges_min, released) for released in one_step_each]
+    columns = [np.interp(minutes, edges_min, released) for released in one_step_each]
     return sparse.csr_matrix(np.column_stack(columns))
 
 
@@ -66,6 +67,7 @@ class Problem:
         by_dam, by_section = (1, layout.dams), (layout.settings.sections, layout.dams)
         self.given = Given(
             inflow=cp.Parameter(layout.shape),
+            inflow_at_turn=cp.Parameter(layout.shape),
             floor=cp.Parameter(layout.shape),
             top=cp.Parameter(layout.shape),
             least_spill=cp.Parameter(layout.shape),
@@ -108,11 +110,16 @@ class Problem:
         step_h = sparse.diags(x.steps_min / 60)
         from_above = [np.zeros(x.steps)]
         for j in range(1, x.dams):
-            from_above.append(delay(x.edges_min, x.cascade.delay_min[j]) @ x.released[:, j - 1])
+            from_above.append(self._arrived(j, x.edges_min[1:]))
         return [
             x.released == x.before @ x.released + step_h @ (x.turbine + x.spill),
             x.storage == self.given.inflow + cp.vstack(from_above).T - x.released,
         ]
+
+    def _arrived(self, j: int, minutes: FloatArray) -> Any:
+        """How much of the plan's release from the dam above has reached pool ``j`` by then."""
+        x = self.layout
+        return released_by(x.edges_min, minutes - x.cascade.delay_min[j]) @ x.released[:, j - 1]
 
     def _head(self) -> list[Any]:
         r"""Head rises with a pool, and falls with its outflow and with the next pool.
@@ -138,14 +145,24 @@ class Problem:
         return [x.spill >= self.given.least_spill, *(x.spill[:, j] <= most[j] for j in limited)]
 
     def _forebay_limits(self) -> list[Any]:
-        """Each pool stays between its floor and its top (eq. 2.11)."""
-        x = self.layout
+        """Each pool stays between its floor and its top (eq. 2.11), inside long steps too."""
+        x, given = self.layout, self.given
         smallness = np.minimum(x.m_per_storage / x.m_per_storage.min(), _MOST_SMALL_POOL_FACTOR)
         first_step_h = x.settings.step_min / 60
         price = _STORAGE_OVER_LOAD_PRICE * self.objective.load_price / first_step_h * smallness
         outside = self._breach(x.shape, price)
         self._penalties.append(x.length @ outside @ price)
-        return [x.storage >= self.given.floor - outside, x.storage <= self.given.top + outside]
+        least, most = given.floor - outside, given.top + outside
+        constraints = [x.storage >= least, x.storage <= most]
+        if x.settings.step_min <= _SHORT_STEP_MIN:
+            return constraints
+        for j in range(1, x.dams):
+            k = np.flatnonzero(x.turn_min[:, j] > x.edges_min[:-1])
+            if k.size:
+                released = released_by(x.edges_min, x.turn_min[k, j]) @ x.released[:, j]
+                storage = given.inflow_at_turn[k, j] + self._arrived(j, x.turn_min[k, j]) - released
+                constraints += [storage >= least[k, j], storage <= most[k, j]]
+        return constraints
 
     def _power_balance(self) -> list[Any]:
         r"""The plants together meet the load.

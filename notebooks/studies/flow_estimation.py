@@ -52,7 +52,8 @@ out: Optional[Path] = None  # Folder for the results
 
 # %%
 reading = reading_options(globals())
-report = Report(out, basis="records" if records else "stand-in")
+main = ["forebay_rmse_estimated_m", "forebay_rmse_held_out_m", "mean_correction_m3s"]
+report = Report(out, basis="records" if records else "stand-in", main=main)
 river = read_cascade(cascade) if cascade else mid_columbia(true_lake=bool(records))
 river = with_changes("cascade", river, globals())
 if records:

@@ -10,7 +10,7 @@ from hydrolab import InputError
 from hydrolab.cascade import Tailrace
 from hydrolab.records.cascade_file import read_cascade
 from hydrolab.records.cascade_records import read_period
-from hydrolab.records.cascade_series import read_demand, read_inflows
+from hydrolab.records.cascade_series import read_demand, read_inflows, read_prices
 
 RIVER = """
 [[dam]]
@@ -136,6 +136,18 @@ def test_a_daily_inflow_changes_at_midnight_after_the_clocks_change(tmp_path, ri
     assert inflow[:, 0].tolist() == [2] * 60 + [3] * 60
 
 
+def test_prices_set_the_period_or_are_matched_to_it(tmp_path):
+    table = pd.DataFrame({"reserve": 1.0, "Price (EUR/kWh)": 0.001 * (np.arange(49) - 23)}, HOURS)
+    table.to_csv(tmp_path / "prices.csv")
+    own = read_prices(tmp_path / "prices.csv", "2024-03-01 22:00", 1 / 8)
+    assert own.price_per_mwh[::60] == pytest.approx([-1, 0, 1])
+    assert list(own.times) == list(HOURS[22:25])
+    matched = read_prices(tmp_path / "prices.csv", pd.Timestamp("2024-03-01 22:30"), minutes=60)
+    assert matched.price_per_mwh == pytest.approx([-1] * 30 + [0] * 30)
+    with pytest.raises(InputError, match="does not cover"):
+        read_prices(tmp_path / "prices.csv", pd.Timestamp("2012-06-20"), minutes=60)
+
+
 def test_a_star_adds_up_the_loads(tmp_path):
     (tmp_path / "load.csv").write_text("north_mw,south_mw\n1,2\n3,4\n")
     assert read_demand(tmp_path / "load.csv", column="*").load_mw[::60].tolist() == [3, 7]
@@ -163,9 +175,32 @@ def test_the_schedule_has_a_row_for_each_row_of_load(tmp_path, river, cli):
     done = cli("run", "studies/cascade_schedule", *files, "--out", "out")
     assert done.returncode == 0, done.stderr
     assert "load not served" in done.stdout + done.stderr
+    assert "MWh unserved" in done.stdout + done.stderr
     rows = pd.read_csv(tmp_path / "out/tables/trajectory.csv", parse_dates=["time"])
     assert list(rows.time) == list(load.index)
     made = rows.upper_power_mw + rows.upper_2_power_mw
     assert made[[0, 1, 3]].to_numpy() == pytest.approx([50, 80, 60])
     drawn = (rows.upper_turbine_m3s + rows.upper_spill_m3s - 55).cumsum() * 3600 / 4e6
     assert rows.upper_forebay_m.to_numpy() == pytest.approx(405 - drawn)
+    results = json.loads((tmp_path / "out/results.json").read_text())
+    assert results["unserved_mwh"] == pytest.approx(400 - made[2])
+
+
+def test_the_schedule_sells_when_prices_are_high(tmp_path, river, cli):
+    prices = pd.DataFrame({"price": [-5.0, 20, 90, 90, 20, 10]}, HOURS[:6])
+    prices.to_csv(tmp_path / "prices.csv")
+    (tmp_path / "inflow.csv").write_text("flow\n" + "55\n" * 6)
+    given = {"prices": "prices.csv", "inflow": "inflow.csv", "cascade": "river.toml"}
+    given |= {"objective": "revenue", "water_value": 40}
+    flags = [word for pair in given.items() for word in ("-p", *pair)]
+    done = cli("run", "studies/cascade_schedule", *flags, "--out", "out")
+    assert done.returncode == 0, done.stderr
+    rows = pd.read_csv(tmp_path / "out/tables/trajectory.csv")
+    assert rows.upper_turbine_m3s.to_numpy() == pytest.approx([0, 0, 120, 120, 0, 0], abs=0.01)
+    results = json.loads((tmp_path / "out/results.json").read_text())
+    made = rows.upper_power_mw + rows.upper_2_power_mw
+    assert results["revenue"] == pytest.approx(made @ prices.price.to_numpy())
+    gains = pd.read_csv(tmp_path / "out/tables/gains.csv", index_col=0).loc["hold"]
+    extra = results["revenue"] - gains.its_revenue + 40 * (gains.pools_mwh + gains.transit_mwh)
+    assert results["revenue_gain_pct"] == pytest.approx(100 * extra / gains.its_revenue)
+    assert extra > 0
