@@ -40,6 +40,7 @@ __all__ = [
     "candidates",
     "misfit",
     "scores",
+    "stand_in_measurements",
     "stand_in_setpoints",
     "table",
     "unit_months",
@@ -134,6 +135,29 @@ def stand_in_setpoints(
             own = np.clip(own * mean_mw / own.mean(), lowest_mw, highest_mw)
         load[at] = own
     return pd.Series(load, time, name="setpoint_mw"), pd.DataFrame(online, time, plant.names)
+
+
+def stand_in_measurements(rng: np.random.Generator) -> pd.DataFrame:
+    """Synthetic hourly readings of ``head_m``, ``<unit>_mw`` and ``<unit>_m3s`` for eight months.
+
+    The units share the stand-in's set-points roughly equally. The head follows a season, the flow
+    meters are noisy, and a few of their readings are badly wrong.
+    """
+    made_up, plant = _ASSUMED["measurements"], _printed_plant()
+    setpoint, online = stand_in_setpoints(rng, variability=made_up["variability"])
+    setpoint, online = setpoint.iloc[::6], online.iloc[::6]
+    season = np.sin(np.linspace(0, 2 * np.pi, len(setpoint)))
+    head_m = HEAD_M + made_up["head_swing_ft"] * FOOT_M * season
+    share_mw = made_up["load_factor"] * setpoint / online.sum(axis=1)
+    columns = {"head_m": head_m}
+    for unit in plant.units:
+        power = share_mw * rng.normal(1, made_up["unequal"], len(share_mw))
+        power = power.clip(made_up["least_mw"], unit.rating_mw)
+        flow = unit.flow_m3s(power, head_m) * rng.normal(1, made_up["noise"], len(power))
+        flow[rng.random(len(flow)) < made_up["outliers"]] *= made_up["outlier_factor"]
+        columns[f"{unit.name}_mw"] = power * online[unit.name]
+        columns[f"{unit.name}_m3s"] = flow * online[unit.name]
+    return pd.DataFrame(columns)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,9 @@ Describe a ``Plant``, then share its set-points among the units. Each method ret
 - ``run_controller`` is the report's own choice of units, which sees one step at a time.
 - ``commit`` chooses the units over a whole horizon, and prices their wear.
 
+``fit_unit`` finds a unit from its measurements, and ``as_recorded`` puts what a plant really did on
+the same curves.
+
 Heads and flows are in SI: multiply feet by ``FOOT_M``, and cfs by ``CFS_M3S``.
 """
 
@@ -20,13 +23,15 @@ from hydrolab.dispatch.controller import (
 )
 from hydrolab.dispatch.crossing import stay_below_zones
 from hydrolab.dispatch.curves import CFS_M3S, FOOT_M, PolynomialCurve, TableCurve, efficiency
+from hydrolab.dispatch.fitting import UnitFit, fit_unit
 from hydrolab.dispatch.horizon import commit
 from hydrolab.dispatch.loading import dispatch, equal_loading
 from hydrolab.dispatch.plant import ByHead, Plant, Status, Unit, Zone
 from hydrolab.dispatch.prices import Prices
+from hydrolab.dispatch.recorded import Recorded, as_recorded
 from hydrolab.dispatch.schedule import Schedule, governor_ramp
 from hydrolab.dispatch.survey import Survey
-from hydrolab.dispatch.wear import wear_cost, wear_prices
+from hydrolab.dispatch.wear import wear_cost, wear_prices, with_least_load
 
 __all__ = [
     "CFS_M3S",
@@ -38,21 +43,26 @@ __all__ = [
     "Plant",
     "PolynomialCurve",
     "Prices",
+    "Recorded",
     "Schedule",
     "Status",
     "Survey",
     "TableCurve",
     "Transition",
     "Unit",
+    "UnitFit",
     "WaterLimits",
     "Zone",
+    "as_recorded",
     "commit",
     "dispatch",
     "efficiency",
     "equal_loading",
+    "fit_unit",
     "governor_ramp",
     "run_controller",
     "stay_below_zones",
     "wear_cost",
     "wear_prices",
+    "with_least_load",
 ]

@@ -8,7 +8,7 @@ from hydrolab.dispatch._bands import OFF, band_range_mw, bands_of, is_zone
 from hydrolab.dispatch._duty import Duty
 from hydrolab.dispatch._nodes import table_of
 from hydrolab.dispatch._search import search
-from hydrolab.dispatch.loading import best_loading, load_within
+from hydrolab.dispatch.loading import best_loading, load_bands
 from hydrolab.dispatch.plant import Plant, Status
 from hydrolab.dispatch.schedule import Schedule
 
@@ -63,8 +63,7 @@ def stay_below_zones(
     duty = Duty.of(plant, setpoint_mw, head_m, status, base_mw, step_s).decided()
     bands, avoidable = _lowest_bands(duty)
     power = np.empty(duty.status.shape)
-    allowed = bands[avoidable, :, None] == duty.every_band
-    power[avoidable], _ = load_within(duty.at(avoidable), allowed, nearest=True)
+    power[avoidable], _ = load_bands(duty.at(avoidable), bands[avoidable])
     power[~avoidable], _ = best_loading(duty.at(~avoidable))
     return duty.schedule(power, proven=False)
 

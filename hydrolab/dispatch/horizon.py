@@ -15,7 +15,7 @@ from hydrolab.dispatch._penalties import Penalties, full_load_cost
 from hydrolab.dispatch._priority_list import by_priority_list
 from hydrolab.dispatch._search import search
 from hydrolab.dispatch._sequence import cheapest
-from hydrolab.dispatch.loading import load_within
+from hydrolab.dispatch.loading import load_bands
 from hydrolab.dispatch.plant import Plant, Status, Unit
 from hydrolab.dispatch.prices import Prices, prices_by_unit
 from hydrolab.dispatch.schedule import Schedule
@@ -96,8 +96,7 @@ def commit(
         if modes is not None:
             chosen = np.column_stack([own[modes[:, i]] for i, own in enumerate(bands)])
             fixed = duty.running(chosen != OFF)
-            allowed = chosen[:, :, None] == duty.every_band
-            power, loaded_best = load_within(fixed, allowed, nearest=True)
+            power, loaded_best = load_bands(fixed, chosen)
             return fixed.schedule(power, loaded_best & proven)
     raise InputError("The given statuses leave no way to keep the least up and down times.")
 

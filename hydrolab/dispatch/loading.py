@@ -7,7 +7,7 @@ The plant's set-point is :math:`SP`. Unit :math:`i` gives a power :math:`P_i` in
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hydrolab._checks import BoolArray, FloatArray
+from hydrolab._checks import BoolArray, FloatArray, IntArray
 from hydrolab.dispatch._bands import (
     OFF,
     band_nodes,
@@ -149,7 +149,8 @@ def best_loading(duty: Duty) -> tuple[FloatArray, BoolArray]:
         worse = np.isnan(power[doubtful, 0]) | too_many
         settled, _ = load_within(part, fewest[:, :, None] == duty.every_band)
         power[doubtful[worse]] = settled[worse]
-    return _in_order(duty, power), proven
+    _put_in_order(duty, power)
+    return power, proven
 
 
 def load_within(
@@ -194,12 +195,19 @@ def _full_flow_m3s(unit: Unit) -> float:
     return float(unit.flow_m3s(unit.limits_mw(head)[-1], head))
 
 
-def _in_order(duty: Duty, power_mw: FloatArray) -> FloatArray:
-    """Give the first of identical units the most load, so that ties cause no crossings."""
+def load_bands(duty: Duty, bands: IntArray) -> tuple[FloatArray, BoolArray]:
+    """The best loading with each running unit in its given band, and the steps that are proven."""
+    power, proven = load_within(duty, bands[:, :, None] == duty.every_band, nearest=True)
+    for band in duty.every_band:
+        _put_in_order(duty, power, among=bands == band)
+    return power, proven
+
+
+def _put_in_order(duty: Duty, power_mw: FloatArray, among: BoolArray | bool = True) -> None:
+    """Give the first of identical units the most load, so that they do not trade places."""
     kinds = [(u.curve, u.capacity_mw, u.min_mw, u.zones) for u in duty.plant.units]
     for first in {kinds.index(kind) for kind in kinds if kinds.count(kind) > 1}:
         alike = np.array([kind == kinds[first] for kind in kinds])
-        free = alike & (duty.status == Status.GENERATING)
+        free = alike & among & (duty.status == Status.GENERATING)
         falling = -np.sort(np.where(free, -power_mw, np.nan), axis=1)
         power_mw[free] = falling[~np.isnan(falling)]
-    return power_mw

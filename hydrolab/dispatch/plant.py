@@ -29,6 +29,8 @@ from hydrolab.dispatch.curves import (
 TINY_MW = 1e-6
 #: A set-point is met when the plant is this close to it, or this share of its capacity if less.
 MET_MW, MET_SHARE = 0.01, 4e-5
+#: In measurements, a unit that gives less than this share of its power is stopped.
+STOPPED_SHARE = 0.01
 #: The columns of ``Unit.limits_mw``.
 LEAST, CAPACITY = 0, -1
 ZONE_EDGES, ZONE_LOWS, ZONE_HIGHS = slice(1, -1), slice(1, -1, 2), slice(2, -1, 2)
@@ -174,6 +176,12 @@ class Unit:
         head = as_array(head_m, "head_m")
         low, high = self.head_range_m
         return (head >= low - _TINY_HEAD_M) & (head <= high + _TINY_HEAD_M)
+
+    def covers(self, power_mw: ArrayLike, head_m: ArrayLike) -> BoolArray:
+        """Whether each power and head is within its limits, so that its flow there is known."""
+        power, head = as_array(power_mw, "power_mw"), as_array(head_m, "head_m")
+        least, capacity = limit_mw(self.min_mw, head), limit_mw(self.capacity_mw, head)
+        return self.knows_head(head) & (power >= least - TINY_MW) & (power <= capacity + TINY_MW)
 
     def limits_mw(self, head_m: ArrayLike) -> FloatArray:
         """Least load, each zone's two edges, and capacity, along a new last axis."""

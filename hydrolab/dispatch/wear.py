@@ -11,11 +11,12 @@ from numpy.typing import ArrayLike
 
 from hydrolab import damage
 from hydrolab._checks import FloatArray
-from hydrolab.dispatch.plant import ZONE_HIGHS, ZONE_LOWS, Plant, Unit
+from hydrolab.dispatch.plant import ZONE_HIGHS, ZONE_LOWS, ByHead, Plant, Unit
 from hydrolab.dispatch.prices import Prices
 from hydrolab.dispatch.schedule import Schedule
 
 _STEP_S = 300.0  # the damage model's own step
+_LEAST_SHARE = 0.05  # of capacity, which is above what the damage model takes as stopped
 
 
 def _cost(unit: Unit, machine: damage.Unit, power_mw: ArrayLike, step_s: float = _STEP_S) -> float:
@@ -40,13 +41,13 @@ def wear_prices(
     machine
         The damage model of one unit, with its components' costs in dollars.
     head_m
-        The head at which the zones' widths are taken.
+        The head at which the zones' widths are taken, or the nearest that a unit's curve covers.
     energy_price_per_mwh
         The value of water, which is passed on to the result.
     """
     starts, crossings = [], []
     for unit in plant.units:
-        full, limits = unit.rating_mw, unit.limits_mw(head_m)
+        full, limits = unit.rating_mw, unit.limits_mw(np.clip(head_m, *unit.head_range_m))
         starts.append(_cost(unit, machine, [0, full / 2, 0]))
         widest = full * (1 - 2 * machine.off_pu)  # a wider ramp would count as a start
         widths = np.minimum(limits[ZONE_HIGHS] - limits[ZONE_LOWS], widest)
@@ -64,3 +65,27 @@ def wear_cost(schedule: Schedule, machine: damage.Unit) -> FloatArray:
     """
     each = zip(schedule.plant.units, schedule.unit_mw.T, strict=True)
     return np.array([_cost(unit, machine, power, schedule.step_s) for unit, power in each])
+
+
+def with_least_load(plant: Plant, least_mw: float | None = None) -> Plant:
+    """The plant with least loads that ``wear_cost`` does not mistake for a stop.
+
+    Parameters
+    ----------
+    plant
+        The units to change.
+    least_mw
+        Every unit's least load. By default each keeps its own, or gets 5% of its rating if that is
+        more.
+    """
+    if least_mw is not None:
+        return plant.with_units(min_mw=least_mw)
+    units = []
+    for unit in plant.units:
+        own, floor = unit.min_mw, _LEAST_SHARE * unit.rating_mw
+        if isinstance(own, ByHead):
+            own = ByHead(own.heads_m, tuple(max(mw, floor) for mw in own.values_mw))
+        else:
+            own = max(own, floor)
+        units.append(replace(unit, min_mw=own))
+    return replace(plant, units=tuple(units))

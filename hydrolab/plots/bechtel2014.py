@@ -9,14 +9,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hydrolab.datasets.bechtel2014 import unit_months
-from hydrolab.dispatch import CFS_M3S, FOOT_M, Plant, Schedule, Unit
+from hydrolab.dispatch import CFS_M3S, FOOT_M, Plant, Recorded, Schedule, Unit, UnitFit
 from hydrolab.plots import COLOURS, subplots
 from hydrolab.plots._text import legend_below, literal
 
 __all__ = [
+    "fitted_unit",
     "limits_by_head",
     "monthly",
     "plant_series",
+    "recorded_notes",
     "summary",
     "trade_off",
     "unit_loads",
@@ -44,6 +46,33 @@ def limits_by_head(plant: Plant) -> Figure:
         axes.set(title=literal(unit.name), xlabel="Head (ft)")
     panels[0, 0].set_ylabel("Power (MW)")
     legend_below(figure, panels[0, 0])
+    return figure
+
+
+def fitted_unit(fit: UnitFit, readings: pd.DataFrame) -> Figure:
+    """A unit's fitted flows and range, on readings of ``power_mw``, ``flow_m3s`` and ``head_m``."""
+    figure, (curve, extent) = subplots(1, 2, height=4.4)
+    unit, used, rejected = fit.unit, readings[fit.used], readings[fit.running & ~fit.used]
+    for axes, column in ((curve, "flow_m3s"), (extent, "head_m")):
+        dots: dict[str, Any] = {"ms": 2, "color": COLOURS[7], "rasterized": True}
+        axes.plot(used.power_mw, used[column], ".", label="Used", **dots)
+        axes.set_xlabel("Power (MW)")
+    for head in np.unique(np.quantile(used.head_m, [0.05, 0.5, 0.95])):
+        head = np.clip(head, *unit.head_range_m)
+        power = unit.curve.knots_mw(np.array([head]))[0]
+        curve.plot(power, unit.flow_m3s(power, head), label=f"Fit at {head:.4g} m")
+    heads = np.linspace(*unit.head_range_m, 49)
+    least, *_, capacity = unit.limits_mw(heads).T
+    outline_mw = np.r_[least, capacity[::-1], least[0]]
+    extent.plot(outline_mw, np.r_[heads, heads[::-1], heads[0]], "k", lw=1, label="Limits")
+    for axes, column in ((curve, "flow_m3s"), (extent, "head_m")):
+        view = {"xlim": axes.get_xlim(), "ylim": axes.get_ylim()}  # a wild reading must not set it
+        axes.plot(rejected.power_mw, rejected[column], "x", ms=3, color="C3", label="Rejected")
+        axes.set(**view)
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=3, columnspacing=0.8)
+    curve.set_title(literal(unit.name), loc="left")
+    curve.set_ylabel("Flow (m³/s)")
+    extent.set_ylabel("Head (m)")
     return figure
 
 
@@ -122,13 +151,17 @@ def monthly(control: Schedule, equal: Schedule, time: pd.DatetimeIndex) -> pd.Da
     return plant.set_axis(units.index).join(units)
 
 
-def summary(schedules: Mapping[str, Schedule]) -> pd.DataFrame:
-    """A row for each way of running a plant. Water saved is against the first."""
-    first_m3 = next(iter(schedules.values())).water_m3
+def summary(schedules: Mapping[str, Schedule], compared: np.ndarray | None = None) -> pd.DataFrame:
+    """A row for each way of running a plant.
+
+    Water saved is against the first, over the steps that ``compared`` marks, or else all of them.
+    """
+    steps = slice(None) if compared is None else compared
+    first = next(iter(schedules.values())).flow_m3s[steps].sum()
     rows = [
         {
             "efficiency_pct": 100 * each.mean_efficiency,
-            "water_saved_pct": 100 * (1 - each.water_m3 / first_m3) if first_m3 else np.nan,
+            "water_saved_pct": 100 * (1 - each.flow_m3s[steps].sum() / first) if first else np.nan,
             "crossings": each.crossings.sum(),
             "starts": each.starts.sum(),
             "in_zone_h": each.in_zone.sum() * each.step_s / 3600,
@@ -137,6 +170,22 @@ def summary(schedules: Mapping[str, Schedule]) -> pd.DataFrame:
         for each in schedules.values()
     ]
     return pd.DataFrame(rows, pd.Index(list(schedules), name="method"))
+
+
+def recorded_notes(recorded: Recorded, water_saved_pct: float) -> tuple[str, ...]:
+    """What a reader must know about a saving against the recorded loading, in sentences."""
+    kept, error_pct = recorded.kept, recorded.curve_error_pct
+    notes = ["The baseline is the recorded loading, on the same curves."]
+    if not kept.all():
+        notes.append(
+            f"{(~kept).sum():,} of {len(kept):,} rows are outside the curves' range and are left "
+            "out. The rows on either side of them are treated as consecutive."
+        )
+    if not np.isnan(error_pct):
+        notes.append(f"The curves are within {error_pct:.2f}% RMS of the plant's measured flow.")
+    if abs(water_saved_pct) < error_pct:
+        notes.append("The water saved is less than that, so errors in the curves could explain it.")
+    return tuple(notes)
 
 
 def trade_off(curves: Mapping[str, pd.DataFrame], points: pd.DataFrame) -> Figure:

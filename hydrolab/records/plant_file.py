@@ -1,5 +1,6 @@
 """A powerhouse's units, from a TOML file. The keys are in ``docs/studies/plant_dispatch.md``."""
 
+import json
 import math
 from dataclasses import replace
 from pathlib import Path
@@ -7,6 +8,7 @@ from typing import Any
 
 from hydrolab import InputError
 from hydrolab._errors import unknown
+from hydrolab._files import write_text
 from hydrolab.dispatch import (
     CFS_M3S,
     FOOT_M,
@@ -20,7 +22,7 @@ from hydrolab.dispatch import (
 from hydrolab.records._tables.units import known_unit
 from hydrolab.records._toml import check_keys, items, number, system_file, tables, text, within
 
-__all__ = ["read_plant"]
+__all__ = ["read_plant", "write_plant"]
 
 _MAX_UNITS = 100
 _MAX_EXPONENT = 20
@@ -126,3 +128,34 @@ def _table(rows: list[Any], head: float, flow: float) -> TableCurve:
             by_power = sorted(zip(powers, flows, strict=True))
             curves.append((head * number(row["head"], "head"), *zip(*by_power, strict=True)))
     return TableCurve(*zip(*sorted(curves), strict=True))
+
+
+def write_plant(plant: Plant, path: str | Path, comment: str = "") -> None:
+    """Save a plant in SI, as a file that ``read_plant`` reads. ``comment`` goes at its top."""
+    lines = [f"# {line}" for line in comment.splitlines()]
+    lines += _keys(format_version=1, name=plant.name, head_unit="m", flow_unit="m3s")
+    for unit in plant.units:
+        lines += ["", "[[unit]]"]
+        lines += _keys(name=unit.name, capacity_mw=unit.capacity_mw, min_mw=unit.min_mw)
+        lines += _keys(zones_mw=[(zone.low_mw, zone.high_mw) for zone in unit.zones])
+        lines += _keys(**{key: getattr(unit, key) for key in _NUMBERS})
+        curve = unit.curve
+        if isinstance(curve, PolynomialCurve):
+            lines += ["", "[unit.polynomial]"]
+            lines += _keys(head_range=curve.head_range_m, terms=curve.terms)
+            continue
+        for head, mw, flow in zip(curve.heads_m, curve.powers_mw, curve.flows_m3s, strict=True):
+            lines += ["", "[[unit.table]]", *_keys(head=head, mw=mw, flow=flow)]
+    write_text(Path(path), "\n".join(lines) + "\n")
+
+
+def _keys(**values: Any) -> list[str]:
+    return [f"{key} = {_as_toml(value)}" for key, value in values.items() if value is not None]
+
+
+def _as_toml(value: Any) -> str:
+    if isinstance(value, ByHead):
+        return f"{{ head = {_as_toml(value.heads_m)}, mw = {_as_toml(value.values_mw)} }}"
+    if isinstance(value, tuple | list):
+        return f"[{', '.join(map(_as_toml, value))}]"
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else str(value)

@@ -14,9 +14,10 @@
 # How much water would your plant save if each set-point were shared exactly, and how often would the
 # units cross their rough zones? This study applies the priorities of Bechtel and Fabbri (2014): meet
 # the set-point, then put the fewest units in an exclusion zone, then use the least water. It compares
-# the answer with equal loading of the same units.
+# the answer with what your plant really did, or else with equal loading of the same units.
 #
-# Give it `setpoints`, a `plant` file and a head. With no files it runs Yellowtail for a stand-in week.
+# Give it a `plant` file, and either the `recorded` power of each unit, or `setpoints` and a head. With
+# no files it runs Yellowtail for a synthetic week.
 # The manual's page on this study gives the formats.
 
 # %%
@@ -30,9 +31,10 @@ from hydrolab import InputError, dispatch
 from hydrolab.datasets.bechtel2014 import stand_in_setpoints, yellowtail
 from hydrolab.datasets.changes import with_changes
 from hydrolab.dispatch import CFS_M3S, FOOT_M, Status
-from hydrolab.plots.bechtel2014 import plant_series, summary, unit_loads, unit_table
+from hydrolab.plots.bechtel2014 import plant_series, recorded_notes, summary, unit_loads, unit_table
 from hydrolab.records import reading_options
 from hydrolab.records.plant_file import read_plant
+from hydrolab.records.plant_measurements import read_recorded
 from hydrolab.records.plant_series import read_head, read_setpoints, read_status
 from hydrolab.report import Report
 
@@ -42,9 +44,11 @@ column: Optional[str] = None  # The set-points' column
 unit: Optional[str] = None  # Their unit, if the header has none (MW by default)
 plant: Optional[Path] = None  # Plant file, by default Yellowtail's
 head_ft: float = 445.0  # Constant head, when none is measured (ft) in (0, inf)
+head_m: Optional[float] = None  # Constant head in metres, in place of head_ft (m) in (0, inf)
 head: Optional[Path] = None  # Record of the measured head
 head_column: Optional[str] = None  # The head's column, in head or else in setpoints
 online: Optional[Path] = None  # Record of each unit's status, by default all online
+recorded: Optional[Path] = None  # Record of each unit's power and the head, to compare with
 commit: bool = False  # Also choose the units, among those that are online
 energy_price: float = 40.0  # With commit: value of water ($/MWh) in (0, inf)
 start_cost: float = 0.0  # With commit: price of a start and its stop ($) in [0, inf)
@@ -57,14 +61,43 @@ out: Optional[Path] = None  # Folder for the results
 
 # %%
 reading = reading_options(globals())
-report = Report(out, basis="records" if setpoints else "stand-in")
+basis = "records" if setpoints or recorded else "stand-in"
+report = Report(out, basis=basis, main=["water_saved_pct", "crossings", "unmet_steps"])
 powerhouse = read_plant(plant) if plant else yellowtail()
 powerhouse = with_changes("plant", powerhouse, globals())
 if "setpoint" in powerhouse.names:
     raise InputError("A unit may not be named 'setpoint': the schedule has a column of that name.")
 if not plant:
     report.notice("No plant was given: these are Yellowtail's four units of 62.5 MW.")
-if setpoints:
+if recorded and (setpoints or head or head_column or online):
+    raise InputError(
+        "recorded gives the set-points, the head and the units online. Leave out setpoints, head, "
+        "head_column and online."
+    )
+if head_m and (head or head_column):
+    raise InputError("Give either head_m or a measured head, not both.")
+heads_m = head_m or head_ft * FOOT_M
+stated = f"{head_m:g} m" if head_m else f"{head_ft:g} ft"
+steady_head = f"The head is taken as {stated} throughout (see head_ft and head_m)."
+
+# %%
+status, base_mw = np.array(Status.GENERATING), None
+if recorded:
+    record = read_recorded(recorded, powerhouse.names, **reading)
+    report.notice(record.notes)
+    if record.head_m is None:
+        report.notice(steady_head)
+    elif head_m:
+        raise InputError("recorded has the head, so leave out head_m.")
+    else:
+        heads_m = record.head_m
+    step_s = record.step_s
+    real = dispatch.as_recorded(
+        powerhouse, record.power_mw, heads_m, record.flow_m3s, step_s=step_s
+    )
+    wanted = pd.Series(real.schedule.setpoint_mw, record.power_mw.index[real.kept])
+    heads_m, status = real.schedule.head_m, real.schedule.status
+elif setpoints:
     record = read_setpoints(setpoints, column, unit=unit, **reading)
     wanted, step_s = record.series, record.step_s
     report.notice(record)
@@ -76,20 +109,20 @@ else:
 
 # %%
 if head or (head_column and setpoints):
-    head_m, done = read_head(head or setpoints, wanted.index, head_column, **reading)
+    heads_m, done = read_head(head or setpoints, wanted.index, head_column, **reading)
+    report.notice(done)
 elif head_column:
     raise InputError("head_column needs a file to look in: give head or setpoints.")
-else:
-    head_m, done = (
-        head_ft * FOOT_M,
-        f"The head is taken as {head_ft:g} ft throughout (see head_ft).",
-    )
-report.notice(done)
-
-status, base_mw = np.array(Status.GENERATING), None
+elif not recorded:
+    report.notice(steady_head)
 if online:
     status, base_mw, done = read_status(online, wanted.index, powerhouse.names, **reading)
     report.notice(done)
+elif setpoints and not commit:
+    report.notice(
+        "Every unit is taken to be online throughout, which flatters the saving if your plant stops "
+        "units. Give online, or recorded to compare with what it really did."
+    )
 
 # %% [markdown]
 # ## The schedule
@@ -98,7 +131,7 @@ if online:
 # needed. With it, those units may also be stopped, within their least up and down times.
 
 # %%
-duty = {"setpoint_mw": wanted, "head_m": head_m, "base_mw": base_mw, "step_s": step_s}
+duty = {"setpoint_mw": wanted, "head_m": heads_m, "base_mw": base_mw, "step_s": step_s}
 if commit:
     prices = dispatch.Prices(energy_price, start_cost, crossing_cost)
     free = np.where(status == Status.GENERATING, Status.AUTO, status)
@@ -127,8 +160,23 @@ elif not best.proven.all():
     report.notice(f"At {(~best.proven).sum():,} steps the least water was sought but not proven.")
 
 # %%
-methods = summary({"Equal loading": equal, "Dispatch": best})
-report.table("methods", methods)
+schedules = {"Equal loading": equal, "Dispatch": best}
+if recorded:
+    schedules = {"Recorded": real.schedule} | schedules
+baseline = next(iter(schedules.values()))
+met = ~(baseline.unmet | best.unmet)
+methods = summary(schedules, compared=met)
+if not met.all():
+    report.notice(f"The saving is over the {met.sum():,} steps at which the set-point is met.")
+if recorded:
+    report.notice(recorded_notes(real, methods.water_saved_pct["Dispatch"]))
+    report.values(
+        recorded_efficiency_pct=100 * baseline.mean_efficiency,
+        rows_left_out=(~real.kept).sum(),
+        curve_error_pct=real.curve_error_pct,
+        show=False,
+    )
+report.table("methods", methods, caption="Water saved is against the first row.")
 report.values(
     mean_efficiency_pct=100 * best.mean_efficiency,
     equal_loading_efficiency_pct=100 * equal.mean_efficiency,
@@ -148,6 +196,8 @@ schedule = best.to_frame().set_axis(wanted.index).filter(regex="_mw$")
 schedule["flow_cfs"], schedule["equal_flow_cfs"] = best.flow_m3s / CFS_M3S, equal.flow_m3s / CFS_M3S
 schedule["head_ft"], schedule["efficiency_pct"] = best.head_m / FOOT_M, 100 * best.efficiency
 schedule["unmet"], schedule["units_in_zone"] = best.unmet.astype(int), best.in_zone.sum(axis=1)
+if recorded:
+    schedule["recorded_flow_cfs"] = baseline.flow_m3s / CFS_M3S
 states = pd.DataFrame(best.status, wanted.index, powerhouse.names)
 report.table("schedule", schedule.rename_axis("time"), rows=0)
 report.table("status", states.rename_axis("time"), rows=0)
@@ -158,7 +208,7 @@ report.table("status", states.rename_axis("time"), rows=0)
 # %%
 first = slice(1008)
 output = {"Set-point": wanted, "Output": best.delivered_mw}
-percent = {"Dispatch": best.efficiency, "Equal loading": equal.efficiency}
+percent = {name: each.efficiency for name, each in schedules.items()}
 panels = {
     "Power (MW)": pd.DataFrame(output).iloc[first],
     "Efficiency (%)": 100 * pd.DataFrame(percent, wanted.index).iloc[first],
@@ -170,9 +220,10 @@ report.figure("units", figure, "Each unit's load and exclusion zones")
 # %% [markdown]
 # ## What it means
 #
-# The saving comes from loading few units fully and idling the rest, so it is only as good as the flow
-# curves near no load. If yours were not measured there, give the units a `min_mw`. The saving can be
-# negative: equal loading ignores the zones, and keeping out of them costs water.
+# Only a saving against the `recorded` loading says what your plant could gain, since operators seldom
+# load every unit equally. A large saving comes from loading few units fully and idling the rest, so it
+# is only as good as the flow curves near no load. If yours were not measured there, give the units a
+# `min_mw`. The saving can be negative, because keeping out of the zones costs water.
 #
 # ## What to try
 #
