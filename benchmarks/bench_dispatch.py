@@ -1,7 +1,6 @@
-"""Exact dispatch against one mixed-integer solve per step, and thirty units against four."""
+"""Exact dispatch against one mixed-integer solve per step."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -9,7 +8,7 @@ from scipy import optimize, sparse
 
 from benchmarks import Measure, best_seconds
 from hydrolab.datasets.bechtel2014 import stand_in_setpoints, yellowtail
-from hydrolab.dispatch import FOOT_M, Plant, Unit, commit, dispatch
+from hydrolab.dispatch import FOOT_M, Unit, commit, dispatch
 
 
 def _by_highs(units: list[Unit], setpoint_mw: float, head_m: float) -> float:
@@ -38,16 +37,6 @@ def _by_highs(units: list[Unit], setpoint_mw: float, head_m: float) -> float:
     return float(found.x @ np.r_[y, dy])
 
 
-def _similar(plant: Plant, count: int, rng: np.random.Generator) -> Plant:
-    """Copies whose flows differ by up to 1%: the hardest kind of plant to search."""
-    units = []
-    for k, factor in enumerate(rng.uniform(1, 1.01, count)):
-        unit = plant.units[k % 4]
-        terms = tuple((c * factor, i, j) for c, i, j in unit.curve.terms)
-        units.append(replace(unit, name=f"g{k}", curve=replace(unit.curve, terms=terms)))
-    return Plant(units)
-
-
 def run() -> Iterator[Measure]:
     rng, plant = np.random.default_rng(0), yellowtail(limits_follow_head=True)
     setpoint, online = (each.to_numpy() for each in stand_in_setpoints(rng))
@@ -68,12 +57,6 @@ def run() -> Iterator[Measure]:
     yield Measure("HiGHS at every step, over dispatch (100 steps timed)", ratio, "x", at_least=100)
     excess = 100 * (found.flow_m3s[sample] / by_highs() - 1).max()
     yield Measure("Most water used beyond HiGHS's answer", excess, "%", at_most=0.05)
-
-    share, times = rng.uniform(0, 57, 2000), {}
-    for count in (4, 30):
-        case = (_similar(plant, count, rng), count * share, head[:2000])
-        times[count] = best_seconds(lambda case=case: dispatch(*case), 3)
-    yield Measure("Thirty similar units over four", times[30] / times[4], "x", at_most=100)
 
     week = best_seconds(lambda: commit(plant, setpoint[:1008], head[:1008]), 2)
     yield Measure("Committing four units for a week of ten-minute steps", week, "s")

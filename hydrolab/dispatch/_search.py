@@ -214,7 +214,7 @@ def search(
     power_mw, outcome = np.full((steps, units), np.nan), np.zeros((steps, 4))
     _each_step(table, np.array(target_mw), zone_cost, power_mw, outcome)
     proven = outcome[:, UNVISITED] == 0
-    for t in np.flatnonzero(~proven):
+    for t in np.flatnonzero(~proven).tolist():
         nodes, _ = at_step(table, t)
         best, bound, price = outcome[t, [COST, BOUND, PRICE]]
         improve(nodes, target_mw[t], power_mw[t], best, bound, price)
