@@ -9,6 +9,7 @@ from typing import Any
 
 from hydrolab import InputError
 from hydrolab._errors import unknown
+from hydrolab._reading import reading_options
 from hydrolab.datasets._parts import Components, Dams, FleetUnits, Parts, PlantUnits, Values
 
 __all__ = ["Original", "with_changes"]
@@ -123,7 +124,6 @@ def _loose(name: str) -> str:
 
 
 def _read_fleet(variables: Mapping[str, Any], **more: Any) -> Any:
-    from hydrolab.records import reading_options
     from hydrolab.records.fleet_file import read_fleet
 
     duty_cycle = bool(variables.get("duty_cycle"))

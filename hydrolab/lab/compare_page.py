@@ -88,10 +88,14 @@ def _figure(label: str, runs: Mapping[str, Run]) -> dict[str, Any]:
     files = {name: path for name, run in having.items() if (path := _saved_file(run, label))}
     originals = {name: path.read_bytes() for name, path in files.items()}
     titles = " / ".join(dict.fromkeys(each["title"] for each in about))
-    section = {"label": label, "title": titles, "anchor": Path(about[0]["file"]).stem}
-    section |= {"png": b"", "why": "", "labelled": True}
-    section["same"] = len(files) > 1 and len(set(originals.values())) == 1
-    section["originals"] = {name: data_address(png) for name, png in originals.items()}
+    section: dict[str, Any] = {
+        "label": label,
+        "title": titles,
+        "anchor": Path(about[0]["file"]).stem,
+        "originals": {name: data_address(png) for name, png in originals.items()},
+        "same": len(files) > 1 and len(set(originals.values())) == 1,
+        "png": b"",
+    }
     if section["same"]:
         return section
     try:

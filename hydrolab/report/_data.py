@@ -76,7 +76,8 @@ def _named(values: Any, axis: Axis) -> Any:
     if not isinstance(locator, FixedLocator | StrCategoryLocator) or values.dtype.kind not in "iuf":
         return values
     ticks = np.asarray(locator())
-    names = np.array([" ".join(n.split()) for n in axis.get_major_formatter().format_ticks(ticks)])
+    texts = axis.get_major_formatter().format_ticks(ticks.tolist())
+    names = np.array([" ".join(text.split()) for text in texts])
     if not any(letter.isalpha() for letter in "".join(names)) or "mathdefault" in "".join(names):
         return values
     distance = np.abs(values[:, None] - ticks)

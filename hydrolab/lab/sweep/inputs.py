@@ -59,8 +59,11 @@ def unpack(
             done[target] = parcel.hash
         if not parcel.below:
             name, _, index = parcel.parameter.rstrip("]").partition("[")
-            holder, place = (moved[name], int(index)) if index else (moved, name)
-            holder[place] = f"{target}#{parcel.sheet}" if parcel.sheet else str(target)
+            named = f"{target}#{parcel.sheet}" if parcel.sheet else str(target)
+            if index:
+                moved[name][int(index)] = named
+            else:
+                moved[name] = named
     return moved
 
 
