@@ -309,15 +309,18 @@ report.figure("beside", figure, "What adjustable speed and pumped storage add")
 # The default run is short and noisy. The manual's page on this study has the figures of a longer
 # one, which say:
 #
-# - **Wind costs wear, not water.** Its errors cancel in the pools, but each one moves the units.
-#   The cost per MWh does not fall as wind grows, since one fleet's errors do not average out.
-# - **Price wear in dispatch first.** It needs no hardware, and it removes most of wind's cost. It
-#   pays for that in water, so it is worth nothing if wear costs a third of what we assume.
-# - **Coordination that ignores wear does harm.** It gains a little head by moving load between the
-#   dams, and every move is a start or a crossing.
+# - **This study cannot put a price on wind.** The answer runs from nothing to about \$5 per MWh. It
+#   falls by two thirds if the units are loaded like the real plant's, and by over nine tenths at the
+#   component costs that Brosig's figures imply.
+# - **Whatever wind costs here, it costs it in wear.** Its errors cancel in the pools, but each one
+#   moves the units.
+# - **Wear-aware dispatch saves under every assumption**, though it is given perfect foresight.
+# - **Coordination that ignores wear does harm only if components are dear.** It gains a little head
+#   by moving load between the dams, and every move wears the units.
 # - **Brosig's stores do not repay their price** through wear alone.
 #
 # ## What to try
 #
 # 1. Run four days and four samples with another `seed`. Which conclusions move?
-# 2. Raise `energy_price` to 150. Does wear-aware dispatch still pay?
+# 2. Set `cost_level` to 0.08 and `like_real_plant` to true. Which remedy changes its sign?
+# 3. Raise `energy_price` to 150. Does wear-aware dispatch still pay?

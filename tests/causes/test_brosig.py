@@ -1,6 +1,6 @@
-"""Experiments behind the notes of Brosig's claims that differ. They change no verdict.
+"""Experiments on what Brosig's Table 6.2 rests on. They change no verdict.
 
-The figures are regression values, which the notes and the README quote.
+The figures are regression values, some of which the paper's README quotes.
 """
 
 import numpy as np

@@ -9,7 +9,7 @@ import pytest
 
 from hydrolab.datasets import brosig2013
 from hydrolab.lab.ledger import read_ledger
-from hydrolab.lab.run import Run
+from hydrolab.lab.run import Run, run_notebook
 from hydrolab.lab.scorecard import judge
 
 
@@ -26,6 +26,15 @@ def test_a_schedule_has_a_row_for_each_step_of_an_hourly_command(cli, tmp_path):
     results = json.loads((tmp_path / "run/results.json").read_text())
     assert results["shortfall_mwh"] == pytest.approx(30)
     assert results["cost_bound"] <= results["cost_predictive"] < results["cost_rule"]
+    assert results["saving_pct"] == min(results["saving_by_price_pct"].values())
+    assert "very large" not in done.stdout + done.stderr
+
+
+def test_stores_that_dwarf_the_plant_bring_a_notice(tmp_path):
+    given = {"rating_mw": 0.135, "days": 1}
+    run = run_notebook("studies/life_extension", given, out=tmp_path / "run")
+    (notice,) = [each for each in run.notices if "very large" in each]
+    assert "8 MW" in notice and "0.405 MW" in notice and "storage to 0.001" in notice
 
 
 def test_a_changed_price_changes_a_verdict(tmp_path):
