@@ -23,7 +23,7 @@ bench: .venv/.peers
 	$(BIN)/python -m benchmarks $(ONLY)
 
 lab: .venv/.base
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/jupyter lab notebooks/start_here.ipynb
 
 notebooks: .venv/.all
 	$(BIN)/python scripts/pair_notebooks.py $(ONLY)

@@ -8,6 +8,7 @@ import base64
 import io
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import jupytext
@@ -16,8 +17,9 @@ import numpy as np
 import result_names
 from PIL import Image
 
+from hydrolab import _paths
 from hydrolab.lab import kernel
-from hydrolab.lab.catalog import Notebook, list_notebooks
+from hydrolab.lab.catalog import Notebook, find_notebook, list_notebooks
 
 WIDTH_PX, COLOURS = 800, 128
 #: A picture is redrawn when more than this share of its pixels changes visibly.
@@ -88,6 +90,7 @@ def pair(notebook: Notebook) -> None:
 
 
 if __name__ == "__main__":
-    for each in list_notebooks():
+    guides = [replace(find_notebook(p), name=p.stem) for p in _paths.NOTEBOOKS.glob("*.py")]
+    for each in (*guides, *list_notebooks()):
         if each.name.startswith(tuple(sys.argv[1:]) or ""):
             pair(each)

@@ -11,11 +11,12 @@ import papermill
 import pytest
 
 from hydrolab import _paths, _reading
-from hydrolab.lab.catalog import list_notebooks, notebook_names
+from hydrolab.lab.catalog import find_notebook, list_notebooks, notebook_names
 from hydrolab.lab.ledger import paper_names, read_ledger
 from hydrolab.lab.parameters import read_parameters
 
 NOTEBOOKS = list_notebooks()
+GUIDES = [find_notebook(path) for path in sorted(_paths.NOTEBOOKS.glob("*.py"))]
 TAKE_PARAMETERS = [each for each in NOTEBOOKS if not each.name.startswith("assignments/")]
 EDGE = {"report", "lesson", "plots", "datasets", "records"}
 
@@ -81,7 +82,7 @@ def test_the_package_and_its_command_load_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
 
 
-@pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda each: each.name)
+@pytest.mark.parametrize("notebook", [*GUIDES, *NOTEBOOKS], ids=lambda each: each.title)
 def test_the_pair_agrees_and_shows_no_error(notebook):
     paired = nbformat.read(notebook.path.with_suffix(".ipynb"), as_version=4)
 

@@ -20,13 +20,13 @@ def copy_notebooks(out: Path, *, force: bool = False, student: bool = False) -> 
         )
     folder = OutputFolder(out, "notebooks")
     with folder.writing(ours=True) as staged:
-        for source in sorted(_paths.NOTEBOOKS.glob("*/*.py")):
-            group = source.parent.name
+        for source in sorted([*_paths.NOTEBOOKS.glob("*.py"), *_paths.NOTEBOOKS.glob("*/*.py")]):
+            group = source.parent.relative_to(_paths.NOTEBOOKS)
             # The source goes last: JupyterLab refuses a pair whose .ipynb is the newer file.
             pair = [path for path in (source.with_suffix(".ipynb"), source) if path.exists()]
             if any((out / group / path.name).exists() for path in pair):
                 continue
-            if student and group == "assignments":
+            if student and group.name == "assignments":
                 write_text(staged / group / f"{source.stem}.ipynb", _blank(source.stem))
                 continue
             (staged / group).mkdir(exist_ok=True)

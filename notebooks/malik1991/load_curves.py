@@ -18,7 +18,7 @@
 # builds on those curves.
 #
 # You need probability as far as conditioning on an event. [The first lesson](../course/basics.ipynb)
-# explains load and capacity, and [the glossary](../course/glossary.ipynb) has the other terms.
+# explains load and capacity, and [the glossary](../glossary.ipynb) has the other terms.
 
 # %%
 from dataclasses import replace

@@ -108,6 +108,55 @@ def test_a_reader_searches_reads_and_downloads_offline_on_a_phone(site, page, tm
     assert any("image/png" in o.get("data", {}) for c in got.cells for o in c.get("outputs", []))
 
 
+def test_a_search_for_a_figure_finds_it_first(site, page):
+    page.goto((site / "search.html").as_uri() + "?q=Figure+6.1")
+    first = page.locator("#search-results li a").first
+    assert first.get_attribute("href").endswith("scorecard.html#figure-6-1")
+
+
+def test_the_drawer_on_a_phone_closes_after_a_choice(site, page):
+    page.goto((site / f"notebooks/{LIGHT}.html").as_uri())
+    page.locator(".secondary-toggle:visible").first.click()
+    page.locator("dialog[open]").get_by_text("Exercises").click()
+    page.wait_for_url("**#exercises")
+    assert not page.locator("dialog[open]").count()
+
+
+#: The links whose contrast with what lies behind them is under the 4.5 that WCAG asks for.
+FAINT_LINKS = """links => {
+  const parts = (colour) => colour.match(/[\\d.]+/g).map(Number);
+  const light = (colour) => parts(colour).slice(0, 3).map((v) => v / 255)
+    .map((v) => (v <= 0.04045 ? v / 12.92 : ((v + 0.055) / 1.055) ** 2.4))
+    .reduce((sum, v, i) => sum + v * [0.2126, 0.7152, 0.0722][i], 0.05);
+  const behind = (node) => {
+    const colour = getComputedStyle(node).backgroundColor;
+    return (parts(colour)[3] ?? 1) > 0.5 || !node.parentElement ? colour : behind(node.parentElement);
+  };
+  return links.filter((link) => {
+    const inner = link.querySelector("code") ?? link;
+    const ratio = light(getComputedStyle(inner).color) / light(behind(inner));
+    return link.innerText.trim().length > 1 && Math.max(ratio, 1 / ratio) < 4.5;
+  }).map((link) => link.innerText);
+}"""
+
+
+@pytest.mark.parametrize("name", ["index", f"notebooks/{LIGHT}", "papers/malik1991/scorecard"])
+def test_links_are_legible_in_dark_mode(site, page, name):
+    page.emulate_media(color_scheme="dark")
+    page.goto((site / f"{name}.html").as_uri())
+    assert page.locator("html").get_attribute("data-theme") == "dark"
+    assert page.locator("article a:visible").evaluate_all(FAINT_LINKS) == []
+
+
+def test_a_lesson_links_to_its_assignment_its_claims_and_its_functions(site):
+    links = {link["href"] for link in article(site, f"notebooks/{LIGHT}")("a", href=True)}
+    assert links >= {
+        "../assignments/production_cost.html",
+        "../../papers/malik1991/scorecard.html#figure-2-2",
+        "../../api/hydrolab.ppc.html#hydrolab.ppc.production_cost",
+    }
+
+
 def test_every_notebook_and_doc_has_a_page_and_every_paper_its_errata_and_diagrams(site):
     for name in notebook_names():
         assert (site / f"notebooks/{name}.ipynb").is_file()

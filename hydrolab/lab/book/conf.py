@@ -63,7 +63,7 @@ html_theme_options = {
 }
 html_static_path = ["static", "../templates/scores.css", "../templates/scores.js"]
 html_css_files = ["scores.css", "book.css"]
-html_js_files = ["download.js", "scores.js"]
+html_js_files = ["download.js", "book.js", "scores.js"]
 html_favicon = "static/icon.svg"
 html_math_renderer = "mathml"
 html_copy_source = html_use_index = html_domain_indices = False

@@ -10,7 +10,7 @@ from hydrolab._files import files_under, write_text
 from hydrolab.lab.book import reference
 from hydrolab.lab.book.equations import equation_table
 from hydrolab.lab.book.markup import PLAIN_DOLLARS, literal, relink, render, toctree
-from hydrolab.lab.book.notebook_pages import Picture, write_assignment, write_notebook
+from hydrolab.lab.book.notebook_pages import Picture, write_assignment, write_guide, write_notebook
 from hydrolab.lab.book.runs import Shown
 from hydrolab.lab.catalog import Notebook, list_notebooks
 from hydrolab.lab.conclusions import score_paper, write_conclusions
@@ -80,17 +80,23 @@ def write_sources(shown: dict[str, Shown], source: Path, site: Path) -> None:
     first = [page for name in _MANUAL if (page := f"docs/{name}") in docs]
     placed = {name for chapter in chapters for name in chapter.notebooks}
     loose = [name for name in shown if name not in placed and not name.startswith("studies/")]
+    guides = sorted(_paths.NOTEBOOKS.glob("*.py"), reverse=True)  # start_here, plan, glossary
+    course = [write_guide(path, source) for path in guides]
+    course[1:1] = [f"notebooks/{name}" for name in loose]
 
     gallery = {chapter.paper.heading: chapter.pictures for chapter in chapters}
     rest = [name for name in shown if name not in placed]
-    gallery["Studies"] = [picture for name in rest for picture in pictures[name].values()]
+    gallery["The first lesson and the studies"] = [
+        picture for name in rest for picture in pictures[name].values()
+    ]
     write_text(source / "gallery.md", PLAIN_DOLLARS + render("gallery.md", gallery=gallery))
     outdated = sum(each.state == "outdated" for each in shown.values())
     context = {"papers": papers, "counts": counted(scores), "outdated": outdated, **MEANINGS}
     parts = {
+        "The course": ["docs/installing", *course],
         "Papers": [*(f"{p.heading} <papers/{p.ledger.name}/README>" for p in papers), "gallery"],
-        "Use the methods": ["studies", "assignments", *(f"notebooks/{name}" for name in loose)],
-        "Manual": [*first, *(page for page in docs if page not in first)],
+        "Use the methods": ["studies", "assignments"],
+        "Manual": [*first, *(page for page in docs if page not in (*first, "docs/installing"))],
         "Reference": [reference.write_reference(source)],
     }
     trees = "".join(toctree(pages, caption, hidden=True) for caption, pages in parts.items())

@@ -12,6 +12,7 @@ from nbformat import NotebookNode
 from PIL import Image
 
 from hydrolab._files import write_text
+from hydrolab.lab.book.further import further_reading
 from hydrolab.lab.book.markup import relink, render
 from hydrolab.lab.book.runs import Shown
 from hydrolab.lab.classroom.handout import student_version
@@ -58,12 +59,12 @@ def write_notebook(shown: Shown, source: Path, site: Path) -> dict[str, Picture]
 
     pictures = _copy_figures(good, name, site) if good else {}
     outputs = [output for cell in node.cells for output in cell.get("outputs", [])]
-    plots = [output for output in outputs if "image/png" in output.get("data", {})]
-    if len(plots) == len(pictures):  # else some were not drawn by the report, and stay inline
-        for output, picture in zip(plots, pictures.values(), strict=True):
-            output.data = {"text/html": render("figure.html", picture=picture)}
+    by_file = {f"{picture.stem}.png": picture for picture in pictures.values()}
     for output in outputs:
-        if list(output.get("data", {})) == ["text/plain"] and "<Figure size" in str(output.data):
+        file = output.get("metadata", {}).get("hydrolab", {}).get("file")
+        if picture := by_file.get(f"notebooks/{name}/{file}"):  # any other picture stays inline
+            output.data = {"text/html": render("figure.html", picture=picture)}
+        elif list(output.get("data", {})) == ["text/plain"] and "<Figure size" in str(output.data):
             output.data = {"text/html": '<p class="missing">A figure appears here.</p>'}
     files = sorted(good.folder.glob("tables/*.csv")) if good else []
     for file in files:
@@ -71,6 +72,8 @@ def write_notebook(shown: Shown, source: Path, site: Path) -> dict[str, Picture]
     if files:
         links = render("tables.html", name=name, files=[file.name for file in files])
         node.cells.append(nbformat.v4.new_markdown_cell(links))
+    if further := further_reading(node, name, scored=run is not None):
+        node.cells.append(nbformat.v4.new_markdown_cell(further))
     _write_page(node, name, render("notebook.html", name=name, shown=shown), source)
     return pictures
 
@@ -80,6 +83,12 @@ def write_assignment(name: str, source: Path, site: Path) -> None:
     node = student_version(name)
     _offer(node, site / f"notebooks/{name}.ipynb")
     _write_page(node, name, render("notebook.html", name=name, shown=None), source)
+
+
+def write_guide(path: Path, source: Path) -> str:
+    """The page of a notebook that is all prose, such as the glossary. Returns its name."""
+    _write_page(read_notebook(path), path.stem, "", source)
+    return f"notebooks/{path.stem}"
 
 
 def _offer(node: NotebookNode, path: Path) -> None:

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from functools import cache
 from pathlib import Path
 
 from hydrolab import _paths
@@ -19,6 +20,7 @@ _GROUPS = {
 }
 
 
+@cache
 def public_modules() -> dict[str, str]:
     """The first line of the docstring of each module that promises names."""
     found = {}
