@@ -130,7 +130,8 @@ FAINT_LINKS = """links => {
     .reduce((sum, v, i) => sum + v * [0.2126, 0.7152, 0.0722][i], 0.05);
   const behind = (node) => {
     const colour = getComputedStyle(node).backgroundColor;
-    return (parts(colour)[3] ?? 1) > 0.5 || !node.parentElement ? colour : behind(node.parentElement);
+    const opaque = (parts(colour)[3] ?? 1) > 0.5;
+    return opaque || !node.parentElement ? colour : behind(node.parentElement);
   };
   return links.filter((link) => {
     const inner = link.querySelector("code") ?? link;
