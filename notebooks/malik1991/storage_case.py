@@ -42,7 +42,7 @@ out: Optional[Path] = None  # Folder for the results
 # ## The week, without and with storage
 
 # %%
-report = Report(out, basis="printed")
+report = Report(out, basis="printed", main=["benefit", "start_up_pct", "level_mwh"])
 week = system(fleet)
 storage = tuple(
     replace(

@@ -43,7 +43,7 @@ from hydrolab.report import Report
 # %% tags=["parameters"]
 units: Optional[Path] = None  # Table of generating units
 load: Optional[Path] = None  # Load record
-renewables: list = []  # Files whose series are all subtracted from the load
+renewables: list = []  # Files whose series are all subtracted from the load, as in ["wind.csv"]
 column: Optional[str] = None  # The load's column, or * to add up all of them
 unit: Optional[str] = None  # The load's unit, if its header has none (MW by default)
 power_mw: list = [100, 200, 400, 600]  # Powers to try (MW) in (0, inf)
@@ -53,7 +53,7 @@ cost_per_kw: float = 600.0  # Cost of building the power, an assumption (per kW)
 cost_per_kwh: float = 10.0  # Cost of building the reservoir, an assumption (per kWh) in [0, inf)
 life_years: float = 50.0  # Time over which that is repaid (years) in (0, inf)
 discount_rate: float = 0.05  # Yearly rate (fraction) in [0, 1]
-lost_load_per_mwh: Optional[float] = None  # By default the dearest unit's cost in (0, inf)
+lost_load_per_mwh: Optional[float] = None  # Price of unserved energy (per MWh) in (0, inf)
 period_h: float = 168.0  # Span of the utilisation limit and of assigned energies (h) in (0, inf)
 step_mw: Optional[float] = None  # Grid, by default the coarsest exact one (MW) in (0, inf)
 out: Optional[Path] = None  # Folder for the results
@@ -182,8 +182,11 @@ else:
     report.notice(
         f"No size pays for itself. The nearest, {name}, saves {covered:.0%} of its capital cost."
     )
-if best and (best.power_mw == max(power_mw) or best.energy_mwh == best.power_mw * max(hours)):
-    report.notice("It has the largest power or duration that was tried, so try larger ones too.")
+at_edge = best and (best.power_mw == max(power_mw) or best.energy_mwh == best.power_mw * max(hours))
+if at_edge and len(found.sizes) > 1:
+    report.notice(
+        "The best size has the largest power or duration that was tried, so try larger ones too."
+    )
 
 hourly = max(found.sizes, key=lambda size: size.chronological_saving - size.capital_cost)
 if hourly.chronological_saving <= hourly.capital_cost:
