@@ -34,7 +34,8 @@ from hydrolab._reading import reading_options, split_sheet
 from hydrolab.records._series.clean import Cleaned
 from hydrolab.records._series.describe import describe, description_text
 from hydrolab.records._series.folder import Folder
-from hydrolab.records._series.read import read_series, read_total
+from hydrolab.records._series.read import read_series
+from hydrolab.records._series.total import read_total
 from hydrolab.records._tables.sheets import read_table
 from hydrolab.records._tables.table import Table
 from hydrolab.records._tables.text import decode_text

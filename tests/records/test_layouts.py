@@ -71,6 +71,18 @@ def test_a_total_is_not_added_to_its_parts(save, name, rows):
     assert read_total(path, name).series.iloc[0] == int(rows[0][-1])
 
 
+def test_a_total_of_some_columns_is_found_among_others(save):
+    rows = [f"{100 + i},{200 + i * i},{300 + i + i * i},{25 - i**3}" for i in range(4)]
+    with pytest.raises(InputError, match="'SYS' is the sum of other columns"):
+        read_total(save(hourly("A,B,SYS,Temp", *rows)), "*")
+
+
+@pytest.mark.parametrize("unit", ["GL/day", "mm/day", "cfs x 1000"])
+def test_any_rate_or_multiple_in_brackets_is_a_unit(save, unit):
+    with pytest.raises(InputError, match=f"is in {unit}, which cannot be converted"):
+        read_series(save(hourly(f"flow ({unit})", 1, 2)), to="m3/s")
+
+
 def test_each_reader_takes_the_sheet_that_fits_it(book):
     prices = load("2024-02-20", [40] * 4).rename(columns={"mw": "price"})
     demand = load("2024-02-20", [1, 2, 3]).rename(columns={"mw": "load"})
@@ -143,11 +155,14 @@ def test_a_table_in_an_archive(save, book):
         ("flow (m³/d)", 86_400, "m3/s"),
         ("flow_mgd", 22.824465, "m3/s"),
         ("Flow (acre-ft/day)", 70.045620, "m3/s"),
+        ("flow_m3_per_day", 86_400, "m3/s"),
+        ("Discharge (cubic feet per second)", 1, "cfs"),
         ("flow ML/day", 86.4, "m3/s"),
         ("f (MHz)", 1e-6, "Hz"),
         ("f_mhz", 1e3, "Hz"),
         ("load (mW)", 1e9, "MW"),
         ("load (kW net)", 1e3, "MW"),
+        ("load (MWh/h)", 1, "MW"),
         ("load (MA)", 1, "MW"),
         ("load (day ahead)", 1, "MW"),
         ("load (import/export)", 1, "MW"),

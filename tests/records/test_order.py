@@ -6,7 +6,7 @@ from hydrolab import _paths
 
 STAGES = {
     "_tables": "text source units numbers dates header layout table sheets",
-    "_series": "times agencies shapes axis clock record screen clean steps read describe"
+    "_series": "times agencies shapes axis clock record screen clean steps read total describe"
     " catalog folder",
     "_download": "client services archive store",
 }

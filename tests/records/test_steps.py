@@ -108,6 +108,20 @@ def test_months_have_their_own_lengths(save, stamps, timezone):
     assert (energy(power), energy(metered)) == pytest.approx((87_600, 600 * len(days)))
 
 
+@pytest.mark.parametrize(
+    ("header", "form"), [("when", "%Y-%m"), ("t", "%b-%y"), ("Year,Month", "%Y,%m")]
+)
+def test_months_without_a_day_are_not_taken_for_hours(save, header, form):
+    months = pd.date_range("2023", periods=12, freq="MS")
+    with pytest.raises(InputError, match="each row is a month"):
+        read_total(save(f"{header},load\n" + "".join(f"{m:{form}},10\n" for m in months)))
+
+
+def test_the_tags_in_one_log_stay_apart(save):
+    log = {0: "a,1", 7: "b,10", 60: "a,2", 67: "b,20", 120: "a,0", 127: "b,0"}
+    assert energy(read_series(save(text(log, "TagName,Value")), "b", hold=True)) == 30
+
+
 levels = st.lists(st.tuples(st.integers(0, 300), st.integers(1, 40)), min_size=2, max_size=12)
 
 

@@ -2,6 +2,7 @@
 
 Data passes through ``agencies`` and ``shapes`` (known layouts to plain rows), ``axis`` and
 ``clock`` (each row's time), ``record`` (the series as the file has them), ``screen`` (false
-values), ``clean`` (gaps) and ``steps`` (rows that cover unequal times). ``read``, ``describe`` and
-``folder``, with its ``catalog``, are the ways in. ``times`` has the arithmetic that they share.
+values), ``clean`` (gaps) and ``steps`` (rows that cover unequal times). ``read``, ``total``,
+``describe`` and ``folder``, with its ``catalog``, are the ways in. ``times`` has the arithmetic
+that they share.
 """

@@ -2,9 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from os import PathLike
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +12,7 @@ from hydrolab._reading import Reading
 from hydrolab.records._series.axis import is_list
 from hydrolab.records._series.clean import Cleaned, Gaps, Track, even, sentences, track
 from hydrolab.records._series.record import Record, read_record
+from hydrolab.records._series.shapes import named
 from hydrolab.records._series.steps import Hold, to_one_step
 from hydrolab.records._series.times import (
     HOUR,
@@ -30,7 +29,9 @@ from hydrolab.records._series.times import (
 from hydrolab.records._tables.numbers import marks
 from hydrolab.records._tables.sheets import load_table, time_columns
 from hydrolab.records._tables.table import Table
-from hydrolab.records._tables.units import factor, listed, matches, quantity, require_unit
+from hydrolab.records._tables.units import factor, fold, listed, matches, quantity, require_unit
+
+_MONTH = re.compile(r"\d{4}[-/M]\d\d?|\d\d?/\d{4}|[A-Za-z]{3,9}[- ]\d\d(\d\d)?")
 
 
 def _sources(
@@ -95,6 +96,15 @@ def _grid(record: Record, tracks: list[Track], step: int) -> tuple[int, int, int
     return origin, step, (last - origin + step // 2) // step + 1
 
 
+def _refuse_months(record: Record) -> None:
+    """Rows that each name a month, and no day, must not pass for rows without times."""
+    cells = record.table.cells[named(record.table, {"month"}) or record.table.cells.columns[0]]
+    are_months = fold(str(cells.name)) == "month" or all(map(_MONTH.fullmatch, cells.iloc[:24]))
+    if are_months and len(cells) > 1 and cells.iloc[:12].is_unique:
+        cause = "each row is a month. Write it as the date of its first day, such as 2024-01-01"
+        raise record.table.error(record.lines[0], cause)
+
+
 def clean(
     record: Record,
     headers: Sequence[str],
@@ -112,6 +122,7 @@ def clean(
                 record.lines[0],
                 "no column of dates or times. Add one, or a counter such as 'hour' or 'time [s]'",
             )
+        _refuse_months(record)
         rows = np.arange(len(record.frame)) * round(step_s * SECOND)
         record.frame.index = pd.TimedeltaIndex(rows.view("m8[us]"))
         notes.append(f"There are no times: rows are taken to be {span(step_s * SECOND)} apart.")
@@ -223,14 +234,14 @@ def read_series(
         raise InputError(f"step_s must be between a microsecond and a year, not {step_s}.")
     reading = Reading(timezone, dayfirst, hour_ending, hold, decimal, encoding)
     record = read_record(series_table(path, reading, column, prefer), reading, step_s=step_s)
-    headers = _picked(record, column, prefer)
+    headers = picked(record, column, prefer)
     targets = [to] * len(headers) if to is None or isinstance(to, str) else to
     if len(targets) != len(headers):
         raise InputError(f"to has {len(targets)} units for {len(headers)} columns.")
     return clean(record, headers, targets, unit, gaps, step_s, hold)
 
 
-def _picked(record: Record, column: str | Sequence[str] | None, prefer: Sequence[str]) -> list[str]:
+def picked(record: Record, column: str | Sequence[str] | None, prefer: Sequence[str]) -> list[str]:
     if column == "*":
         names: list[str | None] = [*record.measured]
     elif isinstance(column, str | int | float):
@@ -241,57 +252,3 @@ def _picked(record: Record, column: str | Sequence[str] | None, prefer: Sequence
     if len(set(headers)) < len(headers):
         raise InputError(f"{record.path}: {names} name the same column twice.")
     return headers
-
-
-def read_total(
-    path: str | PathLike[str],
-    column: str | Sequence[str] | None = None,
-    *,
-    unit: str | None = None,
-    gaps: Gaps = "interpolate",
-    **options: Any,
-) -> Cleaned:
-    """A load in MW, as one series. Rows with no time are hourly. See ``read_series``.
-
-    Series are added up if ``column`` is ``"*"``, names several as ``"East+West"``, or names the
-    column of values in a long layout. So are the numbered regions of a file like RTS-GMLC's.
-    """
-    reading, prefer = Reading(**options), ("load", "demand")
-    record = read_record(series_table(path, reading, column, prefer), reading, step_s=3600)
-    cells = [header.casefold() for header in record.table.cells]
-    if cells[:4] == ["year", "month", "day", "period"] and all(map(str.isdigit, cells[4:])):
-        column = column or "*"
-    unnamed = column == "*"
-    if isinstance(column, str) and column and not unnamed and not record.fits(column):
-        found = matches(set(record.headers.values()), column)
-        parts = [name for name, header in record.headers.items() if header in found]
-        column, unnamed = parts or [each.strip() for each in column.split("+")], bool(parts)
-    headers = _picked(record, column, prefer)
-    values = list(dict.fromkeys(record.headers[name] for name in headers))
-    if unnamed and record.long and len(values) > 1:
-        raise InputError(
-            f"{record.path}: each series has the columns {listed(values)}. Set column to the one"
-            " that should be added up."
-        )
-    read = clean(record, headers, ["MW"] * len(headers), unit, gaps, 3600, reading.hold)
-    if len(headers) == 1:
-        return read
-    if unnamed:
-        _refuse_a_total(record, read.frame)
-    note = f"The load is the sum of {', '.join(map(repr, headers))}."
-    total = read.frame.sum(axis=1, skipna=False).to_frame("load")
-    return replace(read, frame=total, units={"load": "MW"}, notes=(*read.notes, note))
-
-
-def _refuse_a_total(record: Record, frame: pd.DataFrame) -> None:
-    """Refuse to add up series among which one is, or is called, the total of others."""
-    everything = frame.sum(axis=1)
-    for name, own in frame.items():
-        is_sum = ((everything - 2 * own).abs() <= 0.01 * own.abs()).mean() > 0.9 and own.any()
-        if (is_sum and frame.shape[1] > 2) or re.search(r"(\b|_)(total|sum)(\b|_)", name, re.I):
-            what = "is the sum of the other columns" if is_sum else "may be a sum of other columns"
-            parts = "+".join([each for each in frame if each != name][:2])
-            raise InputError(
-                f"{record.path}: {name!r} {what}, so adding them all would count the load twice."
-                f" Set column to {name!r}, or name the parts with + between them, as {parts!r}."
-            )

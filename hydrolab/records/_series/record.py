@@ -25,6 +25,7 @@ _STATES = dict.fromkeys(["on", "online", "true", "yes", "running"], 1.0)
 _STATES |= dict.fromkeys(["off", "offline", "false", "no", "stopped"], 0.0)
 _KEYS = {"unit", "unitid", "unitno", "id", "site", "station", "region", "zone", "area", "tag"}
 _KEYS |= {"param", "parameter", "parametercode", "series", "variable", "sensor", "channel"}
+_TAGS = {"tag", "tagname", "point", "pointname", "series"}
 _STATUS = re.compile(r"(?!-?inf)\D*[^\W\d_]{2}\D*|\[-?\d+\] .*")  # but no mistyped number
 _CALENDAR = {"year", "month", "week", "day", "weekday", "dayofweek", "dayofyear", "hour", "period"}
 _IDENTIFIER = re.compile(r"(id|(\b|_)(no|nr|number|code|key|node|bus|lat|lon))\W*$", re.IGNORECASE)
@@ -115,6 +116,10 @@ def _long_keys(table: Table, axis: Axis, texts: list[str]) -> list[str]:
     """The columns that name the series, if each time has a row for each of several."""
     wall = axis.stamps.wall
     repeats = pd.Series(wall).duplicated().sum()
+    if tag := shapes.named(table, _TAGS):  # in a log, each series has stamps of its own
+        names = table.cells[tag]
+        if tag in texts and 1 < names.nunique() < len(names) / 2 and repeats < len(wall) / 4:
+            return [tag]
     if not repeats:
         return []
     often = repeats >= 0.25 * len(wall)  # else only a column that is named like a key can be one

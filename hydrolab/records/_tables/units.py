@@ -11,26 +11,32 @@ from hydrolab._errors import unknown
 _FT, _GALLON, _DAY_S = 0.3048, 0.003785411784, 86_400
 # unit: (quantity, size in the quantity's first unit, other spellings)
 _UNITS: dict[str, tuple[str, float, str]] = {
-    "MW": ("power", 1.0, "megawatt megawatts amw mwe мвт"),
+    "MW": ("power", 1.0, "megawatt megawatts amw mwe mwh/h мвт"),
     "W": ("power", 1e-6, "watt watts"),
-    "kW": ("power", 1e-3, "kilowatt kilowatts квт"),
+    "kW": ("power", 1e-3, "kilowatt kilowatts kwh/h квт"),
     "GW": ("power", 1e3, "gigawatt gigawatts"),
     "mW": ("power", 1e-9, ""),
-    "MWh": ("energy", 1.0, ""),
+    "MWh": ("energy", 1.0, "mwh/week mwh/period"),
     "kWh": ("energy", 1e-3, ""),
     "GWh": ("energy", 1e3, ""),
     "Wh": ("energy", 1e-6, ""),
     "TWh": ("energy", 1e6, ""),
-    "m3/s": ("flow", 1.0, "m3s cms cumec cumecs m3/sec m3s-1"),
-    "cfs": ("flow", _FT**3, "ft3/s ft3s ft3/sec cusec cusecs"),
+    "m3/s": (
+        "flow",
+        1.0,
+        "m3s cms cumec cumecs m3/sec m3/second m3/sek m3/seg m3s-1 cubicmeters/second"
+        " cubicmetres/second",
+    ),
+    "cfs": ("flow", _FT**3, "ft3/s ft3s ft3/sec ft3/second cusec cusecs cubicfeet/second"),
     "kcfs": ("flow", 1e3 * _FT**3, ""),
     "l/s": ("flow", 1e-3, ""),
+    "l/min": ("flow", 1e-3 / 60, "lmin"),
     "m3/h": ("flow", 1 / 3600, "m3/hr m3h"),
     "m3/d": ("flow", 1 / _DAY_S, "m3/day m3d"),
     "ML/d": ("flow", 1e3 / _DAY_S, "ml/day mld"),
     "MGD": ("flow", 1e6 * _GALLON / _DAY_S, "mgal/d mgal/day"),
     "gpm": ("flow", _GALLON / 60, "gal/min"),
-    "acre-ft/day": ("flow", 43_560 * _FT**3 / _DAY_S, "acre-ft/d acre-feet/day ac-ft/day af/d afd"),
+    "acre-ft/day": ("flow", 43_560 * _FT**3 / _DAY_S, "acre-ft/d ac-ft/d ac-ft/day af/d afd"),
     "m": ("length", 1.0, "metre metres meter meters masl"),
     "ft": ("length", _FT, "feet foot"),
     "cm": ("length", 0.01, ""),
@@ -66,6 +72,8 @@ _OTHER_UNIT = re.compile(
     r"|[hkMcd]?m\^?3|ft\^?3|ac(?:re)?[- ]?f(?:ee)?t|cubic \w+|KAF|kaf|hp|bar|psi|°F|[lL](?=/))"
     r"(?: ?(?:/|per ) ?\w+)?"
 )
+_RATE = re.compile(r"[^\W\d][\w^-]*/(s|sec|min|h|hr|d|day|week|month|yr|year)")
+_SCALED = re.compile(r"[x*] ?10|\b1,?000|thousand|million", re.IGNORECASE)
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _LAST_WORDS = re.compile(r"(?<=[\s_,/-])(?=\S)")
 # As a header's last bare word these mean something else: "flow in", "P min", "unit D".
@@ -80,7 +88,9 @@ def fold(text: str) -> str:
 def known_unit(text: str) -> str | None:
     """Our spelling of a unit, or None."""
     plain = re.sub(r"[\s^_]", "", unicodedata.normalize("NFKC", text))
-    return plain if plain in _BY_CASE else _SPELLINGS.get(plain.casefold())
+    if plain in _BY_CASE:
+        return plain
+    return _SPELLINGS.get(plain.casefold()) or _SPELLINGS.get(plain.casefold().replace("per", "/"))
 
 
 def any_unit(text: str) -> str | None:
@@ -124,8 +134,10 @@ def column_unit(header: str, in_cells: str | None) -> str | None:
     if unit := in_cells or split_header(header)[1]:
         return unit
     for remark in reversed(_BRACKETED.findall(header)):
-        words = [known_unit(word) for word in re.split("[ ,]+", remark)]  # as in "(kW net)"
+        words = [known_unit(word) for word in re.split("[ ,*]+", remark)]  # as in "(kW net)"
         among = [unit for unit in words if quantity(unit) in ("power", "energy", "flow")]
+        if _RATE.fullmatch(remark) or (among and _SCALED.search(remark)):
+            return any_unit(remark) or remark
         if unit := any_unit(remark) or next(iter(among), None):
             return unit
     if found := re.search(r"\[([^\]]+)\]\s*$", header):
