@@ -31,7 +31,10 @@ from hydrolab.records._tables.sheets import load_table, time_columns
 from hydrolab.records._tables.table import Table
 from hydrolab.records._tables.units import factor, fold, listed, matches, quantity, require_unit
 
-_MONTH = re.compile(r"\d{4}[-/M]\d\d?|\d\d?/\d{4}|[A-Za-z]{3,9}[- ]\d\d(\d\d)?")
+_MONTH = re.compile(
+    r"\d{4}[-/M][01]?\d|\d\d?/\d{4}|(jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec)\w*[- ]\d+",
+    re.IGNORECASE,
+)
 
 
 def _sources(
@@ -122,7 +125,8 @@ def clean(
                 record.lines[0],
                 "no column of dates or times. Add one, or a counter such as 'hour' or 'time [s]'",
             )
-        _refuse_months(record)
+        if step_s < 27 * 86_400:
+            _refuse_months(record)
         rows = np.arange(len(record.frame)) * round(step_s * SECOND)
         record.frame.index = pd.TimedeltaIndex(rows.view("m8[us]"))
         notes.append(f"There are no times: rows are taken to be {span(step_s * SECOND)} apart.")
