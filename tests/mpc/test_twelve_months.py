@@ -1,6 +1,6 @@
 """The energy objective on two real rivers, for five days from the 20th of each month of 2012.
 
-Its constants were set before these periods were run. ``pytest -m verify -s`` prints the tables that
+Its constants were not tuned on these periods. ``pytest -m verify -s`` prints the tables that
 ``docs/studies/cascade_schedule.md`` sums up.
 """
 
