@@ -126,7 +126,7 @@ def _running(name: str, power: FloatArray, flow: FloatArray, head: FloatArray) -
         plausible = generating & (efficiency(power, flow, head) <= 1)
         usual_mw = np.average(power[plausible], weights=power[plausible]) if plausible.any() else 0
         generating &= power > STOPPED_SHARE * usual_mw
-    _require_rows(name, generating, "it generates, with its flow and the head known,")
+    _require_rows(name, generating, "it has a power, a flow and a head")
     return generating
 
 
