@@ -12,7 +12,7 @@ from hydrolab.records import read_series
 
 __all__ = ["Frequency", "read_frequency"]
 
-#: A day takes some minutes to replay, so more is done only when its length is asked for.
+#: A day takes a minute or two to replay, so more is done only when its length is asked for.
 _LONGEST_UNASKED_S = 86_400
 
 

@@ -65,7 +65,8 @@ out: Optional[Path] = None  # Folder for the results
 
 # %%
 reading = reading_options(globals())
-report = Report(out, basis="records" if frequency else "stand-in")
+main = ["min_speed_pu", "seconds_at_limit", "peak_power_pu"]
+report = Report(out, basis="records" if frequency else "stand-in", main=main)
 if frequency:
     record = read_frequency(
         frequency,
@@ -121,7 +122,8 @@ if hill:
 
 # %%
 step_s = min(0.1 if np.ptp(time_s) <= 3600 else 1.0, round(np.diff(time_s).min(), 6))
-fixed, adjustable = (governor.simulate(u, time_s, frequency_pu, step_s=step_s) for u in units)
+options = {"step_s": step_s, "progress": time_s.size > 3600}
+fixed, adjustable = (governor.simulate(u, time_s, frequency_pu, **options) for u in units)
 t, speed = adjustable.time_s, adjustable["speed_pu"]
 response = pd.DataFrame(
     {
@@ -174,8 +176,11 @@ for (name, each), machine in zip(both.items(), units[::-1], strict=True):
         report.notice(f"{name}: off the hill chart for {seconds:.1f} s, so extrapolated.")
     if each["gate_demand_pu"][0] > machine.gate_governor.max_gate_pu:
         report.notice(f"{name}: starts at full gate, short of its reference.")
-if not min_speed_pu - 0.01 <= speed.min() <= speed.max() <= max_speed_pu + 0.01:
-    report.notice("The speed left its range: the converter's torque could not hold the turbine.")
+beyond_pu = max(min_speed_pu - speed.min(), speed.max() - max_speed_pu)
+if beyond_pu > 0.01:
+    overpowered = beyond_pu > units[1].generator.speed_loop.proportional_band_pu
+    cause = "the converter could not hold the turbine" if overpowered else "its loop overshot"
+    report.notice(f"The speed left its range by {beyond_pu:.3f} pu: {cause}.")
 
 # %% [markdown]
 # ## What it means
