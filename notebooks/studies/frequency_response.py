@@ -147,7 +147,8 @@ panels = {
     "Gate (pu)": {name: each["gate_pu"] for name, each in both.items()},
 }
 mark = "Assumed unit" if hill else "Assumed unit, stand-in hill chart"
-report.figure("response", traces(t, panels), "Fixed and adjustable speed", mark=mark)
+plotted = response if t.size > 50_000 else None  # a row for each point would fill the memory
+report.figure("response", traces(t, panels), "Fixed and adjustable speed", data=plotted, mark=mark)
 
 # %% [markdown]
 # ## Time at each limit
