@@ -173,7 +173,10 @@ def speed_controller(
     .. math::
 
         e = \omega - \omega^*, \qquad T_d = k_p e + I, \qquad
-        T^* = \operatorname{clip}(T_d, T_{min}, T_{max})
+        T^* = \operatorname{clip}(k_p e + \operatorname{clip}(I))
+
+    Both clips are to the torque limits. While the command rests on a limit, the integral is pulled
+    far beyond the other one. Unclipped, it would then brake a rotor that is already too slow.
 
     Parameters
     ----------
@@ -187,8 +190,10 @@ def speed_controller(
     Starrett (2016), section 3.1.2.
     """
     error = speed_pu - speed_reference_pu
-    demand = loop.kp * error + torque_integral_pu
-    return error, demand, clip(demand, loop.min_torque_pu, loop.max_torque_pu)
+    proportional = loop.kp * error
+    integral = clip(torque_integral_pu, loop.min_torque_pu, loop.max_torque_pu)
+    command = clip(proportional + integral, loop.min_torque_pu, loop.max_torque_pu)
+    return error, proportional + torque_integral_pu, command
 
 
 @rates("torque_integral_pu")

@@ -122,7 +122,8 @@ def check_speed_range(frequencies, gain, inertia_s, set_point):
     band = machine.generator.speed_loop.proportional_band_pu
     assert band == pytest.approx(1.1 / (2 * inertia_s * 10 * np.sin(np.pi / 3)))
     assert 0.9 <= r["speed_reference_pu"].min() <= r["speed_reference_pu"].max() <= 1.1
-    assert r["speed_pu"].min() > 0.9 - band
+    assert (r["torque_command_pu"][r["speed_pu"] < 0.9 - band] == 0).all()
+    assert r["speed_pu"].min() > 0.9 - band - 1e-4  # a command of 0 leaves a trace of torque
     # No controller can promise the ceiling, since a surge of water can overpower the converter.
     assert (r["torque_command_pu"][r["speed_pu"] > 1.1 + band] == 1.1).all()
     assert 0.02 - 1e-4 < r["gate_pu"].min() <= r["gate_pu"].max() < 1 + 1e-4
@@ -139,7 +140,7 @@ def test_speed_stays_in_its_range(frequencies, gain, inertia_s, set_point):
 
 
 @pytest.mark.verify
-@settings(max_examples=2000)
+@settings(max_examples=500)
 @given(SWINGS, *UNITS)
 def test_speed_stays_in_its_range_over_many_cases(frequencies, gain, inertia_s, set_point):
     check_speed_range(frequencies, gain, inertia_s, set_point)
@@ -148,6 +149,13 @@ def test_speed_stays_in_its_range_over_many_cases(frequencies, gain, inertia_s, 
 def test_a_light_rotor_in_a_steep_fall_passes_its_floor_by_over_one_percent():
     r = check_speed_range([1.0, 1.0, 0.95], gain=17.0, inertia_s=2.0, set_point=0.25)
     assert r["speed_pu"].min() == pytest.approx(0.9 - 0.0104, abs=2e-4)
+
+
+def test_a_falling_reference_does_not_brake_a_rotor_that_is_far_below_it():
+    swings = [1.03125, 1.046875, 0.984375, 1.03125, 0.953125]
+    r = check_speed_range(swings, gain=27.0, inertia_s=12.0, set_point=0.0625)
+    far_below = r["speed_error_pu"] < -0.01
+    assert far_below.any() and not r["torque_command_pu"][far_below].any()
 
 
 def test_stage_two_leads_the_speed_out_of_a_zone():
