@@ -25,7 +25,7 @@ from hydrolab.lab.inside import Originals, as_variables
 if TYPE_CHECKING:
     from nbformat import NotebookNode
 
-__all__ = ["FigureOptions", "Run", "read_run", "run_notebook"]
+__all__ = ["Run", "read_run", "run_notebook"]
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "matplotlib", "numba", "cvxpy", "piqp", "control")
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib import import_module
+from itertools import groupby
 from typing import Any
 
 from hydrolab.lab.book.markup import from_rst
@@ -77,8 +78,11 @@ def citations() -> list[Citation]:
 def equation_table(paper: str) -> str:
     """The chapter's section for a paper such as ``"Hamann 2015"``, in Markdown."""
     rows = []
-    for each in (citation for citation in citations() if citation.paper == paper):
-        place = f"{'Eq.' if each.kind == 'eq' else 'Section'}\N{NO-BREAK SPACE}{each.numbers}"
+    own = [citation for citation in citations() if citation.paper == paper]
+    for _, group in groupby(own, key=lambda citation: (citation.kind, citation.name)):
+        each, *following = group
+        numbers = ", ".join(citation.numbers for citation in (each, *following))
+        place = f"{'Eq.' if each.kind == 'eq' else 'Section'}\N{NO-BREAK SPACE}{numbers}"
         link = f"{{py:obj}}`{each.name.removeprefix('hydrolab.')} <{each.name}>`"
         rows.append(f"| {place} | {link} | {from_rst(each.summary)} |")
     head = ["## From equation to function", "", "| In the paper | Function | What it gives |"]

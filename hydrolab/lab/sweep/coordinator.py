@@ -56,27 +56,46 @@ def sweep(
     Bad input raises ``InputError`` before any case runs. A case that fails does not raise: its
     ``status`` is ``failed`` and its ``error`` says why.
 
-    Args:
-        notebook: A name such as ``malik1991/storage_case``, or the path of your own.
-        grid: The values of each parameter. Grids, ranges, cases and seeds multiply.
-        ranges: ``(low, high, count)`` of each parameter, or ``(low, high)`` for a sample. Add
-            ``"log"`` for even ratios in place of even steps.
-        cases: A CSV file, a DataFrame or mappings, with a row for each case.
-        seeds: Values of the notebook's ``seed``, or how many, counting from 0.
-        one_at_a_time: Move each parameter alone, away from a base case, which is the first row.
-        sobol: Sample the ranges in ``sobol * (parameters + 2)`` cases. A power of two.
-        morris: Sample the ranges in ``morris * (parameters + 1)`` cases.
-        sample_seed: Seed of the sample and of its bootstrap intervals.
-        parameters: Values that all cases share.
-        out: The folder for ``results.csv``, the runs and the page, from which the sweep resumes.
-            Without it nothing is kept.
-        results_only: Keep ``results.json`` alone, and start no kernel. Much faster.
-        jobs: Cases at a time. By default every core, or every thread of the cluster.
-        scheduler: The address of a Dask scheduler, or a Dask cluster or client.
-        timeout_s: The longest that one case may take.
-        plot: The results to draw on the page. By default the notebook's main ones.
-        force: Reuse nothing, and accept a folder that has other files in it.
-        progress: Show a bar. By default only on a terminal.
+    Parameters
+    ----------
+    notebook
+        A name such as ``malik1991/storage_case``, or the path of your own.
+    grid
+        The values of each parameter. Grids, ranges, cases and seeds multiply.
+    ranges
+        ``(low, high, count)`` of each parameter, or ``(low, high)`` for a sample. Add
+        ``"log"`` for even ratios in place of even steps.
+    cases
+        A CSV file, a DataFrame or mappings, with a row for each case.
+    seeds
+        Values of the notebook's ``seed``, or how many, counting from 0.
+    one_at_a_time
+        Move each parameter alone, away from a base case, which is the first row.
+    sobol
+        Sample the ranges in ``sobol * (parameters + 2)`` cases. A power of two.
+    morris
+        Sample the ranges in ``morris * (parameters + 1)`` cases.
+    sample_seed
+        Seed of the sample and of its bootstrap intervals.
+    parameters
+        Values that all cases share.
+    out
+        The folder for ``results.csv``, the runs and the page, from which the sweep resumes.
+        Without it nothing is kept.
+    results_only
+        Keep ``results.json`` alone, and start no kernel. Much faster.
+    jobs
+        Cases at a time. By default every core, or every thread of the cluster.
+    scheduler
+        The address of a Dask scheduler, or a Dask cluster or client.
+    timeout_s
+        The longest that one case may take.
+    plot
+        The results to draw on the page. By default the notebook's main ones.
+    force
+        Reuse nothing, and accept a folder that has other files in it.
+    progress
+        Show a bar. By default only on a terminal.
     """
     found = find_notebook(notebook)
     design = make_design(

@@ -26,14 +26,19 @@ EVER = (-(2**62), 2**62)
 class Cleaned:
     """Series at an even step, and what was done to get them.
 
-    Attributes:
-        frame: A column for each series asked for, in that order. The index is a
-            ``DatetimeIndex``, or a ``TimedeltaIndex`` if the file has no dates. With
-            ``gaps="split"`` the rows of a gap are absent; with ``"keep"`` they are NaN.
-        step_s: The step. Rows at fixed times of day keep them through a clock change, so there
-            one step of 3 hours or more is an hour shorter or longer.
-        units: Each column's unit, or None if it is not known.
-        notes: What was done, in sentences. ``str()`` joins them, for ``report.notice``.
+    Attributes
+    ----------
+    frame
+        A column for each series asked for, in that order. The index is a
+        ``DatetimeIndex``, or a ``TimedeltaIndex`` if the file has no dates. With
+        ``gaps="split"`` the rows of a gap are absent; with ``"keep"`` they are NaN.
+    step_s
+        The step. Rows at fixed times of day keep them through a clock change, so there
+        one step of 3 hours or more is an hour shorter or longer.
+    units
+        Each column's unit, or None if it is not known.
+    notes
+        What was done, in sentences. ``str()`` joins them, for ``report.notice``.
     """
 
     frame: pd.DataFrame = field(repr=False)

@@ -214,25 +214,39 @@ def read_series(
 ) -> Cleaned:
     """Read one or more series from any file, at the file's own step.
 
-    Args:
-        path: A file, or ``FILE#SHEET``.
-        column: A header, whatever its case, spacing and unit; or a list of them; or ``"*"``
-            for every series. May be left out if there is one series.
-        to: The unit wanted, or one for each column. A column that states none is taken to be
-            in it, with a note.
-        unit: The unit of a column whose header has none.
-        timezone: The clock of stamps that state none: ``Europe/Oslo``, ``UTC``, ``-08:00``.
-        dayfirst: Whether ``01/02/2024`` is 1 February.
-        decimal: ``"."`` or ``","``, if every number is like ``1,234``.
-        gaps: ``"interpolate"`` fills up to 6 hours and refuses more. ``"split"`` fills nothing
-            (see ``Cleaned.pieces``). ``"keep"`` fills up to 6 hours and leaves the rest NaN.
-        step_s: The step to assume if the file has no times. Without it such a file is refused.
-        prefer: Names to try, in order, when ``column`` is None: ``("load", "demand")``.
-        hour_ending: Whether stamps or hour numbers mark the end of each step. A header such as
-            ``Hour Ending`` says so itself. The result is stamped with each step's beginning.
-        hold: Whether a value holds until the next row. Unset, a file that looks like a log of
-            changes is refused. ``"logs"`` holds the values of such a file, and of no other.
-        encoding: That of text which is not recognised, such as ``"cp1250"``.
+    Parameters
+    ----------
+    path
+        A file, or ``FILE#SHEET``.
+    column
+        A header, whatever its case, spacing and unit; or a list of them; or ``"*"``
+        for every series. May be left out if there is one series.
+    to
+        The unit wanted, or one for each column. A column that states none is taken to be
+        in it, with a note.
+    unit
+        The unit of a column whose header has none.
+    timezone
+        The clock of stamps that state none: ``Europe/Oslo``, ``UTC``, ``-08:00``.
+    dayfirst
+        Whether ``01/02/2024`` is 1 February.
+    decimal
+        ``"."`` or ``","``, if every number is like ``1,234``.
+    gaps
+        ``"interpolate"`` fills up to 6 hours and refuses more. ``"split"`` fills nothing
+        (see ``Cleaned.pieces``). ``"keep"`` fills up to 6 hours and leaves the rest NaN.
+    step_s
+        The step to assume if the file has no times. Without it such a file is refused.
+    prefer
+        Names to try, in order, when ``column`` is None: ``("load", "demand")``.
+    hour_ending
+        Whether stamps or hour numbers mark the end of each step. A header such as
+        ``Hour Ending`` says so itself. The result is stamped with each step's beginning.
+    hold
+        Whether a value holds until the next row. Unset, a file that looks like a log of
+        changes is refused. ``"logs"`` holds the values of such a file, and of no other.
+    encoding
+        That of text which is not recognised, such as ``"cp1250"``.
     """
     if step_s is not None and not 1e-6 <= step_s <= 366 * 86_400:
         raise InputError(f"step_s must be between a microsecond and a year, not {step_s}.")

@@ -36,12 +36,18 @@ _VOID = np.inf  # while a record is built: a row that says "no value", where NaN
 class Record:
     """``frame`` is in the file's order, indexed by time if ``timed``. ``lines`` runs beside it.
 
-    Attributes:
-        long: Whether each series has rows of its own in the file.
-        headers: The file's column that each series comes from.
-        voids: Where a series has a word or a code for "no value".
-        words: The statuses among each series' numbers that are no usual word for that.
-        labels: Series that are no measurements, such as identifiers.
+    Attributes
+    ----------
+    long
+        Whether each series has rows of its own in the file.
+    headers
+        The file's column that each series comes from.
+    voids
+        Where a series has a word or a code for "no value".
+    words
+        The statuses among each series' numbers that are no usual word for that.
+    labels
+        Series that are no measurements, such as identifiers.
     """
 
     table: Table

@@ -29,10 +29,14 @@ class Table:
     preference. Case, spacing, punctuation and units do not count: ``"capacity_mw"`` finds
     ``Capacity (kW)``, ``CAPACITY`` and ``capacity [MW]``.
 
-    Attributes:
-        path: The file.
-        cells: Every cell as stripped text, under the file's headers.
-        notes: What was skipped or assumed, in sentences. It grows as columns are read.
+    Attributes
+    ----------
+    path
+        The file.
+    cells
+        Every cell as stripped text, under the file's headers.
+    notes
+        What was skipped or assumed, in sentences. It grows as columns are read.
     """
 
     path: Path
@@ -83,11 +87,14 @@ class Table:
     ) -> pd.Series:
         """A column of floats. A cell that is not a number is an error that names its line.
 
-        Args:
-            to: Convert to this unit (``MW``, ``MWh``, ``h``, ``ft``, ``cfs``, ``m3/s``, ``$/MWh``,
-                ``fraction``, ``%``...). A column that states no unit is taken to be in it.
-            default: For empty cells and for an absent column; may be NaN. Without it, both
-                are errors.
+        Parameters
+        ----------
+        to
+            Convert to this unit (``MW``, ``MWh``, ``h``, ``ft``, ``cfs``, ``m3/s``, ``$/MWh``,
+            ``fraction``, ``%``...). A column that states no unit is taken to be in it.
+        default
+            For empty cells and for an absent column; may be NaN. Without it, both
+            are errors.
         """
         if default is not None and self.find(*names) is None:
             return pd.Series(float(default), self.cells.index, name=names[0])
