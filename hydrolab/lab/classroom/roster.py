@@ -19,8 +19,15 @@ _OTHER_IDS = (
     *("id number", "username", "sis user id", "sis login id", "integration id"),
     *("email address", "email", "full name"),
 )
-_NAMES = (("full name",), ("first name", "last name"), ("first name", "surname"))
-_NAMES += (("firstname", "lastname"), ("name",), ("student",))
+#: The columns that together give a student's name.
+_NAMES = (
+    ("full name",),
+    ("first name", "last name"),
+    ("first name", "surname"),
+    ("firstname", "lastname"),
+    ("name",),
+    ("student",),
+)
 
 
 @dataclass(frozen=True)
