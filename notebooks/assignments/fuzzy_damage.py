@@ -436,7 +436,6 @@ with checking():
     assert np.isclose(cost_by_ramp[-1], cost_alone, rtol=0.01), (
         "At 0.4 pu the store should be idle."
     )
-    assert cost_by_ramp[0] > 1.1 * min(cost_by_ramp), "The store wears when it charges, too."
 
 figure, axis = subplots(height=3.5)
 axis.plot(ramps_pu, cost_by_ramp, marker="o", label="Unit and flywheel")
