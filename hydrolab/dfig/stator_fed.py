@@ -94,10 +94,10 @@ class StatorDrive(Part):
         return i_s, i_r, *torque_and_loss(self.machine, i_s, i_r)
 
     def _blocks(self) -> Blocks:
-        windings = [self._cage, self._windings, *bind(self.machine, flux_rates)]
+        fluxes = bind(self.machine, flux_rates)
         return self.speed_loop._blocks() | {
             "drive": bind(self, field_orientation, stator_voltage, stator_integral_rate),
-            "machine": windings + bind(self, drive_power),
+            "machine": [self._cage, self._windings, *fluxes, *bind(self, drive_power)],
         }
 
 
