@@ -44,7 +44,7 @@ from hydrolab.plots.brosig2013 import bars, schedule
 from hydrolab.report import Report
 
 # %% tags=["parameters"]
-days: int = 10  # Length of each stand-in (days) in [2, 730]
+days: int = 7  # Length of each stand-in (days) in [2, 730]
 seed: int = 100  # First seed in [0, inf)
 seeds: int = 3  # Stand-ins to average over (count) in [1, 200]
 error_mw: float = 10.0  # Forecast error an hour ahead (MW) in [0, 200]
@@ -167,9 +167,10 @@ report.values(pays_below_pct_of_price=pays.pays_below_pct_of_price, show=False)
 #
 # ## What it means
 #
-# - At a fixed price per start the predictive controller saves about 12% of the rule's cost, nearly
-#   all of it by using the stores better. At the thesis's price it saves about twice that, because
-#   it can start and stop units at low load. Most of that needs no forecast.
+# - At a fixed price per start the predictive controller saves about 13% of the rule's cost, most
+#   of it by using the stores better. At the thesis's price it saves about twice that, because
+#   it can start and stop units at low load. Most of that needs no forecast. Three weeks are a
+#   short sample: the manual's page on life extension gives longer runs.
 # - Equal sharing beats even the bound, as it stops units only when the command is zero. The damage
 #   model charges almost nothing for low load, and nothing for the water that it wastes. So the
 #   range of 50 to 115% is the dearest thing here, and wear alone is no reason to drop it.

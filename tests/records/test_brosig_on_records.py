@@ -11,13 +11,12 @@ from hydrolab.lab.scorecard import judge
 pytestmark = pytest.mark.verify
 
 
-def unexpected_verdicts(records, out):
+def scores_on(records, out):
     run = run_notebook("brosig2013/wind_and_dams", {"records": records}, out=out)
     assert (run.error, run.basis) == ("", "records")
     assert "May 2013" in run.figures["Figure 1.2"]["title"]
     claims = [each for each in read_ledger("brosig2013").claims if each.source == "wind_and_dams"]
-    scores = [judge("brosig2013", claim, run) for claim in claims]
-    return {score.id: score.verdict for score in scores if score.verdict != score.expected}
+    return [judge("brosig2013", claim, run) for claim in claims]
 
 
 def test_the_archive_gives_the_expected_verdicts(server, cli, records, tmp_path):
@@ -31,7 +30,9 @@ def test_the_archive_gives_the_expected_verdicts(server, cli, records, tmp_path)
 
     server.replies = [serve]
     assert cli("fetch", "archive", "--out", "records", "--base-url", server.url).returncode == 0
-    assert unexpected_verdicts(tmp_path / "records", tmp_path / "run") == {}
+    scores = scores_on(tmp_path / "records", tmp_path / "run")
+    assert [score.id for score in scores if score.verdict != score.expected] == []
+    assert "not reproducible" not in {score.verdict for score in scores}
 
 
 def test_the_checks_that_need_the_snake_river_are_left_out_without_it(records, tmp_path):
@@ -39,5 +40,7 @@ def test_the_checks_that_need_the_snake_river_are_left_out_without_it(records, t
         snake = shutil.ignore_patterns("lwg*", "lgs*", "lmn*", "ihr*")
         shutil.copytree(records / name, tmp_path / "records" / name, ignore=snake)
     left_out = ("next-two-in-fit", "little-goose-error", "little-goose-forecast")
-    found = unexpected_verdicts(tmp_path / "records", tmp_path / "run")
-    assert found == {f"brosig-{name}": "not reproducible" for name in left_out}
+    scores = scores_on(tmp_path / "records", tmp_path / "run")
+    assert [score.id for score in scores if score.verdict != score.expected] == []
+    untested = {score.id for score in scores if score.verdict == "not reproducible"}
+    assert untested == {f"brosig-{name}" for name in left_out}
