@@ -129,6 +129,8 @@ class Energy(Objective):
 
     _FLOW_WEIGHT = 0.05  # epsilon 1
     _CHANGE_WEIGHT_H2 = 0.05  # epsilon 2
+    # The least dt. Over less, a jump in the load would cost more to follow than to spill around.
+    _LEAST_CHANGE_H = 0.25
     load_price = 50.0  # a unit of power takes about one unit of energy from the river
 
     def __init__(self, layout: Layout) -> None:
@@ -144,7 +146,7 @@ class Energy(Objective):
         off_mean = cp.square(x.turbine) - 2 * cp.multiply(x.in_each_step(self.mean_flow), x.turbine)
         is_first = np.eye(x.steps, 1)
         change = x.turbine - x.before @ x.turbine - is_first @ self.last_flow
-        per_square_change = per_square / x.between_h[:, None] ** 2
+        per_square_change = per_square / np.maximum(x.between_h, self._LEAST_CHANGE_H)[:, None] ** 2
         return (
             self.loss.cost()
             + self._FLOW_WEIGHT * cp.sum(cp.multiply(per_square, off_mean))

@@ -125,6 +125,15 @@ def test_the_energy_objective_keeps_more_energy_than_the_weights_and_the_rules()
     assert sum(steps) == scenario.minutes
 
 
+@pytest.mark.parametrize("step_min", [1, 5])
+def test_the_energy_objective_follows_a_jump_in_load_without_spilling(step_min):
+    jump = replace(stand_in_scenario(1 / 48), load_mw=np.repeat([6000.0, 3000.0], 15))
+    settings = replace(ENERGY, horizon_h=1, step_min=step_min)
+    loop = closed_loop(mid_columbia(), jump, settings)
+    assert not loop.repaired.any()
+    assert loop.trajectory.spill_m3s.max() < 1
+
+
 @pytest.mark.parametrize("load_scale", [0.3, 5])
 def test_the_energy_objective_keeps_the_forebays_when_the_load_does_not_fit(load_scale):
     cascade, hour = mid_columbia(), stand_in_scenario(1 / 24)
