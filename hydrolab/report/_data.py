@@ -92,14 +92,15 @@ def plotted_data(figure: Figure) -> pd.DataFrame:
     for panel, axes in enumerate(figure.axes, 1):
         same_x = axes.get_shared_x_axes().get_siblings(axes)
         same_y = axes.get_shared_y_axes().get_siblings(axes)
+        title = axes.get_title("left") or axes.get_title()
         about = {
             "x_label": _axis_label([each.xaxis for each in (axes, *same_x)]),
-            "y_label": _axis_label([each.yaxis for each in (axes, *same_y)]),
-            "panel_title": axes.get_title("left") or axes.get_title(),
+            "y_label": _axis_label([each.yaxis for each in (axes, *same_y)]) or title,
+            "panel_title": title,
         }
         curves = list(_curves(axes))
         for number, (label, x, y) in enumerate(curves, 1):
-            alone = (about["panel_title"] or about["y_label"]) if len(curves) == 1 else ""
+            alone = (title or about["y_label"]) if len(curves) == 1 else ""
             points = {"x": _named(x, axes.xaxis), "y": _named(y, axes.yaxis)}
             name = label or alone or f"series {number}"
             parts.append(pd.DataFrame({"panel": panel, "series": name, **points, **about}))
