@@ -1,5 +1,7 @@
 """What the five papers' models have in common: tables, frames and the wording of errors."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -68,3 +70,22 @@ def test_an_estimate_and_a_trajectory_share_their_steps_and_means():
 def test_a_bad_number_is_refused_in_the_same_words(name, call, bad):
     with pytest.raises(InputError, match=f"{name} must be a .*, not '?{bad}'?\\.$"):
         call(bad)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda x: damage.wear(brosig2013.unit(), x, 300),
+        lambda x: damage.power_memberships(x),
+        lambda x: lec.rule(brosig2013.plant(), x),
+        lambda x: cascade.ramping_score(x),
+        lambda x: replace(hamann2015.stand_in_scenario(3 / 1440), load_mw=x),
+        lambda x: dispatch.dispatch(bechtel2014.yellowtail(), x, bechtel2014.HEAD_M),
+        lambda x: bechtel2014.yellowtail().units[0].flow_m3s(x, bechtel2014.HEAD_M),
+        lambda x: governor.simulate(starrett2016.unit("hyg3"), [0, 1, 2], x / 60),
+        lambda x: ppc.Load.from_series(x),
+    ],
+)
+def test_a_masked_value_is_refused_as_nan_is(call):
+    with pytest.raises(InputError, match=r"masked value at index 1|no finite value in row 1"):
+        call(np.ma.masked_equal([60.0, 9999.0, 61.0], 9999))

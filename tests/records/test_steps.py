@@ -150,3 +150,13 @@ def test_a_changing_step_keeps_the_energy(path, stretches, metered, hour_ending)
     path.write_text(text(values, "load_mwh" if metered else "load_mw"))
     read = read_total(path, hour_ending=hour_ending)
     assert (energy(read), read.frame.index[0]) == (pytest.approx(mw @ minutes / 60), START)
+
+
+def test_a_burst_of_changes_between_waits_of_like_length_is_a_log(tmp_path):
+    rows = {"00:00": 0, "06:03": 50, "06:04": 80, "06:05": 90, "11:47": 0, "17:00": 40, "22:00": 0}
+    path = tmp_path / "burst.csv"
+    path.write_text("time,mw\n" + "".join(f"2024-01-01 {t},{mw}\n" for t, mw in rows.items()))
+    with pytest.raises(InputError, match="Set hold to true"):
+        read_series(path)
+    held = read_series(path, hold=True)
+    assert held.series.sum() * held.step_s / 60 == pytest.approx(50 + 80 + 90 * 342 + 40 * 300)

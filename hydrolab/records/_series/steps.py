@@ -56,6 +56,9 @@ def _is_like_a_log(record: Record, each: Track, split: bool) -> bool:
     total = np.abs(each.values[:-1]) @ lengths
     between = changes[~on_step] @ lengths[~on_step] / 2  # the held and the interpolated series
 
+    # Bursts of rows with long waits between them, where the waits only happen to be alike.
+    if np.mean(steps < 0.25) >= 0.2 and np.mean(np.abs(steps - 1) <= 0.02) < 0.5:
+        return bool(split or changes @ lengths / 2 > 0.01 * total)
     if irregular:
         return bool(split or between > 0.01 * total)
     if len(gaps) < 2:
