@@ -77,7 +77,7 @@
 # | --- | --- |
 # | A powerhouse | [Fit its curves](studies/fit_plant.ipynb), [dispatch it](studies/plant_dispatch.ipynb), and [weigh water against wear](studies/wear_aware_dispatch.ipynb) |
 # | Wear | [Cost one unit's duty](studies/unit_wear.ipynb), and [extend a plant's life](studies/life_extension.ipynb) |
-# | A river | [Correct its meters](studies/flow_estimation.ipynb), and [schedule it](studies/cascade_schedule.ipynb) |
+# | A river | [Fit its dams](studies/fit_cascade.ipynb), [correct its meters](studies/flow_estimation.ipynb), and [schedule it](studies/cascade_schedule.ipynb) |
 # | Wind | [Find the dams that balance it](studies/wind_balancing.ipynb), and [what that costs them](studies/cost_of_wind.ipynb) |
 # | Frequency | [Replay a record through a unit](studies/frequency_response.ipynb) |
 # | A fleet | [Cost it](studies/production_cost.ipynb), and [size its storage](studies/storage_sizing.ipynb) |

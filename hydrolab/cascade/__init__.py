@@ -24,6 +24,7 @@ The equations share these symbols, for dam :math:`j` in step :math:`k`:
 from hydrolab.cascade.balancing import RECOVERY, meet_load, safe_outflow_m3s, share
 from hydrolab.cascade.baselines import BASELINES, baseline
 from hydrolab.cascade.dams import Cascade, Dam
+from hydrolab.cascade.fitting import DamFit, fit_cascade
 from hydrolab.cascade.metrics import (
     Comparison,
     compare,
@@ -31,6 +32,7 @@ from hydrolab.cascade.metrics import (
     ramping_score,
     stored_energy_mwh,
 )
+from hydrolab.cascade.pools import AreaFit, area_warnings, fit_area
 from hydrolab.cascade.production import KAPPA, Planes, fit_planes, production_mw
 from hydrolab.cascade.river import River, Scenario, replay
 from hydrolab.cascade.series import as_table, block_means, smoothed, step_ends, window
@@ -41,19 +43,24 @@ __all__ = [
     "BASELINES",
     "KAPPA",
     "RECOVERY",
+    "AreaFit",
     "Cascade",
     "Comparison",
     "Dam",
+    "DamFit",
     "Planes",
     "River",
     "Scenario",
     "Tailrace",
     "Trajectory",
     "TwoModeTailrace",
+    "area_warnings",
     "as_table",
     "baseline",
     "block_means",
     "compare",
+    "fit_area",
+    "fit_cascade",
     "fit_planes",
     "fit_tailrace",
     "fit_two_mode_tailrace",

@@ -1,17 +1,20 @@
 """A river's dams, from a TOML file. The keys are in ``docs/studies/cascade_schedule.md``."""
 
+import json
 import re
 import unicodedata
-from dataclasses import MISSING, fields
+from collections.abc import Mapping
+from dataclasses import MISSING, fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
 from hydrolab import InputError
-from hydrolab._checks import require_non_negative
+from hydrolab._checks import require_distinct, require_non_negative
+from hydrolab._files import write_text
 from hydrolab.cascade import Cascade, Dam, Tailrace, TwoModeTailrace
 from hydrolab.records._toml import check_keys, number, system_file, tables, text, within
 
-__all__ = ["read_cascade", "tailrace_from"]
+__all__ = ["read_cascade", "read_known", "tailrace_from", "write_cascade"]
 
 
 def read_cascade(path: str | Path) -> Cascade:
@@ -29,10 +32,55 @@ def read_cascade(path: str | Path) -> Cascade:
 
 def _dam(table: Any) -> Dam:
     values = _arguments(Dam, table)
-    code = unicodedata.normalize("NFKC", values.pop("code")).lower()
+    return Dam(_code(values.pop("code")), **values)
+
+
+def _code(given: str) -> str:
+    code = unicodedata.normalize("NFKC", given).lower()
     if not re.fullmatch(r"\w[\w-]*", code):
-        raise InputError(f"code takes letters, digits, _ and -, not {table['code']!r}.")
-    return Dam(code, **values)
+        raise InputError(f"code takes letters, digits, _ and -, not {given!r}.")
+    return code
+
+
+def read_known(path: str | Path) -> dict[str, dict[str, Any]]:
+    """A cascade file in which a dam needs only its ``code``: the values given, by that code."""
+    with system_file(path) as content:
+        check_keys(content, optional=["dam"])
+        codes, dams = [], []
+        for place, table in enumerate(tables(content, "dam"), 1):
+            with within(f"dam {place}"):
+                check_keys(table, ["code"], [field.name for field in fields(Dam)])
+                dams.append({key: _argument(value, key) for key, value in table.items()})
+                codes.append(_code(dams[-1].pop("code")))
+        require_distinct(codes, "dams")
+        return dict(zip(codes, dams, strict=True))
+
+
+def write_cascade(
+    cascade: Cascade,
+    path: str | Path,
+    comment: str = "",
+    remarks: Mapping[str, Mapping[str, str]] | None = None,
+) -> None:
+    """Save a file that ``read_cascade`` reads, with numbers to seven figures.
+
+    ``comment`` goes at its top. ``remarks[code][key]`` goes beside that value.
+    """
+    lines = [*(f"# {line}" for line in comment.splitlines()), "format_version = 1"]
+    for dam in cascade.dams:
+        lines += ["", "[[dam]]"]
+        for key, value in vars(dam).items():
+            remark = (remarks or {}).get(dam.code, {}).get(key)
+            if value is not None:
+                lines.append(f"{key} = {_as_toml(value)}" + (f" # {remark}" if remark else ""))
+    write_text(Path(path), "\n".join(lines) + "\n")
+
+
+def _as_toml(value: Any) -> str:
+    if is_dataclass(value):
+        pairs = (f"{key} = {_as_toml(each)}" for key, each in vars(value).items())
+        return f"{{ {', '.join(pairs)} }}"
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else f"{value:.7g}"
 
 
 def tailrace_from(value: Any) -> Tailrace | TwoModeTailrace:

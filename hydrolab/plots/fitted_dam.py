@@ -1,0 +1,40 @@
+"""The three fits of one dam, side by side."""
+
+import math
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from hydrolab.cascade import DamFit
+from hydrolab.plots import COLOURS, subplots
+
+__all__ = ["fitted_dam"]
+
+_MOST_POINTS = 1500
+
+
+def fitted_dam(fit: DamFit) -> Figure:
+    """The pool's rise against net volume, and the tailrace and power against their predictions."""
+    figure, (pool, tailrace, power) = subplots(1, 3, height=3.1)
+    area = fit.area
+    verdict = f"{area.area_km2:.3g} km²" if area.identified else "not determined"
+    pool.set(title=f"Area: {verdict}", xlabel="Net volume (hm³)", ylabel="Rise of the pool (m)")
+    tailrace.set(title="Tailrace", xlabel="Predicted (m)", ylabel="Measured (m)")
+    power.set(title="Power", xlabel="Predicted (MW)", ylabel="Measured (MW)")
+    panels = (
+        (pool, area.points, 1 / area.area_km2 if area.identified else None),
+        (tailrace, fit.tailrace[["predicted", "measured"]], 1.0),
+        (power, fit.power[["predicted", "measured"]], 1.0),
+    )
+    for axes, points, slope in panels:
+        if points.empty:
+            axes.text(0.5, 0.5, "Nothing to fit", ha="center", transform=axes.transAxes)
+            axes.set(xticks=[], yticks=[])
+            continue
+        x, y = points[:: math.ceil(len(points) / _MOST_POINTS)].to_numpy().T
+        axes.plot(x, y, ".", markersize=2, alpha=0.4, rasterized=True, label="Record")
+        axes.locator_params(axis="x", nbins=4)
+        if slope:
+            ends = np.array([x.min(), x.max()])
+            axes.plot(ends, slope * ends, color=COLOURS[1], linewidth=1, label="Fit")
+    return figure
