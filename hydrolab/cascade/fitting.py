@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hydrolab._checks import BoolArray, FloatArray
+from hydrolab._checks import BoolArray, FloatArray, require_non_negative, require_positive
 from hydrolab._errors import InputError
 from hydrolab.cascade.dams import Cascade, Dam
 from hydrolab.cascade.pools import AreaFit, fit_area, inliers, left_out, rms
@@ -111,6 +111,8 @@ def _fit_dam(code: str, record: pd.DataFrame, known: Mapping[str, Any], is_first
         offer(field, value, ASSUMED)
     usual_m = np.clip(record.forebay_m.median(), values["min_forebay_m"], values["max_forebay_m"])
     offer("start_forebay_m", float(usual_m), RECORDED)
+    require_positive(max_turbine_m3s=values["max_turbine_m3s"])
+    require_non_negative(travel_min=known.get("travel_min", 0), droop=values["droop"])
 
     area = fit_area(record, known.get("travel_min", 0))
     shows_travel = area.identified and area.travel_min

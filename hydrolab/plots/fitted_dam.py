@@ -1,7 +1,5 @@
 """The three fits of one dam, side by side."""
 
-import math
-
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -31,7 +29,7 @@ def fitted_dam(fit: DamFit) -> Figure:
             axes.text(0.5, 0.5, "Nothing to fit", ha="center", transform=axes.transAxes)
             axes.set(xticks=[], yticks=[])
             continue
-        x, y = points[:: math.ceil(len(points) / _MOST_POINTS)].to_numpy().T
+        x, y = points.sample(min(len(points), _MOST_POINTS), random_state=0).to_numpy().T
         axes.plot(x, y, ".", markersize=2, alpha=0.4, rasterized=True, label="Record")
         axes.locator_params(axis="x", nbins=4)
         if slope:

@@ -41,6 +41,7 @@ from hydrolab.records import reading_options
 from hydrolab.records.cascade_file import read_cascade
 from hydrolab.records.cascade_records import read_period
 from hydrolab.records.cascade_series import read_demand, read_inflows, read_prices
+from hydrolab.records.dam_records import check_areas
 from hydrolab.report import Report
 
 # %% tags=["parameters"]
@@ -111,6 +112,9 @@ elif prices and not records:
 # %%
 if records:
     period = read_period(records, river, first, np.ceil(minutes / 60) / 24, **reading)
+    if river != mid_columbia(true_lake=True):
+        for warning in check_areas(records, river, period.times[0], **reading):
+            report.notice(warning)
     history = replay_history(river, period.measured, period.power_mw, correct="inflow")
     river, scenario = history.cascade, history.scenario
     if period.power_mw is not None:

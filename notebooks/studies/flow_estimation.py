@@ -34,6 +34,7 @@ from hydrolab.plots.hamann2015 import by_dam
 from hydrolab.records import reading_options
 from hydrolab.records.cascade_file import read_cascade
 from hydrolab.records.cascade_records import read_period
+from hydrolab.records.dam_records import check_areas
 from hydrolab.report import Report
 
 # %% tags=["parameters"]
@@ -58,6 +59,9 @@ river = read_cascade(cascade) if cascade else mid_columbia(true_lake=bool(record
 river = with_changes("cascade", river, globals())
 if records:
     period = read_period(records, river, start, days, step_min=step_min, **reading)
+    if river != mid_columbia(true_lake=True):
+        for warning in check_areas(records, river, period.times[0], **reading):
+            report.notice(warning)
     measured, times = period.measured, period.times
     for note in period.notes:
         report.notice(note)

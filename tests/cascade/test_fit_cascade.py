@@ -179,3 +179,14 @@ def test_the_study_writes_a_file_that_marks_what_was_not_determined(frame, tmp_p
     assert results["area_identified"] == {"upper": 1, "middle": 0, "lower": 1}
     assert read_cascade(out / "cascade.toml")["area_km2"] == pytest.approx([40, 2, 25], rel=0.1)
     assert "area_km2 = 2 # not determined" in (out / "cascade.toml").read_text()
+
+
+@pytest.mark.parametrize("study", ["flow_estimation", "cascade_schedule"])
+def test_the_river_studies_warn_of_a_wrong_area(frame, tmp_path, study):
+    write_cascade(RIVER.changed(area_km2={"lower": 250}), tmp_path / "river.toml")
+    given = {"records": saved(frame[:240], tmp_path / "records"), "start": "2020-01-03"}
+    given |= {"cascade": tmp_path / "river.toml", "days": 0.25}
+    run_notebook(f"studies/{study}", given, out=tmp_path / "out")
+    notices = json.loads((tmp_path / "out" / "report.json").read_text())["notices"]
+    (warning,) = [notice for notice in notices if "contradicts" in notice]
+    assert warning.startswith("lower: an area of 250 km2")
