@@ -11,16 +11,13 @@
 # %% [markdown]
 # # Where the approximations hold
 #
-# The curves of Malik (1991) forget the order of the hours. This notebook plays the same system hour
-# by hour, with random outages, and adds one approximation at a time:
+# The curves of Malik (1991) forget the order of the hours. That makes them quick, but a real lake can
+# run dry on Thursday, and a real store must be filled before it is used. Which of the method's answers
+# can a planner trust? The thesis has no such check, so every number here is ours. We play the same system
+# hour by hour with random outages, which is called a *Monte Carlo* simulation.
 #
-# 1. **Two-state units.** The curves are exact, apart from using the mean time off line in eq. 2.14.
-# 2. **Duty cycles.** Each unit's need is taken as a Markov process, independent of other outages.
-# 3. **Limits on average.** Hydro and storage keep their places in the order, whatever the week brings.
-# 4. **Real reservoirs.** A unit stops when its week's water is spent, and a store when it is empty.
-#
-# The last needs an operator. Ours follows the analytic plan, holds a reserve back for shortages,
-# refills it at any price and uses up spare water at the end of the week. A better one would do better.
+# Read [what pumped storage saves](pumped_storage.ipynb) and
+# [units with limited energy](assigned_energy.ipynb) first.
 
 # %%
 from dataclasses import replace
@@ -32,6 +29,7 @@ import pandas as pd
 
 from hydrolab import ppc
 from hydrolab.datasets.malik1991 import rts_week_mw, system
+from hydrolab.lesson import diagram, say
 from hydrolab.plots import subplots
 from hydrolab.report import Report
 
@@ -42,7 +40,76 @@ seed: int = 1991  # Seed of the outages in [0, inf)
 out: Optional[Path] = None  # Folder for the results
 
 # %%
-report = Report(out, basis="printed")
+main = ["saving_total_cost", "saving_start_up_cost", "saving_eue_mwh"]
+report = Report(out, basis="printed", main=main)
+diagram("malik1991-base-states")
+
+# %% [markdown]
+# ## The method
+#
+# Each unit moves between the states on the left of the diagram. In each hour, a unit that is down is
+# repaired with the probability $\mu$, which is one over its mean repair time in hours. A unit that is
+# up fails with the probability $\lambda = \mu q/(1-q)$, so that it is down for a share $q$ of the time.
+# Draw those events, serve the hour's load from the units that are up, and add up the week.
+#
+# Each week gives a different result. Over $n$ independent weeks whose results have the standard
+# deviation $s$, the mean is good to within a *margin* of
+#
+# $$\pm\,1.96\,\frac{s}{\sqrt{n}}$$
+#
+# in 95% of trials. The curves have no such error, so we can blame them only for a gap beyond the margin.
+#
+# ## A case small enough to follow
+#
+# These are the two units and the day of [the first lesson on the curves](load_curves.ipynb). Each row of
+# `up` is a separate week, so that NumPy plays all the weeks at once.
+
+# %%
+week_mw = np.tile(np.repeat([40.0, 90.0, 130.0, 90.0], 6), 7)
+pair = [ppc.ThermalUnit("coal", 100, 0.1, mttr_h=50), ppc.ThermalUnit("gas", 50, 0.05, mttr_h=20)]
+capacity_mw = np.array([unit.capacity_mw for unit in pair])
+q = np.array([unit.forced_outage_rate for unit in pair])
+repair = np.array([1 / unit.mttr_h for unit in pair])
+failure = repair * q / (1 - q)
+
+n, dice = 4000, np.random.default_rng(0)
+up = dice.random((n, 2)) > q
+unserved_mwh = np.zeros(n)
+for load_mw in week_mw:
+    draw = dice.random((n, 2))
+    up = np.where(up, draw > failure, draw < repair)
+    unserved_mwh += np.maximum(0, load_mw - up @ capacity_mw)
+
+mean_mwh, margin_mwh = unserved_mwh.mean(), 1.96 * unserved_mwh.std(ddof=1) / np.sqrt(n)
+week = ppc.Load.from_series(week_mw)
+exact_mwh = ppc.reliability(pair, week).eue_mwh
+library = ppc.simulate(pair, week, dice, samples=n).eue_mwh
+assert abs(mean_mwh - exact_mwh) < 2 * margin_mwh
+assert abs(mean_mwh - library.mean) < 2 * margin_mwh
+say(f"""
+    A week leaves {mean_mwh:.0f} ± {margin_mwh:.0f} MWh unserved. The library's simulation gives
+    {library.mean:.0f} ± {library.margin:.0f} MWh, and the curves give exactly {exact_mwh:.0f} MWh. The
+    mean hides a wide spread: {np.mean(unserved_mwh == 0):.0%} of the weeks lose nothing at all.
+""")
+
+# %% [markdown]
+# ## The thesis's system
+#
+# We take a week of the IEEE Reliability Test System with a peak of 3,000 MW, and add one approximation
+# at a time. As in the thesis, case C has thermal and hydro units, and case D has four stores as well.
+#
+# | Step | What is simulated | What the curves approximate |
+# | --- | --- | --- |
+# | Two-state units | Thermal units that may fail at any time | Only the cost of a start, which they take from the mean length of a stop |
+# | Duty cycles | Thermal units that cannot fail while idle | They call and release each unit at random, at the right mean rates |
+# | Limits on average | Hydro and stores keep their planned places in the merit order, whatever water that takes | Nothing more |
+# | Real reservoirs | A unit stops when its week's water is spent, and a store when it is empty | They let good weeks lend water to bad ones |
+#
+# Real reservoirs need an operator. Ours follows the plan from the curves, but holds back `reserve_h`
+# hours of full output for shortages. It refills a store's reserve at any price, and uses up spare water
+# at the end of the week. This rule is our assumption, and a better operator would do better.
+
+# %%
 rts, load = system("rts"), ppc.Load.from_series(rts_week_mw(3000))
 two_state = tuple(replace(unit, duty_cycle=False) for unit in rts.thermal)
 case_c, case_d = rts.thermal + rts.assigned, rts.thermal + rts.assigned + rts.storage
@@ -61,8 +128,8 @@ columns = {
 }
 
 
-def play(units, load, real=True, samples=weeks):
-    rng = np.random.default_rng(seed)  # the same outages in every case, so differences are sharp
+def play(units, load, real=True, samples=weeks, reserve_h=reserve_h):
+    rng = np.random.default_rng(seed)  # the same draws in every case, so differences are sharp
     return ppc.simulate(units, load, rng, samples=samples, enforce_limits=real, reserve_h=reserve_h)
 
 
@@ -71,33 +138,53 @@ for name, (units, real) in cases.items():
     analytic, simulated = ppc.production_cost(units, load), play(units, load, real)
     for column in columns:
         rows[column, name] = (getattr(analytic, column), *getattr(simulated, column))
-table = (
-    pd.DataFrame(rows, ["analytic", "simulated", "margin_95"])
-    .T.rename_axis(["quantity", "case"])
-    .loc[list(columns)]
-)
-report.table("comparison", table, digits=3)
+table = pd.DataFrame(rows, ["analytic", "simulated", "margin_95"]).T
+table = table.rename_axis(["quantity", "case"]).loc[list(columns)]
+headers = {
+    "quantity": "Quantity",
+    "case": "Case",
+    "total_cost": "Total cost ($)",
+    "start_up_cost": "Start-up cost ($)",
+    "eue_mwh": "Unserved energy (MWh)",
+    "analytic": "From the curves",
+    "simulated": "Simulated",
+    "margin_95": "95% margin",
+    "limits on average": "Simulated, limits on average",
+    "real reservoirs": "Simulated, real reservoirs",
+}
+caption = f"One week by the curves, and the mean of {weeks:,} simulated weeks."
+report.table("comparison", table, digits=3, caption=caption, headers=headers)
 
 # %%
 figure, panels = subplots(1, 3, height=3.4, sharey=True)
 for axes, (column, title) in zip(panels, columns.items(), strict=True):
     part = table.loc[column]
-    axes.errorbar(
-        part.simulated / part.analytic,
-        part.index,
-        xerr=part.margin_95 / part.analytic,
-        fmt="o",
-        capsize=3,
-    )
+    ratio, margin = part.simulated / part.analytic, part.margin_95 / part.analytic
+    axes.errorbar(ratio, part.index, xerr=margin, fmt="o", capsize=3)
     axes.axvline(1, color="black", linewidth=0.8)
-    axes.set(title=title, xlabel="Simulated / analytic")
+    axes.set(title=title, xlabel="Simulated / curves")
 panels[0].invert_yaxis()
 report.figure("comparison", figure, "Simulation against the curves, with 95% intervals", data=table)
 
+ratios = table.simulated / table.analytic
+starts_pct = 100 * (1 / ratios["start_up_cost"].iloc[:4] - 1)
+say(f"""
+    A point on the vertical line means that the curves are right. Note the three different scales.
+
+    - **Total cost** is within {abs(ratios["total_cost"] - 1).max():.1%} in every case.
+    - **Start-up cost** from the curves is {starts_pct.min():.0f}% to {starts_pct.max():.0f}% too high
+      in the first four cases. The first exercise finds out why.
+    - **Unserved energy** is the weak point. A bad week asks for more water than there is. With real
+      reservoirs it is {ratios["eue_mwh", "C, real reservoirs"]:.1f} times the curves' figure in case C,
+      and {ratios["eue_mwh", "D, real reservoirs"]:.1f} times in case D.
+""")
+
 # %% [markdown]
-# ## What storage saves
+# ### What storage saves
 #
-# The thesis's result is the difference between cases C and D.
+# The thesis's result is case C less case D. It prints savings of \$42,278 in all, \$32,944 in starts
+# and 998 MWh of unserved energy. Our curves give a little less, because they run without
+# [the numerical habits of its program](conventions.ipynb).
 
 # %%
 kinds = {
@@ -105,21 +192,26 @@ kinds = {
     "limits on average": ("limits on average", "simulated"),
     "real reservoirs": ("real reservoirs", "simulated"),
 }
-saving = pd.DataFrame(
-    {
-        name: table[field].xs(f"C, {kind}", level="case")
-        - table[field].xs(f"D, {kind}", level="case")
-        for name, (kind, field) in kinds.items()
-    }
-)
-report.table("saving", saving, digits=3)
-report.values(**{f"saving_{column}": saving.loc[column] for column in columns}, show=False)
+saving = pd.DataFrame()
+for name, (kind, field) in kinds.items():
+    by_case = table[field]
+    saving[name] = by_case.xs(f"C, {kind}", level="case") - by_case.xs(f"D, {kind}", level="case")
+report.table("saving", saving, digits=3, caption="What the stores save in a week.", headers=headers)
+
+kept = saving["real reservoirs"] / saving["analytic"]
+say(rf"""
+    With real reservoirs and our operator, the stores keep {kept.start_up_cost:.0%} of their saving in
+    starts, and serve {kept.eue_mwh:.0%} as much extra load as the curves say. They
+    {"lower" if kept.total_cost > 0 else "raise"} the total cost by
+    \${abs(saving["real reservoirs"].total_cost):,.0f}.
+""")
 
 # %% [markdown]
-# ## Capacity credit
+# ### Capacity credit
 #
-# How much more load can case C carry, at the same unserved energy, with the 50 MW store PS-1? The
-# curves know only its weekly energy, so they give one answer whatever its size.
+# A new unit's *capacity credit* is the constant load in MW that a system can take on with it, at the
+# same unserved energy as before. We add the first 50 MW store to case C, and vary how many hours of full
+# output it holds. The curves know only its weekly energy, so they give one answer for every size.
 
 # %%
 store, sizes_h = rts.storage[0], [2, 8, 40]
@@ -130,42 +222,114 @@ def simulated_risk(units, load):
 
 
 by_curves = ppc.capacity_credit(case_c, store, load)
-credit = [
-    ppc.capacity_credit(
-        case_c, replace(store, size_mwh=h * store.capacity_mw), load, risk=simulated_risk
-    )
-    for h in sizes_h
-]
-report.values(
-    credit_analytic_mw=by_curves,
-    credit_simulated_mw=dict(zip(sizes_h, credit, strict=True)),
-    digits=2,
-)
+credit = {}
+for hours in sizes_h:
+    sized = replace(store, size_mwh=hours * store.capacity_mw)
+    credit[hours] = ppc.capacity_credit(case_c, sized, load, risk=simulated_risk)
 
 figure, axes = subplots(height=3.4)
-axes.plot(sizes_h, credit, "o-", label="Simulated")
+axes.plot(sizes_h, list(credit.values()), "o-", label="Simulated")
 axes.plot([0, max(sizes_h)], [by_curves] * 2, "--", label="From the curves")
-axes.set(
-    xlabel="Size of the store (hours at full output)",
-    ylabel="Capacity credit (MW)",
-    ylim=(0, 1.05 * store.capacity_mw),
-)
+axes.set(xlabel="Size of the store (hours at full output)")
+axes.set(ylabel="Capacity credit (MW)", ylim=(0, 1.05 * store.capacity_mw))
 axes.legend(loc="lower right")
 report.figure("capacity-credit", figure, "Capacity credit of a 50 MW store")
+say(f"""
+    Look at the gap between the lines. The curves credit the store with {by_curves:.0f} MW. Simulated, it
+    earns {credit[2]:.0f} MW with 2 hours of water and {credit[40]:.0f} MW with 40. A shortage can last for
+    days, and then there is little spare power with which to refill it.
+""")
 
 # %% [markdown]
 # ## What it means
 #
-# - **Total cost holds**, within 1% in every case.
-# - **Start-up cost is 5 to 7% too high**, even where the curves are exact. Equation 2.14 prices
-#   the mean time off line, and many short stops and a few long ones cost less than that.
-# - **Unserved energy holds only while limits are averages.** A bad week asks for more water than
-#   there is. With real reservoirs and our operator, it is 1.6 times the analytic figure in case C
-#   and 3 times in case D, and a store's capacity credit is far below what the curves give.
-# - **Half of the saving in starts survives** real reservoirs. Storage serves as much extra load as
-#   the thesis says, but it no longer lowers the total cost while doing so.
+# Trust the curves for the total cost, and more loosely for the cost of starts. Do not trust them
+# for the reliability of a system that leans on hydro or storage. How far they are out depends on the
+# operator, who must trade cheap running against water held in reserve.
 #
-# ## What to try
+# The simulation shares the method's other assumptions. Units fail independently, the load is known, and
+# any unit can start at once. The next lesson looks at [the 1991 program's habits](conventions.ipynb).
+# In [the assignment](../assignments/production_cost.ipynb) you build the curves that were tested here.
 #
-# 1. Set `reserve_h` to 0, and then to 24. What does a reserve buy, and what does it cost?
-# 2. Cut every repair time, and so every outage, to a tenth. Does the gap in unserved energy close?
+# ## Exercises
+#
+# ### 1. Why are starts too dear?
+#
+# The curves price every start as if it followed a stop of the mean length. A boiler cools quickly at
+# first and then slowly. Show that this explains the gap for two-state units, by setting `cooling_h=0` so
+# that every start costs the same.
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# The cost is a concave function of the stop's length. So many short stops and a few long ones cost less
+# than the same number of mean ones. With one price for all starts, the gap all but closes.
+#
+# ```python
+# cold = [replace(unit, cooling_h=0) for unit in two_state]
+# for name, units in {"Boilers cool slowly": two_state, "One price": cold}.items():
+#     played = play(units, load, real=False, samples=3000).start_up_cost
+#     curves = ppc.production_cost(units, load).start_up_cost
+#     print(f"{name}: simulated / curves = {played.mean / curves:.2f} ± {played.margin / curves:.2f}")
+# ```
+#
+# ```text
+# Boilers cool slowly: simulated / curves = 0.95 ± 0.01
+# One price: simulated / curves = 0.99 ± 0.01
+# ```
+#
+# </details>
+#
+# ### 2. What does a reserve buy?
+#
+# Play case D with real reservoirs and no reserve, and then with 12 and 24 hours. What happens to the
+# unserved energy and to the cost?
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# A reserve buys reliability with money. Water that is held back no longer displaces dear units, and the
+# stores refill at any price. With no reserve the cost is what the curves promise, but none of these
+# settings comes near their reliability.
+#
+# ```python
+# for hours in (0, 12, 24):
+#     played = play(case_d, load, samples=3000, reserve_h=hours)
+#     print(f"{hours} h: {played.eue_mwh.mean:,.0f} MWh, {played.total_cost.mean / 1e6:.2f} million")
+# promised = ppc.production_cost(case_d, load)
+# print(f"Curves: {promised.eue_mwh:,.0f} MWh, {promised.total_cost / 1e6:.2f} million")
+# ```
+#
+# ```text
+# 0 h: 2,248 MWh, 5.35 million
+# 12 h: 1,240 MWh, 5.39 million
+# 24 h: 1,088 MWh, 5.41 million
+# Curves: 440 MWh, 5.35 million
+# ```
+#
+# </details>
+#
+# ### 3. How many weeks?
+#
+# How many weeks would the small case need for a margin of 1% of its unserved energy?
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# The margin falls with the square root of the number of weeks. A more reliable fleet needs more still,
+# since fewer of its weeks lose any load. This is why planners like the curves.
+#
+# ```python
+# print(f"About {round(n * (margin_mwh / (0.01 * mean_mwh)) ** 2, -4):,.0f} weeks")
+# ```
+#
+# ```text
+# About 120,000 weeks
+# ```
+#
+# </details>
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# For the run's results: the savings and the credits.
+report.values(show=False, **{f"saving_{column}": saving.loc[column] for column in columns})
+report.values(show=False, credit_analytic_mw=by_curves, credit_simulated_mw=credit)

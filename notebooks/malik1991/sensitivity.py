@@ -11,13 +11,13 @@
 # %% [markdown]
 # # How much do efficiency and size matter to storage?
 #
-# Malik (1991) costs one storage fleet in each of two systems. Its section 7.4 leaves two questions
-# open. How does the optimal reservoir level depend on the storage units' inputs, chiefly their
-# efficiency and availability? And how large a part of the benefit are avoided starts, beyond the
-# two printed cases?
+# Malik (1991) costs one fleet of stores in each of two systems, and ends with two open questions. How
+# does the best use of a store depend on its efficiency and availability? And are avoided starts a large
+# part of its benefit in other cases too? A developer who chooses a site and a machine needs both answers.
+# The thesis gives none, so every number here is ours.
 #
-# We answer by rerunning one light notebook, `storage_case`, over a grid and a Morris sample. It
-# uses the sound numerical conventions, so its numbers are near the thesis's but not the same.
+# The method is built in [what pumped storage saves](pumped_storage.ipynb) and
+# [how much to pump](reservoir_level.ipynb). Read those first.
 
 # %%
 from pathlib import Path
@@ -26,6 +26,7 @@ from typing import Optional
 import pandas as pd
 
 from hydrolab.lab.sweep import indices, sweep
+from hydrolab.lesson import say
 from hydrolab.plots.sweeps import heat_map, index_bars, response_curves
 from hydrolab.report import Report
 
@@ -35,7 +36,27 @@ trajectories: int = 12  # Morris trajectories for each system (count) in [4, 500
 out: Optional[Path] = None  # Folder for the results
 
 # %%
-report = Report(out, basis="printed")
+report = Report(out, basis="printed", main=["rts_level_effect_mwh", "epri_level_effect_mwh"])
+
+# %% [markdown]
+# ## The case that we vary
+#
+# A *sweep* runs one notebook many times with different inputs. Ours is
+# [a light one](storage_case.ipynb) that costs a week without four stores and with them. The system is
+# either the IEEE Reliability Test System (RTS), with 200 MW of storage, or the EPRI test utility, with
+# 400 MW. It runs without [the 1991 program's habits](conventions.ipynb).
+#
+# | Name | Meaning |
+# | --- | --- |
+# | `efficiency` | The share of the pumping energy that comes back |
+# | `availability` | The share of the time in which a store is in service |
+# | `size` | The stores' power and reservoirs together, as a multiple of those that the thesis prints |
+# | `reservoir` | A further multiple for the reservoirs alone |
+# | `level_mwh` | The energy that the stores generate in the week, when they are used as far as it pays |
+# | `benefit` | The saving in cost, plus the extra load served at \$60/MWh (RTS) or \$100/MWh (EPRI) |
+# | `start_up_pct` | The saving in starts, as a percentage of the benefit |
+
+# %%
 fleets = {"rts": "RTS", "epri": "EPRI system"}
 labels = {
     "efficiency": "Round-trip efficiency (fraction)",
@@ -57,7 +78,7 @@ def run(**design):
 # %% [markdown]
 # ## Efficiency and size
 #
-# The same sweep from a shell:
+# We try every pair of an efficiency and a size, in both systems. From a shell, the same sweep is
 #
 # ```sh
 # hydrolab sweep malik1991/storage_case --grid fleet=rts,epri --grid size=0.5,1,2,4 \
@@ -69,20 +90,11 @@ grid = run(
     grid={"fleet": fleets.keys(), "size": [0.5, 1, 2, 4]}, ranges={"efficiency": (0.5, 0.9, steps)}
 )
 report.table("grid", grid.drop(columns=["status", "error", "folder"]), rows=0)
+
+summary = {}
 for fleet, name in fleets.items():
     part = grid[grid.fleet == fleet]
-    curves = response_curves(
-        part, "efficiency", ["level_mwh", "benefit_per_mw"], by="size", labels=labels
-    )
-    report.figure(f"{fleet} response", curves, f"{name}: level and benefit of storage")
-    shares = heat_map(part, "efficiency", "size", "start_up_pct", labels=labels)
-    data = part[["efficiency", "size", "start_up_pct"]]
-    report.figure(f"{fleet} starts", shares, f"{name}: the share of avoided starts", data=data)
-
-# %%
-summary = {}
-for fleet in fleets:
-    case = grid[grid.fleet == fleet].set_index(["size", "efficiency"])
+    case = part.set_index(["size", "efficiency"])
     poor, good, large = case.loc[1, 0.5], case.loc[1, 0.9], case.loc[4, 0.9]
     summary[fleet] = {
         "benefit_kept_at_half_efficiency_pct": 100 * poor.benefit / good.benefit,
@@ -91,44 +103,143 @@ for fleet in fleets:
         "least_start_up_pct": case.start_up_pct.min(),
         "most_start_up_pct": case.start_up_pct.max(),
     }
-report.values(**summary, show=False)
-report.table("summary", pd.DataFrame(summary).rename_axis("result"), digits=3)
+    results = ["level_mwh", "benefit_per_mw"]
+    curves = response_curves(part, "efficiency", results, by="size", labels=labels)
+    report.figure(f"{fleet} response", curves, f"{name}: level and benefit of storage")
+    say(rf"""
+        On the right, compare the lines at an efficiency of 0.9. Each MW earns
+        \${good.benefit_per_mw:,.0f} a week at the printed size, and \${large.benefit_per_mw:,.0f} at four
+        times that size, since the stores compete for the same cheap nights and dear peaks.
+    """)
+
+# %% [markdown]
+# ### The share of avoided starts
+
+# %%
+for fleet, name, published in (("rts", "RTS", 32.2), ("epri", "EPRI system", 13.5)):
+    part = grid.loc[grid.fleet == fleet, ["efficiency", "size", "start_up_pct"]]
+    shares = heat_map(part, "efficiency", "size", "start_up_pct", labels=labels)
+    report.figure(f"{fleet} starts", shares, f"{name}: the share of avoided starts", data=part)
+    say(f"""
+        Look for the darkest cell. Starts make up at least {part.start_up_pct.min():.0f}% of the benefit,
+        and at most {part.start_up_pct.max():.0f}%. The thesis has {published}% for its own stores.
+    """)
+
+# %%
+headers = fleets | {
+    "result": "Result (%)",
+    "benefit_kept_at_half_efficiency_pct": "Benefit kept when efficiency falls from 0.9 to 0.5",
+    "reservoir_use_pct": "Share of the reservoirs that is used",
+    "benefit_gain_at_four_times_pct": "Gain in benefit from four times the size",
+    "least_start_up_pct": "Least share of starts in any case",
+    "most_start_up_pct": "Greatest share of starts in any case",
+}
+caption = (
+    "The sweep in brief. The first three rows start from the printed size and an efficiency of 0.9."
+)
+frame = pd.DataFrame(summary).rename_axis("result")
+report.table("summary", frame, digits=3, caption=caption, headers=headers)
 
 # %% [markdown]
 # ## Which input sets the level?
 #
-# A Morris sample moves one input at a time from many starting points. $\mu^*$ is the mean size of
-# the change in the level, scaled to the input's whole range. The ranges are our assumption: they
-# cover the printed units, with a margin.
+# A full grid grows quickly with the number of inputs. The *Morris* method is cheaper. It starts from a
+# random point and moves each input once, in turn, which makes one *trajectory*. If a move covers a share
+# $\Delta$ of that input's range and changes the level from $R$ to $R'$ MWh, its effect is
+#
+# $$e = \frac{R' - R}{\Delta}.$$
+#
+# Over many trajectories, the mean of $|e|$ is called $\mu^*$ and says how much the input matters. The
+# standard deviation $\sigma$ of $e$ is large if the effect depends on where the move starts. The ranges
+# are our assumption. They cover the thesis's stores, with a margin.
 
 # %%
 ranges = {"efficiency": (0.65, 0.9), "availability": (0.85, 1.0), "reservoir": (0.5, 1.5)}
+samples, effects = {}, {}
 for fleet, name in fleets.items():
-    sample = run(ranges=ranges, morris=trajectories, parameters={"fleet": fleet})
-    effects = indices(sample, "level_mwh")
-    report.values(**{f"{fleet}_level_effect_mwh": effects.mu_star})
-    bars = index_bars(effects, "level_mwh", labels=labels)
-    report.figure(f"{fleet} effects", bars, f"{name}: what moves the optimal level", data=effects)
+    samples[fleet] = run(ranges=ranges, morris=trajectories, parameters={"fleet": fleet})
+    effects[fleet] = found = indices(samples[fleet], "level_mwh")
+    bars = index_bars(found, "level_mwh", labels=labels)
+    report.figure(f"{fleet} effects", bars, f"{name}: what moves the optimal level", data=found)
+    first, second = found.mu_star.nlargest(2).index
+    say(f"""
+        Compare the blue bars. Over its range, `{first}` moves the level most, by
+        {found.mu_star[first]:,.0f} ± {found.mu_star_ci[first]:,.0f} MWh. Next comes `{second}`, with
+        {found.mu_star[second]:,.0f} ± {found.mu_star_ci[second]:,.0f} MWh. Where two whiskers overlap,
+        this sample cannot rank those inputs.
+    """)
 
 # %% [markdown]
-# ## What we found
+# ## What it means
 #
-# - **What sets the level depends on what stops it.** In the RTS, cheap energy for pumping runs out
-#   first: at the printed size only 58% of the reservoirs is used, even at an efficiency of 0.9.
-#   Efficiency moves the level most (about 730 MWh over its range), and availability half as much.
-#   In the EPRI system the reservoirs fill. Their size dominates (about 11,600 MWh), and twelve
-#   trajectories cannot rank efficiency against availability with confidence.
-# - **Size has falling returns.** At an efficiency of 0.9, four times the storage earns 35% more in
-#   the RTS and 177% more in the EPRI system.
-# - **Poor storage is still worth having.** At an efficiency of 0.5 the printed fleets keep 53% and
-#   64% of their benefit at 0.9, as the unserved load that they cover hardly depends on losses.
-# - **Avoided starts are never negligible.** They are 27% to 36% of the benefit in every RTS case,
-#   and 10% to 26% in the EPRI system, where the share grows with size. The thesis's conclusion does
-#   not rest on its two fleets.
+# - **What sets the level depends on what stops it.** In the RTS the cheap energy for pumping runs out
+#   while the reservoirs still have room, so efficiency counts. In the EPRI system the reservoirs reach
+#   their limits, so their size counts.
+# - **Size has falling returns.** Four times the storage earns much less than four times as much.
+# - **Poor storage keeps much of its worth,** because the lost load that it serves hardly depends on its
+#   losses. That supposes that a store is never empty, which [the simulation](monte_carlo.ipynb) tests.
+# - **Avoided starts matter in every case that we tried,** so the thesis's conclusion does not rest on
+#   its two fleets of stores.
 #
-# All of this is for one week of load, and counts no capital cost.
+# All of this is for one week of load and a low price for lost load, and it counts no capital cost.
+# [The sizing study](../studies/storage_sizing.ipynb) weighs that cost for a fleet of your own, and
+# [the assignment](../assignments/production_cost.ipynb) has you build the costing itself.
 #
-# ## What to try
+# ## Exercises
 #
-# 1. Raise `trajectories` to 100. Does the order of the three inputs change in either system?
-# 2. Replace `morris=` with `sobol=256`. How much of the variance comes from interactions?
+# ### 1. Compute $\mu^*$ yourself
+#
+# Each trajectory is four rows of `samples["rts"]`, and each row differs from the last in one input. Find
+# $\mu^*$ for the efficiency.
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# Take differences within each trajectory, and keep the rows in which the efficiency moved.
+#
+# ```python
+# sample = samples["rts"]
+# moves = sample[["efficiency", "level_mwh"]].groupby(sample.index // 4).diff().dropna()
+# moves = moves[moves.efficiency != 0]
+# e = moves.level_mwh / (moves.efficiency / (0.9 - 0.65))
+# print(f"By hand {e.abs().mean():.0f} MWh, and {effects['rts'].mu_star['efficiency']:.0f} by the library")
+# ```
+#
+# ```text
+# By hand 727 MWh, and 727 by the library
+# ```
+#
+# </details>
+#
+# ### 2. How much should be built?
+#
+# Suppose that storage with an efficiency of 0.8 costs \$300 per MW each week, in interest and upkeep.
+# Which of the four sizes is best in each system, if every week is like this one?
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# The best size has the largest benefit after its cost. That need not be the one that earns most per MW,
+# nor the largest one that still pays its way. In the EPRI system the best size is the largest that we
+# tried, so the sweep would have to go further.
+#
+# ```python
+# for fleet, printed_mw in (("rts", 200), ("epri", 400)):
+#     part = grid[(grid.fleet == fleet) & (grid.efficiency.round(2) == 0.8)].set_index("size")
+#     net = part.benefit - 300 * printed_mw * part.index
+#     print(f"{fleet}: size {net.idxmax():g}. Net thousands: {(net / 1000).round().astype(int).tolist()}")
+# ```
+#
+# ```text
+# rts: size 1. Net thousands: [31, 36, 3, -107]
+# epri: size 4. Net thousands: [358, 669, 1140, 1656]
+# ```
+#
+# </details>
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# For the run's results: the summary and the Morris effects.
+report.values(show=False, **summary)
+report.values(
+    show=False, **{f"{fleet}_level_effect_mwh": effects[fleet].mu_star for fleet in fleets}
+)
