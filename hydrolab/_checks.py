@@ -49,13 +49,18 @@ def require_distinct(names: Sequence[str], what: str) -> None:
 
 def as_array(values: ArrayLike, name: str) -> FloatArray:
     """An array of floats, of any shape. A masked value is refused: NumPy would unmask it."""
-    if np.ma.is_masked(values):
+    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
         index = int(np.flatnonzero(np.ma.getmaskarray(values))[0])
         raise InputError(f"{name} has a masked value at index {index}. Fill it or leave it out.")
     try:
         return np.asarray(values, dtype=float)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must hold numbers: {error}") from None
+
+
+def masked_as_nan(values: ArrayLike) -> FloatArray:
+    """An array of floats with NaN for each masked value, where NaN is allowed or checked for."""
+    return np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
 
 
 def as_series(values: ArrayLike, name: str) -> FloatArray:

@@ -69,13 +69,14 @@ def explore(draw: Callable[..., Figure], **sliders: Slider) -> None:
     controls = {}
     for name, slider in sliders.items():
         whole = isinstance(slider.step, int)
+        decimals = len(f"{slider.step:f}".rstrip("0").partition(".")[2])
         controls[name] = (ipywidgets.IntSlider if whole else ipywidgets.FloatSlider)(
             description=slider.label,
             value=slider.value,
             min=slider.low,
             max=slider.high,
             step=slider.step,
-            readout_format="d" if whole else ".3~g",
+            readout_format=f".{decimals}f",
             continuous_update=False,
             style={"description_width": "16em"},
             layout={"width": "36em", "max_width": "100%"},

@@ -19,7 +19,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hydrolab._checks import BoolArray, FloatArray, as_array, require_positive
+from hydrolab._checks import BoolArray, FloatArray, as_array, masked_as_nan, require_positive
 from hydrolab._errors import InputError
 
 __all__ = ["TERMS", "Response", "change_correlation", "response", "sliding_fit"]
@@ -247,7 +247,7 @@ def _largest(values: FloatArray) -> float:
 def _array(values: ArrayLike, name: str, dimensions: int) -> FloatArray:
     """An array of floats in which NaN, or a mask, marks what is missing."""
     if np.ma.isMaskedArray(values):
-        values = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
+        values = masked_as_nan(values)
     array = as_array(values, name)
     if array.ndim != dimensions or not array.size:
         raise InputError(f"{name} must be a filled {dimensions}-D array, not shape {array.shape}.")

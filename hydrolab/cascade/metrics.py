@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hydrolab._checks import FloatArray
+from hydrolab._checks import FloatArray, masked_as_nan
 from hydrolab._errors import InputError
 from hydrolab.cascade.production import KAPPA
 from hydrolab.cascade.series import smoothed
@@ -39,7 +39,7 @@ def ramping_score(flow_m3s: ArrayLike, *, as_printed: bool = False) -> FloatArra
     >>> round(float(ramping_score(np.repeat([1000, 3000, 1000], 200))), 3)
     4.0
     """
-    flow = np.ma.asarray(flow_m3s, dtype=float).filled(np.nan)
+    flow = masked_as_nan(flow_m3s)
     if not np.isfinite(flow).all():
         row = np.argwhere(~np.isfinite(flow))[0][0]
         raise InputError(f"flow_m3s has no finite value in row {row}.")

@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from hydrolab._checks import FloatArray, require_count
+from hydrolab._checks import FloatArray, masked_as_nan, require_count
 from hydrolab._errors import InputError
 
 
 def as_table(values: ArrayLike, name: str, rows: int, dams: int) -> FloatArray:
     """Finite values with a row per step and a column per dam. One row stands for all."""
     try:
-        numbers = np.ma.asarray(values, dtype=float).filled(np.nan)
+        numbers = masked_as_nan(values)
         table = np.array(np.broadcast_to(numbers, (rows, dams)))
     except (TypeError, ValueError):
         raise InputError(

@@ -165,7 +165,7 @@ def fit_two_mode_tailrace(
         freedom = np.interp(gap, ramp, (0.0, 1.0))[:, None]
         both_modes = np.hstack([freedom * design, (1 - freedom) * design])
         beta = np.linalg.lstsq(both_modes, level)[0]
-        error = np.mean((both_modes @ beta - level) ** 2)
+        error = float(np.mean((both_modes @ beta - level) ** 2))
         if error < best_error:
             free, encroached = (_uncentred(half, means) for half in np.split(beta, 2))
             best_error, best = error, TwoModeTailrace(free, encroached, *ramp)

@@ -32,7 +32,7 @@ def _replaced(thing: Any, new: Mapping[str, Any]) -> Any:
         else:
             own[name] = value
     own |= {name: _replaced(getattr(thing, name), each) for name, each in inner.items()}
-    return thing._replace(**own) if isinstance(thing, tuple) else replace(thing, **own)
+    return thing._replace(**own) if hasattr(thing, "_replace") else replace(thing, **own)
 
 
 class Parts:

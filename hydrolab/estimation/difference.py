@@ -5,7 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hydrolab._checks import FloatArray, IntArray, as_series, require_non_negative, require_positive
+from hydrolab._checks import (
+    FloatArray,
+    IntArray,
+    as_series,
+    masked_as_nan,
+    require_non_negative,
+    require_positive,
+)
 from hydrolab._errors import InputError, unknown
 from hydrolab.cascade import smoothed
 from hydrolab.estimation.fits import balanced_line_fit, line_fit, ramping_between_knots, spline_fit
@@ -111,7 +118,7 @@ class Estimator:
             The pool's area.
         """
         flow = as_series(flow_m3s, "flow_m3s")
-        difference = np.ma.asarray(difference_m3, dtype=float).filled(np.nan)
+        difference = masked_as_nan(difference_m3)
         if not (
             difference.shape == (flow.size + 1,)
             and difference[0] == 0

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hydrolab._checks import FloatArray, IntArray
+from hydrolab._checks import FloatArray, IntArray, masked_as_nan
 from hydrolab._errors import InputError
 from hydrolab.cascade import Cascade, as_table, window
 
@@ -31,7 +31,7 @@ class Measurements:
     earlier_outflow_m3s: FloatArray = None  # type: ignore[assignment]
 
     def __post_init__(self) -> None:
-        levels = np.ma.array(self.forebay_m, dtype=float, copy=True).filled(np.nan)
+        levels = masked_as_nan(self.forebay_m).copy()
         if levels.ndim != 2 or np.isinf(levels).any():
             raise InputError("forebay_m needs a row per minute and a column per dam, with no inf.")
         if np.isnan(levels[:1]).any() or np.isnan(levels[1:]).all(axis=0).any():

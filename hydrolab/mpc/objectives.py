@@ -207,7 +207,7 @@ class Revenue(Objective):
         power_price = np.maximum(price, self._TINY_PRICE)
         self.power_price.value = x.length * power_price
         overpaid = x.length * (power_price - price)
-        self.flow_price.value = np.outer(overpaid, self.loss.per_release.value)
+        self.flow_price.value = np.outer(overpaid, np.asarray(self.loss.per_release.value))
 
 
 def choose_objective(layout: Layout, forecast: Scenario) -> Objective:
