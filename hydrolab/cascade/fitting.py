@@ -84,7 +84,7 @@ def fit_cascade(
         or an efficiency wins over these. In all else they win, since a record shows only the range
         that was used, and not the limits.
     """
-    fits = {}
+    fits: dict[str, DamFit] = {}
     for code, record in records.items():
         try:
             fits[code] = _fit_dam(code, record, (known or {}).get(code, {}), is_first=not fits)
@@ -178,15 +178,16 @@ def _hours(record: pd.DataFrame, *series: str, unless: str = "") -> pd.DataFrame
 
 
 def _ranges(record: pd.DataFrame, is_first: bool) -> dict[str, float]:
-    """The range of level and flow in which the dam ran, and its mean natural inflow."""
+    """The range of level and flow in which the dam ran, and its typical natural inflow."""
     hours, found = _hours(record, "forebay_m", "turbine_m3s", "outflow_m3s"), {}
     for name in ("forebay_m", "turbine_m3s"):
         found[f"min_{name}"], found[f"max_{name}"] = hours[name].quantile([_RARE, 1 - _RARE])
     if found["max_turbine_m3s"] <= 0:
         raise InputError("the turbine flow is never above 0.")
+    if is_first:  # the median is a typical day's, where floods would lift the mean
+        return found | {"inflow_m3s": float(hours.outflow_m3s.median())}
     # Over a long record, what left a pool and did not come from the dam above is natural inflow.
-    natural_m3s = hours.outflow_m3s - (0.0 if is_first else hours.arriving_m3s)
-    return found | {"inflow_m3s": float(natural_m3s.mean())}
+    return found | {"inflow_m3s": float((hours.outflow_m3s - hours.arriving_m3s).mean())}
 
 
 def _fit_tailrace(record: pd.DataFrame) -> tuple[Tailrace, pd.DataFrame]:
