@@ -165,8 +165,8 @@ show("Table B.5", caption, improper=improper, proper=proper)
 error = improper - proper
 say(rf"""
     The fault changes the cost by {error.as_printed:+,.0f} dollars, where the thesis has -1,059. With
-    every start counted, it changes it by {error.total_cost:+,.0f} dollars, because energy that is
-    taken in that way spares no starts. Reliability is the same either way.
+    every start counted, it changes it by {error.total_cost:+,.0f} dollars. The two can differ,
+    since energy that is taken in that way spares no starts. Reliability is the same either way.
 """)
 
 # %% [markdown]
@@ -174,7 +174,7 @@ say(rf"""
 #
 # The equation above lets the unit use all of $A$, however often it is down. But if an outage lasts the
 # whole week, that week's water is lost. The true cost is then the mean of a week without the unit and
-# a week with a perfect one, weighted by $1 - p$ and $p$. Malik gets this from one run, by putting the
+# a week with a perfect one, weighted by $1 - p$ and $p$. Malik estimates this from one run, by putting the
 # *equivalent* energy $pA$ in place of the *raw* energy $A$.
 
 # %%

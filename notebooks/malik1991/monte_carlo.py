@@ -245,7 +245,8 @@ say(f"""
 #
 # Trust the curves for the total cost, and more loosely for the cost of starts. Do not trust them
 # for the reliability of a system that leans on hydro or storage. How far they are out depends on the
-# operator, who must trade cheap running against water held in reserve.
+# operator, who must trade cheap running against water held in reserve. With no reserve the stores
+# lower the total cost, but they serve far less extra load than the curves say.
 #
 # The simulation shares the method's other assumptions. Units fail independently, the load is known, and
 # any unit can start at once. The next lesson looks at [the 1991 program's habits](conventions.ipynb).
