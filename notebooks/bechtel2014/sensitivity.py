@@ -9,17 +9,22 @@
 # ---
 
 # %% [markdown]
-# # How much do head and zone width matter?
+# # How much do the head and the zones' width matter?
 #
-# Bechtel and Fabbri (2014) do not print the head, and their tables hardly narrow it down. They also
-# set out to redefine the exclusion zones, and did not say what a wider or narrower zone would cost.
-# We answer both by rerunning one light notebook, `plant_case`, over a grid.
+# A result is only as firm as the inputs that it leans on. Bechtel and Fabbri (2014) report that their
+# controller gains a little over 2 points of efficiency on equal loading, but they print neither the
+# head nor the least load of a unit. They also set out to redraw the zones in which the units run
+# roughly, and an operator would ask what a wider zone costs. We answer by rerunning one case over a grid.
+#
+# Read [the lesson on sharing the load](evaluation.ipynb) first. It builds the controller, defines the
+# gain, and describes our synthetic set-points. [The glossary](../glossary.ipynb) has the other terms.
 
 # %%
 from pathlib import Path
 from typing import Optional
 
 from hydrolab.lab.sweep import sweep
+from hydrolab.lesson import say
 from hydrolab.plots.sweeps import heat_map, response_curves
 from hydrolab.report import Report
 
@@ -28,11 +33,23 @@ heads: int = 3  # Heads from 420 to 460 ft (count) in [2, 41]
 every: int = 7  # Spacing of the stand-in's days that are used (days) in [1, 245]
 out: Optional[Path] = None  # Folder for the results
 
+# %%
+main = ["least_gain_pct", "most_gain_pct", "cost_of_zones_pct"]
+report = Report(out, basis="stand-in", main=main)
+
 # %% [markdown]
 # ## The grid
 #
-# Each case runs with the least load of 4 MW that `evaluation` infers, with none, and with 8 MW.
-# The same sweep from a shell:
+# A *sweep* runs a notebook once for each combination of its parameters, and gathers the results in a
+# table. We sweep [a light notebook](plant_case.ipynb) that runs the controller on a sample of the days
+# from May to December. Three things vary.
+#
+# - The head runs from 420 to 460 ft, the range over which we trust the flow curves.
+# - The *least load* of a unit that is online is 0, 4 or 8 MW. We inferred 4 MW.
+# - Each zone is stretched about its centre. A *width* of 1 is the printed zone. At 0 it is a single
+#   load, and the controller still keeps the units below that load when it can.
+#
+# The same sweep from a shell is:
 #
 # ```sh
 # hydrolab sweep bechtel2014/plant_case --grid zone_width=0,0.5,1,1.25,1.5 --grid least_mw=0,4,8 \
@@ -40,7 +57,6 @@ out: Optional[Path] = None  # Folder for the results
 # ```
 
 # %%
-report = Report(out, basis="stand-in")
 grid = sweep(
     "bechtel2014/plant_case",
     grid={"zone_width": [0, 0.5, 1, 1.25, 1.5], "least_mw": [0, 4, 8]},
@@ -58,42 +74,140 @@ labels = {
     "crossings_per_day": "Crossings (per day)",
     "in_zone_pct": "Time in a zone (%)",
 }
+headers = labels | {
+    "least_mw": "Least load (MW)",
+    "control_pct": "Controller (%)",
+    "equal_pct": "Equal loading (%)",
+}
+
+# %% [markdown]
+# ## The head and the least load
+#
+# There is one map for each least load, and each has its own scale of colour. In each, read up the
+# column of width 1, which has the printed zones.
 
 # %%
+by_head = grid[grid.zone_width == 1].set_index(["least_mw", "head_ft"])
 for least, part in grid.groupby("least_mw"):
     figure = heat_map(part, "zone_width", "head_ft", "gain_pct", labels=labels)
     title = f"Gain over equal loading, with a least load of {least:g} MW"
     report.figure(f"gain {least:g}", figure, title, data=part[list(labels)])
-inferred = grid[grid.least_mw == 4]
-shown = ["gain_pct", "crossings_per_day", "in_zone_pct"]
-figure = response_curves(inferred, "zone_width", shown, by="head_ft", labels=labels)
-report.figure("response", figure, "What a wider zone does, with a least load of 4 MW")
+    gain = by_head.gain_pct[least]
+    say(f"""
+        With a least load of {least:g} MW, the gain goes from {gain.iloc[0]:.1f} points at 420 ft to
+        {gain.iloc[-1]:.1f} at 460 ft. The report's monthly gains average 2.4.
+    """)
 
 # %%
-by_width = grid.groupby(["least_mw", "zone_width"])[shown].mean()
-by_head = grid[grid.zone_width == 1].set_index(["least_mw", "head_ft"])
-report.table("by width", by_width, digits=3)
-report.table("by head", by_head[["control_pct", "equal_pct", "gain_pct"]], digits=3)
-printed = by_head.gain_pct[4]
-report.values(
-    least_gain_pct=printed.min(),
-    most_gain_pct=printed.max(),
-    cost_of_zones_pct=by_width.gain_pct[4, 0] - by_width.gain_pct[4, 1],
-    digits=2,
+report.table(
+    "by head",
+    by_head[["control_pct", "equal_pct", "gain_pct"]],
+    digits=3,
+    caption="The plant's efficiency with the printed zones. The report's means are 73.0% and 70.6%.",
+    headers=headers,
 )
 
 # %% [markdown]
-# ## What we found
+# See which column moves with the head. The curves make very light loads cheaper as the head rises,
+# because their no-load flow falls steeply, and they make middling loads dearer. Equal loading runs at
+# middling loads, so it loses efficiency. The controller leaves some units nearly idle, and holds its own.
+# That end of the curves is probably an extrapolation, so the larger gains are the less certain.
 #
-# - **The unprinted head and least load matter most.** With the printed zones and 4 MW, the gain runs
-#   from 1.4 points at 420 ft to 2.9 at 460 ft. The polynomials' no-load flow falls steeply with head,
-#   which makes light loads look cheap; that end of the curves is probably an extrapolation.
-# - **The zones cost about a point.** With zones of no width the gain would be 3.1 points in place of
-#   2.1. Widening them further costs little more.
-# - **Wide zones cannot be avoided.** Time with a unit in a zone goes from 1% to 13% at 1.5 times the
-#   width, and to 54% with a least load of 8 MW. That, not water, limits how far to widen them.
+# ## The width of the zones
+
+# %%
+shown = ["gain_pct", "crossings_per_day", "in_zone_pct"]
+inferred = grid[grid.least_mw == 4]
+figure = response_curves(inferred, "zone_width", shown, by="head_ft", labels=labels)
+report.figure("response", figure, "What a wider zone does, with a least load of 4 MW")
+
+by_width = grid.groupby(["least_mw", "zone_width"])[shown].mean()
+gain, rough = by_width.gain_pct, by_width.in_zone_pct
+say(f"""
+    Compare the first panel with the last. Averaged over the heads, the gain is {gain[4, 0]:.1f} points
+    with zones of no width, {gain[4, 1]:.1f} with the printed ones and {gain[4, 1.5]:.1f} at 1.5 times
+    their width. But that last step takes the time with a unit in a zone from {rough[4, 1]:.0f}% to
+    {rough[4, 1.5]:.0f}%, and to {rough[8, 1.5]:.0f}% if the least load is 8 MW.
+""")
+
+# %%
+caption = "The same three results for each least load, averaged over the heads."
+report.table("by width", by_width, digits=3, caption=caption, headers=headers)
+
+# %% [markdown]
+# ## What it means
 #
-# ## What to try
+# The two unprinted inputs each move the gain by a large part of its size. So our runs can show that
+# the report's gain is plausible, but they cannot confirm its digits.
 #
-# 1. Set `every` to 1 to use all 245 days. How much does any figure move?
-# 2. Sweep `least_mw` from 0 to 15 as well. At what least load does the gain vanish?
+# The printed zones cost some of the gain, and on average wider ones cost little more. That is no
+# reason to widen them freely. More and more set-points then cannot be met without a unit inside a
+# zone, and this, not water, is the limit. How often it happens depends on our synthetic data, whose
+# units go on and off line with no regard to the load.
+# An operator could [choose other units](plant_controller.ipynb).
+#
+# This is the last lesson on the report. In [the assignment](../assignments/dispatch.ipynb) you build
+# the dispatch yourself.
+#
+# ## Exercises
+#
+# ### 1. Can the gain tell us the head?
+#
+# For each least load, find the head at which the printed zones give a gain of 2.4 points.
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# A low head with no least load fits as well as a higher head with 4 MW. One number cannot fix two
+# unknowns, which is why we inferred them from the report's other tables.
+#
+# ```python
+# import numpy as np
+#
+# for least in (0, 4, 8):
+#     gain = by_head.gain_pct[least]
+#     head = np.interp(2.4, gain, gain.index, left=np.nan, right=np.nan)
+#     print(f"{least} MW:", "no head in the range" if np.isnan(head) else f"{head:.0f} ft")
+# ```
+#
+# ```text
+# 0 MW: 421 ft
+# 4 MW: 448 ft
+# 8 MW: no head in the range
+# ```
+#
+# </details>
+#
+# ### 2. Explain the jump
+#
+# With a least load of 8 MW, the time in a zone leaps between widths of 1.25 and 1.5. Unit 1's printed
+# zone is 15.0 to 45.2 MW. What happens to it?
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# The zone's lower edge falls under the least load, so unit 1 has no light load left that is clear.
+# Whenever it is online, it must run above the zone or inside it, and the set-point is often too low
+# for the first.
+#
+# ```python
+# centre, half = (15.0 + 45.2) / 2, (45.2 - 15.0) / 2
+# for width in (1, 1.5):
+#     print(f"Width {width}: {centre - width * half:.2f} to {centre + width * half:.2f} MW")
+# ```
+#
+# ```text
+# Width 1: 15.00 to 45.20 MW
+# Width 1.5: 7.45 to 52.75 MW
+# ```
+#
+# </details>
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# For the scorecard.
+report.values(
+    show=False,
+    least_gain_pct=by_head.gain_pct[4].min(),
+    most_gain_pct=by_head.gain_pct[4].max(),
+    cost_of_zones_pct=by_width.gain_pct[4, 0] - by_width.gain_pct[4, 1],
+)
