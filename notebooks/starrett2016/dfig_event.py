@@ -11,26 +11,29 @@
 # %% [markdown]
 # # A DFIG answers a fall in frequency
 #
-# A doubly fed generator is not tied to the grid's speed, so that it can be braked on purpose.
-# Slowing from $\omega_0$ to $\omega$ releases
+# A hydro unit's gate takes a minute to answer a fall in frequency, as
+# [the lesson on the synchronous unit](synchronous_unit.ipynb) shows. Yet its rotor holds several
+# seconds of full power as kinetic energy. Can the unit lend that to the grid while the water
+# catches up? Starrett (2016) gives it a *doubly fed induction generator* (DFIG), which may turn at
+# a speed of its own, and a second governor that brakes it on purpose. This is the dissertation's
+# main idea.
 #
-# $$E = H\,(\omega_0^2 - \omega^2)$$
-#
-# in seconds of rated power. Section 4.4.1 of Starrett (2016) slows the rotor at $K$ times the slope
-# of the frequency, and then leads it back to its best speed. The text gives $K = 5$ and a slip of
-# about 5%. They do not go together, so we also run $K = 20$.
+# You need phasors and transfer functions, and [the hill chart](hill_chart.ipynb) for the turbine.
+# All quantities but time are per unit (pu). [The glossary](../glossary.ipynb) has the other terms.
 
 # %%
 from dataclasses import replace
 from pathlib import Path
 from typing import Optional
 
+import control as ct
 import numpy as np
 import pandas as pd
 from scipy.integrate import cumulative_trapezoid
 
 from hydrolab import dfig, governor
 from hydrolab.datasets.starrett2016 import event, unit
+from hydrolab.lesson import diagram, say
 from hydrolab.plots.starrett2016 import traces
 from hydrolab.report import Report
 
@@ -42,15 +45,162 @@ inertia_s: float = 4.0  # Assumed inertia constant H (s) in [1, 10]
 choking: float = 0.5  # Assumed fall of flow with speed (pu/pu) in [0, 1]
 out: Optional[Path] = None  # Folder for the results
 
-# %% [markdown]
-# ## The event
-#
-# The full dq model starts at rest at 0.60 pu. Its twin has the same turbine, inertia and losses at
-# fixed speed.
-
 # %%
 report = Report(out, basis="stand-in", main=["early_energy_ratio", "slip_pct"])
 MARK = "Assumed parameters, stand-in hill chart"
+
+# %% [markdown]
+# ## The system
+#
+# The upper path is the usual one. The droop $R$ turns the frequency's deviation $\Delta f$ into a
+# *combined reference* $P_{set} - \Delta f/R$, and the gate governor moves the gate until the power
+# meets it. The lower path is new: a speed governor tells the generator how fast to turn.
+
+# %%
+diagram("starrett2016-unit")
+
+# %% [markdown]
+# ## The machine
+#
+# A DFIG has three-phase windings on both its stator and its rotor. The stator is wired to the grid,
+# at the frequency $f$. The rotor turns at the speed $\omega$, and an electronic *converter* feeds
+# it at the frequency $f - \omega$. The rotor's field therefore keeps step with the grid at any
+# speed. The *slip* is $1 - \omega/f$.
+#
+# Seen from axes that turn with the grid's voltage, three balanced phases become one complex number,
+# $x = x_d + jx_q$, which is constant in a steady state. These are the *dq axes*. Write $v$ for a
+# voltage, $i$ for a current into a winding and $\lambda$ for a flux linkage, with the subscripts
+# $s$ for the stator and $r$ for the rotor. Each winding's flux comes from both currents:
+#
+# $$\begin{pmatrix}\lambda_s\\ \lambda_r\end{pmatrix} =
+#   \begin{pmatrix}L_s & L_m\\ L_m & L_r\end{pmatrix}\begin{pmatrix}i_s\\ i_r\end{pmatrix}.$$
+#
+# $L_s$ and $L_r$ are the windings' own inductances, and $L_m$ is the mutual one. A winding's
+# voltage is spent on its resistance $R_s$ or $R_r$, on turning its flux and on changing it. The
+# axes pass the stator at $f$ and the rotor at $f - \omega$, so with $\omega_b = 2\pi \cdot 60$
+# rad/s,
+#
+# $$\frac{1}{\omega_b}\frac{d\lambda_s}{dt} = v_s - R_s i_s - jf\lambda_s, \qquad
+#   \frac{1}{\omega_b}\frac{d\lambda_r}{dt} = v_r - R_r i_r - j(f - \omega)\lambda_r.$$
+#
+# The two currents together make the torque $T_e$ that brakes the shaft. The turbine drives it with
+# the power $P_m$, and the *inertia constant* $H$ (s) is its kinetic energy at speed 1 over the
+# rated power:
+#
+# $$T_e = L_m\,(i_{sd}\,i_{rq} - i_{sq}\,i_{rd}), \qquad 2H\,\frac{d\omega}{dt} = \frac{P_m}{\omega} - T_e.$$
+#
+# The dissertation prints no values for its machine. We assume ones that are usual for a 2 MW
+# generator, write the windings' equations as matrices, and check them against the library at an
+# arbitrary state.
+
+# %%
+R_s, R_r, L_s, L_r, L_m = 0.011, 0.012, 3.415, 3.415, 3.3
+L = np.array([[L_s, L_m], [L_m, L_r]])
+
+
+def impedance(speed, f=1.0):
+    """The matrix that turns steady currents (stator, rotor) into voltages."""
+    return np.diag([R_s, R_r]) + 1j * np.diag([f, f - speed]) @ L
+
+
+def flux_rates(flux, voltage, speed):
+    return 2 * np.pi * 60 * (voltage - impedance(speed) @ np.linalg.solve(L, flux))
+
+
+machine = unit("dfig").generator.machine
+flux, voltage = np.array([0.1 - 1j, 0.2 - 0.9j]), np.array([1, 0.03j])
+currents = dfig.winding_currents(machine, *flux)
+library = dfig.flux_rates(machine, *flux, *currents, *voltage, stator_frequency_pu=1, speed_pu=0.9)
+assert np.allclose(flux_rates(flux, voltage, speed=0.9), library)
+
+# %% [markdown]
+# ## A case small enough to follow
+#
+# How does the converter set the torque? The grid holds $v_s = 1$, and $R_s$ is small, so the
+# stator's equation pins its flux near $\lambda_s = -j$. Then $i_s = (-j - L_m i_r)/L_s$, and the
+# torque becomes $T_e = (L_m/L_s)\,i_{rd}$. So the rotor's d-axis current sets the torque. Its
+# q-axis current sets the stator's reactive power, which is zero at $i_{rq} = -1/L_m$.
+#
+# We ask for a torque of 0.6 pu at three speeds. In a steady state the first row of the matrix gives
+# the stator's current, and the second gives the voltage that the converter must apply. A winding
+# delivers the power $-\mathrm{Re}(v\,\bar i)$, where the bar is the complex conjugate.
+
+
+# %%
+def steady(i_r, speed, f=1.0):
+    Z = impedance(speed, f)
+    i_s = (1 - Z[0, 1] * i_r) / Z[0, 0]
+    v_r = Z[1] @ [i_s, i_r]
+    return {
+        "torque_pu": L_m * (i_s.real * i_r.imag - i_s.imag * i_r.real),
+        "rotor_voltage_pu": abs(v_r),
+        "stator_power_pu": -i_s.real,
+        "rotor_power_pu": -(v_r * np.conj(i_r)).real,
+    }
+
+
+i_r = 0.6 * L_s / L_m - 1j / L_m
+points = pd.DataFrame({speed: steady(i_r, speed) for speed in (0.9, 1.0, 1.1)}).T
+report.table(
+    "steady states",
+    points.round(3).rename_axis("speed_pu"),
+    caption="One rotor current at three speeds. A positive power goes to the grid.",
+    headers={
+        "speed_pu": "Speed (pu)",
+        "torque_pu": "Torque (pu)",
+        "rotor_voltage_pu": "Rotor's voltage (pu)",
+        "stator_power_pu": "Stator's power (pu)",
+        "rotor_power_pu": "Rotor's power (pu)",
+    },
+)
+
+# %% [markdown]
+# The torque and the stator's power do not depend on the speed. The rotor makes up the difference:
+# it draws power when it is slow, and delivers power when it is fast. Only that small part passes
+# through the converter, which is why a DFIG's converter is cheap.
+#
+# Two nested proportional-integral (PI) loops put this to use. The outer one asks for more torque
+# when the shaft is too fast. The inner one sets $v_r$ so that the current follows within
+# milliseconds. The boxes "Eq. 3.39" and "Eq. 3.40" turn torque into $i_{rd}$ and reactive power
+# into $i_{rq}$, as we just did.
+
+# %%
+diagram("starrett2016-dfig")
+
+# %% [markdown]
+# ## The speed governor
+#
+# The speed is now ours to choose, and Starrett chooses it in two stages. *Stage one* slows the
+# rotor $K$ times as much as the frequency has fallen, and $K$ is called the *speed gain*. The rotor
+# then gives up energy as if its inertia were $KH$. *Stage two* slowly cancels stage one, and so
+# leads the rotor back to $\omega_{best}$, the turbine's most efficient speed, which here is 1.
+
+# %%
+diagram("starrett2016-speed-governor")
+
+# %% [markdown]
+# He describes both stages in words alone. In our reading the speed's reference is
+#
+# $$\omega^* = \omega_{best} + \frac{K}{1 + T_r s}\left[1 - \frac{1}{(1 + T_{rec}\,s)^2}\right]\Delta f,$$
+#
+# where $s$ (1/s) is the Laplace variable. We assume a filter of $T_r$ = 0.05 s and a recovery time
+# of $T_{rec}$ = 20 s, and keep $\omega^*$ between 0.9 and 1.1 pu.
+
+
+# %%
+def speed_governor(K, recovery_s=20.0):
+    s = ct.tf("s")
+    return K / (1 + 0.05 * s) * (1 - 1 / (1 + recovery_s * s) ** 2)
+
+
+# %% [markdown]
+# ## The dissertation's event
+#
+# The unit rests at 0.6 pu. At 200 s the frequency falls by 0.25% in two seconds, and stays low. The
+# text gives $K = 5$ and a slip of about 5%. Those do not go together, so we also run a higher gain.
+# For comparison, a synchronous twin with the same turbine, inertia and losses meets the same event.
+
+# %%
 changes = {"droop": droop, "inertia_s": inertia_s, "choking": choking}
 units = [unit("dfig", speed_gain=gain, **changes) for gain in (speed_gain, high_gain)]
 low, high, fixed = (
@@ -65,50 +215,56 @@ def at(response, name, time_s):
     return np.interp(time_s, t, response[name])
 
 
-def each_gain(label, names):
-    """A panel for each gain, with these signals."""
-    return {f"{k}:\n{label}": {n: r[s] for n, s in names.items()} for k, r in runs.items()}
-
-
-# %%
 panels = {
     "Frequency (pu)": {"Frequency": low["frequency_pu"]},
     "Combined reference (pu)": {"Reference": low["reference_pu"]},
 }
 report.figure("Figure 4.7", traces(t, panels, ZOOM, (0, 400)), "The excursion", mark="")
-report.values(
-    final_frequency_pu=low["frequency_pu"][-1],
-    final_reference_pu=low["reference_pu"][-1],
-    literal_reference_pu=low["set_point_pu"][-1] + low["deviation_pu"][-1],
-)
+say(f"""
+    The reference mirrors the frequency. The frequency ends at {low["frequency_pu"][-1]:.4f} pu and
+    the reference at {low["reference_pu"][-1]:.3f} pu, where the dissertation has 0.9975 and 0.65.
+    Here and below, the left panel is a close view of the first seconds.
+""")
 
 # %% [markdown]
-# ## Speed
-#
-# The frequency falls by 0.25%, so that gain 5 slows the rotor by 1.25%. Slip is measured against
-# the new frequency, which leaves 1%.
+# The library has simulated every loop and all four fluxes. Our two small models should still agree
+# with it: the transfer function on the speed's reference, and the steady state ten seconds into the
+# event.
 
 # %%
-panels = each_gain("speed (pu)", {"Rotor": "speed_pu", "Reference": "speed_reference_pu"})
-report.figure("Figure 4.9", traces(t, panels, ZOOM, WHOLE), "Rotor speed", mark=MARK)
+minute_s = np.linspace(200, 260, 601)
+deviation = at(low, "frequency_pu", minute_s) - 1
+ours = 1 + ct.forced_response(speed_governor(speed_gain), minute_s, deviation).outputs
+assert np.allclose(ours, at(low, "speed_reference_pu", minute_s), rtol=0, atol=1e-4)
 
-slip = [1 - r["speed_pu"] / r["frequency_pu"] for r in (low, high)]
-fall = [np.diff(at(low, name, [201, 202])).item() for name in ("speed_pu", "frequency_pu")]
-dip = 1 - low["speed_pu"].min()
-report.values(
-    slip_pct=100 * slip[0].max(),
-    high_gain_slip_pct=100 * slip[1].max(),
-    slope_ratio=fall[0] / fall[1],
-    held_for_3_s=1 - at(low, "speed_pu", 205) > 0.9 * dip,
-    final_speed_pu=low["speed_pu"][-1],
-    digits=3,
-)
+now = high.to_frame().iloc[np.searchsorted(t, 210)]
+ours = steady(now.i_rd_pu + 1j * now.i_rq_pu, now.speed_pu, now.frequency_pu)
+for name in ("torque_pu", "stator_power_pu", "rotor_power_pu"):
+    assert np.isclose(ours[name], now[name], atol=1e-4)
 
 # %% [markdown]
-# ## Rotor voltage
-#
-# The converter's dq voltage turns against the rotor at the slip frequency. Eq. 3.30, inverted, gives
-# the three phases, here per unit of the rated voltage between lines.
+# ### The rotor slows
+
+# %%
+panels = {
+    f"{name}:\nspeed (pu)": {"Rotor": r["speed_pu"], "Reference": r["speed_reference_pu"]}
+    for name, r in runs.items()
+}
+report.figure("Figure 4.9", traces(t, panels, ZOOM, WHOLE), "Rotor speed", mark=MARK)
+
+slip_pct = [100 * (1 - r["speed_pu"] / r["frequency_pu"]).max() for r in (low, high)]
+say(f"""
+    The rotor slows while the frequency falls, holds for a moment and returns, as the dissertation
+    describes. Now compare the two vertical scales. The largest slip is {slip_pct[0]:.1f}% at gain
+    {speed_gain:g} and {slip_pct[1]:.1f}% at gain {high_gain:g}. He reports about 5% at gain 5, but
+    five times 0.25% is 1.25% of speed, which is a slip of 1% against the new frequency. A gain of
+    20 is the inverse of his droop, so his deviation may have been divided by the droop. Nothing
+    printed shows that.
+""")
+
+# %% [markdown]
+# The converter's dq voltage turns against the rotor at $f - \omega$. Adding up that angle, we can
+# turn it back into the three phase voltages, here per unit of the rated voltage between lines.
 
 
 # %%
@@ -118,36 +274,46 @@ def phases(r):
 
 
 panels = {
-    f"{k}:\nvoltage (pu)": dict(zip(("Phase A", "B", "C"), phases(r), strict=True))
-    for k, r in runs.items()
+    f"{name}:\nvoltage (pu)": dict(zip(("Phase A", "B", "C"), phases(r), strict=True))
+    for name, r in runs.items()
 }
 report.figure("Figure 4.10", traces(t, panels, (199, 205)), "Rotor phase voltages", mark=MARK)
 
-phase_a = phases(low)[0]
-reversals = np.count_nonzero(np.diff(np.sign(phase_a[(t > 202) & (t < 222)])))
-report.values(dc_before=np.ptp(phase_a[t < 200]) < 1e-5, ac_after=reversals >= 4)
+rotor_share_pct = 100 * abs(high["rotor_power_pu"] / high["power_pu"]).max()
+say(f"""
+    Before 200 s the voltages are constant, like a synchronous machine's field. As the slip grows
+    they alternate, and become both quicker and larger: at gain {high_gain:g} they reach about
+    {0.6 * slip_pct[1]:.0f} Hz. The converter then carries at most {rotor_share_pct:.0f}% of the
+    unit's power. The dissertation gives 5 to 20% as usual for a DFIG.
+""")
 
 # %% [markdown]
-# ## Power
+# ### The grid gets a burst of power
 #
-# Braking lifts the electromagnetic power above the runner's. The area between them is the kinetic
-# energy released. The grid gets it less the copper and converter losses.
+# The *electromagnetic power* $T_e\,\omega$ is what the generator takes from the shaft. The
+# *runner*, which is the turbine's wheel, puts $P_m$ into it.
 
 # %%
-air_gap = {k: r["torque_pu"] * r["speed_pu"] for k, r in runs.items()}
+braking = {name: r["torque_pu"] * r["speed_pu"] for name, r in runs.items()}
 panels = {
-    f"{k}:\npower (pu)": {"Electromagnetic": air_gap[k], "Runner": r["shaft_power_pu"]}
-    for k, r in runs.items()
+    f"{name}:\npower (pu)": {"Electromagnetic": braking[name], "Runner": r["shaft_power_pu"]}
+    for name, r in runs.items()
 }
 report.figure("Figure 4.11", traces(t, panels, ZOOM, WHOLE), "Braking power", mark=MARK)
 
-series = {k: r["power_pu"] for k, r in runs.items()} | {"Fixed speed": fixed["power_pu"]}
+# %% [markdown]
+# Look at the area between the two curves from 200 to 202 s. That is the kinetic energy that the
+# rotor gives up. The brief dip that follows is the speed loop's overshoot. Then the runner's curve
+# is slightly the higher, as the rotor takes the energy back. The dissertation shows such a burst,
+# but its text gives no size. The grid gets the electromagnetic power less the losses in the
+# windings and the converter.
+
+# %%
+series = {name: r["power_pu"] for name, r in runs.items()} | {"Fixed speed": fixed["power_pu"]}
 figure = traces(t, {"Active power (pu)": series}, ZOOM, WHOLE)
 report.figure("Figure 4.12", figure, "Active power at the grid", mark=MARK)
 
-# %%
 ramp, first = (t > 200.1) & (t <= 202), (t >= 200) & (t <= 202.5)
-braking = low["torque_pu"] * low["speed_pu"]
 rows = {
     name: {
         "peak_pu": power[ramp].max(),
@@ -157,49 +323,64 @@ rows = {
     for name, power in series.items()
 }
 table = pd.DataFrame(rows).T.rename_axis("unit")
-report.table("response", table, digits=2)
-report.values(
-    brakes=(braking > low["shaft_power_pu"])[ramp].all(),
-    grid_below_electromagnetic=(low["power_pu"] < braking).all(),
-    falls_after_spike=at(low, "power_pu", 204) < low["power_pu"][ramp].max(),
-    final_power_pu=low["power_pu"][-1],
-    early_energy_ratio=table.iloc[0, 1] / table.iloc[-1, 1],
-    more_early_energy=table.iloc[0, 1] > table.iloc[-1, 1],
+report.table(
+    "response",
+    table,
     digits=2,
+    caption="The first seconds and the slow climb. An energy of 1 pu s is one second of rated power.",
+    headers={
+        "unit": "Unit",
+        "peak_pu": "Peak during the fall (pu)",
+        "energy_in_2.5_s_pu_s": "Extra energy in 2.5 s (pu s)",
+        "s_to_90_pct": "Time to stay above 90% of the step (s)",
+    },
 )
+energy = table["energy_in_2.5_s_pu_s"]
+climbs = [f"{s:.0f} s" if s < 199.9 else "longer than the run" for s in table["s_to_90_pct"]]
+early_energy_ratio = energy.iloc[0] / energy.iloc[-1]
+say(f"""
+    Compare the three curves on the left. At gain {speed_gain:g} the unit gives
+    {early_energy_ratio:.1f} times the extra energy of its fixed-speed twin in the first 2.5 s. On
+    the right, the slow climb takes it {climbs[0]}, and the twin {climbs[-1]}. The power ends at
+    {low["power_pu"][-1]:.2f} pu, and the dissertation's at 0.65 pu.
+""")
 
 # %% [markdown]
-# ## The gate
-#
-# The text says that the slow runner is less efficient, and so gives less power and needs more gate.
-# But section 4.2.3 says that a slower runner passes more water. Near the ridge that first-order
-# gain beats the second-order loss of efficiency.
+# ### The gate
 
 # %%
-gates = {k: r["gate_pu"] for k, r in runs.items()} | {"Fixed speed": fixed["gate_pu"]}
+gates = {name: r["gate_pu"] for name, r in runs.items()} | {"Fixed speed": fixed["gate_pu"]}
 figure = traces(t, {"Gate (pu)": gates}, (199, 230), WHOLE)
 report.figure("Figure 4.13", figure, "Gate position", mark=MARK)
 
 runner, slowest = units[1].turbine, high["speed_pu"].min()
 slow, synchronous = runner.at_speed(0.65, slowest), runner.at_speed(0.65)
-gate, slow_period = high["gate_pu"][0], (t > 205) & (high["speed_pu"] < (1 + slowest) / 2)
-report.values(
-    efficiency_lost_points=100 * (synchronous.efficiency - slow.efficiency),
-    slow_is_less_efficient=slow.efficiency < synchronous.efficiency,
-    slow_gives_less=runner.steady(gate, slowest)[1] < runner.steady(gate)[1],
-    slow_needs_more_gate=slow.gate_pu > synchronous.gate_pu,
-    gate_above_fixed=(high["gate_pu"] - fixed["gate_pu"])[slow_period].mean() > 0,
-    gate_keeps_opening=(np.diff(at(low, "gate_pu", np.arange(205, 400, 5))) > 0).all(),
-    digits=2,
-)
-report.values(final_gate_gap_pu=abs(high["gate_pu"] - fixed["gate_pu"])[-1], digits=1)
+efficiency_lost_points = 100 * (synchronous.efficiency - slow.efficiency)
+slow_period = (t > 205) & (high["speed_pu"] < (1 + slowest) / 2)
+gate_gap_pu = (high["gate_pu"] - fixed["gate_pu"])[slow_period].mean()
+say(f"""
+    On the left, a burst that exceeds the reference makes the gate close at first. On the right the
+    gates draw together, as they do in the dissertation. In between, his gate is wider than at fixed
+    speed, because a slow runner is less efficient. At gain {high_gain:g} ours is
+    {"wider" if gate_gap_pu > 0 else "narrower"}, by {abs(gate_gap_pu):.1g} pu on average while the
+    rotor is slow.
+
+    Two effects compete. Our slowest runner loses {efficiency_lost_points:.2f} percentage points of
+    efficiency. But a slower runner also passes more water, as he too says, and we assumed
+    {choking:g}% more for each 1% of speed (the parameter `choking`). To hold 0.65 pu it needs a
+    gate of {slow.gate_pu:.3f} pu, against {synchronous.gate_pu:.3f} pu at speed 1. This rests on
+    our made-up turbine, and says nothing against his.
+""")
 
 # %% [markdown]
-# ## The reduced model, and two equations taken to the letter
+# ## How much of the machine matters?
 #
-# The reduced model lets the currents follow their references at once. Eq. 3.28 has a misprint,
-# $i_{sd}$ for $i_{sq}$. Eq. 3.48 leaves out the back-EMF, as a small-signal simplification that the
-# text declares. Each variant's power is compared with the full model's, at the higher gain.
+# The windings settle in milliseconds, and the event takes seconds. So the library also has a
+# *reduced model*, which puts the steady state of our small case in place of the flux equations. We
+# compare it with the full model. We also try two of the dissertation's equations to the letter. One
+# has a misprint, with $i_{sd}$ for $i_{sq}$ in the rotor's q-axis flux. The other is a declared
+# simplification: it leaves the current loop to work off the voltage that the stator's flux induces
+# in the rotor, which we cancel in advance.
 
 # %%
 variants = {
@@ -212,34 +393,144 @@ for name, options in variants.items():
     variant = replace(units[1], generator=replace(units[1].generator, **options))
     others[name] = governor.simulate(variant, *event(210), step_s=0.02)
 gaps = {k: abs(r["power_pu"] - high["power_pu"][: r.time_s.size]).max() for k, r in others.items()}
-report.values(power_gap_pu=gaps, digits=1)
-
-
-# %% [markdown]
-# Eq. 3.35 gives the torque in two forms, which agree only if the flux is right. The converter is
-# sized by the rotor's share of the power, which is about the slip.
-
-
-# %%
-def torque_forms_agree(r):
-    from_flux = r["flux_rd_pu"] * r["i_rq_pu"] - r["flux_rq_pu"] * r["i_rd_pu"]
-    return abs(from_flux - r["torque_pu"]).max() < 1e-6
-
-
-report.values(
-    torque_forms_agree=torque_forms_agree(high),
-    torque_forms_agree_as_printed=torque_forms_agree(others["eq_3_28"]),
-    rotor_share_pct=100 * abs(high["rotor_power_pu"] / high["power_pu"]).max(),
-    digits=2,
-)
+say(f"""
+    At gain {high_gain:g}, the reduced model's power is never more than {gaps["reduced"]:.3f} pu
+    from the full model's. The simplification changes it by {gaps["eq_3_48"]:.3f} pu, and the
+    misprint by {gaps["eq_3_28"]:.1g} pu. His next equation has the flux right, so we have no reason
+    to think that the misprint was in his simulation.
+""")
 
 # %% [markdown]
 # ## What it means
 #
-# Adjustable speed wins the first two seconds, and reaches the new power a little later: the rotor's
-# energy is a loan. The gate governor sees the spike as a surplus, and at first closes.
+# Adjustable speed wins the first seconds, because the converter sets the torque at once and the
+# rotor may slow more than the grid. It adds no energy, and it does not make the water any quicker.
 #
-# ## What to try
+# The sizes here rest on an inertia, a turbine and a speed governor that we had to assume, so only
+# the shapes can be compared with the dissertation's. The frequency was also imposed.
+# [The next lesson](small_grid.ipynb) lets the unit move it, and asks whether the grid is better
+# off. In [the assignment](../assignments/governor_dfig.ipynb) you tune the speed loop and simulate
+# a unit of your own.
 #
-# 1. Set `choking` to 0, so that flow ignores speed. Which statements about the gate hold now?
-# 2. Halve `inertia_s`. Which gain restores the spike, and what does it cost in slip?
+# ## Exercises
+#
+# ### 1. Where does the power go?
+#
+# In the small case at a speed of 0.9 pu, the generator takes $T_e\,\omega$ from the shaft. Show
+# that the stator's power, the rotor's power and the heat in the two resistances add up to that.
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# The heat is $R_s|i_s|^2 + R_r|i_r|^2$. In a steady state the fields store no more energy, so
+# nothing is left over.
+#
+# ```python
+# Z, point = impedance(0.9), steady(i_r, 0.9)
+# i_s = (1 - Z[0, 1] * i_r) / Z[0, 0]
+# heat = R_s * abs(i_s) ** 2 + R_r * abs(i_r) ** 2
+# delivered = point["stator_power_pu"] + point["rotor_power_pu"]
+# print(f"Taken {0.9 * point['torque_pu']:.4f}, delivered {delivered:.4f}, heat {heat:.4f}")
+# ```
+#
+# ```text
+# Taken 0.5436, delivered 0.5339, heat 0.0097
+# ```
+#
+# </details>
+#
+# ### 2. A lighter rotor
+#
+# Halve the inertia from 4 s to 2 s. Which gain gives the burst that gain 5 gave, and what does it
+# cost?
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# The burst depends on the product $KH$, so the gain must double. The rotor then slows twice as far,
+# and the converter must be built for more slip.
+#
+# ```python
+# for H, K in ((4, 5), (2, 5), (2, 10)):
+#     r = governor.simulate(unit("reduced", inertia_s=H, speed_gain=K), *event(203), step_s=0.02)
+#     print(f"H {H}, K {K}: peak {r['power_pu'].max():.2f}, least speed {r['speed_pu'].min():.3f}")
+# ```
+#
+# ```text
+# H 4, K 5: peak 0.66, least speed 0.987
+# H 2, K 5: peak 0.63, least speed 0.987
+# H 2, K 10: peak 0.66, least speed 0.974
+# ```
+#
+# </details>
+#
+# ### 3. A slow fall
+#
+# The frequency falls by the same 0.25%, but over 60 s. With $K = 5$, does the speed's reference
+# still fall by 1.25%? Use `speed_governor`.
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# No. Stage two cancels whatever is slower than $T_{rec}$, and in our reading it acts during the
+# fall as well as after it. The rotor's energy is kept for quick events, and the gate deals with
+# slow ones.
+#
+# ```python
+# seconds = np.linspace(0, 120, 1201)
+# for fall_s in (2, 60):
+#     fall = np.interp(seconds, [0, fall_s], [0, -0.0025])
+#     change = ct.forced_response(speed_governor(5), seconds, fall).outputs
+#     print(f"Over {fall_s} s: the reference falls by {-change.min():.2%}")
+# ```
+#
+# ```text
+# Over 2 s: the reference falls by 1.25%
+# Over 60 s: the reference falls by 0.73%
+# ```
+#
+# </details>
+
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# For the scorecard: each statement of the dissertation's section 4.4.1, as a number or a test.
+def torque_forms_agree(r):
+    """Eq. 3.35 gives the torque in two forms, which agree only if the flux is right."""
+    from_flux = r["flux_rd_pu"] * r["i_rq_pu"] - r["flux_rq_pu"] * r["i_rd_pu"]
+    return abs(from_flux - r["torque_pu"]).max() < 1e-6
+
+
+fall = [np.diff(at(low, name, [201, 202])).item() for name in ("speed_pu", "frequency_pu")]
+phase_a = phases(low)[0]
+reversals = np.count_nonzero(np.diff(np.sign(phase_a[(t > 202) & (t < 222)])))
+electromagnetic, gate = low["torque_pu"] * low["speed_pu"], high["gate_pu"][0]
+report.values(
+    show=False,
+    final_frequency_pu=low["frequency_pu"][-1],
+    final_reference_pu=low["reference_pu"][-1],
+    literal_reference_pu=low["set_point_pu"][-1] + low["deviation_pu"][-1],
+    slip_pct=slip_pct[0],
+    high_gain_slip_pct=slip_pct[1],
+    slope_ratio=fall[0] / fall[1],
+    held_for_3_s=1 - at(low, "speed_pu", 205) > 0.9 * (1 - low["speed_pu"].min()),
+    final_speed_pu=low["speed_pu"][-1],
+    dc_before=np.ptp(phase_a[t < 200]) < 1e-5,
+    ac_after=reversals >= 4,
+    brakes=(electromagnetic > low["shaft_power_pu"])[ramp].all(),
+    grid_below_electromagnetic=(low["power_pu"] < electromagnetic).all(),
+    falls_after_spike=at(low, "power_pu", 204) < low["power_pu"][ramp].max(),
+    final_power_pu=low["power_pu"][-1],
+    early_energy_ratio=early_energy_ratio,
+    more_early_energy=energy.iloc[0] > energy.iloc[-1],
+    efficiency_lost_points=efficiency_lost_points,
+    slow_is_less_efficient=slow.efficiency < synchronous.efficiency,
+    slow_gives_less=runner.steady(gate, slowest)[1] < runner.steady(gate)[1],
+    slow_needs_more_gate=slow.gate_pu > synchronous.gate_pu,
+    gate_above_fixed=gate_gap_pu > 0,
+    gate_keeps_opening=(np.diff(at(low, "gate_pu", np.arange(205, 400, 5))) > 0).all(),
+    final_gate_gap_pu=abs(high["gate_pu"] - fixed["gate_pu"])[-1],
+    power_gap_pu=gaps,
+    torque_forms_agree=torque_forms_agree(high),
+    torque_forms_agree_as_printed=torque_forms_agree(others["eq_3_28"]),
+    rotor_share_pct=rotor_share_pct,
+)

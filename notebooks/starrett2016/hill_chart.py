@@ -11,16 +11,14 @@
 # %% [markdown]
 # # The hill chart and the best speed
 #
-# A synchronous unit has one way to give a power at a head. An adjustable one has many. Which is
-# best? Section 4.2 of Starrett (2016) reads the answer from the turbine's hill chart:
+# A synchronous unit turns at one speed, so it has one way to give a power at a head. A unit with
+# adjustable speed has many. Which of them uses the least water, and how much does the choice save?
+# Section 4.2 of Starrett (2016) reads the answer from the turbine's *hill chart*, a map of its
+# efficiency.
 #
-# $$Q_{ed} = \frac{Q}{D^2\sqrt{gH}}, \qquad N_{ed} = \frac{nD}{\sqrt{gH}}, \qquad
-#   \frac{P}{\gamma D^2 H\sqrt{gH}} = Q_{ed}\,\eta$$
-#
-# His chart is a laboratory test of a Francis turbine, which the Norwegian University of Science and
-# Technology (NTNU) published for a workshop in 2014 (his reference 17). We do not have its points.
-# Ours is a made-up paraboloid with its ridge put at the printed $N_{ed} = 0.18$, so that agreement
-# here is by construction.
+# [The first lesson](../course/basics.ipynb) explains head, efficiency and per-unit (pu) values, and
+# [the lesson on the synchronous unit](synchronous_unit.ipynb) explains the gate.
+# [The glossary](../glossary.ipynb) has the other terms.
 
 # %%
 from dataclasses import replace
@@ -29,9 +27,11 @@ from typing import Optional
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import brentq
 
 from hydrolab import InputError
 from hydrolab.datasets.starrett2016 import turbine
+from hydrolab.lesson import say
 from hydrolab.plots import COLOURS, subplots
 from hydrolab.plots.starrett2016 import hill_contours, hill_surface
 from hydrolab.records.hill_file import read_hill
@@ -47,23 +47,41 @@ rated_n_ed: Optional[float] = None  # With hill, N_ed at rated speed and head (-
 rated_q_ed: Optional[float] = None  # With hill, Q_ed there at full gate (-) in (0, inf)
 out: Optional[Path] = None  # Folder for the results
 
-# %% [markdown]
-# ## Two speeds, one power
-#
-# At $Q_{ed} = 0.14$, points on either side of the ridge have the same efficiency, and so the same
-# power. The faster one needs more gate and gives less torque.
-
 # %%
 report = Report(out, basis="stand-in", main=["gain_points"])
+
+# %% [markdown]
+# ## The chart
+#
+# The *runner* is the turbine's wheel. It is efficient when the water meets its blades at the right
+# angle, and that depends on the blades' speed compared with the water's. Under a head $H$ (m) the
+# water's speed is proportional to $\sqrt{gH}$, where $g$ is 9.81 m/s². So for a runner of diameter
+# $D$ (m), at $n$ turns a second and with a flow $Q$ (m³/s), two numbers without units fix the
+# efficiency $\eta$. They are the *speed factor* and the *discharge factor*:
+#
+# $$N_{ed} = \frac{nD}{\sqrt{gH}}, \qquad Q_{ed} = \frac{Q}{D^2\sqrt{gH}}.$$
+#
+# One chart of $\eta$ over these two serves every head, and every size of the same runner.
+# Starrett's chart is a laboratory test of a Francis turbine, the commonest kind, which the
+# Norwegian University of Science and Technology (NTNU) published in 2014. We do not have its
+# points. **Ours is a made-up stand-in:**
+#
+# $$\eta = 0.93\left[1 - a\left(\frac{N_{ed}}{0.18} - 1\right)^2 - 0.3\left(\frac{Q_{ed}}{0.15} - 1\right)^2\right].$$
+#
+# The curvature $a$ is the parameter `speed_curvature`. The hill's *ridge*, the line of its best
+# speed factors, is put at the 0.18 that he prints. So where we agree with him below, we do so by
+# construction.
+
+# %%
 francis = turbine(base_q_ed_efficiency=base_q_ed_efficiency, speed_curvature=speed_curvature)
-base = francis.rated_q_ed * francis.chart.efficiency(francis.rated_n_ed, francis.rated_q_ed)
-powers = [0.14 * francis.chart.efficiency(n_ed, 0.14) / base for n_ed in (0.16, 0.20)]
+
+
+def efficiency(n_ed, q_ed):
+    return 0.93 * (1 - speed_curvature * (n_ed / 0.18 - 1) ** 2 - 0.3 * (q_ed / 0.15 - 1) ** 2)
+
+
+powers = [0.14 * efficiency(n_ed, 0.14) / base_q_ed_efficiency for n_ed in (0.16, 0.20)]
 p1, p2 = francis.at_speed(powers[0], 0.16 / 0.18), francis.at_speed(powers[1], 0.20 / 0.18)
-report.values(
-    power_ratio=powers[1] / powers[0],
-    faster_has_more_gate=p2.gate_pu > p1.gate_pu,
-    faster_has_less_torque=powers[1] / p2.speed_pu < powers[0] / p1.speed_pu,
-)
 
 figure, axes, mesh = hill_contours(francis)
 for name, point, marker in (("P1", p1, "o"), ("P2", p2, "s")):
@@ -71,34 +89,87 @@ for name, point, marker in (("P1", p1, "o"), ("P2", p2, "s")):
     axes.plot(point.n_ed, point.q_ed, marker, color=COLOURS[1], label=label)
 figure.legend(loc="outside lower center", ncols=2)
 report.figure("Figure 4.1", figure, "Hill chart of a Francis turbine", data=mesh)
+say(f"""
+    The rings join points of equal efficiency, and the dotted lines those of equal gate. Look at P1
+    and P2. Like the dissertation's two points, they pass the same flow, $Q_{{ed}} = 0.14$, and have
+    the same efficiency, so they give the same power. But a faster Francis runner holds the water
+    back, so P2 needs a gate of {p2.gate_pu:.2f} pu where P1 needs {p1.gate_pu:.2f}. Power is torque
+    times speed, so P2 also has less torque.
+""")
 
 # %% [markdown]
 # ## The best speed for a power
 #
-# The governor's second stage follows a line of constant $Q_{ed}\,\eta$ to its highest point.
+# The shaft's power is $\eta\,\rho g Q H$, where $\rho$ is the water's density. With $Q$ from the
+# discharge factor, it is proportional to $H^{3/2}\,Q_{ed}\,\eta$. Write the head as $h$, the speed
+# as $\omega$ and the power as $P$, each in pu. Then
+#
+# $$P = h^{3/2}\,\frac{Q_{ed}\,\eta}{B}, \qquad N_{ed} = 0.18\,\frac{\omega}{\sqrt{h}}.$$
+#
+# $B$ is the value of $Q_{ed}\,\eta$ at rated power and head, which the dissertation gives as
+# 0.1765. At a given head, all points with the same $Q_{ed}\,\eta$ give the same power. The method
+# is to walk along that line and stop at its highest point. For each speed we solve for the flow
+# that gives the power, and note the efficiency.
+
 
 # %%
-for name, power in (("initial", 0.60), ("final", 0.65)):
-    best = francis.best_point(power, 0.9, 1.1)
-    found = {"n_ed": best.n_ed, "q_ed_efficiency_pct": 100 * best.q_ed * best.efficiency}
-    report.values(**{name: found | {"speed_pu": best.speed_pu}})
+def efficiency_at(speed, power, head):
+    n_ed = 0.18 * speed / np.sqrt(head)
+    wanted = base_q_ed_efficiency * power / head**1.5
+    q_ed = brentq(lambda q_ed: q_ed * efficiency(n_ed, q_ed) - wanted, 0, 0.25)
+    return efficiency(n_ed, q_ed)
 
+
+speeds = np.linspace(0.9, 1.1, 201)
+along = [efficiency_at(speed, power=0.5, head=0.85) for speed in speeds]
+best_speed = speeds[np.argmax(along)]
+
+library = replace(francis, head_pu=0.85).best_point(0.5, min_speed_pu=0.9, max_speed_pu=1.1)
+assert np.allclose([best_speed, max(along)], [library.speed_pu, library.efficiency], atol=1e-4)
+say(f"""
+    For 0.5 pu of power at a head of 0.85 pu, the best speed is {best_speed:.3f} pu. That is
+    $\\sqrt{{0.85}}$, the speed that puts the runner back on the ridge. Its efficiency is
+    {max(along):.1%}, against {efficiency_at(1.0, 0.5, 0.85):.1%} at fixed speed. The library finds
+    the same point.
+""")
+
+# %% [markdown]
+# ## The dissertation's case
+#
+# In his event the power rises from 0.60 to 0.65 pu at rated head. He draws the hill over speed and
+# power, so that each line of constant power is a slice across it.
+
+# %%
 figure, mesh = hill_surface(francis, [0.60, 0.65])
 report.figure("Figure 4.6", figure, "The hill as a surface", data=mesh)
+
+initial, final = (
+    {
+        "n_ed": best.n_ed,
+        "q_ed_efficiency_pct": 100 * best.q_ed * best.efficiency,
+        "speed_pu": best.speed_pu,
+    }
+    for best in (francis.best_point(0.60, 0.9, 1.1), francis.best_point(0.65, 0.9, 1.1))
+)
+say(f"""
+    Look at the two dots, each at the top of its slice. With $\\eta$ in percent, the slices lie at
+    {initial["q_ed_efficiency_pct"]:.2f} and {final["q_ed_efficiency_pct"]:.2f}, where he prints
+    10.59 and 11.4725. Their best speed factors are {initial["n_ed"]:.2f} and {final["n_ed"]:.2f},
+    and both of his are 0.18. The unit thus starts and ends at its rated speed, and this event gains
+    no efficiency.
+""")
 
 # %% [markdown]
 # ## Exclusion zones
 #
-# A zone is a polygon on the chart. This one is invented, and stands for a draft-tube vortex at part
-# load. A synchronous unit would have to cross it. The adjustable one steps around.
+# At some points a turbine shakes or wears quickly, for instance where a vortex forms below the
+# runner at part load. Starrett proposes to mark such *exclusion zones* on the chart, and leave them
+# out of the search. We invent one, and find the best point for each power.
 
 # %%
 zone = [(0.171, 0.075), (0.186, 0.075), (0.192, 0.105), (0.174, 0.105)]
 rough = replace(francis, chart=francis.chart.excluding(zone))
 path = pd.DataFrame([rough.best_point(p, 0.9, 1.1) for p in np.linspace(0.25, 0.95, 71)])
-fixed = pd.DataFrame([rough.at_speed(p) for p in np.linspace(0.25, 0.95, 71)])
-in_zone = [int((~rough.chart.allows(each.n_ed, each.q_ed)).sum()) for each in (path, fixed)]
-report.values(avoids_zone=in_zone[0] == 0 < in_zone[1])
 
 figure, axes, _ = hill_contours(rough)
 axes.plot(path.n_ed, path.q_ed, ".", color=COLOURS[1], label="Best point, 0.25 to 0.95 pu")
@@ -106,10 +177,15 @@ figure.legend(loc="outside lower center", ncols=2)
 report.figure("exclusion zone", figure, "The best speed steps around a zone", data=path)
 
 # %% [markdown]
-# ## Away from nominal head
+# Follow the dots upwards. They leave the ridge for whichever side of the zone is nearer, and come
+# back above it. A synchronous unit stays at $N_{ed} = 0.18$, so it must either run in the zone or
+# give up those powers. The search treats each power alone, so the best speed jumps, and a unit that
+# moves between two dots may still cross the zone.
 #
-# The dissertation's event gains no efficiency, since both its powers lie on the ridge at speed 1.
-# A lower head raises $N_{ed}$, and the runner must slow by $\sqrt{H}$ to stay on the ridge.
+# ## Away from rated head
+#
+# A reservoir's level changes with the season. We repeat our search at each head, with two ranges of
+# speed. The dissertation prints no gain in efficiency, so there is no number to compare.
 
 # %%
 heads = pd.Index(np.linspace(0.75, 1.25, 21).round(3), name="head_pu")
@@ -118,35 +194,50 @@ for head in heads:
     there = replace(francis, head_pu=head)
     best = [there.best_point(power_pu, 1 - span, 1 + span).efficiency for span in (0.1, 0.2)]
     gains.loc[head] = 100 * (np.array(best) - there.at_speed(power_pu).efficiency)
-report.table("efficiency gain", gains.iloc[2::4], digits=2)
-report.values(gain_points=gains.within_10_pct.iloc[2::4], show=False)
-report.values(gains_at_low_head=gains.within_10_pct[0.8] > 0)
+ranges = {"within_10_pct": "Speed from 0.9 to 1.1 pu", "within_20_pct": "Speed from 0.8 to 1.2 pu"}
 
 figure, axes = subplots()
-axes.plot(heads, gains.within_10_pct, label="Speed from 0.9 to 1.1 pu")
-axes.plot(heads, gains.within_20_pct, "--", label="Speed from 0.8 to 1.2 pu")
+for (name, label), style in zip(ranges.items(), ("-", "--"), strict=True):
+    axes.plot(heads, gains[name], style, label=label)
 axes.set(xlabel="Head (pu)", ylabel="Efficiency gained (percentage points)")
 axes.legend()
 report.figure("efficiency gain", figure, f"Gain over fixed speed at {power_pu:g} pu")
+say(f"""
+    Look at the flat bottom. The gain is nothing at rated head, {gains.within_10_pct[0.9]:.1f}
+    points at 90% of it and {gains.within_10_pct[0.8]:.1f} points at 80%. The two curves part only
+    where $\\sqrt{{h}}$ lies outside the narrower range of speed, which is below a head of 0.81 pu
+    and above 1.21 pu.
+""")
+report.table(
+    "efficiency gain",
+    gains.iloc[2::4],
+    digits=2,
+    caption="Percentage points of efficiency gained over fixed speed, on the made-up hill.",
+    headers={"head_pu": "Head (pu)", **ranges},
+)
 
 # %% [markdown]
 # ## Your own measurements
 #
-# `HillChart.from_points` takes scattered test points. Here they are 80 noisy readings of the
-# stand-in, and the best speed at a head of 0.9 pu should be near $\sqrt{0.9} = 0.949$.
+# A real chart comes as scattered test points, and `HillChart.from_points` lays a smooth surface
+# through them. We try it on 80 synthetic readings of our hill, each with an error of about 0.2
+# points.
 
 # %%
 rng = np.random.default_rng(2016)
 n_ed, q_ed = rng.uniform(0.14, 0.23, 80), rng.uniform(0.05, 0.26, 80)
-readings = francis.chart.efficiency(n_ed, q_ed) + rng.normal(0, 0.002, 80)
+readings = efficiency(n_ed, q_ed) + rng.normal(0, 0.002, 80)
 chart = HillChart.from_points(n_ed, q_ed, readings, smoothing=0.1)
 measured = replace(francis, chart=chart, head_pu=0.9)
-report.values(measured_best_speed_pu=measured.best_point(0.6, 0.9, 1.1).speed_pu, digits=2)
+measured_best_speed_pu = measured.best_point(0.6, 0.9, 1.1).speed_pu
+say(f"""
+    At a head of 0.9 pu the fitted chart puts the best speed at {measured_best_speed_pu:.2f} pu. The
+    true one is $\\sqrt{{0.9}} = 0.95$ pu.
+""")
 
 # %% [markdown]
-# The table gives the points of efficiency that a speed within 10% of rated gains over fixed speed, at
-# each head and shaft power. It is for the file `hill` if you give one, and else for the noisy readings.
-# A dash is a power that the turbine cannot give on the measured part of its chart.
+# For your own turbine, set `hill` to a file with the columns `n_ed`, `q_ed` and `efficiency`. Set
+# `rated_n_ed` and `rated_q_ed` to its place on the chart at rated speed, rated head and full gate.
 
 # %%
 if len({bool(hill), bool(rated_n_ed), bool(rated_q_ed)}) > 1:
@@ -155,21 +246,118 @@ if hill:
     rated = {"rated_n_ed": rated_n_ed, "rated_q_ed": rated_q_ed}
     measured = replace(measured, chart=read_hill(hill), choking=0.0, **rated)
     report.notice(f"Only the table 'measured gain' uses {Path(hill).name}.")
+loads = {f"at_{power:g}_pu": power for power in (0.5, 0.6, 0.7, 0.8, 0.9)}
 rows = {}
 for head in (0.7, 0.8, 0.9, 1.0, 1.1, 1.2):
     there = replace(measured, head_pu=head)
-    powers = 0.5, 0.6, 0.7, 0.8, 0.9
-    rows[head] = {f"at_{p:g}_pu": 100 * there.efficiency_gain(p, 0.9, 1.1) for p in powers}
-report.table("measured gain", pd.DataFrame(rows).T.rename_axis("head_pu").round(2), digits=3)
+    rows[head] = {name: 100 * there.efficiency_gain(p, 0.9, 1.1) for name, p in loads.items()}
+report.table(
+    "measured gain",
+    pd.DataFrame(rows).T.rename_axis("head_pu").round(2),
+    digits=3,
+    caption="Percentage points gained with a speed within 10% of rated, on "
+    f"{'your chart' if hill else 'the synthetic readings'}. A dash marks a power that the turbine "
+    "cannot give on the measured part of its chart.",
+    headers={"head_pu": "Head (pu)"} | {name: f"Power {p:g} pu" for name, p in loads.items()},
+)
 
 # %% [markdown]
 # ## What it means
 #
-# Adjustable speed saves water only away from nominal head, and the saving grows about as the square
-# of the distance. Its size follows from the assumed curvature, so use a measured chart before
-# pricing it.
+# On our hill, adjustable speed saves water only away from rated head, and the saving grows about as
+# the square of the distance. Its size follows from the curvature that we assumed. A real ridge may
+# also lean, which would give a gain at part load too. So use a measured chart before you put a
+# price on it, and subtract the losses of the electronics that let the speed vary.
 #
-# ## What to try
+# [The next lesson](dfig_event.ipynb) builds that generator, and a governor that leads it to the
+# best speed. In [the assignment](../assignments/governor_dfig.ipynb) you simulate such a unit
+# yourself.
 #
-# 1. Halve `speed_curvature`. What happens to the gain at a head of 0.8 pu?
-# 2. Widen the zone until no speed from 0.9 to 1.1 pu escapes it. What does `best_point` say?
+# ## Exercises
+#
+# ### 1. A flatter hill
+#
+# Halve the curvature $a$ from 2 to 1. Predict what happens to the best speed and to the gain, for
+# 0.5 pu of power at a head of 0.85 pu. Then check.
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# The ridge has not moved, so the best speed stays. The loss at fixed speed is nearly proportional
+# to $a$, so the gain halves. An assumed curvature is an assumed answer.
+#
+# ```python
+# for a in (2, 1):
+#     runner = turbine(speed_curvature=a, head_pu=0.85)
+#     speed, gain = runner.best_point(0.5, 0.9, 1.1).speed_pu, runner.efficiency_gain(0.5, 0.9, 1.1)
+#     print(f"a = {a}: best speed {speed:.3f} pu, gain {100 * gain:.2f} points")
+# ```
+#
+# ```text
+# a = 2: best speed 0.922 pu, gain 1.22 points
+# a = 1: best speed 0.922 pu, gain 0.61 points
+# ```
+#
+# </details>
+#
+# ### 2. The price of avoiding the zone
+#
+# At rated head, 0.45 pu of power lies in our exclusion zone. What speed avoids it, and how much
+# more water does that take for the same power?
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# Near the ridge the efficiency falls only with the square of the step, so a few percent of speed
+# cost little.
+#
+# ```python
+# inside, outside = rough.at_speed(0.45), rough.best_point(0.45, 0.9, 1.1)
+# print(f"Speed {outside.speed_pu:.2f} pu, {outside.flow_pu / inside.flow_pu - 1:.1%} more water")
+# ```
+#
+# ```text
+# Speed 0.96 pu, 0.3% more water
+# ```
+#
+# </details>
+#
+# ### 3. Size a runner
+#
+# A site has a head of 100 m and a flow of 40 m³/s. Find the diameter and the speed that put our
+# runner at the top of its hill. What is its best speed once the head has fallen to 85 m?
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# The top is at $Q_{ed} = 0.15$, which gives $D$, and at $N_{ed} = 0.18$, which then gives $n$.
+#
+# ```python
+# D = np.sqrt(40 / (0.15 * np.sqrt(9.81 * 100)))
+# for H in (100, 85):
+#     print(f"{D:.2f} m across, at {H} m: {60 * 0.18 * np.sqrt(9.81 * H) / D:.0f} turns a minute")
+# ```
+#
+# ```text
+# 2.92 m across, at 100 m: 116 turns a minute
+# 2.92 m across, at 85 m: 107 turns a minute
+# ```
+#
+# </details>
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# For the scorecard: the two points of Figure 4.1, the zone, and the gains.
+fixed = pd.DataFrame([rough.at_speed(p) for p in np.linspace(0.25, 0.95, 71)])
+in_zone = [int((~rough.chart.allows(each.n_ed, each.q_ed)).sum()) for each in (path, fixed)]
+report.values(
+    show=False,
+    power_ratio=francis.chart.efficiency(0.20, 0.14) / francis.chart.efficiency(0.16, 0.14),
+    faster_has_more_gate=p2.gate_pu > p1.gate_pu,
+    faster_has_less_torque=powers[1] / p2.speed_pu < powers[0] / p1.speed_pu,
+    initial=initial,
+    final=final,
+    avoids_zone=in_zone[0] == 0 < in_zone[1],
+    gain_points=gains.within_10_pct.iloc[2::4],
+    gains_at_low_head=gains.within_10_pct[0.8] > 0,
+    measured_best_speed_pu=measured_best_speed_pu,
+)

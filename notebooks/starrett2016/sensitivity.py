@@ -11,17 +11,21 @@
 # %% [markdown]
 # # How much do inertia and the water time constant matter?
 #
-# Starrett (2016) prints neither, and we had to assume $H = 4$ s and $T_w = 1$ s. Does the case for
-# adjustable speed rest on those guesses?
+# Two numbers describe much of a hydro unit's response. The *inertia constant* $H$ (s) is its
+# rotor's kinetic energy over its rated power. The *water time constant* $T_w$ (s) is how long the
+# water in its pipe takes to speed up. Starrett (2016) prints neither, and we had to assume $H = 4$
+# s and $T_w = 1$ s. Does the case for adjustable speed rest on those guesses?
 #
-# We rerun one light notebook, `grid_case`, over the range of real plants. In each case a small grid
-# loses 5% of its generation, with the unit at fixed speed and then at the printed gain of 5.
+# [The lesson on the synchronous unit](synchronous_unit.ipynb) builds the water column, and
+# [the one on a small grid](small_grid.ipynb) builds the grid that we use here.
+# [The glossary](../glossary.ipynb) has the terms.
 
 # %%
 from pathlib import Path
 from typing import Optional
 
 from hydrolab.lab.sweep import sweep
+from hydrolab.lesson import say
 from hydrolab.plots.sweeps import heat_map, response_curves
 from hydrolab.report import Report
 
@@ -30,10 +34,18 @@ steps: int = 4  # Inertias from 2 to 8 s (count) in [2, 25]
 lost_pu: float = 0.05  # Generation lost (pu of all capacity) in [0.01, 0.2]
 out: Optional[Path] = None  # Folder for the results
 
+# %%
+report = Report(out, basis="stand-in", main=["least_gain_mhz", "most_gain_mhz", "least_margin_db"])
+MARK = "Assumed grid and unit"
+
 # %% [markdown]
 # ## The sweep
 #
-# The same from a shell:
+# A *sweep* reruns one notebook for each combination of some parameters. Ours reruns
+# [a single case](grid_case.ipynb), in which the unit is 30% of a 60 Hz grid that suddenly loses
+# some generation. The unit meets that loss at fixed speed, and then with the dissertation's speed
+# gain of 5, so that its rotor slows five times as much as the frequency. The same sweep from a
+# shell is
 #
 # ```sh
 # hydrolab sweep starrett2016/grid_case --grid water_time_s=0.5,1,2,4 \
@@ -41,8 +53,6 @@ out: Optional[Path] = None  # Folder for the results
 # ```
 
 # %%
-report = Report(out, basis="stand-in")
-MARK = "Assumed grid and unit"
 cases = sweep(
     "starrett2016/grid_case",
     grid={"water_time_s": [0.5, 1, 2, 4]},
@@ -54,7 +64,6 @@ cases = sweep(
 assert (cases.status == "ok").all(), set(cases.error)
 report.table("grid", cases.drop(columns=["status", "error", "folder"]), rows=0)
 
-# %%
 labels = {
     "inertia_s": "Inertia constant (s)",
     "water_time_s": "Water time constant (s)",
@@ -64,42 +73,142 @@ labels = {
     "fixed_gain_margin_db": "Gain margin, fixed (dB)",
     "adjustable_gain_margin_db": "Gain margin, adjustable (dB)",
 }
-for name, title in (("dip_mhz", "Depth of the dip"), ("gain_margin_db", "Margin of the gate loop")):
-    results = [f"fixed_{name}", f"adjustable_{name}"]
-    curves = response_curves(cases, "inertia_s", results, by="water_time_s", labels=labels)
-    report.figure(name, curves, title, mark=MARK)
 
+# %% [markdown]
+# ## The dip
+#
+# The *nadir* is the lowest frequency after the loss, and the *dip* is its distance below 60 Hz. The
+# dissertation simulates no grid, so it has no numbers to set beside these.
+
+# %%
+dips = ["fixed_dip_mhz", "adjustable_dip_mhz"]
+figure = response_curves(cases, "inertia_s", dips, by="water_time_s", labels=labels)
+report.figure("dip_mhz", figure, "Depth of the dip", mark=MARK)
+say(f"""
+    Compare the two vertical scales. After a loss of {100 * lost_pu:g}%, the dip is
+    {cases.fixed_dip_mhz.min():,.0f} to {cases.fixed_dip_mhz.max():,.0f} mHz at fixed speed, and
+    {cases.adjustable_dip_mhz.min():,.0f} to {cases.adjustable_dip_mhz.max():,.0f} mHz at adjustable
+    speed. The *benefit* is the difference between the two panels.
+""")
+
+# %%
 axes = ["inertia_s", "water_time_s", "nadir_gain_mhz"]
 figure = heat_map(cases, *axes, labels=labels)
 report.figure("benefit", figure, "What adjustable speed adds", data=cases[axes], mark=MARK)
 
-# %%
-report.table("benefit", cases.pivot_table("nadir_gain_mhz", "inertia_s", "water_time_s"), digits=2)
-report.values(
-    least_gain_mhz=cases.nadir_gain_mhz.min(),
-    most_gain_mhz=cases.nadir_gain_mhz.max(),
-    least_margin_db=cases[["fixed_gain_margin_db", "adjustable_gain_margin_db"]].min(axis=None),
-    cases_at_a_limit=(cases.adjustable_seconds_at_limit > 0).sum(),
-    digits=2,
-)
+benefit = cases.pivot_table("nadir_gain_mhz", "inertia_s", "water_time_s")
+report.table("benefit", benefit, rows=0)
+at_a_limit = (cases.adjustable_seconds_at_limit > 0).sum()
+say(f"""
+    Look at the direction in which the colour changes. At $T_w$ = 1 s, four times the inertia takes
+    the benefit from {benefit.loc[2, 1]:.0f} to {benefit.loc[8, 1]:.0f} mHz. At any one inertia,
+    eight times the water time constant moves it by at most
+    {(benefit.max(axis=1) - benefit.min(axis=1)).max():.0f} mHz. Adjustable speed raises the nadir
+    in {(cases.nadir_gain_mhz > 0).sum()} of the {len(cases)} cases, and meets a limit of its speed,
+    torque or gate in {at_a_limit or "none"} of them.
+""")
 
 # %% [markdown]
-# ## What we found
+# ## The margin
 #
-# - **The case for adjustable speed survives both guesses.** It raises the nadir in all 16 cases, by
-#   55 to 90 mHz on dips of 390 to 470 mHz, and no command meets a limit.
-# - **Inertia sets the size of the benefit, with falling returns.** From 2 to 8 s it grows by about
-#   half, not fourfold: a slower fall gives the steam plant time, but the dip has a floor in the
-#   droop's own offset.
-# - **The water time constant hardly moves the benefit**, by less than 10 mHz from 0.5 to 4 s. It
-#   deepens both dips alike, since adjustable speed does nothing for the water.
-# - **It does set the stability margin.** Each doubling costs the fixed-speed unit 3 to 5 dB, and 11 dB
-#   is left at 4 s.
+# The *gain margin* is how much the gate governor's gain could rise before the loop oscillates. A
+# margin of 6 dB is a factor of 2, and a loop below 0 dB is unstable.
+
+# %%
+margins = ["fixed_gain_margin_db", "adjustable_gain_margin_db"]
+figure = response_curves(cases, "inertia_s", margins, by="water_time_s", labels=labels)
+report.figure("gain_margin_db", figure, "Margin of the gate loop", mark=MARK)
+
+by_water = cases.groupby("water_time_s").fixed_gain_margin_db.mean()
+least_margin_db = cases[margins].min(axis=None)
+say(f"""
+    Now look at the spacing of the curves. Each doubling of the water time constant costs the
+    fixed-speed unit about {-by_water.diff().mean():.0f} dB. The least margin of either unit is
+    {least_margin_db:.0f} dB.
+""")
+
+# %% [markdown]
+# ## What it means
 #
-# So measure $H$ to value adjustable speed, and $T_w$ to tune the gate. The grid is assumed too, and a
-# larger loss changes the picture: see `small_grid`.
+# In a loss that meets no limit, the case for adjustable speed survives both guesses. Inertia sets
+# the size of the benefit, with falling returns: a slower fall gives the other plants time, but no
+# inertia can hold the frequency above the level at which their droop settles. The water time
+# constant deepens both dips about alike, since adjustable speed does nothing for the water. What it
+# does set is the margin.
 #
-# ## What to try
+# So measure $H$ to value adjustable speed, and $T_w$ to tune the gate. The grid is assumed too, and
+# [a larger loss](small_grid.ipynb) can bring the rotor to its lowest allowed speed. This is the
+# last lesson on the dissertation, and [the assignment](../assignments/governor_dfig.ipynb) has you
+# build a unit of your own.
 #
-# 1. Set `lost_pu` to 0.15. Which limit do the heavy rotors meet, and do they still gain most?
-# 2. Sweep `speed_gain` against `inertia_s`. Is it only their product that counts?
+# ## Exercises
+#
+# ### 1. Is it only the product that counts?
+#
+# A rotor at the speed gain $K$ imitates an inertia of $KH$. Compare three units with $KH$ = 20 s,
+# in a loss of 5% and then in one of 15%.
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# In the small loss the three are nearly alike. In the large one the light rotor, which must slow
+# furthest for the same energy, reaches its lowest allowed speed. Gain can stand in for inertia only
+# while there is room to slow.
+#
+# ```python
+# from hydrolab.datasets.starrett2016 import grid, unit
+# from hydrolab.governor import lose_generation
+#
+# for H, K in ((2, 10), (4, 5), (8, 2.5)):
+#     machine = unit("reduced", inertia_s=H, speed_gain=K)
+#     small, large = (lose_generation(machine, grid(), lost).nadir_hz for lost in (0.05, 0.15))
+#     print(f"H {H}, K {K}: nadirs of {small:.2f} and {large:.2f} Hz")
+# ```
+#
+# ```text
+# H 2, K 10: nadirs of 59.66 and 58.65 Hz
+# H 4, K 5: nadirs of 59.65 and 58.94 Hz
+# H 8, K 2.5: nadirs of 59.65 and 58.94 Hz
+# ```
+#
+# </details>
+#
+# ### 2. Spend the margin
+#
+# Take the fixed-speed unit with $H$ = 4 s and $T_w$ = 4 s. From its gain margin, predict the factor
+# on all the gate governor's gains at which it becomes unstable. Check a tenth below and a tenth
+# above that factor.
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# A margin of $m$ dB is a factor of $10^{m/20}$. The loop is stable if all its closed-loop poles
+# have negative real parts.
+#
+# ```python
+# from hydrolab import governor
+# from hydrolab.datasets.starrett2016 import grid, unit
+#
+# found = governor.margins(unit("fixed", water_time_s=4), grid())
+# limit = 10 ** (found.gain_margin_db / 20)
+# for factor in (0.9 * limit, 1.1 * limit):
+#     stable = (factor * found.loop).feedback().poles().real.max() < 0
+#     print(f"{factor:.1f} times the gains: {'stable' if stable else 'unstable'}")
+# ```
+#
+# ```text
+# 3.4 times the gains: stable
+# 4.1 times the gains: unstable
+# ```
+#
+# </details>
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# For the scorecard: the range of the benefit, and the least margin.
+report.values(
+    show=False,
+    least_gain_mhz=cases.nadir_gain_mhz.min(),
+    most_gain_mhz=cases.nadir_gain_mhz.max(),
+    least_margin_db=least_margin_db,
+    cases_at_a_limit=at_a_limit,
+)
