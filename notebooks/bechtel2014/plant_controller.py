@@ -247,6 +247,10 @@ say(f"""
 """)
 
 # %% [markdown]
+# A cell counts only once it has five readings, and an edge moves only if the cells on both sides of it
+# count. The cells at the table's rim get the fewest readings. So with nearly half of all seeds, an
+# edge there stays where it was, up to 5 MW from the truth.
+#
 # ## The water limit
 #
 # The turbines discharge into the *afterbay*, a small pool that passes a steady flow $Q_\text{out}$ to
