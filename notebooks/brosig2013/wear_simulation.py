@@ -11,10 +11,15 @@
 # %% [markdown]
 # # Two years of wear
 #
-# Chapter 4 of Brosig (2013) runs the damage models on a unit at John Day dam. That record is
-# private, and so are the components' costs. We use synthetic units with the duty that Table 3.4
-# implies, and with the habits and costs that `rule_control` infers.
-# The figures show how the models behave, not what John Day suffered.
+# Which events use up a machine, and which part goes first? The answer tells an owner what to inspect
+# and what to avoid. Chapter 4 of Brosig (2013) runs its damage models on two years of a unit at John Day
+# dam, and on a battery and a flywheel. [A model of wear](damage_model.ipynb) builds those models, so
+# read it first. *Damage* is the fraction of a part's life that has been used.
+#
+# The unit's record is private, and so are its components' costs. We use synthetic units (a *stand-in*)
+# that move as much as the thesis's coefficients imply, with the habits and costs that
+# [the lesson on the rule](rule_control.ipynb) infers. The figures show how the models behave, and not
+# what John Day suffered.
 
 # %%
 from pathlib import Path
@@ -25,6 +30,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from hydrolab import damage
 from hydrolab.datasets import brosig2013
+from hydrolab.lesson import diagram, say
 from hydrolab.plots.brosig2013 import component_damage, panels
 from hydrolab.report import Report
 
@@ -35,7 +41,7 @@ charge_limit_mw: float = 4.0  # Flow cell's limit; the listing has 5 (MW) in (0,
 out: Optional[Path] = None  # Folder for the results
 
 # %%
-report = Report(out, basis="stand-in")
+report = Report(out, basis="stand-in", main=["cost_per_year", "breaker_remaining_years"])
 plant, habits = brosig2013.inferred_plant(), brosig2013.inferred_habits()
 records = brosig2013.john_day_units(np.random.default_rng(seed), habits, days)
 unit, power = plant.unit, records[1]
@@ -43,62 +49,89 @@ lost = damage.step_damage(unit, power)
 cost, hours = lost @ unit.costs, np.arange(power.size) / 12
 
 # %% [markdown]
+# Every five minutes, the unit's output goes through these steps for each of its 15 components.
+
+# %%
+diagram("brosig2013-damage")
+
+# %% [markdown]
 # ## Four hours of a unit
 #
-# First the earliest four hours in which the unit runs within 10 MW, as in the thesis. Then its first
-# stop from above 110 MW.
+# The thesis first shows a calm stretch, between 123 and 132 MW. We take our unit's earliest four hours
+# that stay within 10 MW. The two lower panels give each step's damage to the 15 components.
 
 # %%
 windows = sliding_window_view(power, 48)
-calm = np.argmax((windows.min(axis=1) > 0) & (np.ptp(windows, axis=1) < 10))
-drop = np.argmax((windows[:, 23] > 110) & (windows[:, 24] == 0))
-for label, first, title in (("4.2", calm, "Normal operation"), ("4.3", drop, "A unit drops")):
+
+
+def four_hours(first):
     span = slice(first + 1, first + 48)
-    figure = component_damage(hours[1:48], "Time (h)", power[span], lost[span], unit.names)
-    report.figure(f"Figure {label}", figure, title)
-normal = slice(calm + 1, calm + 48)
-report.values(
-    largest_change_wears_most=cost[normal].argmax() == abs(np.diff(windows[calm])).argmax(),
-    drop_over_normal=cost[drop + 24] / cost[normal].max(),
-    digits=3,
-)
+    return component_damage(hours[1:48], "Time (h)", power[span], lost[span], unit.names)
+
+
+calm = np.argmax((windows.min(axis=1) > 0) & (np.ptp(windows, axis=1) < 10))
+report.figure("Figure 4.2", four_hours(calm), "Normal operation")
+normal, moves_mw = cost[calm + 1 : calm + 48], abs(np.diff(windows[calm]))
+say(f"""
+    Match each spike with the slope above it. As in the thesis, damage follows the changes in output and
+    hardly its level. The largest change is {moves_mw.max():.1f} MW, and the dearest step costs
+    \\${normal.max():.2f}.
+""")
+
+# %%
+drop = np.argmax((windows[:, 23] > 110) & (windows[:, 24] == 0))
+report.figure("Figure 4.3", four_hours(drop), "A unit drops")
+drop_over_normal = cost[drop + 24] / normal.max()
+say(f"""
+    Compare the scales with those above. The thesis shows a stop from over 110 MW, and this one is from
+    {power[drop + 23]:.0f} MW. It costs \\${cost[drop + 24]:,.0f}, which is about
+    {round(drop_over_normal, -2):,.0f} times the dearest calm step.
+""")
 
 # %% [markdown]
 # ## The whole record
+#
+# Damage adds up from step to step. Multiplied by each component's cost of renewal, it gives money.
 
 # %%
 daily = np.arange(287, power.size, 288)
 day, total = hours[daily] / 24, lost.cumsum(axis=0)[daily]
 figure = component_damage(day, "Time (days)", power[daily], total, unit.names)
 report.figure("Figure 4.4", figure, "Damage adds up (one sample a day)")
+
+worn = damage.wear(unit, power)
+assert np.allclose(lost.sum(axis=0), list(worn.damage.values()))
+fastest = max(worn.damage, key=worn.damage.get)
+say(f"""
+    Look for the steepest line. In the thesis it is the breaker's, which lasts five years. Here the
+    {fastest.lower()} loses {worn.damage[fastest]:.0%} of its life in {days} days, so it would last
+    {worn.life_years[fastest]:.1f} years. That is no test, since our units were built on the same five years.
+""")
+
+# %%
 figure = panels(day, "Time (days)", [("Cost (thousand $)", {"Cost": total @ unit.costs / 1000})])
 report.figure("Figure 4.5", figure, "Cost adds up, at inferred prices")
 
-worn = damage.wear(unit, power)
 switched = np.diff(power > 0, prepend=power[0] > 0)
 weeks = power.size // 2016
 by_week = [each[: weeks * 2016].reshape(weeks, -1).sum(axis=1) for each in (switched, cost)]
-report.values(
-    breaker_wears_fastest=max(worn.damage, key=worn.damage.get) == "Breaker",
-    weekly_corr_of_starts_and_cost=np.corrcoef(by_week)[0, 1],
-    breaker_remaining_years=worn.remaining_years["Breaker"],
-    cost_per_year=worn.cost * 365 / worn.days,
-    digits=3,
-)
-
-# %% [markdown]
-# The listing adds a signed ramp to the wear of running before it takes the size, so a fall in output
-# cancels some wear. It changes the cost by this much:
-
-# %%
+weekly_corr, cost_per_year = np.corrcoef(by_week)[0, 1], worn.cost * 365 / worn.days
 signed = damage.step_damage(unit, power, as_printed=True).sum(axis=0) @ unit.costs
-report.values(signed_ramps_change_pct=100 * (signed / worn.cost - 1), digits=2)
+say(f"""
+    The line climbs by about \\${round(cost_per_year, -3):,.0f} a year. The thesis finds it steepest when
+    starts and stops are frequent. Here a week's cost and its count of them correlate at {weekly_corr:.2f}.
+
+    The thesis's program differs from its text in one detail: it lets a fall in output cancel some of
+    the wear of running. Following the program changes the cost by {signed / worn.cost - 1:.1%}.
+""")
 
 # %% [markdown]
 # ## The stores
 #
-# As in the thesis, each store is asked for 1.3 times every change in the three units' total, within
-# its limits. No controller spares it.
+# The battery is a *flow cell* of 6 MW and 12 MWh, and the flywheel has 2 MW and 0.5 MWh. As in the
+# thesis, each is asked for 1.3 times every change in the total of three units. It gives what its rating
+# allows, while its charge stays between 5 and 95%. No controller spares it, except for a limit on how
+# fast the flow cell charges, which is 4 MW in the thesis's text. Charging is a negative discharge.
 
 # %%
 request = 1.3 * np.diff(records.sum(axis=0), prepend=records[:, 0].sum())
@@ -123,32 +156,123 @@ def long_run(store, output):
 
 
 # %%
+cell_lost, wheel_lost = cell.damage(cell_mw), wheel.damage(wheel_mw)
 busy = max(int(np.argmax(cell_mw <= 0.999 * cell_mw.min())) - 12, 0)
 report.figure("Figure 4.7", close_up(cell, cell_mw, busy, 576), "Flow cell, two days")
-report.figure("Figure 4.8", close_up(cell, cell_mw, busy, 36), "Flow cell, three hours")
-report.figure("Figure 4.9", long_run(cell, cell_mw), "Flow cell, the whole record")
-report.figure("Figure 4.11", close_up(wheel, wheel_mw, busy, 24), "Flywheel, two hours")
-report.figure("Figure 4.12", long_run(wheel, wheel_mw), "Flywheel, the whole record")
+
+# %% [markdown]
+# As in the thesis, damage comes in rare spikes, and each lies under a deep dip of the top panel. The
+# cell is busy for most of the time, but only its fastest charging counts. Here are the first three hours.
 
 # %%
-cell_lost, wheel_lost = cell.damage(cell_mw), wheel.damage(wheel_mw)
-report.values(
-    cell_share_from_charging=cell_lost[cell_mw < 0].sum() / cell_lost.sum(),
-    cell_share_below_2_mw=cell_lost[cell_mw > -2].sum() / cell_lost.sum(),
-    unlimited_over_limited=cell.damage(cell.follow(request)).sum() / cell_lost.sum(),
-    wheel_corr_of_power_and_damage=np.corrcoef(abs(wheel_mw), wheel_lost)[0, 1],
-    corr_of_store_trends=np.corrcoef(cell_lost.cumsum(), wheel_lost.cumsum())[0, 1],
-    life_lost_pct={"flow_cell": 100 * cell_lost.sum(), "flywheel": 100 * wheel_lost.sum()},
-    digits=3,
-)
+report.figure("Figure 4.8", close_up(cell, cell_mw, busy, 36), "Flow cell, three hours")
+gentle_share = cell_lost[cell_mw > -2].sum() / cell_lost.sum()
+say(f"""
+    Discharging leaves no mark at any power. The thesis calls the damage below 2 MW of charging extremely
+    small, and over our whole record it is {gentle_share:.4%} of the total.
+""")
+
+# %%
+report.figure("Figure 4.9", long_run(cell, cell_mw), "Flow cell, the whole record")
+unlimited_over_limited = cell.damage(cell.follow(request)).sum() / cell_lost.sum()
+say(f"""
+    With its charging limited to {charge_limit_mw:g} MW, the cell loses {cell_lost.sum():.1%} of its life.
+    The thesis expects much more without a limit, and here it would be {unlimited_over_limited:.0f} times
+    as much.
+""")
+
+# %%
+report.figure("Figure 4.11", close_up(wheel, wheel_mw, busy, 24), "Flywheel, two hours")
+
+# %% [markdown]
+# The bottom panel is the top one with its dips turned up, because the flywheel wears in proportion to
+# its power in either direction. Watch its charge too. One step at 2 MW moves a third of its energy, so it
+# is soon full or empty, and then it cannot help.
+
+# %%
+report.figure("Figure 4.12", long_run(wheel, wheel_mw), "Flywheel, the whole record")
+say(f"""
+    The curve has the shape of the flow cell's, as in the thesis, since both follow the same changes. The
+    flywheel loses {wheel_lost.sum():.1%} of its life, or \\${round(wheel.cost * wheel_lost.sum(), -3):,.0f}.
+    The flow cell loses \\${round(cell.cost * cell_lost.sum(), -3):,.0f}, and the hydro unit
+    \\${round(worn.cost, -3):,.0f} at the inferred costs.
+""")
 
 # %% [markdown]
 # ## What it means
 #
-# One stop costs as much as thousands of calm steps, so a week's cost follows its count of starts
-# and stops. The breaker goes first because Table 3.4 was built on its five-year life.
+# A few events use up most of a life: starts, stops and large ramps for a unit, and fast charging for a
+# flow cell. A store that chases every change is no cheap way out, which is why
+# [the rule](rule_control.ipynb) gives each a threshold. [The next lesson](controllers.ipynb) asks how
+# much a controller could avoid, and in [the assignment](../assignments/fuzzy_damage.ipynb) you weigh a
+# flywheel's wear against a unit's.
 #
-# ## What to try
+# All of this follows from the models' coefficients. None of it is measured wear.
 #
-# 1. Set `charge_limit_mw` to the listing's 5. How much faster does the flow cell wear?
-# 2. Feed `power` to a `damage.WearMeter` a day at a time, and print the breaker's remaining years.
+# ## Exercises
+#
+# ### 1. One more megawatt
+#
+# The thesis's program limits the flow cell's charging to 5 MW, where its text says 4 MW. A step at
+# $P_c$ MW does damage in proportion to $P_c \exp(-40 / P_c)$. Predict how much faster the cell wears,
+# and then check.
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# A step at the limit does $1.25\,e^2 = 9.2$ times the damage. The whole record's ratio is lower, because
+# fewer requests reach the higher limit.
+#
+# ```python
+# at_4, at_5 = (cell.damage(cell.follow(np.maximum(request, -mw))).sum() for mw in (4, 5))
+# print(f"{at_5 / at_4:.1f} times as fast")
+# ```
+#
+# ```text
+# 7.1 times as fast
+# ```
+#
+# </details>
+#
+# ### 2. How few steps matter?
+#
+# `cost` holds the cost of each five-minute step. What share of the total comes from the dearest 1% of
+# the steps, and what share from starts and stops alone?
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# Sort the steps by cost. The dearest 1% hold the starts, the stops and the larger ramps, and with them
+# nearly all of the cost. A controller can ignore the rest.
+#
+# ```python
+# dearest = np.sort(cost)[-cost.size // 100 :]
+# print(f"The dearest 1% of steps: {dearest.sum() / cost.sum():.0%}")
+# print(f"{switched.sum()} starts and stops: {cost[switched].sum() / cost.sum():.0%}")
+# ```
+#
+# ```text
+# The dearest 1% of steps: 91%
+# 319 starts and stops: 62%
+# ```
+#
+# </details>
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# For the scorecard: the thesis's statements about each figure.
+report.values(
+    show=False,
+    largest_change_wears_most=normal.argmax() == moves_mw.argmax(),
+    drop_over_normal=drop_over_normal,
+    breaker_wears_fastest=fastest == "Breaker",
+    weekly_corr_of_starts_and_cost=weekly_corr,
+    breaker_remaining_years=worn.remaining_years["Breaker"],
+    cost_per_year=cost_per_year,
+    signed_ramps_change_pct=100 * (signed / worn.cost - 1),
+    cell_share_from_charging=cell_lost[cell_mw < 0].sum() / cell_lost.sum(),
+    cell_share_below_2_mw=gentle_share,
+    unlimited_over_limited=unlimited_over_limited,
+    wheel_corr_of_power_and_damage=np.corrcoef(abs(wheel_mw), wheel_lost)[0, 1],
+    corr_of_store_trends=np.corrcoef(cell_lost.cumsum(), wheel_lost.cumsum())[0, 1],
+    life_lost_pct={"flow_cell": 100 * cell_lost.sum(), "flywheel": 100 * wheel_lost.sum()},
+)

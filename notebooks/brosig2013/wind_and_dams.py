@@ -11,18 +11,13 @@
 # %% [markdown]
 # # Which dams balance the wind?
 #
-# When wind rises, something must fall. Chapter 2 of Brosig (2013) looks for that response in ten
-# federal dams of the Columbia basin, in two ways. The first is the correlation between changes in
-# a dam's output and changes in wind, or in its error (actual minus forecast). The second fits
+# When the wind rises, some other generator must fall. In the grid of the Bonneville Power
+# Administration (BPA), in the Pacific Northwest, that is mostly a dam. An owner wants to know which
+# dams, because their machines bear the extra wear. Chapter 2 of Brosig (2013) looks for the answer in
+# the records of ten federal dams of the Columbia basin, in two ways.
 #
-# $$H = K_L L + K_I I + K_T T + K_F W_F + K_E W_E$$
-#
-# over a sliding day: output against load, interchange, thermal power, wind forecast and wind error,
-# each scaled by its largest value. A dam that balances wind has negative $K_F$ and $K_E$.
-#
-# The thesis had private five-minute records of every unit. The public records are hourly totals,
-# and `hydrolab fetch archive` gets them for all ten dams. Without `records` the dams are synthetic
-# data that were *given* the thesis's ranking, so they show the method and no more.
+# You need correlation and least squares. [The first lesson](../course/basics.ipynb) explains why a
+# grid needs balancing, and [the glossary](../glossary.ipynb) has the other terms.
 
 # %%
 from pathlib import Path
@@ -33,6 +28,7 @@ import pandas as pd
 
 from hydrolab import InputError, wind
 from hydrolab.datasets import brosig2013
+from hydrolab.lesson import say
 from hydrolab.plots.brosig2013 import bars, coefficient_histograms, panels
 from hydrolab.records import Folder
 from hydrolab.records.wind_records import read_balancing
@@ -45,12 +41,20 @@ days: int = 365  # Length of the stand-in (days) in [30, 2000]
 seed: int = 0  # Seed of the stand-in in [0, inf)
 out: Optional[Path] = None  # Folder for the results
 
+# %% [markdown]
+# ## The records
+#
+# The thesis had 29 months of private five-minute records of every generating unit. The public records
+# are hourly totals for each dam. `hydrolab fetch archive --out records` gets them, and the parameter
+# `records` names their folder. Without it we use synthetic data (a *stand-in* for the records). The
+# synthetic dams were *given* the thesis's ranking, so they show the method and are no evidence for it.
+
 # %%
 report = Report(out, basis="records" if records else "stand-in", main=["corr_wind_error"])
 names, rng = brosig2013.dam_names(), np.random.default_rng(seed)
 made_grid = brosig2013.stand_in_grid(rng, days)
 made_dams = brosig2013.stand_in_dams(rng, made_grid)
-grid, dams, window = made_grid, made_dams, 288
+grid, dams, window = made_grid, made_dams, 288  # a window is the samples of one day
 if records:
     grid, dams, notes = read_balancing(records, year, names)
     window = 24
@@ -58,12 +62,6 @@ if records:
     report.notice("The records are hourly, and have no single units.")
     if absent := [name for code, name in names.items() if code not in dams]:
         report.notice(f"Dams without a record: {', '.join(absent)}.")
-
-# %% [markdown]
-# ## A week of wind
-#
-# The thesis opens with the wind in the Bonneville Power Administration's (BPA's) area from 23 to 29
-# May 2013. It points to 24 May, when about 1,500 MW came on quickly.
 
 # %%
 week = made_grid[["wind_mw", "forecast_mw"]].head(7 * 288)
@@ -80,10 +78,73 @@ lines = {"Actual": wind_mw, "Forecast": forecast_mw}
 figure = panels(np.arange(1, len(week) + 1) / 288, "Time (days)", [("Wind (MW)", lines)])
 report.figure("Figure 1.2", figure, title, mark=mark)
 second_day = wind_mw[288 : 2 * 288]
-report.values(second_day_rise_in_2_h_mw=(second_day[24:] - second_day[:-24]).max())
+rise_mw = (second_day[24:] - second_day[:-24]).max()
+say(f"""
+    Look at the gap between the curves, which reaches {np.nanmax(abs(wind_mw - forecast_mw)):,.0f} MW.
+    The forecast can be planned for, but this *error* must be made up as it happens. The thesis shows
+    23 to 29 May 2013, and points to about 1,500 MW that came on quickly on the second day. On the
+    second day of this {"synthetic" if mark else "same"} week, the largest rise within two hours is
+    {rise_mw:,.0f} MW.
+""")
 
 # %% [markdown]
-# ## Correlation of changes
+# ## The method
+#
+# Generation meets demand at every moment. So the grid's hydropower $H$ is what is left of its load
+# $L$ and its net exports $I$ (the *interchange*), once thermal plants $T$ and the wind have served
+# their part:
+#
+# $$H = L + I - T - W_F - W_E.$$
+#
+# Here $W_F$ is the wind forecast and $W_E$ its error, actual minus forecast. All are in MW. The dams
+# together must give way to the wind, but the balance does not say which of them do.
+#
+# **The first way is to correlate changes.** Let $X$ be the change in one dam's output from each
+# sample to the next, and $Y$ the change in the wind or in its error. Their correlation is
+#
+# $$r = \frac{\operatorname{cov}(X, Y)}{\operatorname{std}(X)\,\operatorname{std}(Y)}.$$
+#
+# It is negative for a dam that backs off for wind, and $r^2$ is the share of the variance of $X$ that
+# $Y$ explains. Taking changes keeps the seasons out: a spring that is both wet and windy would
+# otherwise look like a response.
+#
+# **The second way is to fit the balance**, which allows for the dam's other work. Divide each series
+# by its largest value, so that large and small dams compare, and write the result in lower case. For
+# one dam's output $h$, least squares finds the five coefficients $K$ in
+#
+# $$h = K_L\,l + K_I\,i + K_T\,t + K_F\,w_F + K_E\,w_E.$$
+#
+# A dam that balances wind has negative $K_F$ and $K_E$. Its role changes from day to day, so the fit
+# is made on a *window* of one day, which then slides on by one sample. That gives thousands of values
+# of each coefficient. As in the thesis, their mean leaves out those of 0.8 or more in size.
+#
+# ## A case small enough to follow
+#
+# We make up a day of hourly values, and a dam whose role we know. It serves 10% of the load and takes
+# up 20% of the wind's error. Do the two ways find that?
+
+# %%
+toy_rng = np.random.default_rng(1)
+usual_mw, spread_mw = [6000, 4000, 3000, 1500, 0], [700, 400, 200, 400, 250]
+toy = pd.DataFrame(toy_rng.normal(usual_mw, spread_mw, (24, 5)), columns=wind.TERMS)
+dam_mw = 0.1 * toy.load_mw - 0.2 * toy.error_mw
+
+X, Y = np.diff(dam_mw), np.diff(toy.error_mw)
+r = np.mean((X - X.mean()) * (Y - Y.mean())) / (X.std() * Y.std())
+assert np.isclose(r, wind.change_correlation(dam_mw, toy.error_mw))
+
+K = np.linalg.lstsq(toy / toy.max(), dam_mw / dam_mw.max())[0]
+library = wind.response(dam_mw, toy, window=24).coefficients
+assert np.allclose(K, [library[term][0] for term in wind.TERMS])
+say(f"""
+    The correlation is {r:.2f}, well short of −1, because the dam also follows the load. The fit gives
+    $K_E = {K[4]:.4f}$. Multiply that by the largest output, {dam_mw.max():,.0f} MW, and divide by the
+    largest error, {toy.error_mw.max():.0f} MW, and it is {K[4] * dam_mw.max() / toy.error_mw.max():.2f}
+    MW for each MW: the share that we put in. The library gives the same numbers.
+""")
+
+# %% [markdown]
+# ## Ten dams: the correlation of changes
 
 
 # %%
@@ -101,16 +162,17 @@ shown = by_dam.rename(index=names).rename_axis("dam")
 label = "Correlation with the change in output"
 title = "How each dam follows the wind"
 report.figure("Figure 2.1", bars(shown, label), title, data=shown.assign(quantity=label))
-big_four = {"gcl", "chj", "jda", "tda"}
-report.values(
-    corr_wind_error=by_dam["Change in wind error"],
-    four_dams_lead=set(by_dam.index[:4]) == big_four,
-    four_dams_negative=bool((by_dam.reindex(list(big_four)) < 0).all(axis=None)),
-    digits=2,
-)
+strongest = shown["Change in wind error"].min()
+say(f"""
+    Look for the long bars to the left. In the thesis four dams stand apart: Chief Joseph, Grand Coulee,
+    John Day and The Dalles. Here the order begins {", ".join(shown.index[:4])}. The first has only
+    $r = {strongest:.2f}$ with the error, which therefore explains {strongest**2:.1%} of the variance of its changes.
+""")
 
 # %% [markdown]
-# No public record has single units, so this figure is always the stand-in.
+# The thesis repeats this for single units. No public record has those, so the next figure is always
+# synthetic. A unit's label begins with its dam's code: `chj` is Chief Joseph, `gcl` Grand Coulee, `jda`
+# John Day and `tda` The Dalles.
 
 # %%
 units = [brosig2013.stand_in_dam_units(rng, code, made_dams[code]) for code in made_dams]
@@ -118,15 +180,15 @@ by_unit = pd.concat([correlations(each, made_grid) for each in units])
 top = by_unit.sort_values("Change in wind error").head(40).rename_axis("unit")
 figure, data = bars(top, label), top.assign(quantity=label)
 report.figure("Figure 2.2", figure, "The 40 most affected units", data=data, mark="Stand-in data")
-report.values(
-    top_units_at_four_dams=sum(unit.split()[0] in big_four for unit in top.index),
-    units_weaker_than_dams=by_unit.min().max() > correlations(made_dams, made_grid).min().max(),
-)
+big_four = {"gcl", "chj", "jda", "tda"}
+at_big_four = sum(unit.split()[0] in big_four for unit in top.index)
+say(f"""
+    Read down the labels. In the thesis all 40 belong to those four dams, and here {at_big_four} do. A
+    unit tends to correlate less than its dam, because it also trades load with its neighbours.
+""")
 
 # %% [markdown]
-# ## The sliding fit
-#
-# As in the thesis, coefficients beyond 0.8 in size are left out of the means.
+# ## Ten dams: the sliding fit
 
 # %%
 fits = {code: wind.response(dams[code], grid, window) for code in dams}
@@ -135,28 +197,126 @@ shown = means[["forecast_mw", "error_mw"]].set_axis(["Wind forecast", "Wind erro
 shown = shown.rename(index=names).rename_axis("dam")
 label, title = "Mean coefficient (pu/pu)", "The mean of each dam's fits"
 report.figure("Figure 2.3", bars(shown, label), title, data=shown.assign(quantity=label))
-report.table("coefficients", shown, digits=2)
-report.values(
-    two_dams_lead_fit=set(means.index[:2]) == {"gcl", "chj"},
-    next_two_in_fit=set(means.index[2:4]) == {"jda", "tda"},
-    next_two_of_ten_in_fit=set(means.index[2:4]) == {"jda", "tda"} if len(fits) == 10 else None,
-    negative_share=(shown < 0).to_numpy().mean(),
-    mean_error_coefficient=means.error_mw,
+negative_share = (shown < 0).to_numpy().mean()
+say(f"""
+    Compare this order with that of the correlations. The thesis finds the means largely negative,
+    clearly so at Chief Joseph and Grand Coulee, and slightly at John Day and The Dalles. Here
+    {negative_share:.0%} are negative, and the order begins {", ".join(shown.index[:4])}.
+""")
+report.table(
+    "coefficients",
+    shown,
     digits=2,
+    caption="Each dam's mean coefficients, in pu of its output per pu of the term.",
+    headers={"dam": "Dam"},
 )
 
+# %% [markdown]
+# A mean hides how much the windows differ. In the histograms below, look at where the bulk lies against
+# the line at zero, and at how wide it is: a single day can give either sign.
+
 # %%
+published = {
+    "gcl": "both are centred below zero",
+    "chj": "they look much like Grand Coulee's",
+    "jda": "both peak below zero, but much nearer to it",
+    "lgs": "both are centred on zero, so this dam ignores the wind",
+}
 centres = {}
-for number, code in enumerate(("gcl", "chj", "jda", "lgs"), 4):
+for number, (code, finding) in enumerate(published.items(), 4):
     if code != "lgs" and code not in fits:
         raise InputError(f"Figure 2.{number} needs a record of {names[code]} ({code}) in {year}.")
     fit = fits.get(code) or wind.response(made_dams[code], made_grid)
     mark = None if code in fits else "Stand-in data"
     report.figure(f"Figure 2.{number}", coefficient_histograms(fit), names[code], mark=mark)
     centres[code] = np.array(
-        [np.nanmedian(fit.coefficients[k]) for k in ("forecast_mw", "error_mw")]
+        [np.nanmedian(fit.coefficients[term]) for term in ("forecast_mw", "error_mw")]
     )
+    say(f"""
+        The medians are $K_F = {centres[code][0]:.3f}$ and $K_E = {centres[code][1]:.3f}$. In the
+        thesis {finding}.
+    """)
+
+# %% [markdown]
+# ## What it means
+#
+# Only real records can test the thesis. On the public ones for 2011, the correlations put the same
+# four dams first. The fit agrees on the first two, but it cannot tell John Day and The Dalles from the
+# four dams on the Snake River. One of those is Little Goose, whose error coefficient is near zero, as in
+# the thesis, while its forecast coefficient is not. The cause may be that a day's fit has 24 hourly
+# values, where the thesis's had 288.
+#
+# Both methods show who moves with the wind. Neither says how a dam would have run without it, nor what
+# the movement costs. [The next lesson](damage_model.ipynb) puts a price on it, and
+# [the assignment](../assignments/fuzzy_damage.ipynb) uses that price.
+#
+# ## Exercises
+#
+# ### 1. Is the correlation a share?
+#
+# Make two more dams for the small case. One takes up 1% of the wind's error and does nothing else. The
+# other takes up all of it, and serves the whole load too. Which has the stronger correlation?
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# The first does, though it hardly helps. A correlation says how much of the dam's movement is due to
+# the wind. It does not say how much of the wind the dam takes up.
+#
+# ```python
+# for name, output in {"1%": 500 - 0.01 * toy.error_mw, "All": toy.load_mw - toy.error_mw}.items():
+#     print(f"{name}: r = {wind.change_correlation(output, toy.error_mw):.2f}")
+# ```
+#
+# ```text
+# 1%: r = -1.00
+# All: r = -0.10
+# ```
+#
+# </details>
+#
+# ### 2. A shorter window
+#
+# Fit the synthetic Chief Joseph on windows of six hours, a day and four days. What happens to the
+# width of the histogram of $K_E$, and to its centre?
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# In a short window the five terms barely move, so the fit cannot tell them apart and the histogram is
+# wide. Its centre moves far less than its width. That is why many windows together say something,
+# though one says little.
+#
+# ```python
+# for hours in (6, 24, 96):
+#     found = wind.response(made_dams["chj"], made_grid, 12 * hours).coefficients["error_mw"]
+#     low, median, high = np.nanpercentile(found, [25, 50, 75])
+#     print(f"{hours} h: median {median:.2f}, middle half from {low:.2f} to {high:.2f}")
+# ```
+#
+# ```text
+# 6 h: median -0.07, middle half from -0.17 to 0.04
+# 24 h: median -0.07, middle half from -0.15 to 0.01
+# 96 h: median -0.08, middle half from -0.13 to -0.02
+# ```
+#
+# </details>
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# For the scorecard: the thesis's statements about each figure.
 report.values(
+    show=False,
+    second_day_rise_in_2_h_mw=rise_mw,
+    corr_wind_error=by_dam["Change in wind error"],
+    four_dams_lead=set(by_dam.index[:4]) == big_four,
+    four_dams_negative=bool((by_dam.reindex(list(big_four)) < 0).all(axis=None)),
+    top_units_at_four_dams=at_big_four,
+    units_weaker_than_dams=by_unit.min().max() > correlations(made_dams, made_grid).min().max(),
+    two_dams_lead_fit=set(means.index[:2]) == {"gcl", "chj"},
+    next_two_in_fit=set(means.index[2:4]) == {"jda", "tda"},
+    next_two_of_ten_in_fit=set(means.index[2:4]) == {"jda", "tda"} if len(fits) == 10 else None,
+    negative_share=negative_share,
+    mean_error_coefficient=means.error_mw,
     centres_below_zero={code: (centres[code] < 0).all() for code in ("gcl", "chj", "jda")},
     jda_nearer_zero=(centres["jda"] > np.maximum(centres["gcl"], centres["chj"])).all(),
     lgs_centre=abs(centres["lgs"]).max(),
@@ -164,22 +324,4 @@ report.values(
         term: median if "lgs" in fits else None
         for term, median in zip(("forecast", "error"), centres["lgs"], strict=True)
     },
-    digits=2,
 )
-
-# %% [markdown]
-# ## What it means
-#
-# On the public records for 2011 the thesis's ranking holds: Chief Joseph and Grand Coulee follow
-# the wind most, then John Day and The Dalles. Even their correlations are below 0.2 in size, so
-# wind error explains at most 3% of the variance of a dam's hourly changes.
-#
-# The sliding fit agrees on the first two dams, but it cannot tell John Day and The Dalles from the
-# four dams on the Snake River. Little Goose's error coefficient is near zero, as in the thesis, and
-# its forecast coefficient is not. A fit of five terms to 24 hourly values is much rougher than the
-# thesis's fit to 288.
-#
-# ## What to try
-#
-# 1. Set `records`, then `year` to 2012 and 2013. Does the ranking last?
-# 2. Halve the window. What happens to the width of the histograms, and to their centres?
