@@ -11,24 +11,14 @@
 # %% [markdown]
 # # How much wear can a controller avoid?
 #
-# Brosig (2013) ends by naming predictive control as the next step. This notebook takes that step,
-# and prices four answers to the same command with the same damage model:
+# [The life-extending rule](rule_control.ipynb) of Brosig (2013) looks only at the present, and never at
+# a price. Would a controller that looks ahead do much better, and would it make storage worth buying?
+# The thesis names predictive control as the next step, and this lesson takes it. So there are no
+# published numbers to compare.
 #
-# - **Equal sharing** keeps every unit online at equal load, however low, and has no storage.
-# - **The rule** is the thesis's.
-# - **The predictive controller** searches an hour of forecast for the cheapest starts, stops, load
-#   sharing and storage, takes the first move, and searches again. It keeps the rule's range of 50
-#   to 115%, and pays for any charge that it ends without.
-# - **The bound** knows the whole future. No controller that keeps that range can cost less.
-#
-# The forecast is the true command plus a random walk, with a standard deviation of `error_mw` an
-# hour ahead. It blurs the size of a coming change but not its time, so we also run with no forecast
-# at all. The controller was designed on seeds 0 to 5. The command and the costs are those that
-# `rule_control` infers.
-#
-# The thesis charges a start in proportion to its first step, which an optimiser can exploit. So we
-# also charge every start and stop one fixed price, that of the rule's mean step, and let the
-# controller plan for it. The rule costs the same under both prices.
+# Read the lesson on the rule first. We use its plant of three 135 MW units, a flow cell and a flywheel,
+# with the synthetic command and the costs that it infers. Every schedule is priced by
+# [the model of wear](damage_model.ipynb).
 
 # %%
 from dataclasses import replace
@@ -38,8 +28,9 @@ from typing import Optional
 import numpy as np
 import pandas as pd
 
-from hydrolab import lec
+from hydrolab import damage, lec
 from hydrolab.datasets import brosig2013
+from hydrolab.lesson import diagram, say
 from hydrolab.plots.brosig2013 import bars, schedule
 from hydrolab.report import Report
 
@@ -57,6 +48,64 @@ out: Optional[Path] = None  # Folder for the results
 # %%
 report = Report(out, basis="stand-in", main=["saving_on_rule_pct"])
 plant, habits = brosig2013.inferred_plant(cost_level), brosig2013.inferred_habits()
+diagram("brosig2013-controllers")
+
+# %% [markdown]
+# ## The method
+#
+# The right of the diagram is the *predictive controller*. Every five minutes it takes a forecast of the
+# command for the next $H$ steps. Let $c_k$ be the wear of the units and stores $k$ steps ahead, in
+# dollars. It seeks the starts, stops, loads and store outputs that meet the forecast and minimise
+#
+# $$\sum_{k=0}^{H} 0.95^k\,c_k + V.$$
+#
+# The factor 0.95 trusts the far future less, and $V$ is a guess at the cost of the state in which the
+# plan ends. The controller makes the plan's first move, and then plans again. It keeps the rule's range
+# of 50 to 115% of a unit's rating, and pays for any charge that the stores end without.
+#
+# A start is a yes or a no, and the cost of a ramp is not convex, so no convex solver fits. The
+# controller grows plans a step at a time and keeps the cheapest few, which is called a *beam search*.
+# It may miss the best plan. So we also compute a *bound*: the exact least cost of an easier problem, in
+# which the whole future is known, the stores never fill or empty, and load passes freely between running
+# units. No controller that keeps the range can cost less.
+#
+# ## A case small enough to follow
+#
+# Two units make 130 MW each, with no stores. The command rises to 330 MW, which needs the third. At what
+# load should it start? We price every choice, from its least load to an equal share.
+
+# %%
+bare = plant.without_storage()
+
+
+def step_cost(third_mw):
+    others_mw = (330 - third_mw) / 2
+    moves = [[130, others_mw], [130, others_mw], [0, third_mw]]
+    return sum(damage.wear(plant.unit, move).cost for move in moves)
+
+
+best_mw = min(np.arange(67.5, 110.1, 2.5), key=step_cost)
+assert np.isclose(step_cost(best_mw), lec.predictive(bare, [260, 330]).cost)
+assert np.isclose(step_cost(110), lec.rule(bare, [260, 330]).cost)
+say(f"""
+    The cheapest start is at {best_mw:g} MW and costs \\${step_cost(best_mw):,.0f}. The library's search
+    finds the same. The rule gives each unit 110 MW, which costs \\${step_cost(110):,.0f}.
+""")
+
+# %% [markdown]
+# The thesis charges a start in proportion to its first step, and an optimiser exploits that. A real
+# start may not be so much gentler at a low load. So we also try a *fixed price* for every start and
+# stop, that of the rule's mean step, and let the controller plan for it. The rule costs the same under
+# both prices.
+#
+# ## The controllers compared
+#
+# The forecast is the true command plus a random walk, whose standard deviation is `error_mw` an hour
+# ahead. It blurs the size of a coming change but not its time, so we also run with no forecast at all.
+# *Equal sharing* is one more yardstick: it keeps every unit online at equal load, however low, and has no
+# stores. The predictive controller was designed on seeds 0 to 5, so we test it on others.
+
+# %%
 cases = []
 for rng in map(np.random.default_rng, range(seed, seed + seeds)):
     command = brosig2013.john_day_units(rng, habits, days).sum(axis=0)
@@ -82,10 +131,6 @@ def compare(plant):
     }
 
 
-# %% [markdown]
-# ## The four, with and without storage
-
-# %%
 costs = pd.DataFrame(
     {"Without storage": compare(plant.without_storage()), "With storage": compare(plant)}
 )
@@ -93,52 +138,70 @@ costs.loc["Equal sharing", "Without storage"] = yearly(
     lec.equal_share(plant, c).cost for c, _ in cases
 )
 shown = (costs / 1e6).rename_axis("million $ a year")
-report.table("costs", shown, digits=3)
+report.table(
+    "costs",
+    shown,
+    digits=3,
+    caption="The cost of wear, in millions of dollars a year.",
+    headers={"million $ a year": "Controller"},
+)
 report.figure("costs", bars(shown, "Wear (million $ a year)"), "The cost of wear", data=shown)
 closed = 100 * (costs.loc["Rule"] - costs) / (costs.loc["Rule"] - costs.loc["Bound"])
-report.values(cost_per_year=costs["With storage"].fillna(costs["Without storage"]), show=False)
 saved = 100 * (1 - costs / costs.loc["Rule"])
-report.values(
-    saving_on_rule_pct={
-        "fixed_price": saved.loc["Predictive, fixed price", "With storage"],
-        "by_size": saved.loc["Predictive", "With storage"],
-    },
-    gap_closed_pct=closed.loc[["Predictive, no forecast", "Predictive"], "With storage"],
-    digits=2,
-)
+fixed, by_size = saved.loc["Predictive, fixed price"], saved.loc["Predictive"]
+say(f"""
+    Compare each bar with the rule's. At a fixed price per start, the predictive controller saves
+    {fixed["With storage"]:.0f}% with stores and {fixed["Without storage"]:.0f}% without. At the thesis's
+    price and with stores it saves {by_size["With storage"]:.0f}%, or
+    {saved.loc["Predictive, no forecast", "With storage"]:.0f}% with no forecast. With its forecast it
+    closes {closed.loc["Predictive", "With storage"]:.0f}% of the gap between the rule and the bound.
+
+    Equal sharing costs {costs.loc["Equal sharing"].min() / costs.loc["Bound", "Without storage"]:.0%} of
+    the bound without stores. It can beat the bound because it ignores the range, and stops units only
+    when the command is zero.
+""")
 
 # %%
 command, forecast = cases[0]
 plan = lec.predictive(plant, command, forecast=forecast)
 report.figure("rule", schedule(lec.rule(plant, command)), "The rule's first two days")
+
+# %% [markdown]
+# Under the rule, the running units' curves lie on one another, and the stores act in short pulses. In
+# the next figure, look at the units just before a stop and just after a start. The predictive controller
+# unloads a unit before it stops it, and starts one at a low load. It also works the flow cell much more,
+# since gentle charging is almost free.
+
+# %%
 report.figure("predictive", schedule(plan), "The predictive controller's first two days")
 
 # %% [markdown]
-# Here a start or stop costs in proportion to its step. So the predictive controller starts a unit at its
-# least load, and unloads one before it stops. The rule does both at an equal share.
-#
 # ## Sparing a worn part
 #
-# Section 5.1 proposes to nurse a component to its next outage. Suppose that the breaker which works
-# hardest is nearly spent. A weight makes it look dearer to the controller, which then gives the
-# starts to the other units.
+# The thesis also proposes to nurse a component to its next outage. Suppose that the breaker which works
+# hardest is nearly spent. A weight of 20 makes it look that much dearer to the controller, which then
+# prefers to start the other units.
 
 # %%
 breakers = [each.damage["Breaker"] for each in plan.unit_wear]
 weights = [{"Breaker": 20.0} if lost == max(breakers) else {} for lost in breakers]
 nursed = lec.predictive(plant, command, forecast=forecast, weights=weights)
 after = nursed.unit_wear[int(np.argmax(breakers))].damage["Breaker"]
-report.values(
-    breaker_wear_change_pct=round(100 * (after / max(breakers) - 1)),
-    total_cost_change_pct=round(100 * (nursed.cost / plan.cost - 1)),
-)
+breaker_change_pct = round(100 * (after / max(breakers) - 1))
+cost_change_pct = round(100 * (nursed.cost / plan.cost - 1))
+say(f"""
+    That breaker's wear changes by {breaker_change_pct}%, and the plant's whole cost, at the true prices,
+    by {cost_change_pct}%.
+""")
 
 # %% [markdown]
 # ## When storage pays
 #
-# The thesis counts the stores' wear but not their purchase: \$1,200/kWh for the flow cell and
-# \$1,500/kW for the flywheel. Storage pays when its yearly saving, net of its own wear and
-# discounted over the years, covers that price.
+# The thesis counts the stores' wear but not their purchase, at \$1,200/kWh for the flow cell and
+# \$1,500/kW for the flywheel. Let $S$ be their yearly saving in dollars, net of their own wear. Over $Y$
+# years at the interest rate $i$, they are worth buying at any price below
+#
+# $$S \sum_{y=1}^{Y} (1 + i)^{-y}.$$
 
 # %%
 present_worth = sum((1 + interest) ** -year for year in range(1, years + 1))
@@ -159,26 +222,104 @@ savings["Both, at most"] = (
 pays = pd.DataFrame({"saving_k_per_year": pd.Series(savings) / 1000}).rename_axis("storage")
 pays["price_k"] = [brosig2013.purchase_cost(options.get(name, plant)) / 1000 for name in pays.index]
 pays["pays_below_pct_of_price"] = 100 * present_worth * pays.saving_k_per_year / pays.price_k
-report.table("storage", pays.round(1), digits=2)
-report.values(pays_below_pct_of_price=pays.pays_below_pct_of_price, show=False)
+report.table(
+    "storage",
+    pays.round(1),
+    digits=2,
+    caption=f"What storage is worth over {years} years at {100 * interest:g}% interest. The last row sets"
+    " the bound with stores against the predictive controller without them.",
+    headers={
+        "storage": "Stores and controller",
+        "saving_k_per_year": "Saving (thousand $ a year)",
+        "price_k": "Price (thousand $)",
+        "pays_below_pct_of_price": "Worth (% of price)",
+    },
+)
 
 # %% [markdown]
-# "At most" sets the bound with storage against our controller without it.
-#
 # ## What it means
+
+# %%
+worth_pct = pays.pays_below_pct_of_price["Both, predictive"]
+say(f"""
+    The cautious figure for predictive control is the {fixed["With storage"]:.0f}% at a fixed price per
+    start. It rests on only {seeds * days} synthetic days, and the manual's page on life extension gives
+    longer runs. Even under that controller the stores are worth {worth_pct:.1f}% of their price, so saved
+    wear {"repays" if worth_pct >= 100 else "does not repay"} their purchase.
+""")
+
+# %% [markdown]
+# That worth grows with the cost of the units' components, which the parameter `cost_level` sets and
+# [the next lesson](sensitivity.ipynb) varies. [The assignment](../assignments/fuzzy_damage.ipynb) asks
+# whether you would buy a flywheel.
 #
-# - At a fixed price per start the predictive controller saves about 13% of the rule's cost, most
-#   of it by using the stores better. At the thesis's price it saves about twice that, because
-#   it can start and stop units at low load. Most of that needs no forecast. Three weeks are a
-#   short sample: the manual's page on life extension gives longer runs.
-# - Equal sharing beats even the bound, as it stops units only when the command is zero. The damage
-#   model charges almost nothing for low load, and nothing for the water that it wastes. So the
-#   range of 50 to 115% is the dearest thing here, and wear alone is no reason to drop it.
-# - Storage does not repay its purchase in saved wear. At the inferred component costs it would have
-#   to be bought for under 1% of the thesis's price. At our own guess, which is `cost_level` 1, the
-#   figure is about a tenth.
+# Do not take equal sharing as advice. The model charges almost nothing for running at a low load, and
+# nothing for the water that this wastes. Wear alone is no reason to drop the range of 50 to 115%.
 #
-# ## What to try
+# ## Exercises
 #
-# 1. Raise `error_mw` to 40. At what error is no forecast better than a bad one?
-# 2. Give the plant `min_pu=0.2` with `replace`. How much of equal sharing's advantage is left?
+# ### 1. Start low, at a fixed price
+#
+# In the small case, charge every start as a step of 0.8 pu. Where should the third unit start now?
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# The start costs the same at any load, so only the other units' ramps matter. They are least if the new
+# unit takes the whole rise of 70 MW, and the search, which is not exact, comes near that. But the rule now
+# pays no more for its start than the search does, so almost all of the saving goes.
+#
+# ```python
+# for name, priced in {"By size": bare, "Fixed": bare.with_fixed_starts(0.8)}.items():
+#     best, ruled = lec.predictive(priced, [260, 330]), lec.rule(priced, [260, 330])
+#     print(f"{name}: starts at {best.unit_mw[1, 2]:.1f} MW, saves {1 - best.cost / ruled.cost:.0%}")
+# ```
+#
+# ```text
+# By size: starts at 67.5 MW, saves 40%
+# Fixed: starts at 76.8 MW, saves 1%
+# ```
+#
+# </details>
+#
+# ### 2. What does the range cost?
+#
+# Let the rule run units down to 20% of their rating. On the first command and without stores, how do its
+# starts and its cost compare with those of equal sharing?
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# With a wider range, the rule can ride out a low command without stopping a unit. So it makes fewer
+# starts, and its cost moves towards that of equal sharing.
+#
+# ```python
+# plans = {
+#     "Down to 50%": lec.rule(bare, command),
+#     "Down to 20%": lec.rule(replace(bare, min_pu=0.2), command),
+#     "Equal sharing": lec.equal_share(bare, command),
+# }
+# for name, each in plans.items():
+#     starts = sum(worn.starts for worn in each.unit_wear)
+#     print(f"{name}: {starts} starts, ${round(each.cost, -1):,.0f}")
+# ```
+#
+# ```text
+# Down to 50%: 6 starts, $3,200
+# Down to 20%: 2 starts, $1,820
+# Equal sharing: 3 starts, $1,390
+# ```
+#
+# </details>
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The results that a run stores.
+report.values(
+    show=False,
+    cost_per_year=costs["With storage"].fillna(costs["Without storage"]),
+    saving_on_rule_pct={"fixed_price": fixed["With storage"], "by_size": by_size["With storage"]},
+    gap_closed_pct=closed.loc[["Predictive, no forecast", "Predictive"], "With storage"],
+    breaker_wear_change_pct=breaker_change_pct,
+    total_cost_change_pct=cost_change_pct,
+    pays_below_pct_of_price=pays.pays_below_pct_of_price,
+)

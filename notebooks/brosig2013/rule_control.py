@@ -569,7 +569,7 @@ say(f"""
 # <details>
 # <summary>Worked answer</summary>
 #
-# It does not. Such a baseline pays little for each start. The rule starts a unit at an equal share, of
+# Not on this record. Such a baseline pays little for a start. The rule starts a unit at an equal share, of
 # at least half its rating, and pays for all of that step. So the saving says as much about the baseline
 # as about the rule.
 #
