@@ -11,10 +11,19 @@
 # %% [markdown]
 # # How much do the costs matter?
 #
-# Brosig (2013) finds that storage wears itself out faster than it spares the units, unless it is
-# 26% cheaper. That rests on component costs which the thesis does not print, so we had to assume
-# them. Which conclusions survive other costs? We rerun `cost_case`, a year of the thesis's rule on
-# one stand-in, to see.
+# Brosig (2013) finds that its stores wear themselves out faster than they spare the hydro units, unless
+# they are 26% cheaper. That rests on the costs of the units' components, which the thesis does not print.
+# Which of its conclusions survive other costs? An owner needs to know that before buying a store.
+#
+# Read [the lesson on the rule](rule_control.ipynb) first, which builds the controller and infers its
+# inputs. Here we rerun it on one synthetic record, through the light notebook
+# [`cost_case`](cost_case.ipynb). Component costs are multiples of our own guesses, which add up to
+# \$18.85 million a unit. The stores' costs of renewal are multiples of those in the thesis's Table 6.1:
+# \$4.32 million for the flow cell and \$1.2 million for the flywheel.
+#
+# We follow two results, as percentages of the *baseline*, which is the units' wear without the rule.
+# The *rule's saving* is the wear that it avoids with no stores. The *net gain from storage* is the
+# further wear that the stores spare the units, less their own.
 
 # %%
 from pathlib import Path
@@ -22,6 +31,7 @@ from typing import Optional
 
 from hydrolab.datasets import brosig2013
 from hydrolab.lab.sweep import sweep
+from hydrolab.lesson import say
 from hydrolab.plots.sweeps import response_curves, tornado
 from hydrolab.report import Report
 
@@ -56,7 +66,8 @@ def run(fixed=None, **design):
 # %% [markdown]
 # ## The level of costs
 #
-# The same sweep from a shell:
+# First we multiply the costs of all the components together, with the flywheel at its full cost and at a
+# quarter of it. The same sweep runs from a shell:
 #
 # ```sh
 # hydrolab sweep brosig2013/cost_case --grid components=0.05,0.2,1,10 \
@@ -69,51 +80,121 @@ figure = response_curves(
     grid, "components", "storage_gain_pct", by="flywheel", labels=labels, logarithmic=["components"]
 )
 report.figure("level", figure, "Storage helps only if the components are dear enough")
-results = ["rule_saving_pct", "storage_gain_pct", "store_wear_pct", "payback_years"]
-report.table("level", grid.set_index(["flywheel", "components"]).sort_index()[results], digits=3)
 
 # %% [markdown]
-# At Table 6.1's prices the units' gain grows in step with the components' cost, and the stores' wear
-# does not. So one case gives the multiple at which they are equal.
+# Look at where a curve crosses zero. To the left of that point the stores lose, as they do in the thesis
+# by 2.08% of the baseline. To the right the curves level off, since the stores' wear no longer matters.
 
 # %%
-case = grid.set_index(["flywheel", "components"]).loc[1, 1]
+results = ["rule_saving_pct", "storage_gain_pct", "store_wear_pct", "payback_years"]
+level = grid.set_index(["flywheel", "components"]).sort_index()[results]
+report.table(
+    "level",
+    level,
+    digits=3,
+    caption="The payback is the stores' purchase price over their yearly net gain, with no interest.",
+    headers=labels
+    | {"store_wear_pct": "Stores' own wear (% of baseline)", "payback_years": "Payback (years)"},
+)
+
+# %% [markdown]
+# The rule never looks at a price, so its schedule is the same in every row. Suppose that, at our guessed
+# costs, the stores spare the units the wear $G$ and suffer the wear $W$. With components $m$ times as dear
+# they gain $m G - W$, so they break even at $m = W / G$.
+
+# %%
+case = level.loc[1, 1]
 even = case.store_wear_pct / (case.store_wear_pct + case.storage_gain_pct)
-report.values(break_even_multiple=even, payback_years=case.payback_years, digits=2)
+say(f"""
+    That is $m = {even:.2f}$, or components that cost \\${even * brosig2013.unit().costs.sum() / 1e6:.1f}
+    million a unit. The thesis's loss on storage implies $m = {brosig2013.inferred_cost_level():.2f}$.
+""")
 
 # %% [markdown]
 # ## One cost at a time
 #
-# Each is divided and multiplied by three, from the level of costs that the thesis's figures imply.
+# Now we start from the level that the thesis's loss implies, and divide and multiply each cost by three.
+# The runner is the wheel that the water turns, the windings are the generator's coils, and the breaker
+# joins it to the grid. Each bar spans the results of one cost, and the longest is at the top.
 
 # %%
 names = ["runner", "windings", "breaker", "flow_cell", "flywheel"]
 inferred = {"components": brosig2013.inferred_cost_level()}
 single = run(inferred, grid={name: [1, 1 / 3, 3] for name in names}, one_at_a_time=True)
-for result, title in (
-    ("rule_saving_pct", "the rule's saving"),
-    ("storage_gain_pct", "the gain from storage"),
+ranges = {}
+for result, title, published in (
+    ("rule_saving_pct", "the rule's saving", 12.59),
+    ("storage_gain_pct", "the gain from storage", -2.08),
 ):
     figure = tornado(single, names, result, labels=labels, one_at_a_time=True)
     report.figure(result, figure, f"What moves {title}", data=single[[*names, result]])
-    report.values(
-        **{result: {"least": single[result].min(), "most": single[result].max()}}, digits=2
-    )
+    least, most = single[result].min(), single[result].max()
+    ranges[result] = {"least": least, "most": most}
+    spans = {name: single[result][single[name] != 1].agg(["min", "max"]) for name in names}
+    longest = max(spans, key=lambda name: spans[name]["max"] - spans[name]["min"])
+    say(f"""
+        The cost of the {longest.replace("_", " ")} moves {title} most. The cases run from {least:.1f} to
+        {most:.1f}%, so {"one cost can" if least * most < 0 else "no one cost can"} change its sign.
+        The thesis has {published}%.
+    """)
 
 # %% [markdown]
-# ## What we found
+# ## What it means
 #
-# - **The rule's saving does not depend on the level of costs**, only on their mix, and weakly. No
-#   one cost moves it outside 10 to 13%. The way that the baseline starts its units matters far more
-#   (see `rule_control`).
-# - **The verdict on storage depends on the level.** The stores spare the units more than they wear
-#   themselves out while the components cost over 0.12 times our assumption, or about \$2.3 million
-#   a unit. The thesis's loss on storage implies 0.08 times.
-# - **The flywheel is the stores' weak point.** Its price moves the gain more than any other one cost.
-# - **Storage never repays its purchase under the rule.** It takes about 200 years at our costs, and
-#   about 18 with no interest if the components cost ten times as much.
+# The rule's saving does not depend on the level of costs at all, only on their mix. How the baseline
+# starts its units matters far more, as [the lesson on the rule](rule_control.ipynb) shows. The verdict on
+# storage does depend on the level, so it cannot be carried to another plant without that plant's costs.
+# And breaking even on wear is a long way from repaying the purchase, as the table's last column shows.
 #
-# ## What to try
+# This is one record under one controller. [A predictive controller](controllers.ipynb) gets more from the
+# same stores, and in [the assignment](../assignments/fuzzy_damage.ipynb) you tune a controller yourself.
 #
-# 1. Change `seed`. Does it move the rule's saving more or less than the costs do?
-# 2. In `cost_case`, put `lec.predictive` in the place of `lec.rule`. Where is the break-even now?
+# ## Exercises
+#
+# ### 1. Predict a row
+#
+# From the row with both multiples at 1, predict the net gain from storage when the components cost 0.2
+# times as much. Compare it with the table.
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# The baseline shrinks with $m$ too. So, as a share of the baseline, the gain is $(m G - W) / m = G - W / m$.
+#
+# ```python
+# G, W = case.storage_gain_pct + case.store_wear_pct, case.store_wear_pct
+# print(f"Predicted {G - W / 0.2:.2f}%, swept {level.storage_gain_pct[1, 0.2]:.2f}%")
+# ```
+#
+# ```text
+# Predicted 2.10%, swept 2.10%
+# ```
+#
+# </details>
+#
+# ### 2. The thesis's break-even
+#
+# In the thesis the rule saves 12.59% with no stores. With stores it saves 18.53% on the units, and 10.51%
+# once their own wear is counted. How much cheaper must the stores be to break even? How much dearer would
+# the components have to be instead?
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# The stores spare $G = 18.53 - 12.59$ and suffer $W = 18.53 - 10.51$. Either $W$ must shrink to $G$, which
+# gives the published 26%, or $G$ must grow to $W$.
+#
+# ```python
+# G, W = 18.53 - 12.59, 18.53 - 10.51
+# print(f"Stores {1 - G / W:.0%} cheaper, or components {W / G - 1:.0%} dearer")
+# ```
+#
+# ```text
+# Stores 26% cheaper, or components 35% dearer
+# ```
+#
+# </details>
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The results that a run stores.
+report.values(show=False, break_even_multiple=even, payback_years=case.payback_years, **ranges)
