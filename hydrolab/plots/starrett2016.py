@@ -32,8 +32,7 @@ def traces(
             shown = (time_s >= start) & (time_s <= end)
             for number, (name, values) in enumerate(series.items()):
                 axes.plot(time_s[shown], values[shown], _STYLES[number % 4], label=name)
-            axes.set_xlim(start, end)
-        row[0].set_ylabel(label)
+            axes.set(xlim=(start, end), ylabel=label)
         if len(series) > 1 and list(series) != named:
             named = list(series)
             place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0}
