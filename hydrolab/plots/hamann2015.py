@@ -101,8 +101,8 @@ def planes_3d(planes: Planes, points: FloatArray | None = None) -> Figure:
 
     draw(corners, COLOURS[2], "Planar sections")
     if points is None:
-        draw(corners * [1, 1, 0], BLUE, "Limits of flow (eq. 2.22)")
-        draw(corners * [0, 1, 1], RED, "Limits of power (eq. 2.25)")
+        draw(corners * [1, 1, 0], BLUE, "Limits of flow")
+        draw(corners * [0, 1, 1], RED, "Limits of power")
     else:
         axes.scatter(*points.T, s=2, color=BLACK, alpha=0.4, label="Samples")
     limits = zip(corners.min(axis=0), corners.max(axis=0), strict=True)

@@ -11,25 +11,28 @@
 # %% [markdown]
 # # Seven dams run as one
 #
-# The Mid-Columbia dams share one load. Which of them should carry it, minute by minute? Chapter 2
-# of Hamann (2015) plans four hours ahead, applies the first five minutes, and plans again:
+# Seven dams on the Columbia River share one load. Which of them should carry it, minute by minute?
+# The choice matters because a full pool gives more *head*, the height through which the water falls,
+# and so more energy from each cubic metre. Chapter 2 of Hamann (2015) answers with *model predictive
+# control*: plan four hours ahead, act on the first five minutes, and plan again.
 #
-# $$\min \sum_k \sum_j a_j\,(q_j(k) + a_j^0)^2 + \text{spill}, \qquad \sum_j p_j(k) = p_\text{load}(k)$$
-#
-# The weights $a_j$ make it cheap to move water from a large pool into a small one, where the same
-# volume adds more head. We run that controller for five days against a nonlinear simulator.
+# [The first lesson](../course/basics.ipynb) explains head and power, and
+# [the previous one](plant_models.ipynb) makes a plant linear. [The glossary](../glossary.ipynb) has
+# the other terms.
 
 # %%
 from pathlib import Path
 from typing import Optional
 
+import cvxpy as cp
 import numpy as np
 import pandas as pd
 
-from hydrolab import mpc
-from hydrolab.cascade import BASELINES, baseline, compare, ramping_score
+from hydrolab import cascade, mpc
+from hydrolab.cascade import BASELINES, Dam, Tailrace, baseline, compare, ramping_score
 from hydrolab.datasets.hamann2015 import mid_columbia, stand_in_scenario, table
 from hydrolab.estimation import replay_history
+from hydrolab.lesson import diagram, say
 from hydrolab.plots import subplots
 from hydrolab.plots.hamann2015 import by_dam, shares, trace
 from hydrolab.records.cascade_records import read_period
@@ -43,31 +46,144 @@ tailrace: str = "one_mode"  # Tailrace model 2 or 3 in {one_mode, two_mode}
 records: Optional[Path] = None  # Folder of real records
 out: Optional[Path] = None  # Folder for the results
 
-# %% [markdown]
-# ## The weights
-#
-# $$a_j = \left(\frac{\eta_j}{\eta_{j+1}} \cdot \frac{\Psi_{j+1}}{\Psi_j}\right)^2$$
-#
-# with efficiency $\eta$ and pool area $\Psi$ (eq. 2.31). The run uses the printed weights.
-
 # %%
 main = ["stored_pct", "potential_pct", "breaches"]
 report = Report(out, basis="records" if records else "stand-in", main=main)
-printed = table("2-2")
-weights = mpc.discharge_weights(printed.efficiency, printed.area_km2)
-report.values(
-    weight=pd.Series(weights, printed.index[:-1]),
-    delay_states=np.ceil(printed.travel_min / 5).astype(int),  # eq. 2.4
-    digits=3,
-)
-report.values(printed_seconds_per_step=pd.Timedelta("2:48:38").seconds / (5 * 288), show=False)
 
 # %% [markdown]
-# ## What to compare with
+# ## The system
 #
-# With records, we do as the author did: estimate the flows of 2-6 March 2013, replay them, and ask
-# the controller for the same output. Without, the load is that period's mean day, and the reference
-# is the `"hold"` baseline: fixed shares of the load, with each pool held near its start.
+# The dams form a *cascade*: what one releases flows into the pool of the next. The level of the pool
+# behind a dam is its *forebay*, and the level just below the dam is its *tailrace*. Grand Coulee's
+# forebay may move by 25 m, but the others have only 1 to 3 m of room.
+
+# %%
+diagram("hamann2015-cascade")
+
+# %% [markdown]
+# ## The method
+#
+# **The water balance.** Time goes in steps $k$ of $\Delta t$ seconds. Dam $j$ passes $q_j$ through its
+# turbines and spills $s_j$, both in m³/s. Its pool has the area $\Psi_j$ (m²) and the natural inflow
+# $w_j$ (m³/s). Water takes $\tau_j$ steps to arrive. The forebay $x_j$ (m) rises by what arrives, less
+# what leaves:
+#
+# $$x_j(k+1) = x_j(k) + \frac{\Delta t}{\Psi_j}
+#   \big[(w_j + q_{j-1} + s_{j-1})(k - \tau_j) - q_j(k) - s_j(k)\big].$$
+#
+# **Power.** The head $h_j$ (m) is the forebay less the tailrace, which is linear in the outflow and
+# the next forebay. Power $p_j$ (MW) is held under each of six planes $i$, whose coefficients $\beta$
+# were fitted in [the previous lesson](plant_models.ipynb). Together the plants meet the load $L$ (MW):
+#
+# $$p_j \le \beta^0_{ij} + \beta^h_{ij}\,h_j + \beta^q_{ij}\,q_j, \qquad \sum_j p_j(k) = L(k).$$
+#
+# **The objective.** We want high heads, but energy is a product of flow and head, which is hard to
+# optimise. Hamann puts a price on each release instead. A volume that moves from pool $j$ to the next
+# costs head in proportion to $\eta_j / \Psi_j$, where $\eta$ is the plant's efficiency. It gains head in
+# proportion to $\eta_{j+1} / \Psi_{j+1}$. The weight $a_j$ is the square of their ratio, so water is
+# cheap to move from a large pool into a small one:
+#
+# $$\min \sum_k \sum_j a_j\,\big(q_j(k) + a_j^0\big)^2 + \text{a high price on spill}, \qquad
+#   a_j = \left(\frac{\eta_j / \Psi_j}{\eta_{j+1} / \Psi_{j+1}}\right)^2.$$
+#
+# What the last dam releases is gone for good. It gets a weight of 100, and an offset $a^0$ of
+# 10,000 m³/s that makes even its first drop dear. The other offsets are 0. With limits on every flow
+# and forebay, this is a *quadratic program*: a quadratic cost under linear constraints.
+#
+# ## A case small enough to follow
+#
+# A large lake feeds a small pond, half an hour downstream. We plan four hours in steps of 15 minutes,
+# and the load steps up halfway. The tailraces are flat, and nothing needs to spill.
+
+# %%
+plant = {"efficiency": 0.9, "droop": 0.08, "max_turbine_m3s": 1000, "weight_offset_m3s": 0}
+lake = Dam("lake", 140, 160, area_km2=10, tailrace=Tailrace(100), weight=(2 / 10) ** 2, **plant)
+pond = Dam("pond", 98, 100, area_km2=2, tailrace=Tailrace(70), weight=1, travel_min=30, **plant)
+start_m, inflow_m3s = [150.0, 98.5], 400.0  # both dams have been passing this inflow
+load_mw = np.repeat([250.0, 380.0], 8)
+
+
+def planes_of(dam, head_m):
+    """The rows (constant, per m, per m³/s) of six planes, fitted within 1 m of this head."""
+    q, h = np.meshgrid(np.linspace(0, dam.max_turbine_m3s, 25), head_m + np.linspace(-1, 1, 5))
+    p = cascade.production_mw(q, h, dam.efficiency, dam.droop, dam.max_turbine_m3s)
+    return cascade.fit_planes(q.ravel(), h.ravel(), p.ravel()).beta
+
+
+def schedule(dams, load_mw):
+    """Each dam's flows, and its forebays from the start on, under the best plan."""
+    steps, flows, levels, constraints, cost, total = len(load_mw), [], [], [], 0, 0
+    from_above = np.full(steps, inflow_m3s)
+    for dam, start in zip(dams, start_m, strict=True):
+        q, p, x = cp.Variable(steps), cp.Variable(steps), cp.Variable(steps + 1)
+        on_its_way = np.full(dam.travel_min // 15, inflow_m3s)
+        arriving = cp.hstack([*on_its_way, from_above])[:steps]
+        constraints += [
+            x[0] == start,
+            x[1:] == x[:-1] + 900 * (arriving - q) / (1e6 * dam.area_km2),
+        ]
+        constraints += [x >= dam.min_forebay_m, x <= dam.max_forebay_m]
+        constraints += [q >= 0, q <= dam.max_turbine_m3s]
+        head = x[:-1] - dam.tailrace.constant_m
+        for constant, per_head, per_flow in planes_of(dam, start - dam.tailrace.constant_m):
+            constraints.append(p <= constant + per_head * head + per_flow * q)
+        cost += dam.weight * cp.sum_squares(q / 100)  # solvers like numbers near 1
+        total, from_above = total + p, q
+        flows.append(q)
+        levels.append(x)
+    cp.Problem(cp.Minimize(cost), [*constraints, total == load_mw]).solve(solver=cp.CLARABEL)
+    return cp.vstack(flows).value.T, cp.vstack(levels).value.T
+
+
+flow_m3s, level_m = schedule([lake, pond], load_mw)
+
+# %% [markdown]
+# The library's controller makes the same plan. It adds spill, and it lets a limit be broken at a high
+# price, so that it always has a plan.
+
+# %%
+four_hours = cascade.Scenario(load_mw.repeat(15), [inflow_m3s, 0], start_m)
+small_river = cascade.River(cascade.Cascade([lake, pond]), four_hours)
+plan = mpc.Controller(small_river, mpc.Settings(step_min=15)).plan()
+assert np.allclose(plan.turbine_m3s, flow_m3s, atol=0.5)
+
+figure, (left, right) = subplots(1, 2, height=3)
+edges_h = np.arange(17) / 4
+left.stairs(flow_m3s[:, 0], edges_h, baseline=None, color="C0", label="Lake")
+left.stairs(flow_m3s[:, 1], edges_h, baseline=None, color="C1", label="Pond")
+left.set(xlabel="Time (h)", ylabel="Turbine flow (m³/s)")
+left.legend()
+right.plot(edges_h, level_m[:, 1], color="C1", label="Pond")
+right.axhline(pond.max_forebay_m, color="black", linestyle="--", label="Upper limit")
+right.set(xlabel="Time (h)", ylabel="Forebay (m)")
+right.legend()
+report.figure("small-plan", figure, "One plan for a lake and a pond", mark="Made-up case")
+say(f"""
+    The lake's water is cheap, so it releases all that the pond can hold. The lake falls
+    by {level_m[0, 0] - level_m[-1, 0]:.2f} m and the pond rises by {level_m[-1, 1] - level_m[0, 1]:.2f} m,
+    which is a gain in total head. Look at the last half hour. What the lake releases then arrives after
+    the plan has ended, so it releases more. That is one reason to use only a plan's first step.
+""")
+
+# %% [markdown]
+# ## Closing the loop
+#
+# The controller measures the river, plans, applies the first step and starts again. How far a plan
+# looks ahead is its *horizon*. Our river is a simulator with the true, nonlinear power. Between plans,
+# a faster loop shares any mismatch with the load among the plants.
+
+# %%
+diagram("hamann2015-control")
+
+# %% [markdown]
+# ## The report's case
+#
+# Hamann compares five days of his controller with what the operators really did. With `records`, we do
+# the same on the public records of 2-6 March 2013: [estimate the flows](state_estimation.ipynb), replay
+# them, and ask the controller for the same output. Without, we use synthetic data, a *stand-in*, that
+# repeats the mean day of that period. The *reference* to beat is then a simple rule, `"hold"`, in which
+# each plant takes a fixed share of the load and steers its pool back to where it started. That rule is
+# smoother than real operation, so expect a smaller gain than the published one.
 
 # %%
 river = mid_columbia(tailrace)
@@ -91,45 +207,39 @@ axes.axhline(capacity_mw, color="black", linestyle="--", linewidth=1, label="Out
 axes.set(xlabel="Time (h)", ylabel="Power (MW)", ylim=(0, 1.1 * capacity_mw))
 axes.legend(loc="lower right", ncols=2)
 report.figure("Figure 2-5", figure, "System load")
-report.values(peak_load_pct=100 * scenario.load_mw.max() / capacity_mw, digits=2)
-
-# %% [markdown]
-# ## The closed loop
-#
-# Power is only bounded above by its planes, so we check that it lay on them (the gap). The loop that
-# rebalances each minute meets the load by construction. The fair test of the linear model is the
-# error of the planned flows, applied unchanged.
+say(f"""
+    The load peaks at {scenario.load_mw.max() / capacity_mw:.0%} of what the plants could make. The room
+    under the dashed line is what lets the controller choose among them.
+""")
 
 # %%
 loop = mpc.closed_loop(river, scenario, mpc.Settings(horizon_h, grid=grid))
 run = loop.trajectory
-report.values(
-    largest_gap_mw=loop.gap_mw.max().round(1),
-    load_error_pct=100 * np.abs(run.load_error_mw / run.load_mw).max().round(5),
-    planned_error_rms_mw=np.sqrt(np.mean(loop.planned_error_mw**2)),
-    planned_error_max_mw=np.abs(loop.planned_error_mw).max(),
-    forebay_violation_cm=(100 * run.forebay_violation_m.max()).round(1),
-    breaches=len(run.breaches()),
-    digits=2,
-)
-
-# %%
 levels = {name: reference.forebay_m, "Controller": run.forebay_m}
 report.figure("Figure 2-6", by_dam(river, levels, "Forebay (m)", limits=True), "Forebays")
-depth = pd.Series((river["max_forebay_m"] - run.forebay_m).mean(axis=0), river.codes)
-report.values(small_pools_fuller=depth[["chj", "ris", "prd"]].max() < depth["wan"])
+
+depth_m = pd.Series((river["max_forebay_m"] - run.forebay_m).mean(axis=0), river.codes)
+planned_error_mw = np.sqrt(np.mean(loop.planned_error_mw**2))
+say(f"""
+    Look at how near each pool stays to its upper limit. Rock Island, the smallest, is on average
+    {100 * depth_m["ris"]:.0f} cm under it, and the large pool of Wanapum {100 * depth_m["wan"]:.0f} cm. The
+    report too finds that small pools are kept full, while large ones take the swings.
+
+    The run breaks {len(run.breaches()) or "no"} limits, and the report's breaks none. Without the fast
+    loop, the planned flows would miss the load by {planned_error_mw:.0f} MW (root mean square).
+""")
 
 # %% [markdown]
-# ## Hydraulic potential
+# ### More power from each unit of flow
 #
-# H/K is the power that a unit of flow makes on its way through all seven plants. It swings with the
-# flows, so we read it as a mean over a day. A fuller pool also lifts the tailrace above it, which
-# takes back part of what the forebays alone would suggest.
+# The *hydraulic potential*, which operators call H/K, is $\sum_j p_j / q_j$: the MW that 1 m³/s makes on
+# its way through all seven plants. It swings with the flows, so we read it as a mean over a day.
 
 # %%
 found = compare(run, reference)
 day = min(1440, scenario.minutes)
 daily = pd.Series(found.potential_pct).rolling(day).mean().to_numpy()
+forebays_alone = found.forebay_potential_pct[-day:].mean()
 figure, axes = subplots(height=3.6)
 trace(axes, found.potential_pct, color="#BBBBBB", label="Each minute")
 trace(axes, daily, linewidth=2, label="Mean of the last day")
@@ -137,50 +247,42 @@ trace(axes, found.forebay_potential_pct, linewidth=2, label="From the forebays a
 axes.set(xlabel="Time (h)", ylabel="H/K, controller over reference (%)")
 figure.legend(loc="outside lower center", ncols=3)
 report.figure("Figure 2-7", figure, "Gain in hydraulic potential")
-report.values(
-    potential_pct=daily[-1],
-    forebay_potential_pct=found.forebay_potential_pct[-1440:].mean(),
-    first_day_potential_pct=daily[day - 1],
-    potential_grows=daily[-1] > daily[day - 1],
-    potential_grows_every_day=(np.diff(daily[day - 1 :: day]) > 0).all(),
-    digits=2,
-)
+say(f"""
+    Compare the two thick lines at the right. The gain ends at {daily[-1]:.2f}%, where the report's grows
+    steadily to 0.6%. The forebays alone would give {forebays_alone:.2f}%, but a fuller pool also lifts
+    the tailrace of the dam above it, and efficiency changes with the flows.
+""")
 
 # %% [markdown]
-# ## Stored energy
+# ### Energy left in the pools
 #
-# Water in a pool will pass every dam below it. Eq. 2.32 credits each dam with all the extra water
-# above it, at that dam's mean power per unit of flow.
+# Both runs serve the same load, so any gain is water left over. Water in a pool will pass every dam
+# below it. If forebay $i$ ends $\Delta x_i$ higher than in the reference, and dam $j$ makes $e_j$ MWh
+# from a cubic metre, then that dam can make an extra
+#
+# $$E_j = e_j \sum_{i \le j} \Psi_i\,\Delta x_i.$$
 
 # %%
 figure, axes = subplots(height=4)
 for dam, energy in zip(river.dams, found.pond_mwh.T, strict=True):
     trace(axes, energy, label=dam.name)
-trace(axes, found.pond_mwh.sum(axis=1), linewidth=2.5, linestyle=":", color="black", label="Total")
+total_mwh = found.pond_mwh.sum(axis=1)
+trace(axes, total_mwh, linewidth=2.5, linestyle=":", color="black", label="Total")
 axes.set(xlabel="Time (h)", ylabel="Controller less reference (MWh)")
 axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
 report.figure("Figure 2-8", figure, "Net energy stored")
 
-# %%
-ours = pd.DataFrame(index=printed.index)
-ours["ramping_reference"] = ramping_score(reference.turbine_m3s)
-ours["ramping_controller"] = ramping_score(run.turbine_m3s)
-ours["ramping_ratio"] = ours.ramping_controller / ours.ramping_reference
-ours["pond_mwh"] = found.pond_mwh[-1]
-ours["system_mwh"] = ours.pond_mwh.cumsum()
-report.table("Table 2-2", printed.join(ours), rows=0)
-report.values(
-    **ours,
-    stored_pct=100 * ours.pond_mwh.sum() / reference.energy_mwh,
-    deficit_only_at_gcl=ours.pond_mwh.iloc[0] < 0 < ours.pond_mwh.iloc[1:].min(),
-    eq_2_32_as_printed_mwh=compare(run, reference, as_printed=True).pond_mwh[-1].sum(),
-    show=False,
-)
-print(ours.round(dict(zip(ours, (1, 1, 2, -1, -1), strict=True))).to_string())
+stored_pct = 100 * total_mwh[-1] / reference.energy_mwh
+say(f"""
+    Follow the dotted total, which sets what Grand Coulee gives up against what the others gain. It ends
+    at {total_mwh[-1].round(-1):,.0f} MWh, or {stored_pct:.2f}% of the generation. The report has 1,708 MWh,
+    or 0.33%.
+""")
 
 # %% [markdown]
-# The report stops at the pools. A full account adds the water still between dams, and any difference
-# in generation. And the gain is only as good as its reference, so here are all of them.
+# The report stops at the pools. A full account adds the water that is still between the dams, and any
+# difference in generation. The gain also depends on the reference, so we try two more rules. They steer
+# each pool to 10 cm under its limit (`"full"`), or to the middle of its range (`"middle"`).
 
 # %%
 accounts = {rule: compare(run, each) for rule, each in references.items()}
@@ -192,38 +294,184 @@ gains = pd.DataFrame(
     index=pd.Index(accounts, name="reference"),
     columns=["pools_mwh", "transit_mwh", "generation_mwh", "gain_pct"],
 )
-report.table("gains", gains, rows=0)
-report.values(energy_gain_pct=found.gain_pct, gain_pct=gains.gain_pct, show=False)
-print((gains.round(dict(zip(gains, (-1, -1, -1, 2), strict=True))) + 0.0).to_string())
+words = ["In the pools (MWh)", "Between dams (MWh)", "Generated (MWh)", "Gain (% of generation)"]
+shown = gains.round(-1).assign(gain_pct=gains.gain_pct.round(2)).set_axis(words, axis=1)
+report.table(
+    "gains-rounded",
+    shown.rename_axis("Reference"),
+    caption="The controller's extra energy over each reference.",
+)
 
 # %% [markdown]
-# ## Ramping, and the minimum flow at Priest Rapids
+# ### Ramping
+#
+# Changes of flow wear a turbine. The *ramping score* smooths a flow over an hour, and adds up all its
+# rises and falls, in thousands of m³/s. Squares in the objective favour an even flow, most of all where
+# the weight is large. But a pool that is full must pass on every swing that reaches it.
 
 # %%
 flows = {name: reference.turbine_m3s, "Controller": run.turbine_m3s}
 report.figure("Figure 2-9", by_dam(river, flows, "Turbine flow (m³/s)"), "Turbine flows")
-report.figure("Figure 2-10", shares(run), "Shares of generation under the controller")
-order = list(ours.ramping_controller.sort_values().index)
-share = run.power_mw[:, -1] / run.load_mw
-peak = run.load_mw > np.median(run.load_mw)
-report.values(
-    ramping_cut_below_gcl=ours.ramping_ratio.iloc[1:].max() < 1,
-    ramping_order=order[-1] == "gcl" and set(order[:2]) == {"wan", "prd"},
-    least_prd_flow_m3s=run.turbine_m3s[:, -1].min(),
-    prd_off_peak_share_ratio=share[~peak].mean() / share[peak].mean(),
-    digits=3,
+say(f"""
+    Look at Priest Rapids, the last dam, whose water is dearest. Its flow comes down to
+    {run.turbine_m3s[:, -1].min().round(-1):,.0f} m³/s. The report's sits at the 1,900 m³/s that the dam
+    must always release.
+""")
+
+# %%
+ours = pd.DataFrame(index=table("2-2").index)
+ours["ramping_reference"] = ramping_score(reference.turbine_m3s)
+ours["ramping_controller"] = ramping_score(run.turbine_m3s)
+ours["pond_mwh"] = found.pond_mwh[-1]
+beside = {
+    "Weight": river["weight"],
+    "Ramping of the reference": ours.ramping_reference.round(1).to_numpy(),
+    "Published, for history": [39.0, 36.2, 58.2, 57.2, 68.1, 72.6, 8.2],
+    "Ramping of the controller": ours.ramping_controller.round(1).to_numpy(),
+    "Published, for the controller": [48.1, 28.0, 26.9, 28.5, 21.5, 12.0, 0.8],
+    "Extra energy (MWh)": found.pond_mwh[-1].round(-1),
+    "Published energy (MWh)": [-5380.0, 185, 725, 1586, 715, 1647, 2231],
+}
+report.table(
+    "beside-published",
+    pd.DataFrame(beside, pd.Index([dam.name for dam in river.dams], name="Dam")),
+    caption="Ramping scores and extra energy at each dam, beside the report's for its five days.",
 )
+
+# %%
+report.figure("Figure 2-10", shares(run), "Shares of generation under the controller")
+share, peak = run.power_mw[:, -1] / run.load_mw, run.load_mw > np.median(run.load_mw)
+say(f"""
+    Watch the bottom band. Priest Rapids makes {share[~peak].mean():.0%} of the power in the hours of low
+    load, and {share[peak].mean():.0%} in the others. Its minimum flow makes its share swell at night in
+    the report too.
+""")
 
 # %% [markdown]
 # ## What it means
 #
-# The controller drafts Grand Coulee to fill the pools below it, and keeps them full. On the real
-# records the pools end with 0.44% of the generation more than the operators left in them, near the
-# report's 0.33%, and Table 2-2 comes out much as printed. But a simple rule that keeps the pools
-# full earns two thirds of that gain. Most of the benefit is in the levels, not in the foresight.
-# Without `records`, the figures above compare with a simple rule, and the gain is smaller.
+# The controller draws on Grand Coulee to fill the pools below it, and keeps them full. Their higher
+# heads then pay a little each day. The gain is a fraction of a percent, and its size depends on the
+# reference: a simple rule that keeps the pools full earns much of it, with no foresight at all.
 #
-# ## What to try
+# This is one quiet week with perfect forecasts. [The next lesson](hard_cases.ipynb) tries a flood, and
+# [another](sensitivity.ipynb) tries wrong forecasts. In
+# [the assignment](../assignments/cascade_mpc.ipynb) you close the loop yourself.
 #
-# 1. Set `grid` to `"coarse"`, which is several times as fast. How much of the gain is lost?
-# 2. Set `days` to 0.5. The pools alone show a large gain, and the full account a loss. Why?
+# ## Exercises
+#
+# ### 1. The wrong way round
+#
+# Turn the ratio in the lake's weight upside down, which makes it 25. Predict what happens to the pond's
+# level and to the sum of the two heads. Then check.
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# The pond's water is now the cheaper, so the pond drains to its lower limit. The lake saves some water,
+# but a volume is worth five times as much head in the pond, so the sum falls.
+#
+# ```python
+# from dataclasses import replace
+#
+# for weight in (lake.weight, 25):
+#     end_m = schedule([replace(lake, weight=weight), pond], load_mw)[1][-1]
+#     print(f"Weight {weight:.2f}: pond at {end_m[1]:.2f} m, heads sum to {end_m.sum() - 170:.2f} m")
+# ```
+#
+# ```text
+# Weight 0.04: pond at 100.00 m, heads sum to 79.77 m
+# Weight 25.00: pond at 98.00 m, heads sum to 77.95 m
+# ```
+#
+# </details>
+#
+# ### 2. The dearest water
+#
+# Compute the weights of the first six dams from their areas and efficiencies, which are in
+# `table("2-2")`. Why is one so much larger than the others?
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# Rock Island's pool of 12 km² drains into Wanapum's of 57 km². A release there loses almost five times
+# the head that it gains. The weights differ a little from the printed ones, whose inputs are rounded.
+#
+# ```python
+# dams = table("2-2")
+# head_per_volume = (dams.efficiency / dams.area_km2).to_numpy()
+# print("Computed:", *(f"{a:.2f}" for a in (head_per_volume[:-1] / head_per_volume[1:]) ** 2))
+# print("Printed: ", *(f"{a:.2f}" for a in dams.weight[:-1]))
+# ```
+#
+# ```text
+# Computed: 0.20 2.09 0.67 0.13 22.56 0.24
+# Printed:  0.20 2.07 0.68 0.12 22.92 0.24
+# ```
+#
+# </details>
+#
+# ### 3. Too short a trial
+#
+# What would you conclude if you stopped the default run after half a day? Read `total_mwh`, which has a
+# value for each minute. Why is that trial too short?
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# You would conclude that the controller loses energy. The total leaves out the water between the dams,
+# and it swings widely while the pools fill. The higher heads earn only a few hundred MWh a day, so their
+# gain takes days to stand clear of those swings.
+#
+# ```python
+# for hours in (12, 48, 120):
+#     print(f"After {hours} h: {total_mwh[60 * hours - 1].round(-1):+.0f} MWh")
+# ```
+#
+# ```text
+# After 12 h: -350 MWh
+# After 48 h: +50 MWh
+# After 120 h: +720 MWh
+# ```
+#
+# </details>
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# For the scorecard: the report's table in full, and each of its statements as a number.
+printed = table("2-2")
+ours.insert(2, "ramping_ratio", ours.ramping_controller / ours.ramping_reference)
+ours["system_mwh"] = ours.pond_mwh.cumsum()
+report.table("Table 2-2", printed.join(ours), rows=0)
+report.table("gains", gains, rows=0)
+order = list(ours.ramping_controller.sort_values().index)
+report.values(
+    show=False,
+    weight=pd.Series(
+        mpc.discharge_weights(printed.efficiency, printed.area_km2), printed.index[:-1]
+    ),
+    delay_states=np.ceil(printed.travel_min / 5).astype(int),
+    printed_seconds_per_step=pd.Timedelta("2:48:38").seconds / (5 * 288),
+    peak_load_pct=100 * scenario.load_mw.max() / capacity_mw,
+    largest_gap_mw=loop.gap_mw.max().round(1),
+    load_error_pct=100 * np.abs(run.load_error_mw / run.load_mw).max().round(5),
+    planned_error_rms_mw=planned_error_mw,
+    planned_error_max_mw=np.abs(loop.planned_error_mw).max(),
+    forebay_violation_cm=(100 * run.forebay_violation_m.max()).round(1),
+    breaches=len(run.breaches()),
+    small_pools_fuller=depth_m[["chj", "ris", "prd"]].max() < depth_m["wan"],
+    potential_pct=daily[-1],
+    forebay_potential_pct=forebays_alone,
+    first_day_potential_pct=daily[day - 1],
+    potential_grows=daily[-1] > daily[day - 1],
+    potential_grows_every_day=(np.diff(daily[day - 1 :: day]) > 0).all(),
+    **ours,
+    stored_pct=stored_pct,
+    deficit_only_at_gcl=ours.pond_mwh.iloc[0] < 0 < ours.pond_mwh.iloc[1:].min(),
+    eq_2_32_as_printed_mwh=compare(run, reference, as_printed=True).pond_mwh[-1].sum(),
+    energy_gain_pct=found.gain_pct,
+    gain_pct=gains.gain_pct,
+    ramping_cut_below_gcl=ours.ramping_ratio.iloc[1:].max() < 1,
+    ramping_order=order[-1] == "gcl" and set(order[:2]) == {"wan", "prd"},
+    least_prd_flow_m3s=run.turbine_m3s[:, -1].min(),
+    prd_off_peak_share_ratio=share[~peak].mean() / share[peak].mean(),
+)
