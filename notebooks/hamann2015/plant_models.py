@@ -114,9 +114,9 @@ for code, data in train.items():
 errors = {code: found.sub(test[code].level_m, axis=0) for code, found in predicted.items()}
 error_m = pd.DataFrame({code: np.sqrt((e**2).mean()) for code, e in errors.items()}).T
 published_cm = {
-    "Published 1 (cm)": [21.9, 28.8, 15.2, 13.4, 42.3, 18.3, 37.3],
-    "Published 2 (cm)": [15.5, 16.9, 15.1, 13.5, 29.1, 13.3, None],
-    "Published 3 (cm)": [12.7, 10.1, 11.9, 10.5, 28.7, 11.0, None],
+    "published_1_cm": [21.9, 28.8, 15.2, 13.4, 42.3, 18.3, 37.3],
+    "published_2_cm": [15.5, 16.9, 15.1, 13.5, 29.1, 13.3, None],
+    "published_3_cm": [12.7, 10.1, 11.9, 10.5, 28.7, 11.0, None],
 }
 report.table(
     "beside-published",
@@ -125,6 +125,7 @@ report.table(
     caption="The error of each model of the tailrace. Along a row, see how much each step gains.",
     headers={"dam": "Dam"}
     | {f"model_{n}_cm": f"Model {n} (cm)" for n in (1, 2, 3)}
+    | {f"published_{n}_cm": f"Published {n} (cm)" for n in (1, 2, 3)}
     | {dam.code: dam.name for dam in river.dams},
 )
 

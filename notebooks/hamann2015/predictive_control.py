@@ -294,12 +294,17 @@ gains = pd.DataFrame(
     index=pd.Index(accounts, name="reference"),
     columns=["pools_mwh", "transit_mwh", "generation_mwh", "gain_pct"],
 )
-words = ["In the pools (MWh)", "Between dams (MWh)", "Generated (MWh)", "Gain (% of generation)"]
-shown = gains.round(-1).assign(gain_pct=gains.gain_pct.round(2)).set_axis(words, axis=1)
 report.table(
     "gains-rounded",
-    shown.rename_axis("Reference"),
+    gains.round({"pools_mwh": -1, "transit_mwh": -1, "generation_mwh": -1, "gain_pct": 2}),
     caption="The controller's extra energy over each reference.",
+    headers={
+        "reference": "Reference",
+        "pools_mwh": "In the pools (MWh)",
+        "transit_mwh": "Between dams (MWh)",
+        "generation_mwh": "Generated (MWh)",
+        "gain_pct": "Gain (% of generation)",
+    },
 )
 
 # %% [markdown]
@@ -323,19 +328,24 @@ ours = pd.DataFrame(index=table("2-2").index)
 ours["ramping_reference"] = ramping_score(reference.turbine_m3s)
 ours["ramping_controller"] = ramping_score(run.turbine_m3s)
 ours["pond_mwh"] = found.pond_mwh[-1]
-beside = {
-    "Weight": river["weight"],
-    "Ramping of the reference": ours.ramping_reference.round(1).to_numpy(),
-    "Published, for history": [39.0, 36.2, 58.2, 57.2, 68.1, 72.6, 8.2],
-    "Ramping of the controller": ours.ramping_controller.round(1).to_numpy(),
-    "Published, for the controller": [48.1, 28.0, 26.9, 28.5, 21.5, 12.0, 0.8],
-    "Extra energy (MWh)": found.pond_mwh[-1].round(-1),
-    "Published energy (MWh)": [-5380.0, 185, 725, 1586, 715, 1647, 2231],
-}
+beside = ours.round({"ramping_reference": 1, "ramping_controller": 1, "pond_mwh": -1})
+beside.insert(1, "published_reference", [39.0, 36.2, 58.2, 57.2, 68.1, 72.6, 8.2])
+beside.insert(3, "published_controller", [48.1, 28.0, 26.9, 28.5, 21.5, 12.0, 0.8])
+beside["published_mwh"] = [-5380.0, 185, 725, 1586, 715, 1647, 2231]
 report.table(
     "beside-published",
-    pd.DataFrame(beside, pd.Index([dam.name for dam in river.dams], name="Dam")),
+    beside,
     caption="Ramping scores and extra energy at each dam, beside the report's for its five days.",
+    headers={
+        "code": "Dam",
+        "ramping_reference": "Ramping of the reference",
+        "published_reference": "Published, for history",
+        "ramping_controller": "Ramping of the controller",
+        "published_controller": "Published, for the controller",
+        "pond_mwh": "Extra energy (MWh)",
+        "published_mwh": "Published energy (MWh)",
+    }
+    | {dam.code: dam.name for dam in river.dams},
 )
 
 # %%

@@ -11,15 +11,20 @@
 # %% [markdown]
 # # What survives of the gain?
 #
-# Hamann (2015) plans four hours ahead with perfect forecasts, and leaves wind to future work. How
-# much does the horizon matter? And what is left of the gain when the forecasts are wrong, or when
-# ramps are limited? We rerun the light notebook `control_case` to find out.
+# Hamann (2015) plans four hours ahead with perfect forecasts, and leaves wind to future work. Real
+# forecasts are never perfect. How far must the controller look ahead? And what is left of its gain when the
+# forecasts are wrong, or when flows may only change slowly? These cases are ours, so there are no
+# published numbers to compare.
+#
+# [The lesson on control](predictive_control.ipynb) builds the controller, and
+# [the glossary](../glossary.ipynb) has the terms.
 
 # %%
 from pathlib import Path
 from typing import Optional
 
 from hydrolab.lab.sweep import sweep
+from hydrolab.lesson import diagram, say
 from hydrolab.plots import subplots
 from hydrolab.plots.sweeps import response_curves
 from hydrolab.report import Report
@@ -29,26 +34,49 @@ days: float = 1.5  # Length of each run (days) in [0.25, 31]
 seeds: int = 1  # Draws of the forecast errors (count) in [1, 100]
 out: Optional[Path] = None  # Folder for the results
 
+# %%
+report = Report(out, basis="stand-in", main=["gain_pct", "ramping_ratio"])
+
 # %% [markdown]
-# Three horizons, each with and without wind. Then, at four hours with wind, one change at a time.
+# ## The experiment
+#
+# The plan sees a forecast, while the river gets the truth. Here a plan is made every 15 minutes.
 
 # %%
-report = Report(out, basis="stand-in")
+diagram("hamann2015-control")
+
+# %% [markdown]
+# The controller measures the forecast's present error $e(0)$, in MW of load or m³/s of inflow. It expects
+# that error to fade over the $t$ minutes ahead, as $e(t) = e(0)\,\exp(-t / 60)$. We change three things.
+#
+# - The *horizon* is how far each plan looks ahead.
+# - *Wind* adds the error of a wind forecast to the load. It is synthetic, and sized like that of the
+#   Bonneville Power Administration (BPA) in 2011. An *inflow error* shifts each day's river flow, with a
+#   standard deviation of 300 m³/s.
+# - A *ramp limit* lets the outflow of each dam but the first change by at most 400 m³/s in an hour.
+#
+# The *gain* is the extra energy left in the river, as a share of the generation. It is measured against a
+# *baseline* in which each plant takes a fixed share of the same true load. *Ramping* adds up the rises and
+# falls of all turbine flows. Each case is a run of the light notebook [`control_case`](control_case.ipynb).
+
+# %%
 base = {"horizon_h": 4, "wind": 1, "foresight": False, "inflow_error_m3s": 0, "ramp_m3s_per_h": 0}
-changes = {f"{h} h, {name}": {"horizon_h": h, "wind": wind} for wind, name in enumerate(("no wind", "wind")) for h in (1, 4, 8)}  # fmt: skip
+changes = {
+    f"{hours} h, {name}": {"horizon_h": hours, "wind": wind}
+    for wind, name in enumerate(("no wind", "wind"))
+    for hours in (1, 4, 8)
+}
 changes |= {
     "4 h, wind foreseen": {"foresight": True},
     "4 h, wind and inflow error": {"inflow_error_m3s": 300},
     "4 h, wind and ramp limit": {"ramp_m3s_per_h": 400},
 }
-cases = [
-    {**base, **change, "seed": seed}
-    for change in changes.values()
-    for seed in range(seeds if change.get("wind", 1) else 1)
-]
-names = [
-    name for name, change in changes.items() for _ in range(seeds if change.get("wind", 1) else 1)
-]
+names, cases = [], []
+for name, change in changes.items():
+    for seed in range(seeds if change.get("wind", 1) else 1):  # with no wind, nothing is random
+        names.append(name)
+        cases.append({**base, **change, "seed": seed})
+
 runs = sweep(
     "hamann2015/control_case",
     cases=cases,
@@ -58,9 +86,6 @@ runs = sweep(
 )
 assert (runs.status == "ok").all(), set(runs.error)
 runs = runs.drop(columns=["status", "error", "folder"]).assign(case=names)
-report.table("runs", runs, rows=0)
-
-# %%
 summary = runs.groupby("case", sort=False).agg(
     gain_pct=("gain_pct", "mean"),
     least_pct=("gain_pct", "min"),
@@ -69,9 +94,21 @@ summary = runs.groupby("case", sort=False).agg(
     violation_cm=("forebay_violation_cm", "max"),
     spill_hm3=("spill_hm3", "mean"),
 )
-report.values(gain_pct=summary.gain_pct, ramping_ratio=summary.ramping_ratio, show=False)
-report.table("summary", summary, rows=0)
-print((summary.round(2) + 0).to_string())
+words = {
+    "gain_pct": "Gain (%)",
+    "ramping_ratio": "Ramping (× the baseline's)",
+    "violation_cm": "Furthest past a level limit (cm)",
+    "spill_hm3": "Spill (million m³)",
+}
+report.table(
+    "summary-rounded",
+    summary[list(words)].round(2),
+    caption=f"The controller against the baseline, over {days:g} days.",
+    headers=words | {"case": "Horizon and conditions"},
+)
+
+# %% [markdown]
+# ## How far to look ahead
 
 # %%
 labels = {
@@ -85,30 +122,95 @@ curves = response_curves(
     plain, "horizon_h", ["gain_pct", "ramping_ratio"], by="wind", labels=labels
 )
 report.figure("horizon", curves, "Horizon and wind")
-
-figure, axes = subplots(height=3.6)
-spread = summary.gain_pct - summary.least_pct, summary.most_pct - summary.gain_pct
-axes.barh(summary.index, summary.gain_pct, xerr=[each.clip(lower=0) for each in spread])
-axes.set(xlabel=f"Gain over the baseline in {days:g} days (%)")
-axes.invert_yaxis()
-report.figure("gain", figure, "What survives of the gain", data=summary)
+gain = summary.gain_pct
+say(f"""
+    Compare the step from 1 to 4 hours with the step from 4 to 8. With no wind, the gain is
+    {gain["1 h, no wind"]:.2f}%, {gain["4 h, no wind"]:.2f}% and {gain["8 h, no wind"]:.2f}% at those horizons.
+    Water takes up to 90 minutes between dams, so a plan of one hour cannot see all of its releases arrive.
+""")
 
 # %% [markdown]
-# ## What we found
+# ## Wrong forecasts and ramp limits
+
+# %%
+figure, axes = subplots(height=3.6)
+spread = gain - summary.least_pct, summary.most_pct - gain
+axes.barh(summary.index, gain, xerr=[each.clip(lower=0) for each in spread])
+axes.set(xlabel=f"Gain over the baseline in {days:g} days (%)", ylabel="Horizon and conditions")
+axes.invert_yaxis()
+report.figure("gain", figure, "What survives of the gain", data=summary)
+say(f"""
+    Compare the last three bars with that of 4 h and wind, which is {gain["4 h, wind"]:.2f}%. Knowing the
+    wind in advance gives {gain["4 h, wind foreseen"]:.2f}%. An error in the inflow gives
+    {gain["4 h, wind and inflow error"]:.2f}%, and the ramp limit {gain["4 h, wind and ramp limit"]:.2f}%.
+""")
+
+# %% [markdown]
+# ## What it means
 #
-# The default run is short, and the first cost of filling the pools still weighs on every case. These
-# figures are from `days = 5`, with one draw of the errors and a plan every 15 minutes. Differences
-# of 0.02 points are within what the state at the last minute can change.
+# Feedback makes up for a poor forecast, because each plan starts from the levels as they are. It cannot
+# make up for a short horizon or a tight ramp limit. The last comparison is harsh, though, since the
+# baseline ignores the limit. The controller may break it too, when a pool's limit has to come first.
 #
-# - **Four hours is enough, and one is not.** The gain is 0.03% at 1 h, 0.13% at 4 h and 0.10% at 8 h.
-# - **The gain survives wind.** With an error of 250 MW RMS it is 0.11%, whether or not the controller
-#   foresees it. With errors in the inflow too it is 0.10%. Forebays keep within 0.4 cm of their limits.
-# - **Wind does need the one-minute loop.** The planned flows alone miss the load by 68 MW RMS, not 16.
-# - **It does not survive a tight ramp limit.** At 400 m³/s per hour below Grand Coulee the gain is nil,
-#   against a baseline that ignores the limit. The controller also breaks it at times: it plans up to
-#   a ramp limit and a forebay limit at once, with no margin, and the forebay comes first.
+# Do not read much into a difference of 0.02 points, which the state at the last minute can cause. In a
+# short run, the first cost of filling the pools also weighs on every case. Raise `days` and `seeds` for
+# firmer figures. In [the assignment](../assignments/cascade_mpc.ipynb) you test feedback against a creek
+# that the controller does not know of.
 #
-# ## What to try
+# ## Exercises
 #
-# 1. Add a horizon of 24 hours. Does seeing the next peak help?
-# 2. Sweep `wind` from 0 to 4 in `control_case`. At what size do the first breaches appear?
+# ### 1. What wind does cost
+#
+# Between plans, a fast loop corrects the plants' output each minute. The column `planned_error_rms_mw` of
+# `runs` is how far the planned flows alone would miss the load. Compare it at 4 hours with no wind, with
+# wind and with wind foreseen. Why does wind matter here, when it hardly changes the gain?
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# The wind's error moves on during the 15 minutes for which a plan holds, and the fast loop must cover
+# that. But those misses have both signs, and move little water before the next plan takes them in.
+#
+# ```python
+# miss_mw = runs.groupby("case").planned_error_rms_mw.mean()
+# for case in ("4 h, no wind", "4 h, wind", "4 h, wind foreseen"):
+#     print(f"{case}: about {round(miss_mw[case], -1):.0f} MW")
+# ```
+#
+# ```text
+# 4 h, no wind: about 20 MW
+# 4 h, wind: about 50 MW
+# 4 h, wind foreseen: about 20 MW
+# ```
+#
+# </details>
+#
+# ### 2. Is the ramp limit tight?
+#
+# One m³/s through each of the six lower dams makes about 1.4 MW in all. How fast can they follow the load
+# under the ramp limit? Compare with the steepest hour of the synthetic load.
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# They can follow 400 times 1.4 MW in an hour, which is less than the morning's rise. Grand Coulee must take
+# the rest, and the pool below it must have room for that water, so it cannot be kept full.
+#
+# ```python
+# from hydrolab.datasets.hamann2015 import stand_in_scenario
+#
+# load_mw = stand_in_scenario(1).load_mw
+# print(f"Lower dams: {400 * 1.4:.0f} MW an hour. Load: {(load_mw[60:] - load_mw[:-60]).max():.0f} MW.")
+# ```
+#
+# ```text
+# Lower dams: 560 MW an hour. Load: 1771 MW.
+# ```
+#
+# </details>
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Every run and the summary in full, and the summary as results.
+report.table("runs", runs, rows=0)
+report.table("summary", summary, rows=0)
+report.values(show=False, gain_pct=summary.gain_pct, ramping_ratio=summary.ramping_ratio)
