@@ -83,9 +83,10 @@ diagram("bechtel2014-controller")
 #
 # ## A case small enough to follow
 #
-# Take units 2 and 3 alone. They have the same flow curve, but their zones are 17.4 to 42.9 MW and
-# 29.9 to 55.8 MW. Once one unit's load is chosen the other's follows, so we can list every loading
-# in steps of 0.1 MW. Each aim then strikes out all but the rows that are best by that aim.
+# Take units 2 and 3 alone. Here each may give anything from 0 to its capacity of 62.5 MW. They have
+# the same flow curve, but their zones are 17.4 to 42.9 MW and 29.9 to 55.8 MW. Once one unit's load
+# is chosen the other's follows, so we can list every loading in steps of 0.1 MW. Each aim then
+# strikes out all but the rows that are best by that aim.
 
 # %%
 pair = Plant(yellowtail().units[1:3])

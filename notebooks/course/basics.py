@@ -16,6 +16,8 @@
 # and the whole course is about doing it well: with less water, less wear and a steadier frequency.
 #
 # This lesson needs only NumPy and school physics. [The glossary](../glossary.ipynb) has every term.
+# In the code of every lesson, `say` shows a sentence with the run's numbers in it, and `report` shows
+# figures and tables, and saves them if `out` names a folder. You can read past both.
 
 # %%
 from pathlib import Path
@@ -122,8 +124,9 @@ say(f"""
 #
 # $$T\,\frac{d\,\Delta P}{dt} = -\frac{\Delta f}{R} - \Delta P.$$
 #
-# The *droop* $R$ is the fall in frequency that calls for the whole rating, and $T$ (s) is how slowly
-# the turbines follow. We step both equations through time, with round values that we assume.
+# The *droop* $R$ is the fall in frequency that calls for the whole rating, and $T$ (s) is the time
+# constant with which the turbines follow. We step both equations through time, with round values that
+# we assume.
 
 
 # %%

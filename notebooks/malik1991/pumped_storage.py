@@ -87,7 +87,8 @@ report.figure("small-day", figure, "A store levels an invented day")
 #
 # **Pumps and generators.** Any machine changes the load that is left by some $d$ MW while it is up. A
 # pump adds load, so $d = +C$, and a generator takes load away, so $d = -C$. The machine is down for a
-# share $q = 1 - p$ of the time and is repaired at the rate $\mu$ per hour, so it leaves the curves
+# share $q = 1 - p$ of the time and is repaired at the rate $\mu$ per hour. It leaves new curves,
+# which we mark with a prime:
 #
 # $$F'(x) = p\,F(x-d) + q\,F(x),$$
 #
@@ -100,7 +101,8 @@ report.figure("small-day", figure, "A store levels an invented day")
 #
 # ## A case small enough to follow
 #
-# Here are those equations, with each curve as a plain function of $x$.
+# Here are those equations, with each curve as a plain function of $x$. A machine's
+# `forced_outage_rate` is $q$, and `mttr_h`, its mean time to repair, is $1/\mu$.
 
 
 # %%
@@ -137,9 +139,9 @@ def one_day(unit, F, f):
 
 
 # %% [markdown]
-# No unit fails in this case, so that you can check it against the picture. Coal and gas drive the
-# pump, and the store displaces oil. [The next lesson](reservoir_level.ipynb) shows how the library
-# makes that choice.
+# No unit fails in this case, so that you can check it against the picture. In `boiler` are $a$, $b$
+# and $\tau$, in that order. Coal and gas drive the pump, and the store displaces oil.
+# [The next lesson](reservoir_level.ipynb) shows how the library makes that choice.
 
 # %%
 boiler = {"start_cost_per_mw": 5, "cold_start_cost_per_mw": 10, "cooling_h": 8}

@@ -66,8 +66,9 @@ report = Report(out, basis="printed", main=["level_mwh"])
 #
 # $$\frac{c_\text{pumping unit}}{\eta} < c_\text{displaced unit},$$
 #
-# or until it reaches the reservoir's limit for the period, multiplied by the store's availability. The
-# area between the stairs is the store's net benefit.
+# or until it reaches the reservoir's limit for the period, multiplied by the store's availability.
+# The code calls that limit `reservoir_mwh`. Once unserved load is given a finite price, the area
+# between the stairs up to $R$ is the store's net benefit.
 #
 # ## A case small enough to follow
 #
@@ -183,9 +184,10 @@ for label, (name, peak) in cases.items():
 #
 # $$G(x) = p\,F(x - S) + q\,F(x)$$
 #
-# for $F$, which is called *deconvolution*. Malik works upward in $x$ and solves for $F(x)$. Each step
-# then multiplies any rounding error by $p/q$, so he rejects the method as unstable. But one can start
-# from the tail, where $F$ is zero, and solve for $F(x - S)$. Each step then multiplies the error by $q/p$.
+# for $F$, which is called *deconvolution*. Malik works upward in $x$ and solves for
+# $F(x) = [G(x) - p\,F(x - S)]/q$. Each step then multiplies any rounding error in the step before by
+# $p/q$, so he rejects the method as unstable. But one can start from the tail, where $F$ is zero, and
+# solve for $F(x - S) = [G(x) - q\,F(x)]/p$. Each step then multiplies the error by $q/p$.
 #
 # We try both directions on the thermal units of the RTS, for a level of 1,000 MWh. The cost stair
 # says what the answer should be.

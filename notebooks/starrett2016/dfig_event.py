@@ -183,8 +183,10 @@ diagram("starrett2016-speed-governor")
 #
 # $$\omega^* = \omega_{best} + \frac{K}{1 + T_r s}\left[1 - \frac{1}{(1 + T_{rec}\,s)^2}\right]\Delta f,$$
 #
-# where $s$ (1/s) is the Laplace variable. We assume a filter of $T_r$ = 0.05 s and a recovery time
-# of $T_{rec}$ = 20 s, and keep $\omega^*$ between 0.9 and 1.1 pu.
+# where $s$ (1/s) is the Laplace variable. The factor before the bracket is stage one. The bracket is
+# stage two: it passes a sudden change whole, and lets a lasting one fade to zero. We assume a filter
+# of $T_r$ = 0.05 s and a recovery time of $T_{rec}$ = 20 s, and keep $\omega^*$ between 0.9 and
+# 1.1 pu.
 
 
 # %%
@@ -442,7 +444,8 @@ say(f"""
 # ### 2. A lighter rotor
 #
 # Halve the inertia from 4 s to 2 s. Which gain gives the burst that gain 5 gave, and what does it
-# cost?
+# cost? To check quickly, simulate `unit("reduced", inertia_s=..., speed_gain=...)`, which is the
+# reduced model, through `event(203)`, which ends at 203 s.
 #
 # <details>
 # <summary>Worked answer</summary>

@@ -16,9 +16,9 @@
 # usual unit, whose *synchronous* generator turns in step with the grid, and a standard model of its
 # turbine and governor, called HYG3. The rest of his dissertation tries to do better than this unit.
 #
-# You need transfer functions and feedback. [The first lesson](../course/basics.ipynb) explains
-# head, frequency and per-unit (pu) values, and [the glossary](../glossary.ipynb) has the other
-# terms.
+# You need transfer functions and feedback, which we compute with the python-control package, `ct`.
+# [The first lesson](../course/basics.ipynb) explains head, frequency and per-unit (pu) values, and
+# [the glossary](../glossary.ipynb) has the other terms.
 
 # %%
 from pathlib import Path
@@ -257,7 +257,8 @@ say(f"""
 # ### 2. Why not turn up the gains?
 #
 # Multiply the whole controller $C$ by a factor. At what factor does the loop become unstable, with
-# $T_w$ = 1 s and with 4 s? What if the water had no inertia, so that $G = A_t$?
+# $T_w$ = 1 s and with 4 s? What if the water had no inertia, so that $G = A_t$? For an open loop `L`,
+# `ct.margin(L)[0]` is the factor at which closing it turns unstable.
 #
 # <details>
 # <summary>Worked answer</summary>
