@@ -311,6 +311,31 @@ say(f"""
 # ```
 #
 # </details>
+#
+# ### 3. Dearer components
+#
+# Our own guess at the components' costs, `brosig2013.plant()`, is about 13 times the inferred one. Are
+# the stores then worth their price under the predictive controller?
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# They are worth much more than before, and still only about a tenth of their price.
+#
+# ```python
+# dear = brosig2013.plant()
+# alone, helped = (
+#     yearly(lec.predictive(each, c, forecast=f).cost for c, f in cases)
+#     for each in (dear.without_storage(), dear)
+# )
+# print(f"{present_worth * (alone - helped) / brosig2013.purchase_cost(dear):.0%} of their price")
+# ```
+#
+# ```text
+# 10% of their price
+# ```
+#
+# </details>
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # The results that a run stores.

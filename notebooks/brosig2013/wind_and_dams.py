@@ -220,7 +220,7 @@ published = {
     "gcl": "both are centred below zero",
     "chj": "they look much like Grand Coulee's",
     "jda": "both peak below zero, but much nearer to it",
-    "lgs": "both are centred on zero, so this dam ignores the wind",
+    "lgs": "both are centred on zero, which would mean no response to the wind",
 }
 centres = {}
 for number, (code, finding) in enumerate(published.items(), 4):
