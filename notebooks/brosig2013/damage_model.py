@@ -172,13 +172,15 @@ say(f"""
 # Nobody had measured them. So the thesis works back from a component's usual life of $T$ days, and
 # from an estimate of the share $L_c$ of that life which goes to each condition $c$. The *duty* $u_c$
 # is the pu that an average day spends in the condition: the sum of the day's changes of that kind, or
-# of its five-minute outputs. Over a whole life the condition does the damage $T u_c D_c = L_c$, so
+# of its five-minute outputs, each weighted by its membership. Over a whole life the condition does
+# the damage $T u_c D_c = L_c$, so
 #
 # $$D_c = \frac{L_c}{T\,u_c}.$$
 #
 # The thesis prints the coefficients, in its Table 3.4, but not the duty. We inferred one duty from
 # that table and from the breaker's life of five years, the only life that is printed. With it we can
-# run the equation backwards.
+# run the equation backwards. The shares add up to 1, so a component lives for
+# $T = 1 / \sum_c u_c D_c$ days.
 
 # %%
 duty = brosig2013.fleet_duty()
@@ -199,8 +201,8 @@ report.table(
 )
 
 # %% [markdown]
-# All 15 lives come out round, which is good evidence for the duty. Starts, stops and large ramps take
-# most of every life, and steady running almost none.
+# All 15 lives come out close to round numbers, which is good evidence for the duty. Starts, stops and
+# large ramps take most of every life, and steady running almost none.
 #
 # Run forwards, the equation calibrates a part of your own. This one loses 5, 15 and 40% of its life
 # to the three sizes of ramp, and 40% to starts and stops. With a life of 30 years it is the thesis's
@@ -341,7 +343,8 @@ say(f"""
 # ### 2. Twice the starts
 #
 # Wind doubles a unit's starts and stops, and changes nothing else. Use the table of lives to predict
-# how long the breaker and the runner now last. Then check.
+# how long the breaker and the runner now last. Then check with a part's `life_years`. The duty is a
+# named tuple, so `duty._replace(start_stop=...)` gives a changed copy.
 #
 # <details>
 # <summary>Worked answer</summary>
@@ -365,6 +368,7 @@ say(f"""
 # ### 3. Which store should charge?
 #
 # Up to what charging power does the flow cell cost less than the flywheel for each MWh taken in?
+# Ignore the flywheel's limit of 2 MW.
 #
 # <details>
 # <summary>Worked answer</summary>

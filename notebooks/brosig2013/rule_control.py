@@ -159,7 +159,9 @@ report.table(
 # The thesis takes its command from two years of three real units at John Day dam, added together. The
 # *baseline* is those units' own wear, as they really ran. Both the records and the components' costs
 # are private. We use synthetic units (a *stand-in* for the records), whose habits and costs are
-# inferred from other evidence. The last part of this lesson shows how.
+# inferred from other evidence. The last part of this lesson shows how. One of the habits is how often
+# a start is *caught part loaded*, which means that a five-minute sample falls while the unit is still
+# on its way up. The model then sees a small start and a large ramp, and not one whole start.
 
 # %%
 given = {"part_load_share": part_load_share, "coupling": coupling}
@@ -305,8 +307,10 @@ say(f"""
 # That is one random record at one set of costs, so we repeat it for several of each. The first set of
 # costs is the inferred one. Each other set multiplies all its costs by one random factor between 1/3
 # and 3, and each component's by another. Like the thesis's Table 6.2, we compare three cases: with
-# stores, without them, and with stores that are 26% cheaper, at which the thesis finds that they break
-# even. The least and greatest savings are taken daily from day 150 on.
+# stores, without them, and with stores that are 26% cheaper, at which the thesis finds that they
+# *break even*: their own wear then costs just what they spare the units. At their full price, it
+# finds that the rule saves more without them. The least and greatest savings are taken daily from day
+# 150 on.
 
 # %%
 draws = np.random.default_rng(seed).uniform(-1, 1, (len(unit.names) + 1, cost_sets))
@@ -427,11 +431,11 @@ say(f"""
 # ## How the private inputs were inferred
 #
 # The thesis's damage coefficients imply a *duty*: how far an average unit moves in a day, in each
-# condition. That fixes the sum of a unit's start and stop steps, but not their number. A start costs in
-# proportion to its first five-minute step, so a baseline whose starts are often caught part loaded
+# condition. That fixes the sum of a unit's start and stop steps, but not their number. A start costs
+# in proportion to its first five-minute step, so a baseline whose starts are often caught part loaded
 # is cheap, and hard for the rule to beat. Our first guess had mostly such starts, and the rule lost
-# 11% on it. **We chose the following method after that miss**, and after a prototype had shown that
-# whole starts come near the printed saving. It gives support, not proof.
+# 11% on it. **We chose the following method after that miss**, and after a prototype of ours had
+# shown that whole starts come near the printed saving. It gives support, not proof.
 #
 # We ran 44 candidates for the plant's *habits*: how often a start is caught part loaded, at how low a
 # load, and how many of their ramps the units make together. Each ran with John Day's real seasons and
@@ -565,6 +569,8 @@ say(f"""
 # ### 2. A baseline that is hard to beat
 #
 # Let 80% of the baseline's starts be caught part loaded. Does the rule, without stores, still save?
+# Give `brosig2013.john_day_units` the habits `replace(habits, part_load_share=0.8)`. Both
+# `damage.wear(unit, row)` and the plan from `lec.rule` have a `cost` in dollars.
 #
 # <details>
 # <summary>Worked answer</summary>
@@ -591,8 +597,9 @@ say(f"""
 #
 # ### 3. Dearer components
 #
-# Price the components at our own guess, which is `brosig2013.plant()`. Do the stores still cost more in
-# wear than they save?
+# Price the components at our own guess, which is `brosig2013.plant()`. Do the stores still cost more
+# in wear than they save? A plan's `costs` has the dollars for the `"units"`, the `"flow_cell"` and
+# the `"flywheel"`.
 #
 # <details>
 # <summary>Worked answer</summary>

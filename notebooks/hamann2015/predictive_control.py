@@ -13,8 +13,9 @@
 #
 # Seven dams on the Columbia River share one load. Which of them should carry it, minute by minute?
 # The choice matters because a full pool gives more *head*, the height through which the water falls,
-# and so more energy from each cubic metre. Chapter 2 of Hamann (2015) answers with *model predictive
-# control*: plan four hours ahead, act on the first five minutes, and plan again.
+# and so more energy from each cubic metre. Chapter 2 of Hamann (2015), which we call *the report*,
+# answers with *model predictive control*: plan four hours ahead, act on the first five minutes, and
+# plan again.
 #
 # [The first lesson](../course/basics.ipynb) explains head and power, and
 # [the previous one](plant_models.ipynb) makes a plant linear. [The glossary](../glossary.ipynb) has
@@ -63,25 +64,29 @@ diagram("hamann2015-cascade")
 # %% [markdown]
 # ## The method
 #
-# **The water balance.** Time goes in steps $k$ of $\Delta t$ seconds. Dam $j$ passes $q_j$ through its
-# turbines and spills $s_j$, both in m³/s. Its pool has the area $\Psi_j$ (m²) and the natural inflow
-# $w_j$ (m³/s). Water takes $\tau_j$ steps to arrive. The forebay $x_j$ (m) rises by what arrives, less
-# what leaves:
+# **The water balance.** Time goes in steps $k$ of $\Delta t$ seconds. Dam $j$ passes $q_j$ through
+# its turbines and spills $s_j$, both in m³/s. Its pool has the area $\Psi_j$ (m²) and the natural
+# inflow $w_j$ (m³/s). Water takes $\tau_j$ steps to arrive, so the three flows that enter are read at
+# step $k - \tau_j$. The forebay $x_j$ (m) rises by what arrives, less what leaves:
 #
 # $$x_j(k+1) = x_j(k) + \frac{\Delta t}{\Psi_j}
 #   \big[(w_j + q_{j-1} + s_{j-1})(k - \tau_j) - q_j(k) - s_j(k)\big].$$
 #
 # **Power.** The head $h_j$ (m) is the forebay less the tailrace, which is linear in the outflow and
 # the next forebay. Power $p_j$ (MW) is held under each of six planes $i$, whose coefficients $\beta$
-# were fitted in [the previous lesson](plant_models.ipynb). Together the plants meet the load $L$ (MW):
+# were fitted in [the previous lesson](plant_models.ipynb). Together the plants meet the load $L$
+# (MW):
 #
 # $$p_j \le \beta^0_{ij} + \beta^h_{ij}\,h_j + \beta^q_{ij}\,q_j, \qquad \sum_j p_j(k) = L(k).$$
 #
+# An upper limit on power is enough as long as water is worth saving. The plan then uses the least
+# flow that gives each $p_j$, which puts it on the lowest plane.
+#
 # **The objective.** We want high heads, but energy is a product of flow and head, which is hard to
 # optimise. Hamann puts a price on each release instead. A volume that moves from pool $j$ to the next
-# costs head in proportion to $\eta_j / \Psi_j$, where $\eta$ is the plant's efficiency. It gains head in
-# proportion to $\eta_{j+1} / \Psi_{j+1}$. The weight $a_j$ is the square of their ratio, so water is
-# cheap to move from a large pool into a small one:
+# costs head in proportion to $\eta_j / \Psi_j$, where $\eta$ is the plant's efficiency. It gains head
+# in proportion to $\eta_{j+1} / \Psi_{j+1}$. The weight $a_j$ is the square of their ratio, so water
+# is cheap to move from a large pool into a small one:
 #
 # $$\min \sum_k \sum_j a_j\,\big(q_j(k) + a_j^0\big)^2 + \text{a high price on spill}, \qquad
 #   a_j = \left(\frac{\eta_j / \Psi_j}{\eta_{j+1} / \Psi_{j+1}}\right)^2.$$
@@ -93,7 +98,10 @@ diagram("hamann2015-cascade")
 # ## A case small enough to follow
 #
 # A large lake feeds a small pond, half an hour downstream. We plan four hours in steps of 15 minutes,
-# and the load steps up halfway. The tailraces are flat, and nothing needs to spill.
+# and the load steps up halfway. The tailraces are flat, and nothing needs to spill. The pond is the
+# last dam, but here it has a plain weight of 1 and no offset. A dam's `droop` is the share of its
+# efficiency that it loses at full flow, and has nothing to do with a governor's. We write the program
+# with CVXPY, `cp`.
 
 # %%
 plant = {"efficiency": 0.9, "droop": 0.08, "max_turbine_m3s": 1000, "weight_offset_m3s": 0}
@@ -364,16 +372,17 @@ say(f"""
 # heads then pay a little each day. The gain is a fraction of a percent, and its size depends on the
 # reference: a simple rule that keeps the pools full earns much of it, with no foresight at all.
 #
-# This is one quiet week with perfect forecasts. [The next lesson](hard_cases.ipynb) tries a flood, and
-# [another](sensitivity.ipynb) tries wrong forecasts. In
+# This is one quiet period with perfect forecasts. [The next lesson](hard_cases.ipynb) tries a flood,
+# and [another](sensitivity.ipynb) tries wrong forecasts. In
 # [the assignment](../assignments/cascade_mpc.ipynb) you close the loop yourself.
 #
 # ## Exercises
 #
 # ### 1. The wrong way round
 #
-# Turn the ratio in the lake's weight upside down, which makes it 25. Predict what happens to the pond's
-# level and to the sum of the two heads. Then check.
+# Turn the ratio in the lake's weight upside down, which makes it 25. Predict what happens to the
+# pond's level and to the sum of the two heads. Then check, by giving `schedule` a lake with that
+# `weight`.
 #
 # <details>
 # <summary>Worked answer</summary>
@@ -398,8 +407,8 @@ say(f"""
 #
 # ### 2. The dearest water
 #
-# Compute the weights of the first six dams from their areas and efficiencies, which are in
-# `table("2-2")`. Why is one so much larger than the others?
+# Compute the weights of the first six dams from the columns `area_km2` and `efficiency` of
+# `table("2-2")`, the report's table of its dams. Why is one so much larger than the others?
 #
 # <details>
 # <summary>Worked answer</summary>

@@ -12,10 +12,11 @@
 # # Flows that agree with the levels
 #
 # How much water really passed a dam? Its flow meters are off by a few percent, and a pool adds that
-# error up. Replay five days of metered flows in a model, and the level can drift by metres. That would
-# swamp any test of [a controller](predictive_control.ipynb) whose gain lies in centimetres. Level gauges
-# are accurate, but too coarse to give flows from minute to minute. Chapter 3 of Hamann (2015) takes the
-# shape of a flow from its meter, and its volume from the gauge.
+# error up. Replay five days of metered flows in a model, and the level can drift by metres. That
+# would swamp any test of [a controller](predictive_control.ipynb) whose gain lies in centimetres.
+# Level gauges are accurate, but too coarse to give flows from minute to minute. Chapter 3 of Hamann
+# (2015), which we call *the report*, takes the shape of a flow from its meter, and its volume from
+# the gauge.
 #
 # You need least squares, and the water balance of [the lesson on control](predictive_control.ipynb).
 # [The glossary](../glossary.ipynb) has the terms.
@@ -78,9 +79,9 @@ axes.legend()
 report.figure("Figure 3-2", figure, "A meter that reads 400 m³/s low", mark="Sketch")
 
 # %% [markdown]
-# Look at the lowest line, in millions of cubic metres (hm³). The flow's daily swing has cancelled, and
-# the slope that is left is the bias. Real readings are noisy, so we fit a smooth curve $\hat d$ and take
-# its slope. Hamann gets there in five stages.
+# Look at the lowest line, in millions of cubic metres (hm³). The flow's daily swing has cancelled,
+# and the slope that is left is the bias. Real readings are noisy, so we fit a smooth curve $\hat d$
+# and add its slope to the metered flow. Hamann gets there in five stages.
 #
 # 1. Make no correction.
 # 2. Fit a straight line through the origin, which stands for a constant bias.
@@ -121,6 +122,8 @@ def difference_m3(noise_m):
 
 # %% [markdown]
 # Four pieces of 12 hours have 16 coefficients. The fit is a quadratic program, which we solve in hm³.
+# A cubic's curvature is linear in $u$, so a limit at both ends holds all through the piece. The
+# curvature in $u$ is that in $t$ times the square of the piece's length in seconds.
 
 # %%
 d_m3, piece_s = difference_m3(noise_m=0.01), 12 * 3600
@@ -182,8 +185,10 @@ explore(
 # %% [markdown]
 # ## The report's case
 #
-# On a chain of dams, one flow must be trusted. Hamann takes the outflow of the first dam, Grand Coulee,
-# and corrects its inflow. Each lower pool then has a known inflow, and its turbine flow is corrected.
+# On a chain of dams, one flow must be trusted. Hamann takes the outflow of the first dam, Grand
+# Coulee, and corrects its inflow. An inflow meter that reads low leaves the replay too low, so for
+# that pool $d$ takes the opposite sign. Each lower pool then has a known inflow, and its turbine flow
+# is corrected.
 #
 # With `records` we use the public records of 2-6 March 2013. They have no gauges on the tributaries, so
 # the corrections take up those flows too. Grand Coulee then gets the 279 km² that its records imply, in
@@ -345,8 +350,8 @@ say(f"""
 #
 # ### 3. One bad reading
 #
-# A wave lifts the last reading of the small case by 10 cm. What does that do to the mean estimated bias,
-# with and without the pin at the end (`pin_end=False`)?
+# A wave lifts the last reading of the small case by 10 cm. What does that do to the mean estimated
+# bias, with and without the pin at the end (`Estimator(pin_end=False)`)?
 #
 # <details>
 # <summary>Worked answer</summary>
