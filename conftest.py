@@ -129,6 +129,12 @@ def pytest_collection_modifyitems(items):
     items[:] = ordered
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    if _is_cell(item):  # a command that a test ran in this process may have chosen a backend
+        os.environ.pop("MPLBACKEND", None)
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call(item):
     result = yield

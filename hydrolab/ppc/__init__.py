@@ -19,24 +19,48 @@ how large a store to build.
 from hydrolab.ppc.conventions import Conventions
 from hydrolab.ppc.costing import production_cost, reliability
 from hydrolab.ppc.credit import capacity_credit
-from hydrolab.ppc.fictitious import FictitiousLoading, load_with_fictitious_unit
+from hydrolab.ppc.curves import Curves
+from hydrolab.ppc.cycling import feasible_starts
+from hydrolab.ppc.fictitious import (
+    FictitiousLoading,
+    complementary_level,
+    load_with_fictitious_unit,
+    without_pump,
+)
 from hydrolab.ppc.hourly import HourlyDispatch, hourly_dispatch
 from hydrolab.ppc.load import Load
+from hydrolab.ppc.loading import Increment, Slot, attempted_hours
 from hydrolab.ppc.montecarlo import SampleMean, Simulation, simulate
 from hydrolab.ppc.results import Costing, LoadCurves, Reliability, UnitCosting
 from hydrolab.ppc.shared import shared_reservoir_cost
-from hydrolab.ppc.sizing import CapitalCost, ExcessStarts, Sizing, StorageSize, size_storage
-from hydrolab.ppc.storage import Reservoir, Stair
-from hydrolab.ppc.units import AssignedEnergyUnit, StorageUnit, ThermalUnit, Unit
+from hydrolab.ppc.sizing import (
+    CapitalCost,
+    ExcessStarts,
+    Sizing,
+    StorageSize,
+    size_storage,
+    utilisation_limit,
+)
+from hydrolab.ppc.storage import Reservoir, Stair, benefit_stair, cost_stair, optimal_level
+from hydrolab.ppc.units import (
+    AssignedEnergyUnit,
+    States,
+    StorageUnit,
+    ThermalUnit,
+    Unit,
+    duty_rates,
+)
 
 __all__ = [
     "AssignedEnergyUnit",
     "CapitalCost",
     "Conventions",
     "Costing",
+    "Curves",
     "ExcessStarts",
     "FictitiousLoading",
     "HourlyDispatch",
+    "Increment",
     "Load",
     "LoadCurves",
     "Reliability",
@@ -44,18 +68,29 @@ __all__ = [
     "SampleMean",
     "Simulation",
     "Sizing",
+    "Slot",
     "Stair",
+    "States",
     "StorageSize",
     "StorageUnit",
     "ThermalUnit",
     "Unit",
     "UnitCosting",
+    "attempted_hours",
+    "benefit_stair",
     "capacity_credit",
+    "complementary_level",
+    "cost_stair",
+    "duty_rates",
+    "feasible_starts",
     "hourly_dispatch",
     "load_with_fictitious_unit",
+    "optimal_level",
     "production_cost",
     "reliability",
     "shared_reservoir_cost",
     "simulate",
     "size_storage",
+    "utilisation_limit",
+    "without_pump",
 ]

@@ -12,8 +12,6 @@ from hydrolab._checks import BoolArray, FloatArray
 from hydrolab.ppc.units import ThermalUnit, Unit
 
 #: The steps that a reader may call alone. The main names are in ``hydrolab.ppc`` itself.
-__all__ = ["feasible_starts"]
-
 #: A load no further than this above a loading point is rounding, and starts nothing.
 _TINY_MW = 1e-6
 

@@ -20,7 +20,6 @@ from hydrolab.ppc.loading import SLACK_MWH, first_pass
 from hydrolab.ppc.units import StorageUnit, ThermalUnit
 
 #: The steps that a reader may call alone. The main names are in ``hydrolab.ppc`` itself.
-__all__ = ["complementary_level", "without_pump"]
 
 
 @dataclass(frozen=True, eq=False)

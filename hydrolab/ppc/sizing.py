@@ -34,8 +34,6 @@ from hydrolab.ppc.results import Costing, weighted_sum
 from hydrolab.ppc.units import StorageUnit, Unit, require_units
 
 #: The steps that a reader may call alone. The main names are in ``hydrolab.ppc`` itself.
-__all__ = ["utilisation_limit"]
-
 _HOURS_A_YEAR = 8760
 _KW_PER_MW = 1000
 #: A store works on the daily cycle, which a shorter or a coarser record cannot show.

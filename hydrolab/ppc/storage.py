@@ -17,8 +17,6 @@ from hydrolab.ppc.loading import SLACK_MWH, Increment, Slot, take, thermal_below
 from hydrolab.ppc.units import StorageUnit
 
 #: The steps that a reader may call alone. The main names are in ``hydrolab.ppc`` itself.
-__all__ = ["benefit_stair", "cost_stair", "optimal_level"]
-
 Limit = Literal["charging", "discharging", "reservoir"]
 
 

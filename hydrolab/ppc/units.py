@@ -15,8 +15,6 @@ from hydrolab._checks import FloatArray, require_fraction, require_non_negative,
 from hydrolab._errors import InputError
 
 #: The steps that a reader may call alone. The main names are in ``hydrolab.ppc`` itself.
-__all__ = ["States", "duty_rates"]
-
 #: The six states of Figure 2.9. The four-state model of Figure 2.6 never enters the derated two.
 IDLE_UP, IDLE_DOWN, IDLE_DERATED, NEEDED_UP, NEEDED_DOWN, NEEDED_DERATED = range(6)
 _IDLE, _NEEDED = slice(IDLE_UP, NEEDED_UP), slice(NEEDED_UP, None)

@@ -6,6 +6,7 @@ from enum import Enum
 from functools import cached_property
 from importlib.metadata import distribution
 from pathlib import Path
+from types import GenericAlias
 from typing import Any
 
 from docutils import nodes  # type: ignore[import-untyped]
@@ -91,10 +92,14 @@ def _copy_font(app: Sphinx, error: Exception | None) -> None:
         shutil.copyfile(font, Path(app.outdir, "_static", font.name))
 
 
+def _is_constant(value: Any) -> bool:
+    return not callable(value) or isinstance(value, GenericAlias)
+
+
 def _docstring(app: Sphinx, what: str, name: str, obj: Any, options: Any, lines: list[str]) -> None:
     """List a module's constants here, since autodoc passes over those that it imported."""
     for each in obj.__all__ if what == "module" else ():
-        if not callable(value := getattr(obj, each)):
+        if _is_constant(value := getattr(obj, each)):
             lines += ["", f".. py:data:: {each}", f"   :type: {type(value).__name__}"]
             lines += [f"   :value: {value!r}", ""] if len(repr(value)) < 200 else [""]
 
@@ -102,7 +107,7 @@ def _docstring(app: Sphinx, what: str, name: str, obj: Any, options: Any, lines:
 def _skip_fields(app: Sphinx, parent: str, name: str, member: Any, *_: Any) -> bool | None:
     """A class's signature lists its fields already, and a module's docstring its constants."""
     if parent == "module":
-        return None if callable(member) else True
+        return True if _is_constant(member) else None
     shown = inspect.isfunction(member) or inspect.ismethod(member)
     shown |= isinstance(member, property | cached_property | classmethod | staticmethod | Enum)
     return None if shown else True

@@ -1,5 +1,5 @@
 // A heading that is exactly what was searched for, such as "Figure 2-7", comes first.
-addEventListener("DOMContentLoaded", () => {
+document.addEventListener("DOMContentLoaded", () => {
   if (typeof Scorer === "undefined") return;
   const wanted = (new URLSearchParams(location.search).get("q") ?? "").trim().toLowerCase();
   Scorer.score = ([, title, , , score]) =>
