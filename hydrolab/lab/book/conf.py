@@ -2,6 +2,7 @@
 
 import inspect
 import shutil
+import sys
 from enum import Enum
 from functools import cached_property
 from importlib.metadata import distribution
@@ -113,6 +114,12 @@ def _skip_fields(app: Sphinx, parent: str, name: str, member: Any, *_: Any) -> b
     return None if shown else True
 
 
+def _home_of_alias(app: Sphinx, module: str, name: str) -> str | None:
+    """A type's alias would lead the links to source into ``builtins``."""
+    value = getattr(sys.modules.get(module), name, None)
+    return module if isinstance(value, GenericAlias) else None
+
+
 def _short_types(*arguments: Any) -> tuple[str | None, str | None]:
     """The source's names for NumPy's array types, which expand to several lines."""
     signature, returns = arguments[-2:]
@@ -134,6 +141,7 @@ def setup(app: Sphinx) -> None:
     renderer: Any = (_visit_maths, None)
     app.add_html_math_renderer("mathml", renderer, renderer)
     app.connect("doctree-read", _hide_private_fields)
+    app.connect("viewcode-follow-imported", _home_of_alias)
     app.connect("build-finished", _copy_font)
     app.connect("autodoc-process-docstring", _docstring)
     app.connect("autodoc-skip-member", _skip_fields)
