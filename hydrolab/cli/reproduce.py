@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from hydrolab.lab.variation import Variation
 
 _STATUS_WIDTH = len("  does not hold  ")
+_MOST_LISTED = 5  # changed verdicts
 _COLOURS = {"holds": "green", "plausible": "cyan", "partly holds": "yellow", "does not hold": "red"}
 
 
@@ -109,13 +110,20 @@ def _print_changes(variation: "Variation") -> None:
 
     click.secho("What the variation changed", bold=True)
     for usual, varied in variation.conclusions.values():
-        if usual.status != varied.status:
-            click.echo(f"  {varied.conclusion} From {usual.status} to {varied.status}.")
-    for before, after in variation.verdicts:
+        same = usual.status == varied.status
+        change = f"Still {usual.status}." if same else f"From {usual.status} to {varied.status}."
+        figures = f" Usual: {usual.ours}. Varied: {varied.ours}." if varied.ours else ""
+        _paragraph(f"{varied.conclusion} {change}{figures}", lead=varied.status)
+    if any(usual.status != varied.status for usual, varied in variation.conclusions.values()):
+        _paragraph(variation.CAUTION)
+    moved, flipped = len(variation.claims), len(variation.verdicts)
+    click.echo(f"\nClaims that moved: {moved}. With a new verdict: {flipped}.")
+    for before, after in variation.verdicts[:_MOST_LISTED]:
         was, now = (f"{s.verdict} ({number(s.reproduced) or 'no value'})" for s in (before, after))
         click.echo(f"  {after.item}, {after.quantity}: from {was} to {now}.")
-    moved, flipped = len(variation.claims), len(variation.verdicts)
-    click.echo(f"  Claims that moved: {moved}. With a new verdict: {flipped}.\n")
+    if flipped > _MOST_LISTED:
+        click.echo(f"  The other {flipped - _MOST_LISTED} are on the page, and in changes.json.")
+    click.echo()
 
 
 def _print_totals(done: "Reproduction") -> None:

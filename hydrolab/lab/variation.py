@@ -20,6 +20,11 @@ Scored = tuple[list[Score], list[Finding]]
 class Variation:
     """The changed parameters, and by id each claim and conclusion that moved: (usual, varied)."""
 
+    CAUTION = (
+        "A status says whether the published figures are still met within their tolerances. "
+        "It can change when our figures hardly move, so compare the figures too."
+    )
+
     parameters: dict[str, Any]
     claims: dict[str, tuple[Score, Score]]
     conclusions: dict[str, tuple[Finding, Finding]]
