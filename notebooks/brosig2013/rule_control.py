@@ -43,8 +43,8 @@ cost_sets: int = 50  # Sets of component costs for Table 6.2 (count) in [1, 1000
 part_load_share: Optional[float] = None  # Starts at part load; inferred if unset in [0, 1]
 coupling: Optional[float] = None  # Share of ramps in common; inferred if unset in [0, 1]
 cost_level: Optional[float] = None  # Multiple of our component costs; inferred if unset in (0, 100]
-half_way: Optional[float] = None  # Use our first stand-in, with this `half_way` in [0, 1]
-as_printed: bool = False  # Size the flow cell's return to 70% from 50%, as the listing does
+half_way: Optional[float] = None  # For our first guess: rough running due to starts in [0, 1]
+as_printed: bool = False  # Reproduce an error in the thesis's code for the flow cell's drift
 out: Optional[Path] = None  # Folder for the results
 
 # %%
