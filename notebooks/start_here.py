@@ -47,7 +47,8 @@
 # - Lessons: [making a plant linear](hamann2015/plant_models.ipynb), [predictive control](hamann2015/predictive_control.ipynb),
 #   then [estimating the flows](hamann2015/state_estimation.ipynb) and [the Kalman filter](hamann2015/kalman.ipynb).
 # - Assignments: [control of a cascade](assignments/cascade_mpc.ipynb) and [estimating flow](assignments/flow_estimation.ipynb).
-# - Going further: [where the controller fails](hamann2015/hard_cases.ipynb) and [what survives of its gain](hamann2015/sensitivity.ipynb).
+# - Going further: [where the controller fails](hamann2015/hard_cases.ipynb), [what survives of its gain](hamann2015/sensitivity.ipynb),
+#   and [a year on two rivers](hamann2015/objectives.ipynb).
 #
 # ## Frequency control and adjustable speed
 #

@@ -1,4 +1,4 @@
-"""The Mid-Columbia cascade of Hamann 2015, and stand-ins for its private data."""
+"""The Mid-Columbia cascade of Hamann 2015, a second river, and stand-ins for its private data."""
 
 from functools import lru_cache
 
@@ -9,15 +9,17 @@ from scipy.signal import lfilter
 from hydrolab import _paths
 from hydrolab._errors import InputError, unknown
 from hydrolab.cascade import Cascade, River, Scenario, Trajectory, baseline
-from hydrolab.datasets._read import printed_table, read_toml
+from hydrolab.datasets._read import printed_table, read_csv, read_toml
 from hydrolab.estimation import Measurements
 from hydrolab.records.cascade_file import read_cascade, tailrace_from
 
 __all__ = [
+    "lower_columbia",
     "mid_columbia",
     "stand_in_measurements",
     "stand_in_scenario",
     "stand_in_tailraces",
+    "stored_months",
     "table",
 ]
 
@@ -41,6 +43,16 @@ def mid_columbia(tailrace: str = "one_mode", *, true_lake: bool = False) -> Casc
         tailrace={code: tailrace_from(fit) for code, fit in fits.items()},
         area_km2=assumed["true_area_km2"] if true_lake else {},
     )
+
+
+def lower_columbia() -> Cascade:
+    """The four dams from McNary to Bonneville, as fitted to their records of 2013."""
+    return read_cascade(_paths.DATA / "hamann2015" / "lower_columbia.toml")
+
+
+def stored_months() -> pd.DataFrame:
+    """The table ``months`` of the lesson ``hamann2015/objectives``, as run on the 2012 records."""
+    return read_csv("hamann2015", "months_2012")
 
 
 def stand_in_scenario(days: float = 5.0, cascade: Cascade | None = None) -> Scenario:

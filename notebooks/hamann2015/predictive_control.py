@@ -373,7 +373,7 @@ say(f"""
 # reference: a simple rule that keeps the pools full earns much of it, with no foresight at all.
 #
 # This is one quiet period with perfect forecasts. [The next lesson](hard_cases.ipynb) tries a flood,
-# and [another](sensitivity.ipynb) tries wrong forecasts. In
+# [another](sensitivity.ipynb) wrong forecasts, and [a third](objectives.ipynb) a whole year. In
 # [the assignment](../assignments/cascade_mpc.ipynb) you close the loop yourself.
 #
 # ## Exercises

@@ -1,65 +1,91 @@
-"""The energy objective on two real rivers, for five days from the 20th of each month of 2012.
+"""Both objectives on two real rivers, for five days from the 20th of each month of 2012.
 
-Its constants were not tuned on these periods. ``pytest -m verify -s`` prints the tables that
-``docs/studies/cascade_schedule.md`` sums up.
+The lesson ``hamann2015/objectives`` runs them, and shows a stored table when it has no records.
+These tests hold that table to the lesson's code, and the lesson's findings to the table. The energy
+objective's constants were not tuned on these periods.
 """
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
 
-from hydrolab.cascade import BASELINES, Cascade, Dam, Tailrace, baseline, compare, ramping_score
-from hydrolab.datasets.hamann2015 import mid_columbia
+from hydrolab.cascade import baseline, compare, fit_cascade, ramping_score
+from hydrolab.datasets.hamann2015 import lower_columbia, mid_columbia, stored_months
 from hydrolab.estimation import replay_history
+from hydrolab.lab.run import run_notebook
 from hydrolab.mpc import Settings, closed_loop
 from hydrolab.records.cascade_records import read_period
+from hydrolab.records.dam_records import read_dams
 
-# Limits, efficiencies and tailraces are from the Corps' records. Travel times are assumed.
-LOWER_COLUMBIA = Cascade(
-    [
-        Dam("mcn", 102.91, 103.68, 157, 0.849, 5615, Tailrace(10.582, 2.0551e-4, 0.8633)),
-        Dam("jda", 79.83, 80.81, 220, 0.888, 8294, Tailrace(19.848, 2.0612e-4, 0.5869), 60),
-        Dam("tda", 47.98, 48.62, 42, 0.904, 8209, Tailrace(6.810, 3.4826e-4, 0.6742), 60),
-        Dam("bon", 21.92, 23.07, 83, 0.887, 7722, Tailrace(1.584, 6.4032e-4), 60),
-    ]
-)
-RIVERS = {"mid": mid_columbia(true_lake=True), "lower": LOWER_COLUMBIA}
-QUICK = Settings(step_min=15, grid="coarse")
+MID, LOWER = "Mid-Columbia", "Lower Columbia"
+KEYS = ["river", "objective", "month"]
+STORED = stored_months().set_index(KEYS).sort_index()
 
 
-def five_days(records, river, start, settings=QUICK):
-    """Each objective's gains (%), ramping and breaches, on the task that the study would set."""
-    period = read_period(records, river, start, 5)
+@pytest.mark.parametrize("months", [1, pytest.param(12, marks=pytest.mark.verify)])
+def test_the_stored_table_is_what_the_lesson_gives_on_records(records, tmp_path, months):
+    run_notebook("hamann2015/objectives", {"records": records, "months": months}, out=tmp_path)
+    rerun = pd.read_csv(tmp_path / "tables/months.csv", index_col=KEYS)
+    assert len(rerun) == 4 * months
+    stored, sizes = STORED.loc[rerun.index], ["outflow_m3s", "ramping"]
+    np.testing.assert_allclose(rerun[sizes], stored[sizes], rtol=0.02)
+    np.testing.assert_allclose(rerun.drop(columns=sizes), stored.drop(columns=sizes), atol=0.01)
+
+
+def test_the_lower_river_is_the_fit_to_its_records_of_2013(records):
+    river = lower_columbia()
+    tables, _ = read_dams(records, river.codes, "2013-01-01", 365)
+    fitted, _ = fit_cascade(tables, {code: {"travel_min": 60} for code in river.codes[1:]})
+    for key in ("area_km2", "efficiency", "max_turbine_m3s", "max_forebay_m"):
+        np.testing.assert_allclose(river[key], fitted[key], rtol=0.002)
+    for ours, theirs in zip(river.dams, fitted.dams, strict=True):
+        assert ours.tailrace.coefficients() == pytest.approx(theirs.tailrace.coefficients(), 0.001)
+
+
+@pytest.mark.parametrize("river", [MID, LOWER])
+def test_the_energy_objective_beats_the_record_and_the_rules_in_most_months(river):
+    energy, weights = STORED.loc[river, "energy"], STORED.loc[river, "weights"]
+    assert ((energy.over_record > 0) & (energy.over_rule > 0)).sum() >= 11
+    assert (energy.breaches == 0).all()
+    assert (energy.ramping <= weights.ramping).all()
+
+
+def test_the_weights_lose_by_flows_on_one_river_and_by_levels_on_the_other():
+    mid, lower = STORED.loc[MID, "weights"], STORED.loc[LOWER, "weights"]
+    assert (mid.over_record > 0).all() and (mid.levels > 0).all()
+    for months, cause in ((mid, "flows"), (lower, "levels")):
+        lost = months[months.over_rule < 0]
+        assert set(lost[["levels", "flows", "spill"]].idxmin(axis=1)) == {cause}
+        assert (months.loc[3:7, ["over_rule", "over_record"]] > 0).all(axis=None)
+
+
+def five_days(records, month, objective, droop=0.08):
+    """The controller's run on the Mid-Columbia, and its gains over the record and a rule."""
+    river = mid_columbia(true_lake=True)
+    river = river.changed(droop=dict.fromkeys(river.codes, droop))
+    period = read_period(records, river, f"2012-{month:02}-20", 5)
     history = replay_history(river, period.measured, period.power_mw, correct="inflow")
-    scenario = history.scenario
-    if period.power_mw is not None:
-        scenario = replace(scenario, load_mw=period.power_mw.sum(axis=1))
-    rules = [baseline(history.cascade, scenario, rule) for rule in BASELINES]
-    row = {"rules_unserved_mwh": max(rule.unserved_mwh for rule in rules)}
-    for objective in ("weights", "energy"):
-        loop = closed_loop(history.cascade, scenario, replace(settings, objective=objective))
-        run = loop.trajectory
-        row[f"{objective}_over_record"] = compare(run, history.trajectory).gain_pct
-        row[f"{objective}_over_rules"] = min(efficiency_gain_pct(run, rule) for rule in rules)
-        row[f"{objective}_ramping"] = ramping_score(run.turbine_m3s).sum()
-        row[f"{objective}_breaches"] = len(run.breaches(settings.step_min))
-    return row
-
-
-def efficiency_gain_pct(run, rule):
-    """The gain, with no credit for any load that the rule failed to serve."""
-    found = compare(run, rule)
-    return 100 * (found.gain_mwh - found.reference_unserved_mwh) / found.reference_mwh
+    scenario = replace(history.scenario, load_mw=period.power_mw.sum(axis=1))
+    settings = Settings(step_min=15, grid="coarse", objective=objective)
+    run = closed_loop(history.cascade, scenario, settings).trajectory
+    references = history.trajectory, baseline(history.cascade, scenario, "full")
+    return run, *(compare(run, reference).gain_pct for reference in references)
 
 
 @pytest.mark.verify
-@pytest.mark.filterwarnings("ignore:The run left")
-@pytest.mark.parametrize("river", RIVERS)
-def test_the_energy_objective_beats_the_record_and_the_rules_in_most_months(records, river):
-    starts = [f"2012-{month:02}-20" for month in range(1, 13)]
-    months = pd.DataFrame([five_days(records, RIVERS[river], start) for start in starts], starts)
-    print(months.round(3).to_string())
-    assert ((months.energy_over_record > 0) & (months.energy_over_rules > 0)).sum() >= 11
-    assert (months.energy_breaches == 0).all()
-    assert (months.energy_ramping <= months.weights_ramping).all()
+def test_the_loss_from_uneven_flows_rests_on_the_assumed_droop(records):
+    _, over_record, over_rule = five_days(records, 1, "weights", droop=0)
+    assert over_record > 0.3 and abs(over_rule) < 0.05
+    assert five_days(records, 1, "weights", droop=0.2)[1] < 0
+    assert min(five_days(records, 1, "energy", droop=0.2)[1:]) > 0
+
+
+@pytest.mark.verify
+def test_in_february_the_weights_spare_the_last_dam_and_barely_break_a_limit(records):
+    weights, energy = (five_days(records, 2, objective)[0] for objective in ("weights", "energy"))
+    more_ramping = ramping_score(weights.turbine_m3s) - ramping_score(energy.turbine_m3s)
+    assert more_ramping[-1] < 0 < more_ramping[:-1].min()
+    (breach,) = weights.breaches(15).itertuples()
+    assert breach.limit == "forebay above its limit" and breach.worst < 0.02 and breach.hours < 0.1

@@ -1,0 +1,444 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # When do the weights save energy?
+#
+# The controller of Hamann (2015) never counts energy. It puts a weight on each dam's flow, and the
+# weights are chosen so that saving energy should follow. He shows that it does, on one river for five
+# days in March, and leaves other objectives as future work. Would it work in your season, and on your
+# river? We try every month of a year on two rivers, and trace each gain or loss to its cause. These
+# cases are ours, so there are no published numbers to compare.
+#
+# [The lesson on control](predictive_control.ipynb) builds the controller and its weights, and
+# [the glossary](../glossary.ipynb) has the terms.
+
+# %%
+from dataclasses import replace
+from pathlib import Path
+from typing import Optional
+
+import numpy as np
+import pandas as pd
+from tqdm import tqdm
+
+from hydrolab import mpc
+from hydrolab.cascade import BASELINES, Cascade, Dam, Tailrace, baseline, compare, ramping_score
+from hydrolab.datasets import hamann2015
+from hydrolab.estimation import replay_history
+from hydrolab.lesson import diagram, say
+from hydrolab.plots import subplots
+from hydrolab.plots.hamann2015 import by_dam
+from hydrolab.records.cascade_records import read_period
+from hydrolab.report import Report
+
+# %% tags=["parameters"]
+days: float = 5.0  # Length of each run (days) in [1, 11]
+year: int = 2012  # The year to take from the records in [1950, 2100]
+months: int = 12  # How many of its months to run, from January, in [1, 12]
+records: Optional[Path] = None  # Folder of real records
+out: Optional[Path] = None  # Folder for the results
+
+# %%
+report = Report(out, basis="records" if records else "stand-in", main=["months_won"])
+
+# %% [markdown]
+# ## The system
+#
+# A plant's *head* is the level of its pool, the *forebay*, less the level just below it, the *tailrace*.
+
+# %%
+diagram("hamann2015-pool")
+
+# %% [markdown]
+# The tailrace $z_j$ (m) of dam $j$ rises with its turbine flow $q_j$ and spill $s_j$ (m³/s). It also rises
+# with the next forebay $x_{j+1}$ (m), whose water backs up to the foot of the dam:
+#
+# $$z_j = z_j^0 + \alpha_j\,(q_j + s_j) + \gamma_j\,x_{j+1}.$$
+#
+# The constants $z^0$, $\alpha$ and $\gamma$ are fitted to records. The *backwater* $\gamma$ lies between 0
+# and 1. So a schedule can lose head in two ways: by keeping water in the wrong pools, and by releasing
+# it in bursts, which lifts the tailrace just when most water passes.
+#
+# ## The method
+#
+# **Two objectives.** Both controllers meet the same load within the same limits. Hamann's minimises
+# $\sum a_j (q_j + a_j^0)^2$ over all dams and steps. The weights $a$ come from the pools' areas, and the
+# last dam gets a large weight and a large offset $a^0$, because what it releases is gone. Our *energy
+# objective* has no weights. It charges each release at the power that it can make at that dam, credits
+# each pool's final level with what the head earns in the next day, and adds a small price on uneven flows.
+#
+# **An account of the gain.** Over a run, dam $j$ passes the volume $V_j$ through its turbines and spills
+# $S_j$, both in m³. Its *yield* $e_j$ is the energy that it makes from each cubic metre. A bar marks the
+# same quantities in a *reference* run, which we want to beat. If water that is left over is valued at
+# the reference's yields, then the gain in energy is exactly
+#
+# $$G = \sum_j V_j\,(e_j - \bar e_j) - \sum_j \bar e_j\,(S_j - \bar S_j).$$
+#
+# The second sum is the effect of **spill**. We split the first in two. The **pools' levels** give dam $j$
+# the head $\ell_j = x_j - \gamma_j x_{j+1}$, apart from a constant. With $h_j$ its whole head, and with
+# each level averaged over the water that passed the turbines, they contribute
+#
+# $$G_\text{levels} = \sum_j V_j\,\bar e_j\,\frac{\ell_j - \bar\ell_j}{\bar h_j}.$$
+#
+# The rest comes from the **pattern of the flows**, through the tailrace's $\alpha$ and through turbines
+# that are less efficient at high flow.
+
+
+# %%
+def causes(run, reference):
+    """The gain over the reference from levels, flows and spill, in % of its generation."""
+    backwater = np.array([dam.tailrace.m_per_forebay_m for dam in run.cascade.dams])
+
+    def yield_of(each):
+        return each.power_mw.sum(axis=0) / each.turbine_m3s.sum(axis=0) / 3600
+
+    def level_of(each):
+        next_forebay = np.pad(each.forebay_m[:-1, 1:], [(0, 0), (0, 1)])
+        return np.average(each.forebay_m[:-1] - backwater * next_forebay, 0, each.turbine_m3s)
+
+    volume = 60 * run.turbine_m3s.sum(axis=0)  # a run has a row for each minute
+    extra_spill = 60 * (run.spill_m3s - reference.spill_m3s).sum(axis=0)
+    head = np.average(reference.head_m, 0, reference.turbine_m3s)
+    from_yields = volume @ (yield_of(run) - yield_of(reference))
+    levels = volume @ (yield_of(reference) * (level_of(run) - level_of(reference)) / head)
+    spill = -yield_of(reference) @ extra_spill
+    found = pd.Series({"levels": levels, "flows": from_yields - levels, "spill": spill})
+    return 100 * found / reference.energy_mwh
+
+
+def control(river, scenario, objective):
+    """A run of the controller. It plans every 15 minutes, on the quick grid of steps."""
+    settings = mpc.Settings(step_min=15, grid="coarse", objective=objective)
+    return mpc.closed_loop(river, scenario, settings).trajectory
+
+
+# %% [markdown]
+# ## A case small enough to follow
+#
+# A lake of 100 km² and a pond of 2 km² each have a plant with 30 m of head, and a metre of room either
+# way. They follow a daily load for two days. We build the river twice, once with the lake upstream and
+# once with the pond upstream. The reference is the simple rule `"hold"`, in which each plant takes a
+# fixed share of the load, and the pools stay where they began.
+
+
+# %%
+def two_dams(upper_km2, lower_km2):
+    plant = {"efficiency": 0.9, "max_turbine_m3s": 1000}
+    upper = Dam("upper", 129, 131, upper_km2, tailrace=Tailrace(100), inflow_m3s=400, **plant)
+    lower = Dam("lower", 98, 100, lower_km2, tailrace=Tailrace(69), **plant)
+    return Cascade([upper, lower])
+
+
+small = {}
+for order, river in (("Lake above pond", two_dams(100, 2)), ("Pond above lake", two_dams(2, 100))):
+    scenario = hamann2015.stand_in_scenario(2, river)
+    hold = baseline(river, scenario, "hold")
+    for objective in ("weights", "energy"):
+        run = control(river, scenario, objective)
+        found = causes(run, hold)
+        assert np.isclose(found.sum(), compare(run, hold).gain_pct, atol=1e-3)
+        small[order, objective] = [*(run.forebay_m[-1] - run.forebay_m[0]), found.sum()]
+
+small = pd.DataFrame(small, ["upper_m", "lower_m", "gain_pct"]).T
+report.table(
+    "small case",
+    small.round(1).rename_axis(["river", "objective"]) + 0,
+    caption="Two made-up rivers. The three causes add up to the gain that the library's `compare` finds.",
+    headers={
+        "river": "River",
+        "objective": "Objective",
+        "weights": "Hamann's weights",
+        "energy": "Energy",
+        "upper_m": "Rise of the upper pool (m)",
+        "lower_m": "Rise of the lower pool (m)",
+        "gain_pct": "Gain over the rule (%)",
+    },
+)
+
+# %% [markdown]
+# With the lake upstream, both objectives fill the pond, which hardly lowers the lake. With the pond
+# upstream, the weights empty it into the lake, and give up a metre of head for almost nothing. The last
+# dam's water is always the dearest, so the weights always draw on the first pool to fill those below.
+# That suits Hamann's river, which starts with the great lake behind Grand Coulee.
+#
+# ## Two real rivers
+#
+# The *Mid-Columbia* is his river. We give Grand Coulee's lake the area that its records show, which is
+# over four times the printed one. The *lower Columbia* has four dams further downstream, whose values we
+# [fitted to their records](../studies/fit_cascade.ipynb). Where is stored water worth most? A volume
+# raises pool $j$ in inverse proportion to its area $\Psi_j$, and takes the share $\gamma_{j-1}$ of that
+# rise from the head of the dam above. So it adds $(1 - \gamma_{j-1}) / \Psi_j$ to the sum of the heads.
+
+# %%
+rivers = {
+    "Mid-Columbia": hamann2015.mid_columbia(true_lake=True),
+    "Lower Columbia": hamann2015.lower_columbia(),
+}
+pools = {}
+for name, river in rivers.items():
+    backwater_above = [0] + [dam.tailrace.m_per_forebay_m for dam in river.dams[:-1]]
+    for dam, taken in zip(river.dams, backwater_above, strict=True):
+        pools[name, dam.name] = [dam.area_km2, taken, 100 * 10 * (1 - taken) / dam.area_km2]
+pools = pd.DataFrame(pools, ["area_km2", "backwater", "head_cm"]).T
+report.table(
+    "pools",
+    pools.round({"area_km2": 0, "backwater": 2, "head_cm": 1}).rename_axis(["river", "dam"]),
+    caption="What ten million cubic metres are worth in each pool. The dams are listed upstream first.",
+    headers={
+        "river": "River",
+        "dam": "Dam",
+        "area_km2": "Area (km²)",
+        "backwater": "Share taken from the dam above",
+        "head_cm": "Total head added (cm)",
+    },
+)
+
+# %% [markdown]
+# The pool to draw on is the one with the smallest number in the last column. On the Mid-Columbia that
+# is the first, as the weights assume. On the lower Columbia it is the second, John Day, whose pool backs
+# up so far that raising it costs McNary almost all that John Day gains.
+#
+# Let us watch the lower river. With `records`, the task is the dams' real output from 20 January.
+# Without, it is a synthetic daily load on the river's usual inflow.
+
+
+# %%
+def task(river, month):
+    """The river with limits that hold its record, its task, and a replay of what it really did."""
+    period = read_period(records, river, f"{year}-{month:02}-20", days)
+    history = replay_history(river, period.measured, period.power_mw, correct="inflow")
+    scenario = history.scenario
+    if period.power_mw is not None:
+        scenario = replace(scenario, load_mw=period.power_mw.sum(axis=1))
+    return history.cascade, scenario, history.trajectory
+
+
+lower = rivers["Lower Columbia"]
+if records:
+    lower, lower_task, _ = task(lower, month=1)
+else:
+    lower_task = hamann2015.stand_in_scenario(days, lower)
+by_weights, by_energy = (control(lower, lower_task, each) for each in ("weights", "energy"))
+levels = {"Hamann's weights": by_weights.forebay_m, "Energy objective": by_energy.forebay_m}
+figure = by_dam(lower, levels, "Forebay (m)", limits=True)
+report.figure("lower-forebays", figure, "Which pool each objective draws on")
+lower_m = (by_energy.forebay_m - by_weights.forebay_m).mean(axis=0)
+say(f"""
+    Compare the top two panels. The weights keep McNary {100 * lower_m[0]:.0f} cm lower on average than the
+    energy objective does, and John Day {-100 * lower_m[1]:.0f} cm higher. In all, the energy objective
+    gains {causes(by_energy, by_weights).sum():.2f}% over them.
+""")
+
+# %% [markdown]
+# ## A year of records
+#
+# We run both objectives from the 20th of each month. The load is what the dams really made, and they
+# must spill what they really spilled, since most of that is released for fish. The reference is whichever
+# of the three simple rules, `"hold"`, `"full"` and `"middle"`, is hardest to beat. An objective *wins* a
+# month if it beats that rule and the real operation too.
+#
+# The records are the hourly ones of the US Army Corps of Engineers. With `records`, the next cell takes
+# about five minutes. Without, it reads the table that this same code gave for five days of each month of
+# 2012, and the parameters above do not change it.
+
+
+# %%
+def one_month(name, month):
+    river, scenario, record = task(rivers[name], month)
+    rules = [baseline(river, scenario, rule) for rule in BASELINES]
+    for objective in ("weights", "energy"):
+        run = control(river, scenario, objective)
+        found = min((causes(run, rule) for rule in rules), key=sum)
+        yield {
+            "river": name,
+            "month": month,
+            "objective": objective,
+            "outflow_m3s": (record.turbine_m3s + record.spill_m3s)[:, -1].mean(),
+            "over_record": causes(run, record).sum(),
+            "over_rule": found.sum(),
+            **found,
+            "ramping": ramping_score(run.turbine_m3s).sum(),
+            "breaches": len(run.breaches(15)),
+        }
+
+
+if records:
+    periods = [(name, month) for name in rivers for month in range(1, months + 1)]
+    table = pd.DataFrame(row for period in tqdm(periods) for row in one_month(*period))
+    source, mark = f"the records of {year}", ""
+else:
+    table = hamann2015.stored_months()
+    report.notice("The year's results are a stored run on real records, and were not computed now.")
+    source, mark = "the records of 2012", "A stored run on real records"
+report.table("months", table, rows=0)
+table["won"] = (table.over_record > 0) & (table.over_rule > 0)
+by_month = table.set_index(["river", "objective", "month"]).sort_index()
+won = table.groupby(["river", "objective"]).won.sum()
+
+# %%
+CAUSES = {"levels": "Pools' levels", "flows": "Pattern of the flows", "spill": "Spill"}
+figure, panels = subplots(2, 1, height=5.6, sharex=True)
+for axes, name in zip(panels, rivers, strict=True):
+    weights, energy = by_month.loc[name, "weights"], by_month.loc[name, "energy"]
+    for shift, (cause, label) in zip((-0.25, 0, 0.25), CAUSES.items(), strict=True):
+        axes.bar(
+            weights.index + shift, weights[cause], width=0.25, label=f"Weights: {label.lower()}"
+        )
+    axes.plot(weights.over_rule, "ko-", label="Weights: total")
+    axes.plot(energy.over_rule, "s--", color="#777777", label="Energy objective: total")
+    axes.axhline(0, color="black", linewidth=0.8)
+    axes.set(title=name, ylabel="Gain (% of generation)", xticks=weights.index)
+panels[-1].set(xlabel="Month")
+handles, _ = panels[0].get_legend_handles_labels()
+lines, bars = handles[:2], handles[2:]
+figure.legend(handles=bars + lines, loc="outside lower center", ncols=2)
+title = f"Gain over the best simple rule, on {source}"
+report.figure("year", figure, title, data=table, mark=mark)
+
+mid, low = (by_month.loc[name, "weights"] for name in rivers)
+say(f"""
+    The black line is the weights' gain, and the bars are its causes. On the Mid-Columbia, the pools' levels
+    give {mid.levels.mean():+.2f}% on average, and the pattern of the flows {mid.flows.mean():+.2f}%. On the
+    lower Columbia the levels give {low.levels.mean():+.2f}%, and the flows {low.flows.mean():+.2f}%.
+""")
+
+# %%
+summary = table.groupby(["river", "objective"], sort=False).agg(
+    won=("won", "sum"),
+    over_record=("over_record", "mean"),
+    over_rule=("over_rule", "mean"),
+    ramping=("ramping", "mean"),
+    breaches=("breaches", "sum"),
+)
+report.table(
+    "summary",
+    summary.round({"over_record": 2, "over_rule": 2, "ramping": 0}),
+    caption=f"Each objective on {source}. The gains and the ramping score are means of the months.",
+    headers={
+        "river": "River",
+        "objective": "Objective",
+        "weights": "Hamann's weights",
+        "energy": "Energy",
+        "won": f"Months won, of {table.month.nunique()}",
+        "over_record": "Gain over the record (%)",
+        "over_rule": "Gain over the best rule (%)",
+        "ramping": "Ramping (1000 m³/s)",
+        "breaches": "Limits broken",
+    },
+)
+
+# %% [markdown]
+# ## What it means
+#
+# These findings are for 2012.
+#
+# - **On his own river, Hamann's conclusion holds in every month.** The weights choose the right pools,
+#   and beat the real operation. Their one broken limit is a pool under 2 cm too high for a few minutes.
+# - **In dry months a simple rule does better there, because its flows are more even.** The weights spare
+#   the last dam from ramping, and every dam above it ramps more.
+# - **Both findings lean on an assumption,** that a turbine loses 8% of its efficiency at full flow. With
+#   no such loss, the weights draw level with the rule in January. With 20%, they lose even to the real
+#   operation in that month, while the energy objective still wins.
+# - **On the lower Columbia they draw on the wrong pool.** The cause is the order of the pools, and
+#   backwater makes it worse.
+# - **High water hides both faults.** From March to July the weights win on both rivers.
+#
+# All of these gains are fractions of a percent, from runs of a few days with perfect forecasts. To try
+# both objectives on your own river, use [the scheduling study](../studies/cascade_schedule.ipynb).
+#
+# ## Exercises
+#
+# ### 1. Mend the weights
+#
+# In the small case with the pond upstream, give the lower dam a `weight` of 1 and a `weight_offset_m3s`
+# of 0. The pond keeps its weight of 100. Predict what the pond does, and then check. A cascade's
+# `changed` method takes the new values by dam, as in `river.changed(weight={"lower": 1})`.
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# The pond's water is now the dearer, so it fills. The form of Hamann's objective can serve this river
+# too, if someone chooses the weights for it.
+#
+# ```python
+# river = two_dams(2, 100).changed(weight={"lower": 1}, weight_offset_m3s={"lower": 0})
+# scenario = hamann2015.stand_in_scenario(2, river)
+# run = control(river, scenario, "weights")
+# print(f"The pond rises by {run.forebay_m[-1, 0] - run.forebay_m[0, 0]:.1f} m.")
+# print(f"The gain is {causes(run, baseline(river, scenario)).sum():.1f}%.")
+# ```
+#
+# ```text
+# The pond rises by 0.9 m.
+# The gain is 0.6%.
+# ```
+#
+# </details>
+#
+# ### 2. How much is backwater?
+#
+# Take the backwater out of the lower Columbia, and leave each tailrace where it was at the start. Which
+# pool is now the one to draw on? How much does the energy objective still gain over the weights?
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# It is still John Day, which has the largest area. But water is now worth two thirds as much there as in
+# McNary's pool, so the wrong choice costs much less.
+#
+# ```python
+# flat = {}
+# for dam, below_m in zip(lower.dams[:-1], lower_task.start_forebay_m[1:], strict=True):
+#     flat[dam.code] = Tailrace(dam.tailrace.level_m(0, below_m), dam.tailrace.m_per_m3s)
+# river = lower.changed(tailrace=flat)
+# runs = [control(river, lower_task, objective) for objective in ("energy", "weights")]
+# print(f"With backwater: {causes(by_energy, by_weights).sum():.1f}%")
+# print(f"Without: {causes(*runs).sum():.1f}%")
+# ```
+#
+# ```text
+# With backwater: 0.6%
+# Without: 0.2%
+# ```
+#
+# </details>
+#
+# ### 3. Wet months and dry ones
+#
+# The column `outflow_m3s` of `table` is the last dam's mean outflow. For each river, compare the weights'
+# gain over the rule in the four wettest months with that in the other eight. What should you ask of a
+# study that tries a controller on a single week?
+#
+# <details>
+# <summary>Worked answer</summary>
+#
+# The sign of the gain depends on the season, on both rivers. Ask which week it was, and what the
+# controller was compared with.
+#
+# ```python
+# for name in rivers:
+#     gains = by_month.loc[name, "weights"].sort_values("outflow_m3s").over_rule.to_numpy()
+#     print(f"{name}: {gains[-4:].mean():+.2f}% when wet, {gains[:-4].mean():+.2f}% otherwise")
+# ```
+#
+# ```text
+# Mid-Columbia: +0.26% when wet, -0.11% otherwise
+# Lower Columbia: +0.13% when wet, -0.17% otherwise
+# ```
+#
+# </details>
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# For sweeps and comparisons.
+report.values(
+    show=False,
+    months_won={f"{name}, {objective}": count for (name, objective), count in won.items()},
+)
