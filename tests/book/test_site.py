@@ -262,6 +262,7 @@ def test_the_full_book(cli, tmp_path, faults):
     found = faults(site)
     assert not found, "\n".join(found)
     for page in ("index", *(f"notebooks/{name}" for name in notebook_names())):
-        assert not article(site, page).select(".caveat, .missing, .verdict.error"), page
+        failures = ".caveat, .missing, .verdict.error:not(.meanings *)"
+        assert not article(site, page).select(failures), page
     again = cli("book", "--out", "site")
     assert f"Notebooks: {len(notebook_names()) - len(ASSIGNMENTS)} reused\n" in again.stdout

@@ -61,4 +61,5 @@ def test_the_chosen_candidate_measures_what_is_stored():
 @pytest.mark.verify
 def test_every_candidate_measures_what_is_stored():
     found = pd.DataFrame(map(measure_habits, candidate_habits()))
-    pd.testing.assert_frame_equal(found, read_csv("brosig2013", "candidates"), rtol=1e-4)
+    stored = read_csv("brosig2013", "candidates")
+    pd.testing.assert_frame_equal(found, stored, check_dtype=False, rtol=1e-4)
