@@ -339,8 +339,8 @@ for name, fleet, price_per_mwh in (("epri", epri, 100), ("rts", rts, 60)):
 say(f"""
     Avoided starts make up {gains["epri"]["pct_of_levelling"]:.1f}% of the benefit of storage in the
     EPRI system, and {gains["rts"]["pct_of_levelling"]:.1f}% in the RTS. The thesis has 13.5% and 32.2%.
-    By the sound method the shares are {sound["epri"]:.1f}% and {sound["rts"]:.1f}%. A model that
-    cannot count starts misses that part of what a store is worth.
+    By the sound method on an exact grid, they are {sound["epri"]:.1f}% and {sound["rts"]:.1f}%. A model
+    that cannot count starts misses that part of what a store is worth.
 """)
 
 # %% [markdown]
