@@ -88,6 +88,7 @@ def response_curves(
     panels = [(each_x, each_y) for each_y in ys for each_x in xs]
     columns = 2 if len(xs) == 4 else min(3, len(xs)) if len(xs) > 1 else min(2, len(ys))
     rows = -(-len(panels) // columns)
+    series_of = f"{_label(by, labels, 200)}: " if by else ""  # names a line in the plotted data
     figure, grid = subplots(
         rows, columns, height=1.0 + 2.5 * rows, squeeze=False, sharey=len(ys) == 1
     )
@@ -100,7 +101,8 @@ def response_curves(
             colours = colormaps["viridis"](np.linspace(0, 0.9, len(groups)))
         for index, (level, group) in enumerate(groups):
             named = index % (1 + (len(groups) - 1) // len(COLOURS)) == 0
-            style = {"color": colours[index], "label": _label(level, labels) if named else None}
+            label = series_of + _label(level, labels)
+            style = {"color": colours[index], "label": label if named else None}
             style["marker"] = _MARKERS[index % len(_MARKERS)]
             if points and _is_numeric(levels):
                 axes.plot(group[across], group[up], ls="", ms=3, alpha=0.6, **style)
@@ -129,10 +131,8 @@ def response_curves(
         axes.remove()
     if by:
         lines = [line for line in grid.flat[0].lines if not line.get_label().startswith("_child")]
-        title = _label(by, labels, 18)
-        figure.legend(
-            lines, [n.get_label() for n in lines], title=title, loc="outside right center"
-        )
+        entries = [line.get_label().removeprefix(series_of) for line in lines]
+        figure.legend(lines, entries, title=_label(by, labels, 18), loc="outside right center")
     return figure
 
 

@@ -25,11 +25,12 @@ def close_figures():
 
 
 def test_response_curves_and_the_heat_map_show_the_table():
-    lines = sweeps.response_curves(GRID, "x", "f", by="y").axes[0].lines
-    assert {n.get_label(): list(n.get_ydata()) for n in lines} == {
-        "0": [10, 20, 30],
-        "4": [14, 24, 34],
+    figure = sweeps.response_curves(GRID, "x", "f", by="y")
+    assert {n.get_label(): list(n.get_ydata()) for n in figure.axes[0].lines} == {
+        "y: 0": [10, 20, 30],
+        "y: 4": [14, 24, 34],
     }
+    assert [text.get_text() for text in figure.legends[0].texts] == ["0", "4"]
     cells = sweeps.heat_map(GRID.drop(index=5), "x", "y", "f").axes[0].images[0].get_array()
     assert cells.tolist() == [[10, 20, 30], [14, 24, None]]
 
