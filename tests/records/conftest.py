@@ -51,3 +51,18 @@ def server(monkeypatch):
         yield each
         each.closing.set()
         each.shutdown()
+
+
+@pytest.fixture
+def archive_url(server, records):
+    """The address of a local server that has the archive's real files."""
+    dams = records.parent / "archive/columbia"
+    if not dams.is_dir():
+        pytest.skip("needs the archive's MATLAB files in archive/columbia, beside the records")
+
+    def serve(path):
+        name = path.rpartition("/")[2]
+        return ((dams if name.endswith(".mat") else records / "bpa") / name).read_bytes()
+
+    server.replies = [serve]
+    return server.url

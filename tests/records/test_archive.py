@@ -96,17 +96,8 @@ def test_a_bad_download_is_named_and_leaves_nothing(server, pinned, tmp_path, re
 
 
 @pytest.mark.verify
-def test_the_real_archive_gives_the_real_records(server, cli, records, tmp_path):
-    dams = records.parent / "archive/columbia"
-    if not dams.is_dir():
-        pytest.skip("needs the archive's MATLAB files in archive/columbia, beside the records")
-
-    def serve(path):
-        name = path.rpartition("/")[2]
-        return ((dams if name.endswith(".mat") else records / "bpa") / name).read_bytes()
-
-    server.replies = [serve]
-    done = cli("fetch", "archive", "--out", "out", "--base-url", server.url)
+def test_the_real_archive_gives_the_real_records(archive_url, cli, records, tmp_path):
+    done = cli("fetch", "archive", "--out", "out", "--base-url", archive_url)
     assert (done.returncode, done.stderr) == (0, "")
     for known in [*records.glob("columbia/*.csv"), *records.glob("bpa/*.csv")]:
         assert (tmp_path / "out" / known.relative_to(records)).read_bytes() == known.read_bytes()

@@ -19,17 +19,8 @@ def scores_on(records, out):
     return [judge("brosig2013", claim, run) for claim in claims]
 
 
-def test_the_archive_gives_the_expected_verdicts(server, cli, records, tmp_path):
-    dams = records.parent / "archive/columbia"
-    if not dams.is_dir():
-        pytest.skip("needs the archive's MATLAB files in archive/columbia, beside the records")
-
-    def serve(path):
-        name = path.rpartition("/")[2]
-        return ((dams if name.endswith(".mat") else records / "bpa") / name).read_bytes()
-
-    server.replies = [serve]
-    assert cli("fetch", "archive", "--out", "records", "--base-url", server.url).returncode == 0
+def test_the_archive_gives_the_expected_verdicts(archive_url, cli, tmp_path):
+    assert cli("fetch", "archive", "--out", "records", "--base-url", archive_url).returncode == 0
     scores = scores_on(tmp_path / "records", tmp_path / "run")
     assert [score.id for score in scores if score.verdict != score.expected] == []
     assert "not reproducible" not in {score.verdict for score in scores}
