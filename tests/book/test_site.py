@@ -149,6 +149,14 @@ def test_links_are_legible_in_dark_mode(site, page, name):
     assert page.locator("article a:visible").evaluate_all(FAINT_LINKS) == []
 
 
+def test_the_tables_of_a_lesson_fit_a_desktop_without_scrolling(site, page):
+    page.set_viewport_size({"width": 1280, "height": 900})
+    page.goto((site / "notebooks/malik1991/pumped_storage.html").as_uri())
+    tables = page.locator(".text_html:has(table.dataframe)")
+    hidden_px = tables.evaluate_all("all => all.map(each => each.scrollWidth - each.clientWidth)")
+    assert hidden_px and max(hidden_px) <= 1
+
+
 def test_a_lesson_links_to_its_assignment_its_claims_and_its_functions(site):
     links = {link["href"] for link in article(site, f"notebooks/{LIGHT}")("a", href=True)}
     assert links >= {
