@@ -63,9 +63,10 @@ diagram("hamann2015-pool")
 #
 # $$z_j = z_j^0 + \alpha_j\,(q_j + s_j) + \gamma_j\,x_{j+1}.$$
 #
-# The constants $z^0$, $\alpha$ and $\gamma$ are fitted to records. The *backwater* $\gamma$ lies between 0
-# and 1. So a schedule can lose head in two ways: by keeping water in the wrong pools, and by releasing
-# it in bursts, which lifts the tailrace just when most water passes.
+# The constants $z^0$, $\alpha$ and $\gamma$ are fitted to records, and the diagram calls the last two a and
+# b. The *backwater* $\gamma$ lies between 0 and 1. So a schedule can lose head in two ways: by keeping
+# water in the wrong pools, and by releasing it in bursts, which lifts the tailrace just when most water
+# passes.
 #
 # ## The method
 #
@@ -321,7 +322,8 @@ summary = table.groupby(["river", "objective"], sort=False).agg(
 report.table(
     "summary",
     summary.round({"over_record": 2, "over_rule": 2, "ramping": 0}),
-    caption=f"Each objective on {source}. The gains and the ramping score are means of the months.",
+    caption=f"Each objective on {source}. Gains and ramping are means of the months, and ramping"
+    " adds up all the rises and falls of the turbine flows.",
     headers={
         "river": "River",
         "objective": "Objective",
@@ -351,7 +353,7 @@ report.table(
 #   backwater makes it worse.
 # - **High water hides both faults.** From March to July the weights win on both rivers.
 #
-# All of these gains are fractions of a percent, from runs of a few days with perfect forecasts. To try
+# Nearly all of these gains are under 1%, from runs of a few days with perfect forecasts. To try
 # both objectives on your own river, use [the scheduling study](../studies/cascade_schedule.ipynb).
 #
 # ## Exercises
