@@ -16,6 +16,7 @@ from hydrolab.cascade import (
     safe_outflow_m3s,
 )
 from hydrolab.mpc.controller import Controller, Plan
+from hydrolab.mpc.problem import SHORT_STEP_MIN
 from hydrolab.mpc.settings import Settings
 
 Bounds = tuple[FloatArray, FloatArray]
@@ -72,8 +73,9 @@ def closed_loop(
         What the controller expects. Unset, it is perfect.
     rebalance
         Each minute, move the plan's powers to meet the true load, in proportion to the plants'
-        capacities. For revenue, only keep the forebays in their limits. If false, the planned
-        flows are applied as they are.
+        capacities. With steps of over 15 minutes, a dam at a forebay limit also passes what
+        arrives. For revenue, only keep the forebays in their limits. If false, the planned flows
+        are applied as they are.
     progress
         Is called after each step with the minutes that it covered, as ``tqdm.update`` expects.
 
@@ -107,6 +109,8 @@ def closed_loop(
             errors_mw[minute] = river.power_mw(flow, spill).sum() - load_mw
             if not rebalance:
                 river.step(flow, spill)
+            elif serves_load and step_min > SHORT_STEP_MIN:
+                river.step(*_rebalanced_within_limits(river, plan, load_mw, bounds))
             elif serves_load:
                 river.step(_rebalanced(river, plan, load_mw, bounds), spill)
             else:
@@ -152,6 +156,25 @@ def _rebalanced(river: River, plan: Plan, load_mw: float, bounds: list[Bounds]) 
     safe = (least - spill).clip(low, flow), (most - spill).clip(flow, high)
     capacity_mw = river.power_mw(river.cascade["max_turbine_m3s"], spill).clip(1e-9)
     return meet_load(river, load_mw, plan.power_mw[0], spill, capacity_mw, safe, *bounds)
+
+
+def _rebalanced_within_limits(
+    river: River, plan: Plan, load_mw: float, bounds: list[Bounds]
+) -> tuple[FloatArray, FloatArray]:
+    """This minute's turbine flows and spill, when the next plan is too far off to wait for.
+
+    A plant that holds its power while its head rises passes less water than was planned, and within
+    an hour a small pool can overfill. So a dam at a forebay limit passes what arrives, and the
+    others make up the load. The spillway moves only as far as the turbines cannot.
+    """
+    cascade, (low, high) = river.cascade, bounds[0]
+    least, most = safe_outflow_m3s(river)
+    least_spill = np.minimum(river.least_spill_m3s[river.minute], plan.spill_m3s[0])
+    spill = plan.spill_m3s[0].clip(least - high, most - low)
+    spill = spill.clip(least_spill, cascade["max_spill_m3s"])
+    safe = (least - spill).clip(low, high), (most - spill).clip(low, high)
+    capacity_mw = river.power_mw(cascade["max_turbine_m3s"], spill).clip(1e-9)
+    return meet_load(river, load_mw, plan.power_mw[0], spill, capacity_mw, safe, *bounds), spill
 
 
 def _guarded(river: River, plan: Plan) -> tuple[FloatArray, FloatArray]:

@@ -25,7 +25,7 @@ ATTEMPTS: list[tuple[str, float, dict[str, Any]]] = [
     (cp.CLARABEL, 4.0, {}),
 ]
 
-_SHORT_STEP_MIN = 15  # within such a step, a pool cannot stray far from its level at the ends
+SHORT_STEP_MIN = 15  # within such a step, a pool cannot stray far from its level at the ends
 _RAMP_OVER_LOAD_PRICE = 4
 _STORAGE_OVER_LOAD_PRICE = 2
 _MOST_SMALL_POOL_FACTOR = 10  # a volume outside the limits is worse in a small pool
@@ -154,7 +154,7 @@ class Problem:
         self._penalties.append(x.length @ outside @ price)
         least, most = given.floor - outside, given.top + outside
         constraints = [x.storage >= least, x.storage <= most]
-        if x.settings.step_min <= _SHORT_STEP_MIN:
+        if x.settings.step_min <= SHORT_STEP_MIN:
             return constraints
         for j in range(1, x.dams):
             k = np.flatnonzero(x.turn_min[:, j] > x.edges_min[:-1])

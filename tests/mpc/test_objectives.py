@@ -125,6 +125,20 @@ def test_the_energy_objective_keeps_more_energy_than_the_weights_and_the_rules()
     assert sum(steps) == scenario.minutes
 
 
+@pytest.mark.parametrize("objective", ["weights", "energy"])
+@pytest.mark.parametrize("turbines_m3s", [520, 1000])
+def test_a_pool_that_fills_between_hourly_plans_does_not_overflow(objective, turbines_m3s):
+    """At a low head, a plant that holds its power as the pool rises passes much less water."""
+    lake = Dam("lake", 140, 160, 100, 0.9, 1000, Tailrace(110), inflow_m3s=500)
+    pond = Dam("pond", 104, 106, 0.3, 0.9, turbines_m3s, Tailrace(100), travel_min=45)
+    load_mw = np.repeat([230.0, 300.0, 180.0, 300.0, 200.0, 260.0], 60)
+    scenario = Scenario(load_mw, [500, 0], [150, 104.5])
+    settings = Settings(step_min=60, objective=objective)
+    run = closed_loop(Cascade([lake, pond]), scenario, settings).trajectory
+    assert run.forebay_m[:, 1].max() == pytest.approx(106, abs=1e-6)
+    assert abs(run.load_error_mw).max() < 1e-3
+
+
 @pytest.mark.parametrize("step_min", [1, 5])
 def test_the_energy_objective_follows_a_jump_in_load_without_spilling(step_min):
     jump = replace(stand_in_scenario(1 / 48), load_mw=np.repeat([6000.0, 3000.0], 15))

@@ -61,9 +61,9 @@ def test_the_weights_lose_by_flows_on_one_river_and_by_levels_on_the_other():
         assert (months.loc[3:7, ["over_rule", "over_record"]] > 0).all(axis=None)
 
 
-def five_days(records, month, objective, droop=0.08):
-    """The controller's run on the Mid-Columbia, and its gains over the record and a rule."""
-    river = mid_columbia(true_lake=True)
+def five_days(records, month, objective, droop=0.08, name=MID):
+    """The controller's run, and its gains over the record and the rule that keeps pools full."""
+    river = mid_columbia(true_lake=True) if name == MID else lower_columbia()
     river = river.changed(droop=dict.fromkeys(river.codes, droop))
     period = read_period(records, river, f"2012-{month:02}-20", 5)
     history = replay_history(river, period.measured, period.power_mw, correct="inflow")
@@ -80,6 +80,24 @@ def test_the_loss_from_uneven_flows_rests_on_the_assumed_droop(records):
     assert over_record > 0.3 and abs(over_rule) < 0.05
     assert five_days(records, 1, "weights", droop=0.2)[1] < 0
     assert min(five_days(records, 1, "energy", droop=0.2)[1:]) > 0
+
+
+@pytest.mark.verify
+@pytest.mark.parametrize("month", range(1, 13))
+def test_droop_on_the_lower_river_costs_the_weights_their_summer_but_not_energy(records, month):
+    assert min(five_days(records, month, "energy", name=LOWER)[1:]) > 0
+    if month in (6, 7):
+        assert min(five_days(records, month, "weights", name=LOWER)[1:]) < 0
+
+
+def test_hourly_plans_keep_a_small_pool_within_its_limits_in_a_flood(records):
+    river = mid_columbia(true_lake=True)
+    period = read_period(records, river, "2012-06-17", 2)
+    history = replay_history(river, period.measured, period.power_mw, correct="inflow")
+    scenario = replace(history.scenario, load_mw=period.power_mw.sum(axis=1))
+    run = closed_loop(history.cascade, scenario, Settings(step_min=60, objective="energy"))
+    assert run.trajectory.forebay_violation_m.max() < 1e-6
+    assert abs(run.trajectory.load_error_mw).max() < 1e-3
 
 
 @pytest.mark.verify
