@@ -90,7 +90,8 @@ diagram("hamann2015-pool")
 # $$G_\text{levels} = \sum_j V_j\,\bar e_j\,\frac{\ell_j - \bar\ell_j}{\bar h_j}.$$
 #
 # The rest comes from the **pattern of the flows**, through the tailrace's $\alpha$ and through turbines
-# that are less efficient at high flow.
+# that are less efficient at high flow. The share of its efficiency that a turbine loses at full flow is
+# called its *droop*.
 
 
 # %%
@@ -173,10 +174,13 @@ report.table(
 # ## Two real rivers
 #
 # The *Mid-Columbia* is his river. We give Grand Coulee's lake the area that its records show, which is
-# over four times the printed one. The *lower Columbia* has four dams further downstream, whose values we
-# [fitted to their records](../studies/fit_cascade.ipynb). Where is stored water worth most? A volume
-# raises pool $j$ in inverse proportion to its area $\Psi_j$, and takes the share $\gamma_{j-1}$ of that
-# rise from the head of the dam above. So it adds $(1 - \gamma_{j-1}) / \Psi_j$ to the sum of the heads.
+# over four times the area in his report. The *lower Columbia* has four dams further downstream, whose values
+# we [fitted to their records](../studies/fit_cascade.ipynb). The records do not give a droop. We assume 8%
+# on the Mid-Columbia and none on the lower river, so uneven flows cost less there.
+#
+# Where is stored water worth most? A volume raises pool $j$ in inverse proportion to its area $\Psi_j$,
+# which is A in the diagram, and takes the share $\gamma_{j-1}$ of that rise from the head of the dam
+# above. So it adds $(1 - \gamma_{j-1}) / \Psi_j$ to the sum of the heads.
 
 # %%
 rivers = {
@@ -243,8 +247,9 @@ say(f"""
 #
 # We run both objectives from the 20th of each month. The load is what the dams really made, and they
 # must spill what they really spilled, since most of that is released for fish. The reference is whichever
-# of the three simple rules, `"hold"`, `"full"` and `"middle"`, is hardest to beat. An objective *wins* a
-# month if it beats that rule and the real operation too.
+# of three simple rules is hardest to beat. They steer each pool to where it began (`"hold"`), to just
+# under its upper limit (`"full"`), or to the middle of its range (`"middle"`). An objective *wins* a
+# month if it beats that rule and the real operation too. The river runs highest from April to July.
 #
 # The records are the hourly ones of the US Army Corps of Engineers. With `records`, the next cell takes
 # about five minutes. Without, it reads the table that this same code gave for five days of each month of
@@ -342,16 +347,21 @@ report.table(
 #
 # These findings are for 2012.
 #
-# - **On his own river, Hamann's conclusion holds in every month.** The weights choose the right pools,
-#   and beat the real operation. Their one broken limit is a pool under 2 cm too high for a few minutes.
-# - **In dry months a simple rule does better there, because its flows are more even.** The weights spare
-#   the last dam from ramping, and every dam above it ramps more.
-# - **Both findings lean on an assumption,** that a turbine loses 8% of its efficiency at full flow. With
-#   no such loss, the weights draw level with the rule in January. With 20%, they lose even to the real
-#   operation in that month, while the energy objective still wins.
+# - **On his own river, the weights beat the real operation in all twelve months,** which is Hamann's
+#   conclusion. They choose the right pools. Their one broken limit is a pool under 2 cm too high for a
+#   few minutes.
+# - **They beat the best simple rule there in only six.** In dry months the rule's flows are more even. The
+#   weights spare the last dam from ramping, and every dam above it ramps more.
+# - **Both findings lean on the assumed droop of 8%.** With no droop, the weights draw level with the rule
+#   in January. With 20%, they lose even to the real operation in that month, while the energy objective
+#   still wins.
 # - **On the lower Columbia they draw on the wrong pool.** The cause is the order of the pools, and
 #   backwater makes it worse.
-# - **High water hides both faults.** From March to July the weights win on both rivers.
+# - **The weights do best in high water.** From March to July they win on both rivers, though in March
+#   only barely on the Mid-Columbia. This too leans on the droop. If the lower river's turbines also lose
+#   8%, the weights lose there in June and July, and the energy objective still wins every month.
+# - **The energy objective is not always the better one.** On the Mid-Columbia the weights gain a little
+#   more in April and August.
 #
 # Nearly all of these gains are under 1%, from runs of a few days with perfect forecasts. To try
 # both objectives on your own river, use [the scheduling study](../studies/cascade_schedule.ipynb).
@@ -361,8 +371,9 @@ report.table(
 # ### 1. Mend the weights
 #
 # In the small case with the pond upstream, give the lower dam a `weight` of 1 and a `weight_offset_m3s`
-# of 0. The pond keeps its weight of 100. Predict what the pond does, and then check. A cascade's
-# `changed` method takes the new values by dam, as in `river.changed(weight={"lower": 1})`.
+# of 0. The pond keeps its weight of 100, which is the most that the library gives. Predict what the pond
+# does, and then check. A cascade's `changed` method takes the new values by each dam's `code`, as in
+# `river.changed(weight={"lower": 1})`.
 #
 # <details>
 # <summary>Worked answer</summary>
@@ -388,7 +399,8 @@ report.table(
 # ### 2. How much is backwater?
 #
 # Take the backwater out of the lower Columbia, and leave each tailrace where it was at the start. Which
-# pool is now the one to draw on? How much does the energy objective still gain over the weights?
+# pool is now the one to draw on? How much does the energy objective still gain over the weights? A
+# `Tailrace(constant_m, m_per_m3s, m_per_forebay_m)` holds $z^0$, $\alpha$ and $\gamma$.
 #
 # <details>
 # <summary>Worked answer</summary>
