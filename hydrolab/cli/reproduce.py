@@ -85,6 +85,7 @@ def _print_opening(done: "Reproduction") -> None:
     if done.variation:
         changed = ", ".join(f"{k} = {v}" for k, v in done.variation.parameters.items())
         click.echo(f"This is a variation, with {changed}. It is no verdict on the paper.")
+        click.echo(f"The change applies to {', '.join(done.variation.notebooks)}.")
     real = {name.partition("/")[0] for name, run in done.runs.items() if run.basis == "records"}
     if real:
         click.echo(f"Real records were used for {' and '.join(sorted(real))}.")

@@ -12,7 +12,7 @@ from hydrolab._errors import unknown
 from hydrolab._reading import reading_options
 from hydrolab.datasets._parts import Components, Dams, FleetUnits, Parts, PlantUnits, Values
 
-__all__ = ["Original", "with_changes"]
+__all__ = ["Original", "system_of_paper", "with_changes"]
 
 
 def with_changes(kind: str, system: Any, variables: Mapping[str, Any]) -> Any:
@@ -153,10 +153,29 @@ def _load(kind: str, variables: Mapping[str, Any]) -> Any:
         return read_components(file, unit(), fleet_duty()) if file else unit()
     from hydrolab.datasets.malik1991 import system
 
-    if file:
-        return _read_fleet(variables).units
-    example = system("rts")
-    return example.thermal + example.assigned + example.storage
+    return _read_fleet(variables).units if file else system("rts").units
+
+
+def system_of_paper(notebook: str, values: Mapping[str, Any]) -> Any:
+    """The system of a paper's notebook at these parameters, if it is not the studies' built-in one.
+
+    It lets a change be checked, and the old value be shown, without running the notebook.
+    """
+    from hydrolab.datasets import bechtel2014, brosig2013, hamann2015
+
+    match notebook:
+        case "hamann2015/predictive_control":
+            return hamann2015.mid_columbia(values["tailrace"])
+        case "hamann2015/control_case":
+            river = hamann2015.mid_columbia()
+            limit = values["ramp_m3s_per_h"] or float("inf")
+            return river.changed(max_ramp_m3s_per_h=dict.fromkeys(river.codes[1:], limit))
+        case "bechtel2014/evaluation" | "bechtel2014/plant_case":
+            plant = bechtel2014.yellowtail(zone_width=values.get("zone_width", 1.0))
+            return plant.with_units(min_mw=values["least_mw"])
+        case "brosig2013/rule_control" | "brosig2013/controllers":
+            return brosig2013.inferred_plant(values["cost_level"]).unit
+    return None
 
 
 def _layout(kind: str, file: Any) -> Parts:

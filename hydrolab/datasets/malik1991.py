@@ -1,6 +1,7 @@
 """The test systems of Malik 1991."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 from hydrolab._checks import FloatArray
 from hydrolab._errors import unknown
 from hydrolab.datasets._read import printed_table, read_csv, read_toml
-from hydrolab.ppc import AssignedEnergyUnit, Load, StorageUnit, ThermalUnit
+from hydrolab.ppc import AssignedEnergyUnit, Load, StorageUnit, ThermalUnit, Unit
 
 __all__ = ["System", "rts_week_mw", "stand_in_solar_mw", "system", "table"]
 
@@ -25,6 +26,20 @@ class System:
     storage: tuple[StorageUnit, ...]
     load: Load
     step_mw: float
+
+    @property
+    def units(self) -> tuple[Unit, ...]:
+        """All the units: thermal, assigned-energy and storage, in that order."""
+        return self.thermal + self.assigned + self.storage
+
+    def with_units(self, units: Sequence[Unit]) -> "System":
+        """The same week with other units."""
+        return replace(
+            self,
+            thermal=tuple(unit for unit in units if isinstance(unit, ThermalUnit)),
+            assigned=tuple(unit for unit in units if isinstance(unit, AssignedEnergyUnit)),
+            storage=tuple(unit for unit in units if isinstance(unit, StorageUnit)),
+        )
 
 
 def table(label: str) -> pd.DataFrame:

@@ -26,10 +26,13 @@ class Originals:
         self._checked: set[str] = set()
 
     def _original(self, kind: str, values: Mapping[str, Any]) -> "Original":
-        from hydrolab.datasets.changes import Original  # slow to import
+        from hydrolab.datasets.changes import Original, system_of_paper  # slow to import
 
         declared = self._notebook.parameters.get(kind)
         file = values.get(kind) if declared and declared.kind in ("Path", "str") else None
+        path = self._notebook.path  # a copy of a paper's notebook keeps its folder's name
+        if own := system_of_paper(f"{path.parent.name}/{path.stem}", values):
+            return Original(kind, {}, own)
         # Records bring the built-in cascade's true lake with them.
         key = kind, repr([file, bool(values.get("records")), reading_options(values)])
         if key not in self._read:

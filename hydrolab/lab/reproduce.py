@@ -108,7 +108,7 @@ def reproduce(
         if parameters:
             usual = runs | {name: finished[f"{_USUAL}/{name}"] for name in changes}
             before = score_papers(ledgers, usual)
-            scores, findings, variation = vary(parameters, (scores, findings), before)
+            scores, findings, variation = vary(parameters, changes, (scores, findings), before)
             write_changes(variation, staged)
         write_scorecard(scores, staged)
         write_conclusions(findings, staged)

@@ -1,7 +1,7 @@
 """A paper scored under a changed assumption: which of its claims and conclusions move."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,8 @@ from hydrolab._errors import InputError, unknown
 from hydrolab._files import write_json
 from hydrolab.lab.catalog import find_notebook
 from hydrolab.lab.conclusions import Finding, tally
+from hydrolab.lab.inside import Originals
+from hydrolab.lab.run import with_defaults
 from hydrolab.lab.scorecard import Score
 
 CHANGES = "changes.json"
@@ -18,7 +20,10 @@ Scored = tuple[list[Score], list[Finding]]
 
 @dataclass(frozen=True)
 class Variation:
-    """The changed parameters, and by id each claim and conclusion that moved: (usual, varied)."""
+    """The changed parameters, and by id each claim and conclusion that moved: (usual, varied).
+
+    ``notebooks`` are those that took a changed parameter. The others ran as usual.
+    """
 
     CAUTION = (
         "A status says whether the published figures are still met within their tolerances. "
@@ -28,6 +33,7 @@ class Variation:
     parameters: dict[str, Any]
     claims: dict[str, tuple[Score, Score]]
     conclusions: dict[str, tuple[Finding, Finding]]
+    notebooks: tuple[str, ...]
 
     @property
     def verdicts(self) -> list[tuple[Score, Score]]:
@@ -44,14 +50,19 @@ def changes_by_notebook(
     for name in parameters:
         if name in ("out", "records"):
             raise InputError(f"Set {name} with --{name}, and not as a parameter.")
-        if not any(notebook.takes(name) for notebook in notebooks):
-            raise unknown("parameter", name, sorted(known))
+        if any(notebook.takes(name) for notebook in notebooks):
+            continue
+        systems = sorted({system for notebook in notebooks for system in notebook.systems})
+        if "." in name and systems:
+            inside = " and ".join(systems)
+            raise InputError(f"Unknown parameter {name!r}. Values change only inside {inside}.")
+        raise unknown("parameter", name, sorted(known))
     changes = {}
     for notebook in notebooks:
         own = {name: value for name, value in parameters.items() if notebook.takes(name)}
         if own:
             try:
-                notebook.check(own)
+                Originals(notebook).check(with_defaults(notebook, notebook.check(own)))
             except InputError as error:
                 raise InputError(f"{notebook.name}: {error}") from None
             changes[notebook.name] = own
@@ -65,7 +76,7 @@ def _moved(usual: Score, varied: Score) -> bool:
 
 
 def vary(
-    parameters: Mapping[str, Any], varied: Scored, usual: Scored
+    parameters: Mapping[str, Any], notebooks: Iterable[str], varied: Scored, usual: Scored
 ) -> tuple[list[Score], list[Finding], Variation]:
     """The varied scores and conclusions, and how they differ from the usual ones.
 
@@ -83,7 +94,7 @@ def vary(
             finding = replace(finding, why=tally([s for s in scores if s.id in finding.claims]))
             conclusions[finding.id] = (earlier, finding)
         findings.append(finding)
-    return scores, findings, Variation(dict(parameters), claims, conclusions)
+    return scores, findings, Variation(dict(parameters), claims, conclusions, tuple(notebooks))
 
 
 def write_changes(variation: Variation, out: Path) -> None:
@@ -97,6 +108,7 @@ def write_changes(variation: Variation, out: Path) -> None:
 
     content = {
         "parameters": {name: str(value) for name, value in variation.parameters.items()},
+        "notebooks": variation.notebooks,
         "conclusions": rows(variation.conclusions, "status", "ours"),
         "claims": rows(variation.claims, "verdict", "reproduced"),
     }

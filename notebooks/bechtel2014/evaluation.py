@@ -29,7 +29,8 @@ from typing import Optional
 import numpy as np
 import pandas as pd
 
-from hydrolab.datasets.bechtel2014 import INFERRED, Case, scores, table, yellowtail
+from hydrolab.datasets.bechtel2014 import CONTROLLERS, INFERRED, Case, scores, table, yellowtail
+from hydrolab.datasets.changes import with_changes
 from hydrolab.dispatch import CFS_M3S, FOOT_M, Plant, dispatch, equal_loading, stay_below_zones
 from hydrolab.lesson import Slider, diagram, explore, say
 from hydrolab.plots import subplots
@@ -232,8 +233,9 @@ say(f"""
 # %%
 def evaluate(case, setpoint, online):
     """The controller's schedule, equal loading's, and their monthly means."""
-    control = case.control(setpoint, online)
-    equal = equal_loading(case.plant, setpoint, case.head_m, online)
+    plant = with_changes("plant", case.plant, globals())  # as in -p plant.u1.capacity_mw 70
+    control = CONTROLLERS[case.controller](plant, setpoint, case.head_m, online)
+    equal = equal_loading(plant, setpoint, case.head_m, online)
     return control, equal, monthly(control, equal, setpoint.index)
 
 
@@ -272,12 +274,11 @@ say(f"""
 
 # %%
 case = Case("stay below" if stay_below else "least water", head_ft, least_mw, variability)
-plant, head_m = case.plant, case.head_m
 records = [case.setpoints(seed + k) for k in range(seeds)]
 runs = [evaluate(case, *record) for record in records]
 by_seed = pd.concat([months for *_, months in runs]).groupby("month", sort=False)
 months, (setpoint, online), (control, equal, _) = by_seed.mean(), records[0], runs[0]
-time = setpoint.index
+plant, head_m, time = control.plant, case.head_m, setpoint.index
 
 gains = months[printed.columns].assign(gain_sd=by_seed.gain_pct.std())
 report.table(

@@ -23,6 +23,7 @@ from typing import Optional
 import numpy as np
 
 from hydrolab.datasets.bechtel2014 import stand_in_setpoints, yellowtail
+from hydrolab.datasets.changes import with_changes
 from hydrolab.dispatch import FOOT_M, dispatch, equal_loading, stay_below_zones
 from hydrolab.report import Report
 
@@ -39,6 +40,7 @@ out: Optional[Path] = None  # Folder for the results
 # %%
 report = Report(out, basis="stand-in", main=["gain_pct", "crossings_per_day", "in_zone_pct"])
 plant = yellowtail(zone_width=zone_width).with_units(min_mw=least_mw)
+plant = with_changes("plant", plant, globals())  # as in -p plant.u1.capacity_mw 70
 rng = np.random.default_rng(seed)
 setpoint, online = stand_in_setpoints(rng, variability=variability, least_mw=least_mw)
 step = np.arange(len(setpoint))

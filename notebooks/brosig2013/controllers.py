@@ -30,6 +30,7 @@ import pandas as pd
 
 from hydrolab import damage, lec
 from hydrolab.datasets import brosig2013
+from hydrolab.datasets.changes import with_changes
 from hydrolab.lesson import diagram, say
 from hydrolab.plots.brosig2013 import bars, schedule
 from hydrolab.report import Report
@@ -48,6 +49,8 @@ out: Optional[Path] = None  # Folder for the results
 # %%
 report = Report(out, basis="stand-in", main=["saving_on_rule_pct"])
 plant, habits = brosig2013.inferred_plant(cost_level), brosig2013.inferred_habits()
+# A run may change a part, as in -p components.turbine_runner.cost 1e6.
+plant = replace(plant, unit=with_changes("components", plant.unit, globals()))
 diagram("brosig2013-controllers")
 
 # %% [markdown]

@@ -30,6 +30,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from hydrolab import damage, lec
 from hydrolab.datasets import brosig2013
+from hydrolab.datasets.changes import with_changes
 from hydrolab.lesson import diagram, say
 from hydrolab.plots import subplots
 from hydrolab.plots.brosig2013 import panels
@@ -50,6 +51,8 @@ out: Optional[Path] = None  # Folder for the results
 # %%
 report = Report(out, basis="stand-in", main=["saving_pct"])
 plant, settings = brosig2013.inferred_plant(cost_level), lec.RuleSettings(as_printed=as_printed)
+# A run may change a part, as in -p components.turbine_runner.cost 1e6.
+plant = replace(plant, unit=with_changes("components", plant.unit, globals()))
 
 # %% [markdown]
 # ## The system

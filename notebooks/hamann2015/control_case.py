@@ -25,6 +25,7 @@ import numpy as np
 from hydrolab import mpc
 from hydrolab.cascade import baseline, compare, ramping_score
 from hydrolab.datasets.brosig2013 import stand_in_grid
+from hydrolab.datasets.changes import with_changes
 from hydrolab.datasets.hamann2015 import mid_columbia, stand_in_scenario
 from hydrolab.report import Report
 
@@ -53,6 +54,7 @@ out: Optional[Path] = None  # Folder for the results
 report = Report(out, basis="stand-in", main=["gain_pct", "ramping_ratio", "breaches"])
 river, forecast = mid_columbia(), stand_in_scenario(days)
 river = river.changed(max_ramp_m3s_per_h=dict.fromkeys(river.codes[1:], ramp_m3s_per_h or np.inf))
+river = with_changes("cascade", river, globals())  # as in -p cascade.wan.area_km2 60
 wind_rng, river_rng = np.random.default_rng(seed).spawn(2)
 whole_days, minutes = int(np.ceil(days)), np.arange(forecast.minutes)
 error_mw = stand_in_grid(wind_rng, whole_days).error_mw.to_numpy()

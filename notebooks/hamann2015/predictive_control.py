@@ -31,6 +31,7 @@ import pandas as pd
 
 from hydrolab import cascade, mpc
 from hydrolab.cascade import BASELINES, Dam, Tailrace, baseline, compare, ramping_score
+from hydrolab.datasets.changes import with_changes
 from hydrolab.datasets.hamann2015 import mid_columbia, stand_in_scenario, table
 from hydrolab.estimation import replay_history
 from hydrolab.lesson import diagram, say
@@ -195,6 +196,7 @@ diagram("hamann2015-control")
 
 # %%
 river = mid_columbia(tailrace)
+river = with_changes("cascade", river, globals())  # as in -p cascade.wan.area_km2 60
 if records:
     period = read_period(records, river, "2013-03-02", days)
     history = replay_history(river, period.measured, period.power_mw)

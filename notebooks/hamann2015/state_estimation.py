@@ -29,6 +29,7 @@ import cvxpy as cp
 import numpy as np
 import pandas as pd
 
+from hydrolab.datasets.changes import with_changes
 from hydrolab.datasets.hamann2015 import mid_columbia, stand_in_measurements
 from hydrolab.estimation import STAGES, Estimator, estimate_flows, held_out_rmse_m
 from hydrolab.lesson import Slider, diagram, explore, say
@@ -196,6 +197,7 @@ explore(
 
 # %%
 river = mid_columbia(true_lake=bool(records))
+river = with_changes("cascade", river, globals())  # as in -p cascade.wan.area_km2 60
 if records:
     period = read_period(records, river, "2013-03-02", 5)
     samples = [period.measured]

@@ -26,6 +26,7 @@ import numpy as np
 import pandas as pd
 
 from hydrolab import ppc
+from hydrolab.datasets.changes import with_changes
 from hydrolab.datasets.malik1991 import system
 from hydrolab.lesson import say
 from hydrolab.plots import subplots
@@ -187,6 +188,7 @@ say(rf"""
 
 # %%
 epri, rts = system("epri", epri_peak_mw), system("rts", rts_peak_mw)
+rts = rts.with_units(with_changes("units", rts.units, globals()))  # as in -p units.NU-a1.count 2
 
 
 def cost(fleet, storage=()):

@@ -190,6 +190,7 @@ def test_a_variation_says_what_changed_and_is_no_failure(top, capsys):
     printed = capsys.readouterr()
     assert (stopped.value.code, printed.err) == (0, "")
     assert printed.out.startswith("This is a variation, with gravity = 1.6.")
+    assert "The change applies to stones/fall." in printed.out
     words = " ".join(printed.out.split())
     assert "From holds to partly holds. Usual: 10.0 m/s. Varied: 1.6 m/s." in words
     assert "It can change when our figures hardly move" in words

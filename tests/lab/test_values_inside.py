@@ -12,7 +12,10 @@ from hydrolab.cli import main
 from hydrolab.datasets import brosig2013
 from hydrolab.datasets.changes import Original, with_changes
 from hydrolab.lab.catalog import find_notebook, list_notebooks
-from hydrolab.lab.run import input_hashes, run_notebook
+from hydrolab.lab.cells import read_cells
+from hydrolab.lab.inside import Originals
+from hydrolab.lab.reproduce import reproduce
+from hydrolab.lab.run import input_hashes, run_notebook, with_defaults
 from hydrolab.lab.sweep import inputs, sweep
 from hydrolab.records.cascade_file import read_cascade
 from hydrolab.records.components_file import read_components
@@ -152,6 +155,66 @@ def test_a_bad_name_or_value_exits_2_before_anything_runs(
     with pytest.raises(SystemExit, match=r"^2$"):
         main(["run", f"studies/{notebook}", "-p", name, value, "--out", str(tmp_path / "run")])
     assert cause in capsys.readouterr().err and not any(tmp_path.iterdir())
+
+
+class Reached(Exception):
+    """Stops a notebook once it has built its system."""
+
+
+IN_PAPERS = {
+    "hamann2015/predictive_control": {"tailrace": "two_mode"},
+    "hamann2015/state_estimation": {},
+    "hamann2015/control_case": {"ramp_m3s_per_h": 600.0},
+    "bechtel2014/evaluation": {"least_mw": 3.0},
+    "bechtel2014/plant_case": {"least_mw": 3.0, "zone_width": 1.2},
+    "brosig2013/rule_control": {"cost_level": 0.5},
+    "brosig2013/controllers": {},
+    "malik1991/pumped_storage": {},
+}
+
+
+def test_these_are_the_papers_notebooks_that_take_values_inside():
+    names = {each.name for each in list_notebooks() if each.systems}
+    assert {name for name in names if not name.startswith("studies/")} == set(IN_PAPERS)
+
+
+@pytest.mark.parametrize(("name", "given"), IN_PAPERS.items())
+def test_a_change_is_checked_on_the_system_that_the_papers_notebook_builds(
+    monkeypatch, name, given
+):
+    notebook = find_notebook(name)
+    values = with_defaults(notebook, given)
+    checked = Originals(notebook)._original(*notebook.systems, values).changed({})
+
+    def stop_at_that_system(kind, system, variables):
+        if repr(system) == repr(checked):
+            raise Reached
+        return system
+
+    monkeypatch.setattr("hydrolab.datasets.changes.with_changes", stop_at_that_system)
+    monkeypatch.setenv("HYDROLAB_RESULTS_ONLY", "1")
+    variables = {}
+    with pytest.raises(Reached):
+        for cell in read_cells(notebook.path):
+            exec(cell.source if cell.kind == "code" else "", variables)
+            variables.update(given if "parameters" in cell.tags else {})
+
+
+def test_a_sweep_varies_a_value_inside_a_papers_system():
+    options = {"results_only": True, "jobs": 1, "one_at_a_time": True}
+    table = sweep("bechtel2014/plant_case", grid={"plant.u1.min_mw": [8]}, **options)
+    assert table["plant.u1.min_mw"].tolist() == [4, 8]  # the notebook's least_mw, not the studies'
+    assert table.control_pct[0] != table.control_pct[1]
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [("cascade.wann.area_km2", "Did you mean 'wan'"), ("plant.u1.min_mw", "only inside cascade")],
+)
+def test_a_variation_checks_a_value_inside_before_anything_runs(tmp_path, name, cause):
+    with pytest.raises(InputError, match=cause):
+        reproduce(["hamann2015"], out=tmp_path / "varied", parameters={name: 1})
+    assert not any(tmp_path.iterdir())
 
 
 def test_a_run_records_the_value_and_the_one_that_it_replaced(river):
