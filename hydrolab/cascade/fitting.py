@@ -10,6 +10,7 @@ import pandas as pd
 
 from hydrolab._checks import BoolArray, FloatArray, require_non_negative, require_positive
 from hydrolab._errors import InputError
+from hydrolab._numbers import rounded
 from hydrolab.cascade.dams import Cascade, Dam
 from hydrolab.cascade.pools import AreaFit, fit_area, inliers, left_out, rms
 from hydrolab.cascade.production import production_mw
@@ -126,7 +127,8 @@ def _fit_dam(code: str, record: pd.DataFrame, known: Mapping[str, Any], is_first
             )
     else:
         offer("area_km2", record.outflow_m3s.mean() * 3600 / _GUESSED_M_PER_HOUR / 1e6, ASSUMED)
-        guess = f"a placeholder of {values['area_km2']:.3g} km2: give the true area_km2 in known"
+        placeholder = rounded(values["area_km2"], 3)
+        guess = f"a placeholder of {placeholder} km2: give the true area_km2 in known"
         doubts.append(f"{_why_no_area(record, area)} {instead('area_km2', guess)}")
 
     levels = power = pd.DataFrame({"measured": [], "predicted": []})

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from hydrolab._checks import FloatArray, masked_as_nan
 from hydrolab._errors import InputError
+from hydrolab._numbers import rounded
 from hydrolab.cascade.production import KAPPA
 from hydrolab.cascade.series import smoothed
 from hydrolab.cascade.trajectory import Trajectory
@@ -179,9 +180,9 @@ def compare(run: Trajectory, reference: Trajectory, *, as_printed: bool = False)
     unserved, reference_unserved = run.unserved_mwh, reference.unserved_mwh
     if abs(unserved - reference_unserved) > _NOTABLE_SHORTFALL * reference.energy_mwh:
         warnings.warn(
-            f"The run left {unserved:.5g} MWh of its load unserved, and the reference "
-            f"{reference_unserved:.5g} MWh. The gain counts that difference, so it does not "
-            "measure efficiency.",
+            f"The run left {rounded(unserved, 5)} MWh of its load unserved, and the reference "
+            f"{rounded(reference_unserved, 5)} MWh. The gain counts that difference, so it does "
+            "not measure efficiency.",
             stacklevel=2,
         )
     cascade, mwh_per_m3 = reference.cascade, _mwh_per_m3(reference)

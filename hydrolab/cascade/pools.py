@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from hydrolab._checks import BoolArray, FloatArray
+from hydrolab._numbers import rounded
 from hydrolab.cascade.dams import Cascade
 
 _HM3_PER_M3S_HOUR = 3600 / 1e6  # a cubic hectometre raises a square kilometre by a metre
@@ -180,7 +181,7 @@ def area_warnings(cascade: Cascade, records: Mapping[str, pd.DataFrame]) -> list
         if fit.identified and not 1 / _PLAINLY_WRONG < dam.area_km2 / fit.area_km2 < _PLAINLY_WRONG:
             found.append(
                 f"{dam.code}: an area of {dam.area_km2:g} km2 contradicts the records, whose "
-                f"levels and flows give about {fit.area_km2:.3g} km2. The results rest on that "
-                "area, so correct area_km2 or fit it with studies/fit_cascade."
+                f"levels and flows give about {rounded(fit.area_km2, 3)} km2. The results rest "
+                "on that area, so correct area_km2 or fit it with studies/fit_cascade."
             )
     return found

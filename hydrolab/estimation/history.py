@@ -1,8 +1,9 @@
 """Past operation rebuilt on the plant model, so that a controller can be compared with it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from hydrolab.cascade import Cascade, Scenario, Trajectory, as_table, replay
@@ -11,13 +12,15 @@ from hydrolab.estimation.difference import Estimator
 from hydrolab.estimation.measurements import Measurements
 
 _TRACK_M = 0.1  # the replayed levels should stay this near to the recorded ones
+_MOST_LISTED = 4  # a note counts more changed limits than this, and does not list them
 
 
 @dataclass(frozen=True)
 class History:
     """The replayed record, and the same task for a controller: match its output and its spill.
 
-    ``cascade`` is the one given, adapted to the record as ``notes`` say.
+    ``cascade`` is the one given, adapted to the record as ``notes`` say. ``widened_limits`` has a
+    row for each limit that had to move: its ``dam``, ``limit``, ``given`` and ``widened`` values.
     """
 
     cascade: Cascade
@@ -25,6 +28,7 @@ class History:
     trajectory: Trajectory
     estimate: Estimate
     notes: tuple[str, ...]
+    widened_limits: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def replay_history(
@@ -46,7 +50,8 @@ def replay_history(
     correct
         As in ``estimate_flows``.
     """
-    cascade, notes = _widened(cascade, measured)
+    cascade, widened = _widened(cascade, measured)
+    notes = [_note_on_limits(widened)] if len(widened) else []
     balanced = measured.with_steady_side_inflows(cascade)
     estimate = estimate_flows(cascade, balanced, Estimator(track_m=_TRACK_M), correct=correct)
     flows = estimate.corrected
@@ -64,7 +69,7 @@ def replay_history(
         notes.append(f"Efficiencies were scaled to the recorded energy: {listed}.")
     output_mw = run.power_mw.sum(axis=1)
     scenario, run = replace(scenario, load_mw=output_mw), replace(run, load_mw=output_mw)
-    return History(run.cascade, scenario, run, estimate, tuple(notes))
+    return History(run.cascade, scenario, run, estimate, tuple(notes), widened)
 
 
 def _calibrated(run: Trajectory, power_mw: ArrayLike) -> Trajectory:
@@ -82,8 +87,8 @@ def _calibrated(run: Trajectory, power_mw: ArrayLike) -> Trajectory:
     )
 
 
-def _widened(cascade: Cascade, measured: Measurements) -> tuple[Cascade, list[str]]:
-    """The cascade with limits that hold the whole record, and a note if any had to move."""
+def _widened(cascade: Cascade, measured: Measurements) -> tuple[Cascade, pd.DataFrame]:
+    """The cascade with limits that hold the whole record, and the limits that had to move."""
     limits, changes = {}, []
     for what in ("forebay_m", "turbine_m3s", "spill_m3s"):
         for side, extreme in (("min", np.nanmin), ("max", np.nanmax)):
@@ -93,8 +98,16 @@ def _widened(cascade: Cascade, measured: Measurements) -> tuple[Cascade, list[st
                 limits[name] = np.maximum(limits[name], 0)
             for code, old, new in zip(cascade.codes, cascade[name], limits[name], strict=True):
                 if old != new:
-                    changes.append(f"{code} {name} from {old:g} to {new:.5g}")
-    if not changes:
-        return cascade, []
-    note = f"Limits were widened to the range of the record: {'; '.join(changes)}."
-    return cascade.changed(**limits), [note]
+                    changes.append((code, name, old, new))
+    widened = pd.DataFrame(changes, columns=["dam", "limit", "given", "widened"])
+    return cascade.changed(**limits) if changes else cascade, widened
+
+
+def _note_on_limits(widened: pd.DataFrame) -> str:
+    if len(widened) > _MOST_LISTED:
+        return f"{len(widened)} limits were widened to the range of the record: see widened_limits."
+    changes = [
+        f"{row.dam} {row.limit} from {row.given:g} to {row.widened:.5g}"
+        for row in widened.itertuples()
+    ]
+    return f"Limits were widened to the range of the record: {'; '.join(changes)}."

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from hydrolab._numbers import rounded
 from hydrolab.cascade import DamFit
 from hydrolab.plots import COLOURS, subplots
 
@@ -15,7 +16,7 @@ def fitted_dam(fit: DamFit) -> Figure:
     """The pool's rise against net volume, and the tailrace and power against their predictions."""
     figure, (pool, tailrace, power) = subplots(1, 3, height=3.1)
     area = fit.area
-    verdict = f"{area.area_km2:.3g} km²" if area.identified else "not determined"
+    verdict = f"{rounded(area.area_km2, 3)} km²" if area.identified else "not determined"
     pool.set(title=f"Area: {verdict}", xlabel="Net volume (hm³)", ylabel="Rise of the pool (m)")
     tailrace.set(title="Tailrace", xlabel="Predicted (m)", ylabel="Measured (m)")
     power.set(title="Power", xlabel="Predicted (MW)", ylabel="Measured (MW)")

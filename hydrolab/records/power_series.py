@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hydrolab import InputError
+from hydrolab._numbers import rounded
 from hydrolab.records import Cleaned, read_series
 from hydrolab.records._series.clean import LONGEST_FILL
 from hydrolab.records._series.steps import Hold
@@ -76,7 +77,9 @@ def read_power(
         left_out = span(missing[long].sum() * step)
         notes.append(f"{long.sum():,} gap(s) are left out, {left_out} in all.")
     if negative := np.count_nonzero(values < 0):
-        notes.append(f"{negative:,} negative value(s), down to {values.min():.3g} MW, count as 0.")
+        notes.append(
+            f"{negative:,} negative value(s), down to {rounded(values.min(), 3)} MW, count as 0."
+        )
     if read.step_s != 300:
         how = "held at its last value" if read.step_s > 300 else "sampled"
         notes.append(f"Wear is per five-minute step, so the record is {how} every five minutes.")

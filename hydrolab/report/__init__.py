@@ -19,11 +19,12 @@ from matplotlib.figure import Figure
 from hydrolab._figure_options import FigureOptions
 from hydrolab._files import naming, write_csv, write_json
 from hydrolab._notes import joined, summary
+from hydrolab._numbers import rounded
 from hydrolab.lesson import say
 from hydrolab.report._data import plotted_data
 from hydrolab.report._saving import lay_out, render
 
-__all__ = ["FigureOptions", "Report"]
+__all__ = ["FigureOptions", "Report", "rounded"]
 
 Basis = Literal["printed", "records", "stand-in"]
 _SHOWN_PX = (700, 1400)  # a saved PNG of a width between these also serves the notebook
@@ -72,7 +73,7 @@ class Report:
         self._save()
         if show:
             for name, value in values.items():
-                print(f"{name} = {_rounded(value, digits)}")
+                print(f"{name} = {_as_text(value, digits)}")
 
     def notice(self, text: object) -> None:
         """Tell the user what was assumed or left out. ``hydrolab run`` prints notices too.
@@ -111,7 +112,7 @@ class Report:
         if self.out:
             _write_frame(self.out / file, frame)
         if rows:
-            shown = frame.head(rows).astype(object).map(lambda cell: _rounded(cell, digits))
+            shown = frame.head(rows).astype(object).map(lambda cell: _as_text(cell, digits))
             if headers:
                 words = dict(headers)
                 shown = shown.rename(index=words, columns=words)
@@ -226,17 +227,12 @@ def _plain(name: str, value: Any) -> Any:
     raise TypeError(f"Result {name} must be a number, a mapping or None, not {type(value)}.")
 
 
-def _rounded(value: Any, digits: int) -> str:
-    """Text that does not change with the last bits of a float. Whole units are never dropped."""
+def _as_text(value: Any, digits: int) -> str:
+    """Text that does not change with the last bits of a float."""
     if isinstance(value, Mapping | pd.Series):
-        return "{" + ", ".join(f"{k}: {_rounded(v, digits)}" for k, v in value.items()) + "}"
+        return "{" + ", ".join(f"{k}: {_as_text(v, digits)}" for k, v in value.items()) + "}"
     if isinstance(value, float | np.floating):
-        value = float(value)
-        if math.isnan(value):
-            return "-"
-        if abs(value) >= 10 ** (digits - 1):
-            return f"{value:,.0f}"
-        return f"{value:.{digits}g}" if abs(value) > 1e-9 else "0"
+        return "-" if math.isnan(value) else rounded(float(value), digits)
     return "-" if value is None else str(value)
 
 

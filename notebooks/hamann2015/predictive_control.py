@@ -202,6 +202,7 @@ if records:
     history = replay_history(river, period.measured, period.power_mw)
     river, scenario = history.cascade, history.scenario
     references = {"record": history.trajectory}
+    report.table("widened_limits", history.widened_limits, rows=0)
     for note in period.notes + history.notes:
         report.notice(note)
 else:

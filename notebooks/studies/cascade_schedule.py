@@ -42,7 +42,7 @@ from hydrolab.records.cascade_file import read_cascade
 from hydrolab.records.cascade_records import read_period
 from hydrolab.records.cascade_series import read_demand, read_inflows, read_prices
 from hydrolab.records.dam_records import check_areas
-from hydrolab.report import Report
+from hydrolab.report import Report, rounded
 
 # %% tags=["parameters"]
 records: Optional[Path] = None  # Folder of the dams' records
@@ -125,6 +125,7 @@ if records:
         times, first = period.times, period.times[0] - pd.Timedelta(hours=1)
     if not (load or inflow):
         recorded = history.trajectory
+    report.table("widened_limits", history.widened_limits, rows=0)
     for note in period.notes + history.notes:
         report.notice(note)
     if not cascade:
@@ -159,10 +160,12 @@ if for_revenue and not (records or load):
     flow = flow.clip(river["min_turbine_m3s"], river["max_turbine_m3s"])
     steady_mw = River(river, scenario).power_mw(flow, 0 * flow).sum()
     scenario = replace(scenario, load_mw=np.full(minutes, steady_mw), earlier_outflow_m3s=None)
-    report.notice(f"The simple rules hold a steady {steady_mw:.4g} MW, as the mean inflows give.")
+    report.notice(
+        f"The simple rules hold a steady {rounded(steady_mw)} MW, as the mean inflows give."
+    )
 if not records:
     means = zip(river.codes, natural.mean(axis=0), scenario.start_forebay_m, strict=True)
-    listed = "; ".join(f"{code} {flow:.4g} m3/s, {level:g} m" for code, flow, level in means)
+    listed = "; ".join(f"{code} {rounded(flow)} m3/s, {level:g} m" for code, flow, level in means)
     report.notice(f"Mean natural inflows and start levels: {listed}.")
 
 # %% [markdown]
@@ -193,8 +196,8 @@ print(pd.Series(results).round(1).to_string())
 report.table("breaches", breaches, rows=30 * bool(len(breaches)))
 for each in breaches.itertuples():
     report.notice(
-        f"Breach at {each.dam}: {each.limit}, by up to {each.worst:.3g} {each.unit}, "
-        f"for {each.hours:.3g} h from hour {each.first_h:.3g}."
+        f"Breach at {each.dam}: {each.limit}, by up to {rounded(each.worst, 3)} {each.unit}, "
+        f"for {rounded(each.hours, 3)} h from hour {rounded(each.first_h, 3)}."
     )
 if results["unsolved_steps"]:
     report.notice("In some steps neither solver found a plan, and each dam passed its inflow.")
@@ -261,12 +264,12 @@ report.values(
 if run.unserved_mwh:
     share = 100 * run.unserved_mwh / (run.load_mw.sum() / 60)
     report.notice(
-        f"The controller left {run.unserved_mwh:.4g} MWh unserved, {share:.2g}% of the load. The "
+        f"The controller left {rounded(run.unserved_mwh)} MWh unserved, {share:.2g}% of the load. The "
         "gains are charged for it, so they do not measure efficiency alone."
     )
 for rule, unserved in gains.its_unserved_mwh[gains.its_unserved_mwh > 0].items():
     report.notice(
-        f"The {rule!r} rule left {unserved:.4g} MWh unserved. The gain over it counts that, so it "
+        f"The {rule!r} rule left {rounded(unserved)} MWh unserved. The gain over it counts that, so it "
         "does not measure efficiency alone."
     )
 losses = gains.gain_pct[gains.gain_pct < -0.005]
@@ -282,7 +285,7 @@ if prices:
     report.notice(
         f"The river ends with {abs(stored):,.0f} MWh {'more' if stored >= 0 else 'less'} in store "
         f"than under {name!r}. The revenue gain values that at "
-        f"{settings.water_value(scenario.price_per_mwh):.4g} per MWh (water_value). The "
+        f"{rounded(settings.water_value(scenario.price_per_mwh))} per MWh (water_value). The "
         "references do not follow the prices."
     )
 

@@ -86,6 +86,7 @@ if records:
         step_s=300,
     )
     wind_mw, forecast_mw = read.frame.to_numpy().T
+    report.table("widened_limits", history.widened_limits, rows=0)
     for note in (*period.notes, *history.notes, read):
         report.notice(note)
     report.notice(

@@ -32,7 +32,7 @@ from hydrolab.plots.fitted_dam import fitted_dam
 from hydrolab.records import reading_options
 from hydrolab.records.cascade_file import read_known, write_cascade
 from hydrolab.records.dam_records import dam_tables, read_dams
-from hydrolab.report import Report
+from hydrolab.report import Report, rounded
 
 # %% tags=["parameters"]
 records: Optional[Path] = None  # Folder of the dams' records
@@ -97,7 +97,7 @@ for code, fit in fits.items():
         report.notice(f"{code}: {doubt}")
     if fit.area.identified and (yours := given.get(code, {}).get("area_km2")):
         report.notice(
-            f"{code}: the fitted {fit.dam.area_km2:.3g} km2 replaces the known {yours:g}."
+            f"{code}: the fitted {rounded(fit.dam.area_km2, 3)} km2 replaces the known {yours:g}."
         )
 found = pd.DataFrame.from_dict(rows, orient="index").rename_axis("dam")
 headers = {

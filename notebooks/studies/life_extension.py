@@ -35,7 +35,7 @@ from hydrolab.plots.brosig2013 import bars, schedule
 from hydrolab.records import reading_options
 from hydrolab.records.components_file import read_components
 from hydrolab.records.power_series import read_power
-from hydrolab.report import Report
+from hydrolab.report import Report, rounded
 
 # %% tags=["parameters"]
 power: Optional[Path] = None  # File of the plant's command; a stand-in if unset
@@ -147,14 +147,14 @@ report.values(
 stores_mw = sum(store.power_mw for store in (plant.flow_cell, plant.flywheel) if store)
 if stores_mw > 0.25 * unit_count * rating_mw:
     report.notice(
-        f"The stores' {stores_mw:.3g} MW are very large beside the plant's {unit_count * rating_mw:.3g} MW, so the"
-        " savings say little about it. The thesis's stores are 2% of its plant: for that share,"
-        f" set storage to {unit_count * rating_mw / 405:.2g}."
+        f"The stores' {rounded(stores_mw, 3)} MW are very large beside the plant's"
+        f" {rounded(unit_count * rating_mw, 3)} MW, so the savings say little about it. The thesis's"
+        f" stores are 2% of its plant: for that share, set storage to {unit_count * rating_mw / 405:.2g}."
     )
 if short := np.count_nonzero(plan.shortfall_mw):
     report.notice(
-        f"Shortfall: the command is above the capacity of {plant.capacity_mw:.4g} MW in {short:,}"
-        f" step(s), by up to {plan.shortfall_mw.max():.4g} MW."
+        f"Shortfall: the command is above the capacity of {rounded(plant.capacity_mw)} MW in {short:,}"
+        f" step(s), by up to {rounded(plan.shortfall_mw.max())} MW."
     )
 if low := np.count_nonzero((command > 0) & (command < plant.min_pu * rating_mw)):
     report.notice(

@@ -120,6 +120,19 @@ def test_replaying_true_flows_gives_back_the_run_and_widens_only_what_it_must(me
     assert compare(weaker.trajectory, history.trajectory).gain_pct == pytest.approx(-10)
 
 
+def test_many_widened_limits_make_one_short_note_and_a_table(meters):
+    truth = meters[1]
+    highest = truth.turbine_m3s.max(axis=0)
+    history = replay_history(CASCADE.changed(max_turbine_m3s=highest - 1), truth)
+    assert history.notes == (
+        "7 limits were widened to the range of the record: see widened_limits.",
+    )
+    moved = history.widened_limits
+    assert moved.dam.tolist() == list(CASCADE.codes) and set(moved.limit) == {"max_turbine_m3s"}
+    assert moved.given.tolist() == pytest.approx(highest - 1)
+    assert moved.widened.tolist() == pytest.approx(highest)
+
+
 @pytest.mark.parametrize(
     ("make", "cause"),
     [
