@@ -132,12 +132,17 @@ even = options[options.u2_mw == 22.5].iloc[0]
 thrifty, low_down = choose(options, stay_below=False), choose(options, stay_below=True)
 say(f"""
     For 45 MW at 440 ft, equal loading needs {even.flow_cfs:,.0f} cfs and leaves unit 2 in its zone.
-    *Least water* gives unit 2 all {thrifty.u2_mw:g} MW, lets unit 3 idle, and needs
-    {thrifty.flow_cfs:,.0f} cfs. *Stay below* shares the load as {low_down.u2_mw:g} and
+    *Least water* gives unit 2 all {thrifty.u2_mw:g} MW, and needs {thrifty.flow_cfs:,.0f} cfs. That
+    includes the water that keeps unit 3 spinning at no load. *Stay below* shares the load as {low_down.u2_mw:g} and
     {low_down.u3_mw:g} MW, so that no unit has to cross, and needs {low_down.flow_cfs:,.0f} cfs.
 """)
 
 # %% [markdown]
+# Why does an even split of two like units waste water? Up to a little over half load, each extra
+# megawatt needs less water than the one before it. So moving load from one lightly loaded unit to the
+# other saves more than it costs. Only at higher loads, where each extra megawatt needs more, is an even
+# split the best.
+#
 # ## Try it
 #
 # The curve is the plant's flow for every loading, and it is dotted where a unit is in its zone. Each
@@ -263,7 +268,7 @@ say(f"""
     Compare the markers with the dashed line. The {len(gain)} survivors predict {gain.min():.1f} to
     {gain.max():.1f} points, against the printed {printed_gain:.1f}, and {(gain > 2).sum()} of them
     pass 2 points. The range is wide because the gain rises with the head, and there are survivors at
-    every head.
+    every head. At a high head the report's curves bend more at light load, which rewards an uneven split.
 """)
 
 # %% [markdown]
@@ -346,7 +351,8 @@ say(f"""
 # ## How much the least load matters
 #
 # The controller saves water by loading some units heavily and leaving the others at their least load.
-# Here that load changes while the set-points stay the same, so a high one overshoots the lowest of them.
+# Here that load changes while the set-points stay the same. With a high least load, the units online
+# cannot go as low as some set-points. Those are missed, and count in the gain at the power that was made.
 
 # %%
 rows = {}

@@ -72,9 +72,9 @@ diagram("brosig2013-controllers")
 # when it discharges.
 #
 # 1. The flow cell looks at a *signal*, the mean of the last four changes. Its output $P_{FC}$ follows
-#    that signal, if it is above a threshold.
+#    that signal, if its size is above a threshold.
 # 2. The flywheel's signal is the change that is left, $\Delta P - P_{FC}$. Its output $P_{FW}$ follows
-#    that, if it is above a threshold of its own.
+#    that, if its size is above a threshold of its own.
 # 3. Below its threshold a store drifts back to a target charge, but only when that also helps with the
 #    change. A store never opposes the change or the signal, and never gives more than the change.
 # 4. The $n$ running units share the rest equally, so that each makes
@@ -169,6 +169,8 @@ report.table(
 # %%
 given = {"part_load_share": part_load_share, "coupling": coupling}
 habits = replace(brosig2013.inferred_habits(), **{k: v for k, v in given.items() if v is not None})
+if half_way is None:
+    say(f"In this run, {habits.part_load_share:.0%} of the starts are caught part loaded.")
 
 
 def simulate(seed, half_way=half_way):
@@ -247,6 +249,7 @@ report.figure("Figure 6.4", figure, "The stores' output, discharge positive")
 # %% [markdown]
 # The next figure follows each change through the rule. The top panel takes off the flow cell's part,
 # and the middle one the flywheel's. The bottom one shows how little of a large change the two remove.
+# The units' own ramp is what is left, plus whatever the stores gave in the step before.
 
 # %%
 rest = change - cell - wheel
@@ -301,7 +304,7 @@ saved = {"Total": 100 * (1 - total / since), "Units alone": 100 * (1 - parts["un
 figure = whole(("Cost (thousand $)", lines), ("Saving (%)", saved), dashed=True)
 report.figure("Figure 6.8", figure, "The rule against the units as they ran, at inferred costs")
 say(f"""
-    The gap between the two lower curves is the stores' own wear. They end at
+    In the lower panel, the gap between the two curves is the stores' own wear. They end at
     {saved["Units alone"][-1]:.1f}% on the units and {saved["Total"][-1]:.1f}% in total, where the
     thesis has 18.53% and 10.51%.
 """)
@@ -398,7 +401,8 @@ report.table(
 say(f"""
     The row that tests the thesis is the final saving with no stores:
     {assumed.none_final_total.median():.1f}% here, against the published 12.59%. The rows with stores
-    add little evidence, because the stores' part in them was fitted to this table.
+    add little evidence, because the stores' part in them was fitted to this table. In the first row,
+    a negative cut means that the stores already pay.
 """)
 
 # %% [markdown]
@@ -435,10 +439,11 @@ say(f"""
 #
 # The thesis's damage coefficients imply a *duty*: how far an average unit moves in a day, in each
 # condition. That fixes the sum of a unit's start and stop steps, but not their number. A start costs
-# in proportion to its first five-minute step, so a baseline whose starts are often caught part loaded
-# is cheap, and hard for the rule to beat. Our first guess had mostly such starts, and the rule lost
-# 11% on it. **We chose the following method after that miss**, and after a prototype of ours had
-# shown that whole starts come near the printed saving. It gives support, not proof.
+# in proportion to its first five-minute step. So a baseline whose starts are often caught part loaded
+# makes more of them for about the same cost. It is hard to beat, because the rule must follow most of
+# those starts with larger steps. Our first guess had mostly such starts, and the rule lost 11% on it.
+# **We chose the following method after that miss**, and after a prototype of ours had shown that whole
+# starts come near the printed saving. It gives support, not proof.
 #
 # We ran 44 candidates for the plant's *habits*: how often a start is caught part loaded, at how low a
 # load, and how many of their ramps the units make together. Each ran with John Day's real seasons and

@@ -49,12 +49,12 @@ report = Report(out, basis="stand-in", main=["level_cm", "bias_m3s"])
 # %% [markdown]
 # ## The system
 #
-# A pool's outflow meter reads too low by a *bias* $b$ (m³/s). The *difference function* $d$ is the
+# A pool's outflow meter reads $q$, too low by a *bias* $b$ (m³/s). The *difference function* $d$ is the
 # volume that has left the pool by its level gauge, less the volume that the meter counted. So $d$ grows
 # at the rate $b$. Here time is in minutes, and $d$ is in m³/s times minutes, a unit of 60 m³.
 
 # %%
-diagram("hamann2015-pool")
+diagram("hamann2015-meter")
 
 # %% [markdown]
 # ## The method
@@ -196,7 +196,9 @@ def made_up(rng):
 
 # %% [markdown]
 # We score the level and the bias against the truth. We also stop the readings at three times, and ask
-# each method for the level four hours later. Each score is a root mean square (RMS).
+# each method for the level four hours later. Each score is a root mean square (RMS). For every method,
+# the plain filter included, we take the bias as the slope of its fitted $d$. The filter with a bias is
+# smoothed, and the plain one is not.
 
 
 # %%
@@ -282,7 +284,9 @@ if records:
         },
     )
 else:
-    say("*Set `records` to a folder of the public records to see this comparison.*")
+    say(
+        "*To see this comparison, set `records` to the folder that `hydrolab fetch archive` fills.*"
+    )
 
 # %% [markdown]
 # ## What it means
@@ -290,8 +294,9 @@ else:
 # The report is right about the plain filter, which trails any bias. A filter with a bias state does not,
 # and it is a fair rival to the spline. Each does best where its own assumption holds: the spline assumes
 # a smooth bias, and the filter a gauge with no memory. On the public records the filter fills in
-# hidden readings better, but its corrections swing far more. So use it for gaps in levels, and the spline
-# for flows. Our five kinds of error are made up, and a real meter may have others.
+# hidden levels to 6 cm, against 8 cm for the 12-hour spline, but its corrections swing 25 times as much.
+# So use it for gaps in levels, and the spline for flows. Our five kinds of error are made up, and a real
+# meter may have others.
 #
 # In [the assignment](../assignments/flow_estimation.ipynb) you correct a meter beside a swaying gauge.
 # [The next lesson](hard_cases.ipynb) returns to the controller.
@@ -323,7 +328,8 @@ else:
 # ### 2. Why the plain filter trails
 #
 # Under a steady bias $b$, the volume gains $T b$ between readings, and the plain filter takes back a share
-# $K$ of its error at each. Find the error at which it settles. Compare with the end of the small case.
+# $K$ of its error at each. Find the error, just after a reading, at which it settles. Compare with the end
+# of the small case, where $K$ has come to about 0.14.
 #
 # <details>
 # <summary>Worked answer</summary>

@@ -57,7 +57,7 @@ report = Report(out, basis="records" if records else "stand-in", main="spline_me
 # it to get the true flow.
 
 # %%
-diagram("hamann2015-pool")
+diagram("hamann2015-meter")
 
 # %% [markdown]
 # ## The method

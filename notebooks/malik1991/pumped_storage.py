@@ -100,6 +100,10 @@ report.figure("small-day", figure, "A store levels an invented day")
 # curves with its generator. No clock is needed, because a cheap unit has room to pump only when the
 # load is low, and a dear one has output to give up only when it is high.
 #
+# **The energy balance.** The cheap units' extra energy is what the store pumps, and the dear units' lost
+# energy is what it generates. The units that count as cheap and as dear are chosen so that the second is
+# $\eta$ times the first. In the picture, 90 MWh is three quarters of 120 MWh.
+#
 # ## A case small enough to follow
 #
 # Here are those equations, with each curve as a plain function of $x$. A machine's
@@ -142,7 +146,8 @@ def one_day(unit, F, f):
 # %% [markdown]
 # No unit fails in this case, so that you can check it against the picture. In `boiler` are $a$, $b$
 # and $\tau$, in that order. Coal and gas drive the pump, and the store displaces oil.
-# [The next lesson](reservoir_level.ipynb) shows how the library makes that choice.
+# [The next lesson](reservoir_level.ipynb) shows how the library makes that choice. Oil's curves shift by
+# the store's full 20 MW, but oil has only 15 MW to give up.
 
 # %%
 boiler = {"start_cost_per_mw": 5, "cold_start_cost_per_mw": 10, "cooling_h": 8}
@@ -184,7 +189,7 @@ say(rf"""
 # | RTS | 3,000 MW | 3,405 MW | 4 × 50 MW | C | D |
 #
 # The setting `conventions="thesis"` copies [six numerical habits](conventions.ipynb) of his program,
-# such as its rounding. With `"sound"` the method runs without them.
+# such as rounding loads to steps of `step_mw`. With `"sound"` the method runs without them.
 
 # %%
 epri, rts = system("epri", epri_peak_mw), system("rts", rts_peak_mw)
@@ -257,8 +262,9 @@ for label, name, fleet, published in (
 # ### Where the curves change
 #
 # Each unit sees its own curves, over the width of its capacity. Laid side by side in merit order,
-# those slices make the *effective* curves of the fleet. Their *knee* is where the duration curve first
-# falls below 1. Units to the left of it run all the time.
+# those slices make the *effective* curves of the fleet. Their axis is the capacity called so far, so it
+# runs past the peak load. Their *knee* is where the duration curve first falls below 1. Units to the left
+# of it run all the time.
 
 # %%
 a, b = cases["A"].effective_curves(), cases["B"].effective_curves()
@@ -341,8 +347,9 @@ for name, fleet, price_per_mwh in (("epri", epri, 100), ("rts", rts, 60)):
 say(f"""
     Avoided starts make up {gains["epri"]["pct_of_levelling"]:.1f}% of the benefit of storage in the
     EPRI system, and {gains["rts"]["pct_of_levelling"]:.1f}% in the RTS. The thesis has 13.5% and 32.2%.
-    By the sound method on an exact grid, they are {sound["epri"]:.1f}% and {sound["rts"]:.1f}%. A model
-    that cannot count starts misses that part of what a store is worth.
+    By the sound method, with loads and capacities not rounded to his steps, they are
+    {sound["epri"]:.1f}% and {sound["rts"]:.1f}%. A model that cannot count starts misses that part of what a
+    store is worth.
 """)
 
 # %% [markdown]

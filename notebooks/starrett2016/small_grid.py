@@ -249,6 +249,11 @@ say(f"""
 """)
 
 # %% [markdown]
+# Some lines at gain 20 turn up again at the largest loss. The cause is another assumed limit: the
+# converter allows a torque of at most 1.1 pu. That caps the unit's extra power, so the rotor's energy
+# lasts longer. Without that cap, gain 20 does harm in a loss of 20% at every one of these floors, when
+# the unit is 30% of the grid.
+#
 # ## Try it
 #
 # Raise the gain one step at a time, until the speed meets its floor and the frequency breaks
@@ -354,7 +359,7 @@ report.table(
 #
 # Adjustable speed raises the nadir for as long as the rotor has room to slow. A gain that spends
 # the room early only puts off the fall, and can deepen it. So choose the gain and the floor
-# together, for the largest loss, and check the quick loop if the unit is much of its grid.
+# together, for every loss up to the largest, and check the quick loop if the unit is much of its grid.
 #
 # Our grid has one bus, unlimited steam in reserve and no relays. Our governor also stops abruptly
 # at its floor, where a real one might ease off. [The sensitivity study](sensitivity.ipynb) varies
@@ -367,7 +372,8 @@ report.table(
 #
 # A rotor of inertia $H$ = 4 s at gain $K$ should act as an inertia of $KH$, so that
 # $\Delta P_{hydro} = -2KHs\,\Delta f$. Put only that into the linear grid, with $a = 0.3$ and a
-# loss of 1%. How much of the difference between gains 1 and 5 does it explain?
+# loss of 1%. How much of the difference in nadir between gains 1 and 5 does it explain? A pure
+# derivative cannot be simulated, so divide it by the speed governor's short filter, $1 + 0.05s$.
 #
 # <details>
 # <summary>Worked answer</summary>
@@ -392,9 +398,9 @@ report.table(
 #
 # ### 2. Choose a gain
 #
-# The unit is 30% of the grid, its floor is 0.85 pu, and the largest loss is 15%. Choose the whole
-# gain that keeps $r$ just below 1.4. Check that the rotor stays off its floor, and then try twice
-# that gain.
+# The unit is 30% of the grid, its floor is 0.85 pu, and the largest loss is 15%. Choose the largest
+# whole number for the gain that keeps $r$ below 1.4. Check that the rotor stays off its floor, and then
+# try twice that gain.
 #
 # <details>
 # <summary>Worked answer</summary>

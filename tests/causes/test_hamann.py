@@ -10,9 +10,9 @@ import pandas as pd
 import pytest
 from scipy.interpolate import BSpline
 
-from hydrolab.cascade import baseline, compare, fit_tailrace, fit_two_mode_tailrace
+from hydrolab.cascade import baseline, compare, fit_tailrace, fit_two_mode_tailrace, ramping_score
 from hydrolab.datasets.hamann2015 import mid_columbia
-from hydrolab.estimation import Estimator, estimate_flows, replay_history
+from hydrolab.estimation import Estimator, estimate_flows, held_out_rmse_m, replay_history
 from hydrolab.lab.ledger import read_ledger
 from hydrolab.records import Folder
 from hydrolab.records.cascade_records import read_period, read_tailraces
@@ -183,3 +183,11 @@ def test_the_reference_moves_the_energies_of_the_lower_dams(period):
     assert abs(shift[4]) < 100  # so this is not the cause at Rock Island
     daily = over_record.potential_pct[:7200].reshape(5, -1).mean(axis=1)
     assert (np.diff(daily) < 0).any() and np.ptp(daily) > 0.3
+
+
+def test_on_records_the_filter_fills_gaps_better_than_the_spline_but_swings_more(period):
+    methods = Estimator("kalman"), Estimator(pin_end=False)
+    hidden_cm = [100 * held_out_rmse_m(RIVER, period.measured, each).mean() for each in methods]
+    found = [estimate_flows(RIVER, period.measured, each) for each in methods]
+    swings = [ramping_score(each.estimated_m3s - each.measured_m3s).mean() for each in found]
+    assert np.round(hidden_cm).tolist() == [6, 8] and round(swings[0] / swings[1]) == 25

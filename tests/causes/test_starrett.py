@@ -8,7 +8,7 @@ import pytest
 from scipy.interpolate import LinearNDInterpolator
 
 from hydrolab import governor
-from hydrolab.datasets.starrett2016 import event, unit
+from hydrolab.datasets.starrett2016 import event, grid, unit
 from hydrolab.records.hill_file import read_hill
 from hydrolab.turbine import HillTurbine
 
@@ -79,3 +79,18 @@ def test_straight_lines_between_the_measured_points_give_the_other_quoted_gains(
     lines = [plane(n11, power * 1.9 * runner.rated_efficiency / 0.8**1.5) for power in (0.5, 0.6)]
     gains = [100 * (np.nanmax(line) - line[100]) for line in lines]
     assert gains == pytest.approx([0.8, 2.0], abs=0.05)
+
+
+def benefit_mhz(lost_pu, **values):
+    """How far the nadir at gain 20 lies above that at fixed speed, and if the floor was met."""
+    fixed = governor.lose_generation(unit("fixed"), grid(), lost_pu)
+    found = governor.lose_generation(unit("reduced", speed_gain=20, **values), grid(), lost_pu)
+    return 1000 * (found.nadir_hz - fixed.nadir_hz), found.response.seconds_at["speed_floor"] > 0
+
+
+def test_the_torque_limit_is_what_softens_the_largest_loss():
+    assert benefit_mhz(0.2, min_speed_pu=0.8)[0] == pytest.approx(116, abs=2)
+    assert benefit_mhz(0.2, min_speed_pu=0.8, max_torque_pu=5)[0] == pytest.approx(-176, abs=2)
+    for floor in (0.95, 0.9, 0.8, 0.7):
+        benefit, met_floor = benefit_mhz(0.2, min_speed_pu=floor, max_torque_pu=5)
+        assert benefit < 0 and met_floor
