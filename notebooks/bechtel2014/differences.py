@@ -68,7 +68,8 @@ panels[1].legend(ncols=2)
 report.figure("rising load", figure, "Two controllers on a rising load", mark="Simulation")
 say(f"""
     Look for the tall jumps, which are the crossings. The optimum makes {ramps[0].crossings.sum()} on
-    this one rise, as it swaps units for small savings. Staying below makes {ramps[1].crossings.sum()}.
+    this one rise. It swaps units for small savings, and some swaps between units 2 and 3, which share a
+    curve, save nothing at all. Staying below makes {ramps[1].crossings.sum()}.
 """)
 
 # %% [markdown]
@@ -159,8 +160,9 @@ say(f"""
 #
 # Equal loading has no controller to get wrong, so the fault must lie in its inputs. A unit loses more
 # efficiency when its load falls than it wins when the load rises by as much. Set-points that swing
-# more therefore lower the mean efficiency. We call the size of the swings the *variability*, and our
-# first guess is 1.
+# more therefore lower the efficiency averaged over time, which is how we read the report's means. They
+# need not use more water, since the efficient hours make most of the energy. We call the size of the
+# swings the *variability*, and our first guess is 1.
 #
 # The report does not print it, but larger swings also make more crossings. That gives two estimates
 # for each month, from separate tables. The *implied* variability makes the controller that stays

@@ -142,8 +142,8 @@ report.table("by width", by_width, digits=3, caption=caption, headers=headers)
 #
 # The printed zones cost some of the gain, and on average wider ones cost little more. That is no
 # reason to widen them freely. More and more set-points then cannot be met without a unit inside a
-# zone, and this, not water, is the limit. How often it happens depends on our synthetic data, whose
-# units go on and off line with no regard to the load.
+# zone. The gain counts those steps too, which is why it can level off or even rise. How often they come
+# depends on our synthetic data, whose units go on and off line with no regard to the load.
 # An operator could [choose other units](plant_controller.ipynb).
 #
 # This is the last lesson on the report. In [the assignment](../assignments/dispatch.ipynb) you build

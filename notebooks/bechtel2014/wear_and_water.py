@@ -30,6 +30,7 @@ import pandas as pd
 
 from hydrolab.datasets.bechtel2014 import INFERRED, yellowtail
 from hydrolab.dispatch import (
+    ControllerSettings,
     Plant,
     Prices,
     Status,
@@ -121,8 +122,9 @@ report.table(
 #
 # We take the head, the synthetic set-points and the controller that [the lesson on sharing the
 # load](evaluation.ipynb) infers, from 1 May. *Generation control* shares the load among the units that
-# those data have online. *Unit commitment* also chooses among all four, with no reserve to hold. We add
-# the loading that uses the least water, which crosses a zone for any saving.
+# those data have online. *Unit commitment* also chooses among all four, with no reserve to hold. The
+# report gives no rule for that choice, so we use ours from [the last lesson](plant_controller.ipynb). We
+# add the loading that uses the least water, which crosses a zone for any saving.
 
 # %%
 setpoint, online = (each.iloc[: 144 * days] for each in case.setpoints(seed))
@@ -130,7 +132,7 @@ chosen = run_controller(plant, setpoint, head_m).schedule.status
 known = {
     "Equal loading": equal_loading(plant, setpoint, head_m, online),
     "Report: generation control": case.control(setpoint, online),
-    "Report: with unit commitment": case.control(setpoint, chosen),
+    "With our unit commitment": case.control(setpoint, chosen),
     "Least water, same units": dispatch(plant, setpoint, head_m, online),
 }
 points = summary(known)
@@ -179,12 +181,20 @@ report.table("trade-off", both, digits=3, caption=caption, headers=headers)
 # %%
 report.figure("trade-off", trade_off(curves, points), f"Water saved against wear in {days} days")
 same, free = curves.values()
+eager = ControllerSettings(margin_mw=0, least_saving=0)  # it changes the units for any saving
+step_by_step = run_controller(plant, setpoint, head_m, settings=eager).schedule
+unforeseen_pct = summary({"": known["Equal loading"], "eager": step_by_step}).water_saved_pct[
+    "eager"
+]
 say(f"""
     Up and to the left is better, and each dot on a curve is one price. Follow the curve of the same
     units leftwards in the left panel. A price of \\$10 takes the crossings from {same.crossings[0]:,} to
     {same.crossings[10]:,}, and the water saved from {same.water_saved_pct[0]:.2f}% to
-    {same.water_saved_pct[10]:.2f}%. With free commitment and no price, foresight saves
-    {free.water_saved_pct[0]:.1f}%, against {committed.water_saved_pct:.1f}% for the report's module.
+    {same.water_saved_pct[10]:.2f}%.
+
+    With free commitment and no price, the best plan saves {free.water_saved_pct[0]:.1f}%, against
+    {committed.water_saved_pct:.1f}% for our rule. Not all of that gap is foresight. The rule saves
+    {unforeseen_pct:.1f}% without seeing ahead, if it too crosses a zone or changes the units for any saving.
 """)
 
 # %%
@@ -267,5 +277,5 @@ report.values(
     commitment_saves_water=committed.water_saved_pct > control.water_saved_pct,
     crossings_avoided_pct=100 * (1 - same.crossings[10] / same.crossings[0]),
     saving_kept_pct=100 * same.water_saved_pct[10] / same.water_saved_pct[0],
-    foresight_saves_pct=free.water_saved_pct[0] - committed.water_saved_pct,
+    foresight_saves_pct=free.water_saved_pct[0] - unforeseen_pct,
 )
