@@ -370,8 +370,11 @@ say(f"""
     Two effects compete. Our slowest runner loses {efficiency_lost_points:.2f} percentage points of
     efficiency. But a slower runner also passes more water, as he too says, and we assumed
     {choking:g}% more for each 1% of speed (the parameter `choking`). To hold 0.65 pu it needs a
-    gate of {slow.gate_pu:.3f} pu, against {synchronous.gate_pu:.3f} pu at speed 1. This rests on
-    our made-up turbine, and says nothing against his.
+    gate of {slow.gate_pu:.3f} pu, against {synchronous.gate_pu:.3f} pu at speed 1.
+
+    The burst adds a third effect. It winds the gate governor's integral down, and the gate needs tens
+    of seconds to make that up. So with our assumed inertia, our gate is narrower at first even with no
+    choking. All this rests on our made-up unit, and says nothing against his.
 """)
 
 # %% [markdown]

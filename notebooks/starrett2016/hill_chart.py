@@ -256,8 +256,9 @@ report.table(
     pd.DataFrame(rows).T.rename_axis("head_pu").round(2),
     digits=3,
     caption="Percentage points gained with a speed within 10% of rated, on "
-    f"{'your chart' if hill else 'the synthetic readings'}. A dash marks a power that the turbine "
-    "cannot give on the measured part of its chart.",
+    f"{'your chart' if hill else 'the synthetic readings'}. A dash marks a power that the unit "
+    "cannot give at fixed speed, because it needs more than full gate or lies off the measured part of "
+    "the chart. At another speed it may still give that power.",
     headers={"head_pu": "Head (pu)"} | {name: f"Power {p:g} pu" for name, p in loads.items()},
 )
 

@@ -146,12 +146,14 @@ library = hyg3.linearise()["shaft_power_pu", "set_point_pu"]
 time_s = np.linspace(0, 400, 2001)
 ours = ct.step_response(closed, time_s).outputs
 assert np.allclose(ours, ct.step_response(library, time_s).outputs, atol=1e-4)
+quicker = ct.feedback(droop * (C + 4 * k_i / s) * S * G, M)  # with five times the integral gain
+quicker_s = time_s[ct.step_response(quicker, time_s).outputs < 0.9][-1]
 say(f"""
     The two agree. After a step of $P^*$, the power needs {time_s[ours < 0.9][-1]:.0f} s to cover
     90% of the way. If $M$, $S$ and the water were instant, the loop would have one time constant,
     $(1 + R A_t k_p)/(R A_t k_i)$, which is {(1 + droop * A_t * k_p) / (droop * A_t * k_i):.0f} s.
-    So the governor's low gains set the pace. The second exercise shows why they cannot be very much
-    higher.
+    So these typical gains set the pace, and not the water. With five times $k_i$ the power would need
+    {quicker_s:.0f} s. The water puts a ceiling on the gains, which the second exercise finds.
 """)
 
 # %% [markdown]
