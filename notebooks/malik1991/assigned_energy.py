@@ -110,7 +110,8 @@ say(f"""
 #
 # His totals match ours only if we leave out the start-up costs of the six large oil units. The thesis
 # does not say that it does so. We inferred it from those same totals, so their agreement is no
-# independent check. Each table gives both totals, and the comparisons use the one without those starts.
+# independent check. Tables B.5 to B.8 give both totals, and the comparisons use the one without those
+# starts.
 
 # %%
 rts = system("appendix", peak_mw)
@@ -233,6 +234,11 @@ report.table(
     headers=words("raw energy", "equivalent energy")
     | {"raw first": "Outage rate", "reliable": "1%", "poor": f"{100 * poor_outage_rate:g}%"},
 )
+say(f"""
+    With every start counted, the poor unit's error is {compare(*pairs["poor"], "total_cost").gap_pct:.1f}%.
+    With raw energy that unit can even seem the better one. It saves fuel with water that would have
+    served lost load, on which this cost puts no price.
+""")
 
 # %% [markdown]
 # ### A shared reservoir

@@ -98,8 +98,8 @@ say(f"""
 #
 # ## All six together
 #
-# With every habit on, we get the thesis's published tables. So this is how far those lie from the sound
-# method.
+# With every habit on, we come very close to the thesis's published tables. So this is how far those lie
+# from the sound method.
 
 # %%
 columns = {
@@ -214,8 +214,8 @@ say(f"""
 #
 # ### 2. Which habit inflates the headline?
 #
-# The thesis prints a saving in starts of \$32,944 between cases C and D. Find the saving on its
-# grid with each habit alone. Which habits raise it most?
+# The thesis prints a saving in starts of \$32,944 between cases C and D, and all six habits together
+# come within 0.1% of it. Find the saving on its grid with each habit alone. Which habits raise it most?
 #
 # <details>
 # <summary>Worked answer</summary>

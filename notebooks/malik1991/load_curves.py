@@ -216,7 +216,8 @@ say(f"""
 # ## Try it
 #
 # A fleet of equal units serves the RTS week. Keep its capacity and cut it into more units, and watch
-# the curve where it meets the dashed line. That height is the loss-of-load probability.
+# the curve where it meets the dashed line. That height is the loss-of-load probability. Many small units
+# help only if the spare capacity exceeds the capacity that is usually down. Try 2,900 MW, where it does not.
 
 
 # %%

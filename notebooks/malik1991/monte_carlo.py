@@ -100,7 +100,7 @@ say(f"""
 #
 # | Step | What is simulated | What the curves approximate |
 # | --- | --- | --- |
-# | Two-state units | Thermal units that may fail at any time | Only the cost of a start, which they take from the mean length of a stop |
+# | Two-state units | Thermal units that may fail at any time | Chiefly the cost of a start, which they take from the mean length of a stop |
 # | Duty cycles | Thermal units that cannot fail while idle | They call and release each unit at random, at the right mean rates |
 # | Limits on average | Hydro and stores keep their planned places in the merit order, whatever water that takes | Nothing more |
 # | Real reservoirs | A unit stops when its week's water is spent, and a store when it is empty | They let good weeks lend water to bad ones |
@@ -237,16 +237,19 @@ report.figure("capacity-credit", figure, "Capacity credit of a 50 MW store")
 say(f"""
     Look at the gap between the lines. The curves credit the store with {by_curves:.0f} MW. Simulated, it
     earns {credit[2]:.0f} MW with 2 hours of water and {credit[40]:.0f} MW with 40. A shortage can last for
-    days, and then there is little spare power with which to refill it.
+    days, and then there is little spare power with which to refill it. A large store earns little more than
+    a middling one for two reasons of ours as well. Our operator holds back only {reserve_h:g} hours whatever
+    the size, and the added load drains the hydro units sooner.
 """)
 
 # %% [markdown]
 # ## What it means
 #
-# Trust the curves for the total cost, and more loosely for the cost of starts. Do not trust them
-# for the reliability of a system that leans on hydro or storage. How far they are out depends on the
-# operator, who must trade cheap running against water held in reserve. With no reserve the stores
-# lower the total cost, but they serve far less extra load than the curves say.
+# Trust the curves for the total cost, and more loosely for the cost of starts. Be wary of a small
+# difference between two totals, such as what storage saves. Do not trust the curves for the reliability
+# of a system that leans on hydro or storage. How far they are out depends on the operator, who must
+# trade cheap running against water held in reserve. With no reserve the stores lower the total cost, but
+# they serve far less extra load than the curves say.
 #
 # The simulation shares the method's other assumptions. Units fail independently, the load is known, and
 # any unit can start at once. The next lesson looks at [the 1991 program's habits](conventions.ipynb).
@@ -257,14 +260,15 @@ say(f"""
 # ### 1. Why are starts too dear?
 #
 # The curves price every start as if it followed a stop of the mean length. A boiler cools quickly at
-# first and then slowly. Show that this explains the gap for two-state units, by setting `cooling_h=0` so
+# first and then slowly. How much of the gap for two-state units does this explain? Set `cooling_h=0`, so
 # that every start costs the same.
 #
 # <details>
 # <summary>Worked answer</summary>
 #
 # The cost is a concave function of the stop's length. So many short stops and a few long ones cost less
-# than the same number of mean ones. With one price for all starts, the gap all but closes.
+# than the same number of mean ones. With one price for all starts, the gap falls from 5% to about 1%.
+# That rest is more than chance, and we have not found its cause.
 #
 # ```python
 # cold = [replace(unit, cooling_h=0) for unit in two_state]

@@ -177,7 +177,8 @@ for fleet, name in fleets.items():
 #   their limits, so their size counts.
 # - **Size has falling returns.** Four times the storage earns much less than four times as much.
 # - **Poor storage keeps much of its worth,** because the lost load that it serves hardly depends on its
-#   losses. That supposes that a store is never empty, which [the simulation](monte_carlo.ipynb) tests.
+#   losses. In the RTS that can be all of its worth, with no saving in running cost. It supposes that a
+#   store is never empty, which [the simulation](monte_carlo.ipynb) tests.
 # - **Avoided starts matter in every case that we tried,** so the thesis's conclusion does not rest on
 #   its two fleets of stores.
 #
