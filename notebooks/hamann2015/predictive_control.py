@@ -234,7 +234,8 @@ planned_error_mw = np.sqrt(np.mean(loop.planned_error_mw**2))
 say(f"""
     Look at how near each pool stays to its upper limit. Rock Island, the smallest, is on average
     {100 * depth_m["ris"]:.0f} cm under it, and the large pool of Wanapum {100 * depth_m["wan"]:.0f} cm. The
-    report too finds that small pools are kept full, while large ones take the swings.
+    report too finds that small pools are kept full, while large ones are drawn down. Our Wanapum is drawn
+    down only at first. Once it has filled, it stays about as full as the others.
 
     The run breaks {len(run.breaches()) or "no"} limits, and the report's breaks none. Without the fast
     loop, the planned flows would miss the load by {planned_error_mw:.0f} MW (root mean square).
@@ -331,7 +332,7 @@ report.figure("Figure 2-9", by_dam(river, flows, "Turbine flow (m³/s)"), "Turbi
 say(f"""
     Look at Priest Rapids, the last dam, whose water is dearest. Its flow comes down to
     {run.turbine_m3s[:, -1].min().round(-1):,.0f} m³/s. The report's sits at the 1,900 m³/s that the dam
-    must always release.
+    must always release. Ours leaves its low level once Wanapum is full, and must pass on the surplus.
 """)
 
 # %%
@@ -358,6 +359,11 @@ report.table(
     }
     | {dam.code: dam.name for dam in river.dams},
 )
+say(f"""
+    Over all the dams, the controller ramps {ours.ramping_controller.sum() / ours.ramping_reference.sum():.2f}
+    times as much as the reference, where the report has about half. The report compares with real
+    operation. Against a smooth rule, the controller mostly moves the ramping upstream.
+""")
 
 # %%
 report.figure("Figure 2-10", shares(run), "Shares of generation under the controller")

@@ -126,7 +126,7 @@ gain = summary.gain_pct
 say(f"""
     Compare the step from 1 to 4 hours with the step from 4 to 8. With no wind, the gain is
     {gain["1 h, no wind"]:.2f}%, {gain["4 h, no wind"]:.2f}% and {gain["8 h, no wind"]:.2f}% at those horizons.
-    Water takes up to 90 minutes between dams, so a plan of one hour cannot see all of its releases arrive.
+    A plan of one hour falls behind, and by as much even if the water takes no time to travel between dams.
 """)
 
 # %% [markdown]
@@ -153,9 +153,10 @@ say(f"""
 # baseline ignores the limit. The controller may break it too, when a pool's limit has to come first.
 #
 # Do not read much into a difference of 0.02 points, which the state at the last minute can cause. In a
-# short run, the first cost of filling the pools also weighs on every case. Raise `days` and `seeds` for
-# firmer figures. In [the assignment](../assignments/cascade_mpc.ipynb) you test feedback against a creek
-# that the controller does not know of.
+# short run, the first cost of filling the pools also weighs on every case. So read the differences between
+# the bars, and not their signs: over five days with no wind, even the plan of one hour gains a little.
+# Raise `days` and `seeds` for firmer figures. In [the assignment](../assignments/cascade_mpc.ipynb) you
+# test feedback against a creek that the controller does not know of.
 #
 # ## Exercises
 #

@@ -234,13 +234,15 @@ report.figure("Figure 3-4", stage_levels(stages, 0), "Grand Coulee: forebay and 
 say(f"""
     On the left, compare the blue replay with the black gauge. Its error goes from
     {errors.none["gcl"]:.0f} cm with no correction to {errors.spline["gcl"]:.1f} cm with the spline. The
-    report's is a couple of centimetres.
+    report's is a couple of centimetres. With the ramp limit it is {errors.ramp_limited["gcl"]:.1f} cm. Where a
+    meter drifts while its flow is steady, the limit blocks a real correction.
 """)
 
 # %% [markdown]
 # The last dam, Priest Rapids, shows why stage 5 exists. In the report its flow is flat for two days, and
 # the free spline puts swings into it that never happened. The limit does less to a flow that ramps, as the
-# stand-in's does.
+# stand-in's does. The black curve changes from row to row, because each stage first corrects the dams
+# upstream, and so changes this pool's inflow.
 
 # %%
 report.figure("Figure 3-5", stage_fits(stages, -1), "Priest Rapids' outflow: the fits")

@@ -74,3 +74,12 @@ def test_the_room_in_wanapum_sets_the_energies_above_it():
     pond_mwh = against_hold(replace(given, start_forebay_m=start))[1].pond_mwh[-1]
     assert pond_mwh[: RIS + 1].sum() == pytest.approx(-2170, rel=0.1)
     assert pond_mwh[1] == pytest.approx(390, abs=30)
+
+
+def test_a_short_horizon_loses_as_much_when_water_takes_no_time_to_travel():
+    scenario, river = stand_in_scenario(2), mid_columbia()
+    losses = []
+    for each in (river, river.changed(travel_min=dict.fromkeys(river.codes[1:], 0))):
+        runs = [closed_loop(each, scenario, Settings(hours, 15)).trajectory for hours in (1, 4)]
+        losses.append(compare(runs[1], runs[0]).gain_pct)
+    assert losses == pytest.approx([0.1, 0.1], abs=0.02)
