@@ -240,15 +240,19 @@ report.table(
 )
 
 # %% [markdown]
+# Do not trust the sign of the first row, which one lucky week can turn. Over a whole year at
+# the inferred costs, the rule's stores lose a few thousand dollars. They lose in the thesis too.
+#
 # ## What it means
 
 # %%
 worth_pct = pays.pays_below_pct_of_price["Both, predictive"]
 say(f"""
     The cautious figure for predictive control is the {fixed["With storage"]:.0f}% at a fixed price per
-    start. It rests on only {seeds * days} synthetic days, and the manual's page on life extension gives
-    longer runs. Even under that controller the stores are worth {worth_pct:.1f}% of their price, so saved
-    wear {"repays" if worth_pct >= 100 else "does not repay"} their purchase.
+    start, or {fixed["Without storage"]:.0f}% without stores. Both use the forecast, and would be smaller
+    without one. They rest on only {seeds * days} synthetic days, and the manual's page on life extension
+    gives longer runs. Even under that controller the stores are worth {worth_pct:.1f}% of their price, so
+    saved wear {"repays" if worth_pct >= 100 else "does not repay"} their purchase.
 """)
 
 # %% [markdown]

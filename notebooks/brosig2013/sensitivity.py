@@ -146,6 +146,9 @@ for result, title, published in (
 # storage does depend on the level, so it cannot be carried to another plant without that plant's costs.
 # And breaking even on wear is a long way from repaying the purchase, as the table's last column shows.
 #
+# That verdict is on the two stores together. At the inferred costs the loss is all the flywheel's, and a
+# plant with the flow cell alone gains 2 to 4% of the baseline over a year.
+#
 # This is one record under one controller. [A predictive controller](controllers.ipynb) gets more from the
 # same stores, and in [the assignment](../assignments/fuzzy_damage.ipynb) you tune a controller yourself.
 #

@@ -202,10 +202,10 @@ say(f"""
 # ## What it means
 #
 # A few events use up most of a life: starts, stops and large ramps for a unit, and fast charging for a
-# flow cell. A store that chases every change is no cheap way out, which is why
-# [the rule](rule_control.ipynb) gives each a threshold. [The next lesson](controllers.ipynb) asks how
-# much a controller could avoid, and in [the assignment](../assignments/fuzzy_damage.ipynb) you weigh a
-# flywheel's wear against a unit's.
+# flow cell. A flywheel that chases every change is dear. So is a flow cell, unless its charging is held
+# to about 3 MW. This is why [the rule](rule_control.ipynb) gives each store a threshold, and limits the
+# cell's charging. [The next lesson](controllers.ipynb) asks how much a controller could avoid, and in
+# [the assignment](../assignments/fuzzy_damage.ipynb) you weigh a flywheel's wear against a unit's.
 #
 # All of this follows from the models' coefficients. None of it is measured wear.
 #

@@ -3,6 +3,8 @@
 The figures are regression values, some of which the paper's README quotes.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -62,3 +64,17 @@ def test_the_stores_would_have_to_run_flat_out_to_wear_as_much_as_printed():
     printed = (18.53 - 10.51) / 100  # Table 6.2: the stores' wear over the baseline
     assert ours / cost(units) == pytest.approx(0.007, abs=0.001)
     assert 0.9 < printed * cost(units) / most < 1
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_at_the_inferred_costs_the_loss_on_storage_is_the_flywheels(seed):
+    plant = brosig2013.inferred_plant()
+    units = brosig2013.john_day_units(
+        np.random.default_rng(seed), brosig2013.inferred_habits(), 365
+    )
+    baseline = sum(damage.wear(plant.unit, row).cost for row in units)
+    options = plant, replace(plant, flywheel=None), replace(plant, flow_cell=None)
+    bare = lec.rule(plant.without_storage(), units.sum(axis=0)).cost
+    both, cell, wheel = (bare - lec.rule(each, units.sum(axis=0)).cost for each in options)
+    assert -5000 < both < -2000
+    assert 0.02 < cell / baseline < 0.04 and -0.06 < wheel / baseline < -0.05
