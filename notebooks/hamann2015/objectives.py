@@ -359,7 +359,8 @@ report.table(
 #   backwater makes it worse.
 # - **The weights do best in high water.** From March to July they win on both rivers, though in March
 #   only barely on the Mid-Columbia. This too leans on the droop. If the lower river's turbines also lose
-#   8%, the weights lose there in June and July, and the energy objective still wins every month.
+#   8%, the weights lose there in June and July, and the energy objective still wins every month. In the
+#   flood, the rule that keeps the pools full then misses some load, which counts against it.
 # - **The energy objective is not always the better one.** On the Mid-Columbia the weights gain a little
 #   more in April and August.
 #
