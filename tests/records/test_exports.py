@@ -1,11 +1,14 @@
 """Files in the forms that markets and agencies publish, with made-up values that count the rows."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from hydrolab import InputError
-from hydrolab.records import describe, read_series, read_total
+from hydrolab.lab.run import run_notebook
+from hydrolab.records import describe, read_series, read_table, read_total
 
 BERLIN, CHICAGO, PACIFIC = "Europe/Berlin", "America/Chicago", "America/Los_Angeles"
 CHANGES = {BERLIN: ["2023-03-26", "2023-10-29"], CHICAGO: ["2023-03-12", "2023-11-05"]}
@@ -138,6 +141,33 @@ def test_a_start_is_as_the_stamps_are_written_in_its_season(save):
     path = save(f"Timestamp (Hour Ending),Demand (MWh)\n{rows}")
     for start in ("2023-03-11", "2023-03-13"):
         assert read_total(path, start=start, days=1).series.tolist() == [*range(1, 24), 0]
+
+
+@pytest.mark.parametrize("day", ["2023-04-02", "2023-10-01"])
+@pytest.mark.parametrize("timezone", [None, "Australia/Brisbane", "Australia/Sydney"])
+def test_the_australian_markets_stamps_end_their_steps_on_its_own_clock(save, day, timezone):
+    begins = pd.date_range(day, periods=288, freq="5min", tz="+10:00")
+    ends = (begins + begins.freq).strftime("%Y/%m/%d %H:%M:%S")
+    rows = "".join(f"NSW1,{end},{7000 + n},{n},TRADE\n" for n, end in enumerate(ends))
+    path = save(f"REGION,SETTLEMENTDATE,TOTALDEMAND,RRP,PERIODTYPE\n{rows}")
+    load = read_total(path, timezone=timezone)
+    assert (load.frame.index == begins).all() and load.series.tolist() == [*range(7000, 7288)]
+    assert read_series(path, "rrp", timezone=timezone).series.loc[begins[5]] == 5
+    assert read_total(path, hour_ending=False).frame.index[0] == begins[1]
+
+
+def test_a_settlement_date_without_a_time_is_its_own_day(save):
+    path = save("settlementDate,mw\n2023-05-15,1\n2023-05-16,2\n")
+    assert read_series(path).frame.index[0] == DAY[0]
+
+
+@pytest.mark.parametrize("separator", ["\t", ","])
+def test_caisos_padded_columns_are_not_read_under_their_neighbours_names(save, separator):
+    text = "05/15/13\t\t\tRenewables (MW)\t\t\n\tHour\t\tGEOTHERMAL\tBIOMASS\t\tSMALL HYDRO\tWIND\n"
+    text += "".join(f"\t{hour}\t\t900\t\t300\t\t170\t\t1500\n" for hour in range(1, 25))
+    with pytest.raises(InputError, match=r"line 2: the headers do not line up.*leave one between"):
+        read_series(save(text.replace("\t", separator)), "small hydro")
+    assert set(read_series(save(re.sub("\t+", separator, text)), "small hydro").series) == {170}
 
 
 def test_a_bar_in_a_value_is_no_separator(save):
@@ -298,6 +328,16 @@ def test_header_row_settles_a_header_that_looks_like_data(save):
     for line in (3, 99):
         with pytest.raises(InputError, match="Check header_row"):
             describe(save("t,mw\n" + "".join(f"{t},1\n" for t in DAY)), header_row=line)
+
+
+def test_header_row_for_one_file_of_a_study(save, tmp_path):
+    units = save("name,capacity_mw,forced_outage_rate,cost_per_mwh\nA,100,0,10\n", "units.csv")
+    load = save("Our valley\nNorth\nload\n" + "50\n" * 24)
+    with pytest.raises(InputError, match="name that file as 'FILE#header_row=3'"):
+        read_table(units, header_row=3)
+    given = {"units": units, "load": f"{load}#header_row=3"}
+    results = run_notebook("studies/production_cost", given, out=tmp_path / "out").results
+    assert results["total_cost"] == pytest.approx(24 * 50 * 10)
 
 
 def test_several_series_are_not_taken_for_one(save):

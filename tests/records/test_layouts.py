@@ -103,6 +103,7 @@ def test_sheets_that_are_alternatives_name_the_choice(book):
             read_total(path := book(**sheets))
         assert read_total(advised_sheet(error)).series.tolist() == [1] * 4
         assert read_total(f"{path}#s").series.tolist() == [2] * 4
+    assert read_total(f"{path}#S#header_row=1", header_row=3).series.tolist() == [2] * 4
     with pytest.raises(InputError, match=r"Unknown sheet 'West'\. Choose from: N, S"):
         read_total(f"{path}#West")
 

@@ -30,6 +30,9 @@ _LISTS = {"name", "unit", "unitname", "genuid", "generator", "plant", "component
 _ENDING = re.compile(
     r"(?i)(hour|hr|interval|period|delivery|datetime)[\W_]*end|end.of.(hour|interval)|^(end.?time|he\b)"
 )
+_AUSTRALIAN = re.compile(
+    "(?i:settlementdate)|INTERVAL_DATETIME"
+)  # these end their steps, in UTC+10
 _ZONE_IN_NAME = re.compile(r"(?:UTC|GMT)(?: ?[+-][\d:]+)?|[CEW]ET(?=/[CEW]EST)")
 _LIKE_A_TIME = re.compile(
     r"(?i)(?<![\d.])(19|20)\d\d(\d{4,10})?(?!\d)|\d:\d\d|^\d\d?[-/]\d"
@@ -264,9 +267,13 @@ def find_axis(table: Table, step_s: float | None) -> Axis | None:
         if not (axis and table._reading.time_format):
             _refuse_unread_times(table, axis)
         return axis
-    if not (axis.stamps.wall % DAY).any():
+    stamps, ending = axis.stamps, table._reading.hour_ending
+    if not (stamps.wall % DAY).any():
         axis = _within_day(table, axis)
-    ending = table._reading.hour_ending
+    elif _AUSTRALIAN.fullmatch(axis.headers[0]) and stamps.offset is None:
+        table.notes.append(f"{axis.headers[0]!r} is on the Australian market's clock, UTC+10.")
+        axis = replace(axis, stamps=replace(stamps, offset=np.full_like(stamps.wall, 10 * HOUR)))
+        ending = ending is not False
     if ending is None:  # the Corps' DSS stamps a period's mean with its end
         ending = any(map(_ENDING.search, axis.headers)) or "PER-AVER" in table._titles
     return replace(axis, ending=ending and not axis.slots and not axis.stamps.ranges)

@@ -111,7 +111,8 @@ def read_total(path: str | PathLike[str], column: Columns = None, **options: Any
     Series are added up if ``column`` is ``"*"``, names several as ``"East+West"``, or names the
     column of values in a long layout. So are the numbered regions of a file like RTS-GMLC's.
     """
-    asked, prefer = Request(**{"step_s": 3600, **options}), ("load", "demand", "actual total load")
+    asked = Request(**{"step_s": 3600, **options})
+    prefer = ("load", "demand", "total demand", "actual total load")
     record = open_record(path, asked, column, prefer)
     cells = [header.casefold() for header in record.table.cells]
     if cells[:4] == ["year", "month", "day", "period"] and all(map(str.isdigit, cells[4:])):

@@ -190,17 +190,36 @@ def _data_rows(cells: pd.DataFrame, header: Cells) -> pd.DataFrame:
     return cells if keep.all() else cells[keep]
 
 
+def _not_a_header(path: Path, line: int, cause: str) -> InputError:
+    return InputError(
+        f"{path}, line {line}: {cause}. Check header_row. If it is for another file alone, leave it"
+        f" out and name that file as 'FILE#header_row={line}'."
+    )
+
+
+def _require_lined_up(where: str, header: Cells, usual: Cells) -> None:
+    """Refuse numbers without a header beside a header without values, which padding causes."""
+    unnamed, empty = (header == "") & (usual == "number"), (header != "") & (usual == "")
+    unnamed[0] = False  # as row numbers are
+    if (astray := empty & (np.r_[unnamed[1:], False] | np.r_[False, unnamed[:-1]])).any():
+        raise InputError(
+            f"{where}: the headers do not line up with the values, as {header[astray][0]!r} has"
+            " none and the column beside it has no header. If tabs pad the columns, leave one"
+            " between cells, and one table in the file. Else give that column a header."
+        )
+
+
 def find_table(path: Path, grid: Grid, header_row: int | None) -> Headed:
     """The table in a grid. ``header_row`` is the header's line, if the user has given it."""
     if header_row and header_row not in grid.cells.index[:-1]:
-        raise InputError(f"{path}, line {header_row}: no header with rows below. Check header_row.")
+        raise _not_a_header(path, header_row, "no header with rows below")
     skipped = grid.cells.index.get_loc(header_row) if header_row else 0
     top = grid.cells.iloc[skipped : skipped + _SAMPLE_ROWS]
     kinds = _kinds(rows := top.to_numpy())
     usual, full = _column_kinds(rows, kinds)
     at, start = (0, 1) if header_row else _find_header(top, kinds, usual, full)
     if header_row and ("text" not in kinds[0] or "time" in kinds[0, usual == "time"]):
-        raise InputError(f"{path}, line {header_row}: this is a row of data. Check header_row.")
+        raise _not_a_header(path, header_row, "this is a row of data")
     notes: list[str] = []
     if titles := skipped + (start if at is None else at):
         notes.append(f"Skipped {titles} title line(s) above the table (see header_row).")
@@ -210,6 +229,7 @@ def find_table(path: Path, grid: Grid, header_row: int | None) -> Headed:
         notes.append("There is no header: the columns are 'column 1' and so on (see header_row).")
     else:
         header = rows[at]
+        _require_lined_up(f"{path}, line {top.index[at]}", header, usual)
         for row, own in zip(rows[start:], kinds[start:], strict=True):  # more rows of the header
             if _is_units(row) and not units.any():
                 units = row

@@ -130,7 +130,8 @@ class Table:
             others = f" (or {listed(names[1:])})" if names[1:] else ""
             raise InputError(
                 f"{self.path}: no column {names[0]!r}{others}. The columns are"
-                f" {listed(self.cells, 20)}. If those are not the headers, set header_row."
+                f" {listed(self.cells, 20)}. If those are not the headers, set header_row,"
+                " or name this file as 'FILE#header_row=LINE'."
             )
         return header
 
@@ -195,8 +196,8 @@ Fit = Callable[[Table], object]
 def read_table(path: str | PathLike[str], **reading: Any) -> Table:
     """Read a CSV, text or Excel table, whatever its separator, encoding, titles and footers.
 
-    ``path`` may be ``FILE#SHEET``. Of the options of ``read_series``, ``decimal``, ``encoding``,
-    ``header_row`` and ``missing`` apply.
+    ``path`` may be ``FILE#SHEET``, and may end in ``#header_row=3``. Of the options of
+    ``read_series``, ``decimal``, ``encoding``, ``header_row`` and ``missing`` apply.
     """
     return load_table(path, Reading(**reading))
 
@@ -214,6 +215,8 @@ def load_table(
     ``join`` is false for a list of things, and ``peek`` reads only the first and last rows.
     """
     path, wanted = split_sheet(name)
+    if own := re.fullmatch(r"(?:(.*)#)?header_row=(\d+)", wanted or ""):
+        wanted, reading = own[1], replace(reading, header_row=int(own[2]))
     sheets = read_sheets(path, reading.encoding, peek=peek)
     names = [sheet.name for sheet in sheets if sheet.name]
     if wanted is not None:
