@@ -8,6 +8,7 @@ import time
 
 import openpyxl
 import pytest
+from requests.adapters import HTTPAdapter
 
 from hydrolab import InputError, _paths
 from hydrolab.records import Folder
@@ -114,7 +115,7 @@ def test_the_users_certificates_win_and_a_wrong_path_is_named(server, tmp_path, 
     server.replies = [DAM]
     monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "other.pem"))
     monkeypatch.setenv("SSL_CERT_FILE", str(bundle))
-    monkeypatch.setattr(client.HTTPAdapter, "cert_verify", lambda *given: used.append(given[3]))
+    monkeypatch.setattr(HTTPAdapter, "cert_verify", lambda *given: used.append(given[3]))
     with pytest.raises(InputError, match=r"SSL_CERT_FILE names .*mine\.pem"):
         client.Client().get(server.url)
     bundle.touch()

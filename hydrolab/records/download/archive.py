@@ -17,7 +17,7 @@ from scipy.io import loadmat
 from hydrolab import InputError
 from hydrolab._checks import FloatArray
 from hydrolab.records.download.client import Client
-from hydrolab.records.download.services import DAM_SERIES, Wanted, root
+from hydrolab.records.download.services import DAM_SERIES, USUAL_DAYS, Wanted, root
 
 GITHUB = "https://raw.githubusercontent.com"
 _DAM_FOLDER = "CESI-Lab/EAGERS/43c073320b845bb6bce11ba4eb52f0ae2b5793c3/Data/Hydro"
@@ -56,9 +56,7 @@ _ON_DAYLIGHT_TIME = ["Flow-Out", "Flow-Gen", "Flow-Spill", "Elev-Forebay", "Elev
 _NO_VALUE = [-901, -99999000]
 _LATE_POWER = {"gcl", "rrh", "ris", "prd", "mcn", "jda", "tda", "lwg", "lgs", "ihr"}
 _LATE_FROM = "2008-12-01 01:00"  # this day repeats the power of the day before
-#: The first and last day of the scorecard's records, and of all that the archive has of the dams.
-USUAL_DAYS = dt.date(2011, 1, 1), dt.date(2013, 12, 31)
-_ALL_DAYS = dt.date(2007, 1, 1), dt.date(2016, 12, 31)
+_FIRST, _LAST = dt.date(2007, 1, 1), dt.date(2016, 12, 31)  # the days that it has of the dams
 _HOUR = pd.Timedelta(hours=1)
 _DAY = pd.Timedelta(days=1)
 
@@ -67,11 +65,8 @@ def pinned_files(
     start: dt.date = USUAL_DAYS[0], end: dt.date = USUAL_DAYS[1], base: str | None = None
 ) -> list[Wanted]:
     """Fifteen dams over a period, and those halves of BPA's three years that the period touches."""
-    if not _ALL_DAYS[0] <= start <= end <= _ALL_DAYS[1]:
-        raise InputError(
-            f"The archive runs from {_ALL_DAYS[0]} to {_ALL_DAYS[1]}, so it has no period from "
-            f"{start} to {end}."
-        )
+    if not _FIRST <= start <= end <= _LAST:
+        raise InputError(f"The archive runs from {_FIRST} to {_LAST}, not from {start} to {end}.")
     home, wanted = root(base, GITHUB), []
     first_half, last_half = (f"{day.year}_{1 if day.month <= 6 else 2}" for day in (start, end))
     for half, sha256 in BPA_FILES.items():

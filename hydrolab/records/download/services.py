@@ -24,20 +24,22 @@ DAM_SERIES = {
     "Flow-Spill.Ave.1Hour.1Hour.CBT-REV": "kcfs",
     "Power.Total.1Hour.1Hour.CBT-RAW": "MW",
 }
+#: The first and last day of the scorecard's records.
+USUAL_DAYS = dt.date(2011, 1, 1), dt.date(2013, 12, 31)
 _MOST_PAGES = 1000
 _DAY = dt.timedelta(days=1)
 
 
 @dataclass(frozen=True)
 class Wanted:
-    """A file to fetch. ``get`` gives its bytes, or None if the service has nothing."""
+    """A file to fetch. ``get`` gives its bytes, which are empty if the service has nothing."""
 
     name: str
     url: str
     publisher: str
     format: str
     last_day: dt.date
-    get: Callable[[Client, str], bytes | None] = Client.get
+    get: Callable[[Client, str], bytes] = Client.get
 
 
 def _years(start: dt.date, end: dt.date) -> Iterator[tuple[dt.date, dt.date]]:
@@ -90,11 +92,11 @@ def usace(
     return wanted
 
 
-def _dataquery(client: Client, url: str) -> bytes | None:
+def _dataquery(client: Client, url: str) -> bytes:
     """Dataquery answers 200 even when it has an error or nothing."""
     body = client.get(url).strip()
     if body in (b"", b"{}") or (body.startswith(b"Date") and b"\n" not in body):
-        return None
+        return b""
     if body.startswith(b"{"):
         raise OSError(f"Dataquery says: {excerpt(body)}")
     return body + b"\n"
@@ -105,7 +107,6 @@ def usgs(
     start: dt.date,
     end: dt.date,
     base: str | None = None,
-    *,
     continuous: bool = False,
     parameter: str = "00060",
 ) -> list[Wanted]:
@@ -129,11 +130,11 @@ def usgs(
     return wanted
 
 
-def _pages(client: Client, url: str) -> bytes | None:
+def _pages(client: Client, url: str) -> bytes:
     """Every page of a reply, as one collection."""
     key, home = os.environ.get("API_USGS_PAT", "").strip(), urlsplit(url)[:2]
     headers = {"X-Api-Key": key} if key and home == urlsplit(USGS)[:2] else {}
-    features, seen = [], set[str]()
+    rows, seen = [], set[str]()
     while url:
         if url in seen or len(seen) >= _MOST_PAGES or urlsplit(url)[:2] != home:
             raise OSError("the link to the next page leads in a circle or to another host")
@@ -141,13 +142,10 @@ def _pages(client: Client, url: str) -> bytes | None:
         body = client.get(url, headers)
         try:
             page = json.loads(body)
-            features += [
-                {"type": "Feature", "properties": f["properties"]} for f in page["features"]
-            ]
+            rows += [feature["properties"] for feature in page["features"]]
             links = [link["href"] for link in page.get("links", []) if link.get("rel") == "next"]
             url = urljoin(url, links[0]) if links and page["features"] else ""
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
             raise OSError(f"the reply is not a collection of values: {excerpt(body)!r}") from None
-    if not features:
-        return None
-    return json.dumps({"type": "FeatureCollection", "features": features}).encode()
+    features = [{"type": "Feature", "properties": row} for row in rows]
+    return json.dumps({"type": "FeatureCollection", "features": features}).encode() if rows else b""

@@ -1,8 +1,10 @@
 """A folder of downloads: each file is whole and readable, noted in ``sources.json``, and reused."""
 
 import datetime as dt
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +19,7 @@ from hydrolab.records.download.client import Client, excerpt
 from hydrolab.records.download.services import Wanted
 
 _SETTLED = dt.timedelta(days=8)  # the Corps publishes power about a week late
+_progress = partial(tqdm, unit="B", unit_scale=True, leave=False, disable=None)  # on a terminal
 
 
 def _has_values(path: Path, wanted: Wanted, body: bytes) -> bool:
@@ -32,13 +35,13 @@ def _has_values(path: Path, wanted: Wanted, body: bytes) -> bool:
     return any(np.isfinite(column.values).any() for column in record.columns.values())
 
 
-def _store(folder: OutputFolder, staged: Path, wanted: Wanted, body: bytes) -> bool:
+def _store(folder: OutputFolder, reply: Path, wanted: Wanted, body: bytes) -> None:
     """Check a reply, and only then note it and give it its name."""
-    reply, final, now = staged / "reply", folder.path / wanted.name, dt.datetime.now(dt.UTC)
+    final, now = folder.path / wanted.name, dt.datetime.now(dt.UTC)
     with naming(final, in_place_of=reply):
         reply.write_bytes(body)
-    if not _has_values(reply, wanted, body):
-        return False
+    if not (body and _has_values(reply, wanted, body)):
+        raise FileNotFoundError("the service has no data for it")
     entry = {
         "publisher": wanted.publisher,
         "url": wanted.url,
@@ -49,21 +52,12 @@ def _store(folder: OutputFolder, staged: Path, wanted: Wanted, body: bytes) -> b
     folder.mark(files=folder.read().get("files", {}) | {wanted.name: entry})
     final.parent.mkdir(exist_ok=True)
     reply.replace(final)
-    return True
 
 
-def fetch(
-    files: Sequence[Wanted],
-    out: Path,
-    client: Client,
-    *,
-    force: bool = False,
-    progress: bool = False,
-    say: Callable[[str], object] = print,
-) -> None:
+def fetch(files: Sequence[Wanted], out: Path, client: Client, *, force: bool = False) -> None:
     """Download what ``out`` lacks. If any file could not be had, raise ``OSError`` at the end."""
     folder, missed = OutputFolder(out, "sources"), []
-    failures = dict.fromkeys((each.publisher for each in files), 0)  # in a row
+    failures = Counter[str]()  # in a row, by publisher
     with folder.writing(force=force) as staged:
         noted = folder.read().get("files", {})
         if not isinstance(noted, dict) or (not folder.read() and (out / "sources.json").exists()):
@@ -71,32 +65,24 @@ def fetch(
         for count, wanted in enumerate(files, 1):
             path, entry = out / wanted.name, noted.get(wanted.name)
             entry = entry if isinstance(entry, dict) else {}
-            if path.is_file() and file_hash(path) != entry.get("sha256"):
-                say(f"kept     {wanted.name}: it is not as it was fetched. Move it to fetch again.")
-                continue
             settled = entry.get("url") == wanted.url and entry.get("final") is True
-            if path.is_file() and settled and not force:
-                say(f"cached   {wanted.name}")
-                continue
-            if failures[wanted.publisher] >= 3:
+            if path.is_file() and file_hash(path) != entry.get("sha256"):
+                print(f"kept     {wanted.name}: it is not as fetched. Move it to fetch again.")
+            elif path.is_file() and settled and not force:
+                print(f"cached   {wanted.name}")
+            elif failures[wanted.publisher] >= 3:
                 missed.append(f"{wanted.name}: not tried, after three failures in a row")
-                continue
-            label = f"{count}/{len(files)} {wanted.name}"
-            try:
-                with tqdm(
-                    desc=label, unit="B", unit_scale=True, leave=False, disable=not progress
-                ) as bar:
-                    body = wanted.get(replace(client, received=bar.update), wanted.url)
-                failures[wanted.publisher] = 0
-                if body and _store(folder, staged, wanted, body):
-                    say(f"fetched  {wanted.name}")
-                else:
-                    missed.append(f"{wanted.name}: the service has no data for it")
-            except OSError as error:
-                failures[wanted.publisher] += not isinstance(error, FileNotFoundError)
-                missed.append(f"{wanted.name}: {error}")
+            else:
+                try:
+                    with _progress(desc=f"{count}/{len(files)} {wanted.name}") as bar:
+                        body = wanted.get(replace(client, received=bar.update), wanted.url)
+                    failures[wanted.publisher] = 0
+                    _store(folder, staged / "reply", wanted, body)
+                    print(f"fetched  {wanted.name}", flush=True)
+                except OSError as error:
+                    failures[wanted.publisher] += not isinstance(error, FileNotFoundError)
+                    missed.append(f"{wanted.name}: {error}")
     if missed:
-        raise OSError(
-            "\n  ".join([f"{len(missed)} of {len(files)} file(s) were not fetched:", *missed[:12]])
-            + (f"\n  and {len(missed) - 12} more" if missed[12:] else "")
-        )
+        head = f"{len(missed)} of {len(files)} file(s) were not fetched:"
+        more = [f"and {len(missed) - 12} more"] if missed[12:] else []
+        raise OSError("\n  ".join([head, *missed[:12], *more]))
