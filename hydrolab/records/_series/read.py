@@ -129,7 +129,7 @@ def read_total(path: str | PathLike[str], column: Columns = None, **options: Any
     if len(names) == 1:
         return read
     if unnamed:
-        _refuse_counting_twice(record, read.frame)
+        refuse_counting_twice(record.path, read.frame)
     note = f"The load is the sum of {', '.join(map(repr, names))}."
     total = read.frame.sum(axis=1, skipna=False).to_frame("load")
     return replace(read, frame=total, units={"load": "MW"}, notes=(*read.notes, note))
@@ -336,7 +336,7 @@ def _is_sum(own: FloatArray, others: FloatArray) -> bool:
     return False
 
 
-def _refuse_counting_twice(record: Record, frame: pd.DataFrame) -> None:
+def refuse_counting_twice(path: object, frame: pd.DataFrame) -> None:
     """Refuse to add up series among which one is a total of others, or their forecast."""
     sample = frame.dropna().iloc[:: 1 + len(frame) // 500]
     forecasts = [name for name in frame if "forecast" in name.casefold()]
@@ -351,6 +351,6 @@ def _refuse_counting_twice(record: Record, frame: pd.DataFrame) -> None:
             continue
         parts = "+".join([each for each in frame if each != name][:2])
         raise InputError(
-            f"{record.path}: {name!r} {what} of other columns, so a sum would count twice."
+            f"{path}: {name!r} {what} of other columns, so a sum would count twice."
             f" Set column to {name!r}, or name the parts with + between them, as {parts!r}."
         )

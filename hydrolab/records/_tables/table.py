@@ -110,13 +110,18 @@ class Table:
         unit = column_unit(header, read.unit)
         if to and unit and not (unit == "$" and to.startswith("$")):
             values *= factor(unit, to, f"{self.path}: column {header!r}")
-        if default is None and values.isna().any():
-            raise self.error(values.isna().idxmax(), f"{header!r} has no value")
+        if default is None:
+            self.refuse(values.isna(), f"{header!r} has no value")
         return values if default is None else values.fillna(default)
 
     def error(self, line: int, cause: str) -> InputError:
         """An error to raise, which names the file and the line (a value of the index)."""
         return InputError(f"{self.path}, {self._where(line)}: {cause.removesuffix('.')}.")
+
+    def refuse(self, wrong: pd.Series, cause: str) -> None:
+        """Raise ``error`` for the first line at which ``wrong`` is true, if there is one."""
+        if wrong.any():
+            raise self.error(wrong.idxmax(), cause)
 
     def _where(self, line: int) -> str:
         for before, name in reversed(self._sheets):
