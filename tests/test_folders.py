@@ -129,7 +129,7 @@ def test_a_full_disk_names_the_folder_and_keeps_what_was_there(tmp_path, monkeyp
         raise OSError(errno.ENOSPC, "No space left on device")
 
     out = write(tmp_path / "out", {"a.txt": "1"}).path
-    monkeypatch.setattr(Path, "write_text", full)
+    monkeypatch.setattr(Path, "write_bytes", full)
     with pytest.raises(OSError, match="No space left") as caught:
         write(out, {"a.txt": "2"})
     assert caught.value.filename == str(out)

@@ -78,3 +78,14 @@ def test_without_a_folder_nothing_is_written(tmp_path, monkeypatch):
     report.values(a=1)
     report.figure("plain", subplots()[0], "Title")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("chosen", [{}, {"figure.constrained_layout.use": True}])
+def test_a_figure_is_drawn_once_for_each_file(tmp_path, chosen):
+    figure, axes = subplots()
+    axes.plot([0, 1])
+    drawn = []
+    figure.canvas.mpl_connect("draw_event", drawn.append)
+    with matplotlib.rc_context(chosen):
+        Report(tmp_path).figure("a", figure, "Title")
+    assert len(drawn) == len(["png", "svg"])

@@ -3,6 +3,7 @@
 import html
 import os
 import re
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -53,6 +54,7 @@ def allowance(tolerance: float | list[float | None] | None) -> str:
     return f"±{float(f'{100 * tolerance:.2g}'):g}%" if tolerance else "exact"
 
 
+@cache
 def templates(package: str) -> Environment:
     """A package's ``templates/`` and those beside this file, with every value escaped."""
     environment = Environment(

@@ -1,6 +1,7 @@
 """Run the notebooks that the ledgers cite, side by side, and write the scorecard."""
 
 import threading
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -108,7 +109,10 @@ def reproduce(
     with folder.writing(force=force) as staged:
         if not folder.read():
             folder.mark()
-        places = [*changes, *names, *(f"{USUAL}/{name}" for name in changes)]
+        # The longest notebooks have many claims. Started first, they leave no core idle at the end.
+        load = Counter(f"{each.name}/{claim.source}" for each in ledgers for claim in each.claims)
+        longest_first = sorted(names, key=lambda name: -load[name])
+        places = [*changes, *(f"{USUAL}/{name}" for name in changes), *longest_first]
         finished = side_by_side(run, places, stop, jobs, "notebook" if progress else None)
         runs = {name: finished[name] for name in names}
         scores, findings = score_papers(ledgers, runs)

@@ -17,7 +17,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from hydrolab._figure_options import FigureOptions
-from hydrolab._files import naming, write_csv, write_json
+from hydrolab._files import write_bytes, write_csv, write_json
 from hydrolab._notes import joined, summary
 from hydrolab._numbers import rounded
 from hydrolab._words import BASES, file_stem, heading, is_numbered
@@ -195,15 +195,13 @@ class Report:
         """Save it in each format. Returns a PNG of a size that suits a screen."""
         options = self._options
         box, fits = lay_out(figure, options.width_mm)
-        files = render(figure, box, dict.fromkeys(["png", "svg", options.format]), options.dpi)
-        for kind, content in files.items():
-            with naming(path := out / f"{stem}.{kind}"):
-                path.write_bytes(content)
+        for kind in dict.fromkeys(["png", "svg", options.format]):
+            write_bytes(out / f"{stem}.{kind}", render(figure, box, kind, options.dpi))
         if not fits:
             self.notice(f"The labels of {stem} need more width than {options.width_mm:g} mm.")
         if _SHOWN_PX[0] <= box.width * options.dpi <= _SHOWN_PX[1]:
-            return files["png"]
-        return render(figure, box, ["png"], dpi=sum(_SHOWN_PX) / 2 / box.width)["png"]
+            return (out / f"{stem}.png").read_bytes()
+        return render(figure, box, "png", dpi=sum(_SHOWN_PX) / 2 / box.width)
 
     def _save(self) -> None:
         if self.out:

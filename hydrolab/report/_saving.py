@@ -2,7 +2,6 @@
 
 import io
 import re
-from collections.abc import Iterable
 from itertools import combinations
 from textwrap import fill
 from typing import Any
@@ -20,6 +19,8 @@ _MARGIN_IN = 0.1
 #: In a narrow figure text shrinks to 7 points. Only labels that still collide go on towards 5.
 _USUAL_SCALE, _USUAL_PT, _SMALLER_PT = 0.7, 7.0, (6.3, 5.6, 5.0)
 _TEXT_AS_TEXT: dict[Any, Any] = {"svg.fonttype": "none", "pdf.fonttype": 42}
+#: A figure that has any layout engine, even "none", is drawn twice for each file.
+_NO_ENGINE: dict[Any, Any] = {"figure.autolayout": False, "figure.constrained_layout.use": False}
 #: No dates, so that the same figure gives the same bytes.
 _SETTINGS: dict[str, dict[str, Any]] = {
     "svg": {"metadata": {"Date": None}},
@@ -28,6 +29,7 @@ _SETTINGS: dict[str, dict[str, Any]] = {
 }
 
 
+@mpl.rc_context(_NO_ENGINE)
 def lay_out(figure: Figure, width_mm: float | None) -> tuple[Bbox, bool]:
     """Arrange the figure once for all its files.
 
@@ -35,8 +37,11 @@ def lay_out(figure: Figure, width_mm: float | None) -> tuple[Bbox, bool]:
     ``width_mm`` only if it would otherwise cut one off.
     """
     fits = _resize(figure, width_mm / MM_PER_INCH) if width_mm else True
-    figure.draw_without_rendering()
-    figure.set_layout_engine("none")
+    if any(axes.name == "3d" for axes in figure.axes):  # only drawing places their labels
+        figure.draw_without_rendering()
+    elif engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
     for legend in figure.legends:  # or it moves to the edge of the saved part, over the mark
         anchor = legend.get_bbox_to_anchor().transformed(figure.transFigure.inverted())
         legend.set_bbox_to_anchor(anchor, figure.transFigure)
@@ -114,12 +119,9 @@ def _labels_fit(figure: Figure) -> bool:
     return not collide and figure.get_tightbbox().width <= figure.get_figwidth()
 
 
-def render(figure: Figure, box: Bbox, formats: Iterable[str], dpi: float) -> dict[str, bytes]:
-    """The content of a file in each format."""
-    files = {}
-    with mpl.rc_context(_TEXT_AS_TEXT):
-        for kind in formats:
-            file = io.BytesIO()
-            figure.savefig(file, format=kind, dpi=dpi, bbox_inches=box, **_SETTINGS.get(kind, {}))
-            files[kind] = file.getvalue()
-    return files
+@mpl.rc_context(_NO_ENGINE | _TEXT_AS_TEXT)
+def render(figure: Figure, box: Bbox, kind: str, dpi: float) -> bytes:
+    """The content of a file in this format."""
+    file = io.BytesIO()
+    figure.savefig(file, format=kind, dpi=dpi, bbox_inches=box, **_SETTINGS.get(kind, {}))
+    return file.getvalue()
