@@ -1,7 +1,8 @@
 """One step of the controller: read the river, solve, measure the relaxation, repair it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -55,6 +56,16 @@ class Plan:
     solver: str
 
 
+class _Draft(NamedTuple):
+    """A plan before its repair, in ordinary units."""
+
+    turbine_m3s: FloatArray
+    spill_m3s: FloatArray
+    head_m: FloatArray
+    power_mw: FloatArray
+    stored_hm3: FloatArray  # gained by each step's end
+
+
 class Controller:
     """Plans for a river from wherever it stands.
 
@@ -100,7 +111,6 @@ class Controller:
         self._layout = Layout(cascade, river.limits, self.settings, mw_per_m3s)
         self._objective = choose_objective(self._layout, self.forecast)
         self._reserve_hm3 = reserve_hm3(river, self.forecast.inflow_m3s)
-        self._problem = Problem(self._layout, self._objective, self._reserve_hm3.max(axis=0) > 0)
         self._band_in_time_hm3 = band_in_time_hm3(river, self.forecast.inflow_m3s)
         self._last_spill_m3s = river.least_spill_m3s[0]
         self._fitted_head_m = np.full(len(cascade), np.inf)
@@ -110,19 +120,34 @@ class Controller:
                 raise InputError(f"{code}: the planes need {self.settings.sections} sections.")
             (j,) = cascade.places([code])
             self._planes[j], self._fitted_head_m[j] = fixed, np.nan  # which never has moved
+        self._refit_planes()
+        needs_reserve = self._reserve_hm3.max(axis=0) > 0
+        self._problem = Problem(self._layout, self._objective, self._given(), needs_reserve)
 
     def plan(self) -> Plan:
         """The best schedule from the river's present state."""
         self._refit_planes()
-        given = self._given()
-        self._objective.update(self.river, self.forecast)
+        river, x, given = self.river, self._layout, self._given()
+        self._objective.update(river, self.forecast)
         solver = self._problem.solve(given)
-        plan, head_m = self._solution(given, solver) if solver else self._passing_inflows(given)
-        plan = self._on_the_planes(plan, head_m, given)
-        if not self._objective.serves_load:
-            plan = replace(plan, load_mw=plan.power_mw.sum(axis=1))
-        self._last_spill_m3s = plan.spill_m3s[0]
-        return plan
+        draft = self._solution(given) if solver else self._passing_inflows(given)
+        gaps_mw = np.maximum(self._planes_mw(draft.turbine_m3s, draft.head_m) - draft.power_mw, 0)
+        loose = gaps_mw.sum(axis=1) > _LOOSE_GAP * x.power_mw
+        turbine_m3s, power_mw = self._on_the_planes(draft, gaps_mw, loose, given)
+        spill_m3s = draft.spill_m3s + (draft.turbine_m3s - turbine_m3s)
+        self._last_spill_m3s = spill_m3s[0]
+        return Plan(
+            turbine_m3s=turbine_m3s,
+            spill_m3s=spill_m3s,
+            power_mw=power_mw,
+            forebay_m=river.cascade.level_m(river.volume_hm3 + draft.stored_hm3),
+            load_mw=given.load * x.power_mw
+            if self._objective.serves_load
+            else power_mw.sum(axis=1),
+            gap_mw=gaps_mw.sum(axis=1),
+            repaired=loose,
+            solver=solver or "none",
+        )
 
     def _refit_planes(self) -> None:
         """Fit the planes to the plant model near the present head, and again once it has moved."""
@@ -236,76 +261,47 @@ class Controller:
         """The present heads with no outflow, from which the program counts."""
         return self.river.head_m(np.zeros(self._layout.dams))
 
-    def _solution(self, given: Given, solver: str) -> tuple[Plan, FloatArray]:
-        """The solver's plan and heads, in ordinary units."""
-        x, river = self._layout, self.river
-        turbine = np.asarray(x.turbine.value).clip(given.least_turbine, given.most_turbine)
-        spill = np.asarray(x.spill.value).clip(given.least_spill, given.most_spill)
-        stored_hm3 = np.asarray(x.storage.value) * x.storage_hm3
-        plan = Plan(
-            turbine_m3s=turbine * x.flow_m3s,
-            spill_m3s=spill * x.flow_m3s,
-            power_mw=np.asarray(x.power.value) * x.power_mw,
-            forebay_m=river.cascade.level_m(river.volume_hm3 + stored_hm3),
-            load_mw=given.load * x.power_mw,
-            gap_mw=np.zeros(x.steps),
-            repaired=np.zeros(x.steps, dtype=bool),
-            solver=solver,
-        )
-        return plan, self._idle_head_m() + np.asarray(x.head.value)
+    def _solution(self, given: Given) -> _Draft:
+        """What the solver found."""
+        x = self._layout
+        turbine = np.clip(x.turbine.value, given.least_turbine, given.most_turbine) * x.flow_m3s
+        spill = np.clip(x.spill.value, given.least_spill, given.most_spill) * x.flow_m3s
+        head_m, power_mw = self._idle_head_m() + x.head.value, x.power.value * x.power_mw
+        return _Draft(turbine, spill, head_m, power_mw, x.storage.value * x.storage_hm3)
 
-    def _passing_inflows(self, given: Given) -> tuple[Plan, FloatArray]:
-        """The plan and heads when every solver has failed: each dam lets out what arrives."""
+    def _passing_inflows(self, given: Given) -> _Draft:
+        """When every solver has failed, each dam lets out what arrives."""
         x, river = self._layout, self.river
         outflow = np.maximum(river.arriving_m3s() / x.flow_m3s, given.least_outflow)
         turbine = np.clip(outflow - given.least_spill, given.least_turbine, given.most_turbine)
         spill = np.clip(outflow - turbine, given.least_spill, given.most_spill)
         turbine, spill = turbine * x.flow_m3s, spill * x.flow_m3s
         head_m = river.head_m(turbine + spill)
-        plan = Plan(
-            turbine_m3s=turbine,
-            spill_m3s=spill,
-            power_mw=self._planes_mw(turbine, head_m),
-            forebay_m=np.tile(river.forebay_m, (x.steps, 1)),
-            load_mw=given.load * x.power_mw,
-            gap_mw=np.zeros(x.steps),
-            repaired=np.zeros(x.steps, dtype=bool),
-            solver="none",
-        )
-        return plan, head_m
+        return _Draft(turbine, spill, head_m, self._planes_mw(turbine, head_m), np.zeros(x.shape))
 
     def _planes_mw(self, turbine_m3s: FloatArray, head_m: FloatArray) -> FloatArray:
         return np.column_stack(
             [planes.power_mw(turbine_m3s[:, j], head_m[:, j]) for j, planes in self._planes.items()]
         )
 
-    def _on_the_planes(self, plan: Plan, head_m: FloatArray, given: Given) -> Plan:
-        """Where power lies under the planes, move the flow that makes none to the spillway.
+    def _on_the_planes(
+        self, draft: _Draft, gaps_mw: FloatArray, loose: BoolArray, given: Given
+    ) -> tuple[FloatArray, FloatArray]:
+        """The turbine flows and powers, without the flow that makes no power in the loose steps.
 
-        Outflows stay as they are, and so do all levels and heads.
+        That flow goes to the spillway. Outflows stay as they are, and so do all levels and heads.
         """
-        flow_m3s = self._layout.flow_m3s
-        turbine, spill = plan.turbine_m3s, plan.spill_m3s
+        turbine, head_m, flow_m3s = draft.turbine_m3s, draft.head_m, self._layout.flow_m3s
         power = self._planes_mw(turbine, head_m)
-        gaps = np.maximum(power - plan.power_mw, 0)
-        loose = gaps.sum(axis=1) > _LOOSE_GAP * self._layout.power_mw
-        if loose.any():
-            beyond_spillway = turbine + spill - given.most_spill * flow_m3s
-            least = np.maximum(given.least_turbine * flow_m3s, beyond_spillway)
-            least_mw = np.minimum(self._planes_mw(least, head_m), power)
-            for k in np.flatnonzero(loose):
-                weights = gaps[k] + 1e-6 * gaps[k].max()  # above 0, as share needs
-                power[k] = share(plan.power_mw[k].sum(), power[k], weights, least_mw[k], power[k])
-            needed = np.column_stack(
-                [planes.flow_m3s(power[:, j], head_m[:, j]) for j, planes in self._planes.items()]
-            )
-            needed = np.where(loose[:, None], np.clip(needed, least, turbine), turbine)
-            turbine, spill = needed, spill + (turbine - needed)
-        return replace(
-            plan,
-            turbine_m3s=turbine,
-            spill_m3s=spill,
-            power_mw=power,
-            gap_mw=gaps.sum(axis=1),
-            repaired=loose,
+        if not loose.any():
+            return turbine, power
+        beyond_spillway = turbine + draft.spill_m3s - given.most_spill * flow_m3s
+        least = np.maximum(given.least_turbine * flow_m3s, beyond_spillway)
+        least_mw = np.minimum(self._planes_mw(least, head_m), power)
+        for k in np.flatnonzero(loose):
+            weights = gaps_mw[k] + 1e-6 * gaps_mw[k].max()  # above 0, as share needs
+            power[k] = share(draft.power_mw[k].sum(), power[k], weights, least_mw[k], power[k])
+        needed = np.column_stack(
+            [planes.flow_m3s(power[:, j], head_m[:, j]) for j, planes in self._planes.items()]
         )
+        return np.where(loose[:, None], np.clip(needed, least, turbine), turbine), power

@@ -15,7 +15,7 @@ from hydrolab._checks import FloatArray, IntArray
 from hydrolab.cascade import Cascade, Limits
 from hydrolab.mpc.settings import Settings
 
-_FULL_FLOW = 6
+FULL_FLOW = 6
 _SHORT_STEP_MIN = 15  # within such a step, a pool cannot stray far from its level at the ends
 
 
@@ -58,7 +58,7 @@ class Layout:
         self.check_step, self.check_pool, self.check_min = self._checks()
         self.before = sparse.eye(self.steps, k=-1, format="csr")
 
-        self.flow_m3s = cascade["max_turbine_m3s"].max() / _FULL_FLOW
+        self.flow_m3s = cascade["max_turbine_m3s"].max() / FULL_FLOW
         self.power_mw = self.flow_m3s * mw_per_m3s.max()
         self.storage_hm3 = self.flow_m3s * 3600e-6
         self.slope = mw_per_m3s / mw_per_m3s.max()
@@ -86,9 +86,9 @@ class Layout:
         """Turbine flow plus spill. Taken from the volumes, it keeps the solver's matrix sparser."""
         return sparse.diags(60 / self.steps_min) @ (self.released - self.before @ self.released)
 
-    def in_each_step(self, row: Any) -> Any:
-        """A row with a value for each dam, repeated down the horizon."""
-        return np.ones((self.steps, 1)) @ row
+    def times(self, by_dam: Any, table: Any) -> Any:
+        """A table of steps and dams, with each dam's column multiplied by its own value."""
+        return cp.multiply(cp.outer(np.ones(self.steps), by_dam), table)
 
     def step_means(self, by_minute: FloatArray) -> FloatArray:
         """The mean over each step of a series that covers the horizon."""

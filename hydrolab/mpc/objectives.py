@@ -144,17 +144,17 @@ class Energy(Objective):
 
     def __init__(self, layout: Layout) -> None:
         self.layout, self.loss = layout, WaterLoss(layout, self._EARLIER_SHARE)
-        self.mean_flow = cp.Parameter((1, layout.dams))
-        self.last_flow = cp.Parameter((1, layout.dams))
+        self.mean_flow = cp.Parameter(layout.dams)
+        self.last_flow = cp.Parameter(layout.dams)
 
     def cost(self) -> Any:
         """The sum above. The first square is multiplied out, and its constant left out."""
         x = self.layout
         full_flow = x.cascade["max_turbine_m3s"] / x.flow_m3s
         per_square = np.outer(x.length, x.slope / full_flow)  # t P / (full flow)^2
-        off_mean = cp.square(x.turbine) - 2 * cp.multiply(x.in_each_step(self.mean_flow), x.turbine)
-        is_first = np.eye(x.steps, 1)
-        change = x.turbine - x.before @ x.turbine - is_first @ self.last_flow
+        off_mean = cp.square(x.turbine) - 2 * x.times(self.mean_flow, x.turbine)
+        is_first = np.eye(1, x.steps)[0]
+        change = x.turbine - x.before @ x.turbine - cp.outer(is_first, self.last_flow)
         per_square_change = per_square / np.maximum(x.between_h, self._LEAST_CHANGE_H)[:, None] ** 2
         return (
             self.loss.cost()
@@ -172,8 +172,8 @@ class Energy(Objective):
         drawn_m3s = path * (load_mw - river.power_mw(turbine, spill).sum()) / (path @ mw_per_m3s)
         turbine = _within_turbines(river, turbine + drawn_m3s)
         self.loss.update(river, turbine, spill)
-        self.mean_flow.value = turbine[None, :] / x.flow_m3s
-        self.last_flow.value = river.last_turbine_m3s()[None, :] / x.flow_m3s
+        self.mean_flow.value = turbine / x.flow_m3s
+        self.last_flow.value = river.last_turbine_m3s() / x.flow_m3s
 
 
 class Revenue(Objective):

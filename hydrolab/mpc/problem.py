@@ -14,13 +14,19 @@ import piqp
 from scipy import sparse
 
 from hydrolab._checks import BoolArray, FloatArray, IntArray
-from hydrolab.mpc.layout import Layout
+from hydrolab.mpc.layout import FULL_FLOW, Layout
 from hydrolab.mpc.objectives import Objective
 
 # Solver, unit of a breach and options, tried in turn. All have the same optimum. The unit is in
 # unserved load of equal cost: a small one saves iterations, but can stall on a large breach.
+_QUICK = {
+    "max_iter": 60,
+    "kkt_solver": piqp.KKTSolver.sparse_ldlt_ineq_cond,
+    "eps_abs": 1e-6,
+    "eps_duality_gap_rel": 1e-8,  # as in Clarabel
+}
 ATTEMPTS: list[tuple[str, float, dict[str, Any]]] = [
-    (cp.PIQP, 0.025, {"max_iter": 60, "kkt_solver": piqp.KKTSolver.sparse_ldlt_ineq_cond}),
+    (cp.PIQP, 0.025, _QUICK),
     (cp.PIQP, 4.0, {"max_iter": 100, "preconditioner_iter": 0}),
     (cp.CLARABEL, 4.0, {}),
 ]
@@ -28,6 +34,7 @@ ATTEMPTS: list[tuple[str, float, dict[str, Any]]] = [
 # CVXPY keeps a program for reuse in a dense table of its variables by its parameters. Past this
 # many steps times dams we let it build the program anew, so that memory grows only linearly.
 _MOST_REUSED = 800
+_REACH = 1.5  # times the volume of the largest plant's full flow and the largest inflow
 _RAMP_OVER_LOAD_PRICE = 4
 _STORAGE_OVER_LOAD_PRICE = 2
 _MOST_SMALL_POOL_FACTOR = 10  # a volume outside the limits is worse in a small pool
@@ -71,31 +78,16 @@ def released_by(edges_min: FloatArray, minutes: FloatArray) -> sparse.csc_matrix
 
 
 class Problem:
-    """The constraints of the report, with any objective. The solution is left in ``layout``."""
+    """The constraints of the report, with any objective. The solution is left in ``layout``.
 
-    def __init__(self, layout: Layout, objective: Objective, needs_reserve: BoolArray) -> None:
+    Each value of the ``first`` plan becomes a parameter of the same shape.
+    """
+
+    def __init__(
+        self, layout: Layout, objective: Objective, first: Given, needs_reserve: BoolArray
+    ) -> None:
         self.layout, self.objective = layout, objective
-        by_dam, by_section = (1, layout.dams), (layout.settings.sections, layout.dams)
-        self.given = Given(
-            inflow=cp.Parameter(layout.check_min.size),
-            floor=cp.Parameter(layout.shape),
-            top=cp.Parameter(layout.shape),
-            reserve=cp.Parameter(layout.dams),
-            least_turbine=cp.Parameter(layout.shape),
-            most_turbine=cp.Parameter(layout.shape),
-            least_spill=cp.Parameter(layout.shape),
-            most_spill=cp.Parameter(layout.shape),
-            least_outflow=cp.Parameter(layout.shape),
-            most_ramp=cp.Parameter(layout.shape),
-            rise_per_storage=cp.Parameter(by_dam),
-            tailrace_per_flow=cp.Parameter(by_dam),
-            tailrace_per_storage=cp.Parameter(by_dam),
-            last_outflow=cp.Parameter(by_dam),
-            plane_constant=cp.Parameter(by_section),
-            plane_per_head=cp.Parameter(by_section),
-            plane_per_flow=cp.Parameter(by_section),
-            load=cp.Parameter(layout.steps),
-        )
+        self.given = Given(*(cp.Parameter(value.shape) for value in first))
         self._breach_unit = cp.Parameter(nonneg=True)
         self._penalties: list[Any] = []
         self._last_attempt: int | None = None
@@ -156,9 +148,9 @@ class Problem:
         x, given = self.layout, self.given
         stored = x.before @ x.storage  # at each step's start
         stored_below = stored @ sparse.csr_matrix(x.cascade.routing.T)
-        rise = cp.multiply(x.in_each_step(given.rise_per_storage), stored)
-        from_outflow = cp.multiply(x.in_each_step(given.tailrace_per_flow), x.outflow)
-        backwater = cp.multiply(x.in_each_step(given.tailrace_per_storage), stored_below)
+        rise = x.times(given.rise_per_storage, stored)
+        from_outflow = x.times(given.tailrace_per_flow, x.outflow)
+        backwater = x.times(given.tailrace_per_storage, stored_below)
         return [x.head == rise - from_outflow - backwater]
 
     def _flow_limits(self) -> list[Any]:
@@ -232,9 +224,9 @@ class Problem:
         """
         x, given, constraints = self.layout, self.given, []
         for i in range(x.settings.sections):
-            constant = x.in_each_step(given.plane_constant[i : i + 1])
-            from_head = cp.multiply(x.in_each_step(given.plane_per_head[i : i + 1]), x.head)
-            from_flow = cp.multiply(x.in_each_step(given.plane_per_flow[i : i + 1]), x.turbine)
+            constant = x.times(given.plane_constant[i], np.ones(x.shape))
+            from_head = x.times(given.plane_per_head[i], x.head)
+            from_flow = x.times(given.plane_per_flow[i], x.turbine)
             constraints.append(x.power <= constant + from_head + from_flow)
         return constraints
 
@@ -245,7 +237,7 @@ class Problem:
         is_first = np.eye(1, x.steps)[0]
         for j in np.flatnonzero(np.isfinite(x.limits.values["max_ramp_m3s_per_h"]).any(axis=0)):
             outflow = x.outflow[:, j]
-            change = outflow - x.before @ outflow - is_first * self.given.last_outflow[0, j]
+            change = outflow - x.before @ outflow - is_first * self.given.last_outflow[j]
             excess = self._breach(x.steps, price)
             self._penalties.append(price * cp.sum(excess))
             allowed = cp.multiply(x.between_h, self.given.most_ramp[:, j]) + excess
@@ -258,9 +250,25 @@ class Problem:
         return self._breach_unit * cp.multiply(scale, cp.Variable(shape, nonneg=True))
 
     def solve(self, values: Given) -> str | None:
-        """The name of the solver that succeeded, or nothing."""
+        """The name of the solver that succeeded, or nothing.
+
+        A solver starts far from the optimum if a lake's limits are far away. So they are first
+        brought in to just beyond what a pool is likely to gain or lose. A plan that stays clear of
+        those is the best one for the true limits too, as the program is convex.
+        """
+        x = self.layout
+        arrived = np.abs(values.inflow[: x.steps * x.dams]).reshape(x.shape).max(axis=1)
+        likely = (FULL_FLOW * x.edges_min[1:] / 60 + arrived)[:, None]
+        reach = _REACH * likely
+        near = values._replace(floor=values.floor.clip(min=-reach), top=values.top.clip(max=reach))
+        solver = self._solve(near)
+        if solver and (np.abs(x.storage.value) < (likely + reach) / 2).all():
+            return solver
+        return self._solve(values)
+
+    def _solve(self, values: Given) -> str | None:
         for parameter, value in zip(self.given, values, strict=True):
-            parameter.value = value.reshape(parameter.shape)
+            parameter.project_and_assign(value)  # as setting ``value``, without its slow checks
         anew = self.layout.steps * self.layout.dams > _MOST_REUSED
         for attempt, (solver, breach_unit, options) in enumerate(ATTEMPTS):
             self._breach_unit.value = breach_unit

@@ -157,6 +157,14 @@ def test_a_plan_that_is_built_anew_for_its_size_is_the_same(monkeypatch):
     assert anew.turbine_m3s == pytest.approx(reused.turbine_m3s, abs=1)
 
 
+def test_a_lake_may_fall_further_than_the_first_solve_allows():
+    """Its required spill is five times the turbines' flow. A false floor would shed the load."""
+    lake = Dam("a", 140, 160, 500.0, 0.9, 200, Tailrace(100), min_spill_m3s=1000)
+    hour = Scenario(np.full(60, 44.0), inflow_m3s=[0], start_forebay_m=[150])
+    plan = Controller(River(Cascade([lake]), hour)).plan()
+    assert plan.power_mw == pytest.approx(44, abs=0.01)
+
+
 def random_river(rng, count):
     size, level, dams = 10 ** rng.uniform(0, 4), 0.0, []
     for j in range(count):
