@@ -52,10 +52,20 @@ def test_a_users_files_give_the_closed_form_and_a_table_that_a_schedule_reads(fi
     assert value == pytest.approx(35, rel=0.01)
 
 
-def test_too_few_years_are_refused(files, tmp_path):
+def test_the_study_keeps_a_seasonal_top(files, tmp_path):
+    times = pd.to_datetime(["2021-01-01", "2021-04-02", "2021-06-04"])
+    files["limits"] = write(tmp_path / "limits.csv", times, alp_max_forebay_m=[None, 1000.5, None])
+    run_notebook("studies/water_value", files, out=tmp_path / "out")
+    tops = pd.read_csv(tmp_path / "out/tables/water_values.csv").groupby("week").forebay_m.max()
+    assert tops[[16, 20, 35]].tolist() == pytest.approx([1000.5, 1000.5, 1001])
+
+
+def test_too_few_years_are_refused(files, cli, tmp_path):
     write(files["inflow"], DAYS[-1500:], inflow=40)
-    with pytest.raises(InputError, match="5 whole calendar years of inflow, and there are 4"):
-        run_notebook("studies/water_value", files, out=tmp_path / "out")
+    given = [word for name, value in files.items() for word in ("-p", name, str(value))]
+    result = cli("run", "studies/water_value", *given, "--out", tmp_path / "out")
+    assert result.returncode == 2
+    assert "5 whole calendar years of inflow, and there are 4" in result.stderr
 
 
 @pytest.mark.parametrize("step", ["6h", "D", "7D"])
