@@ -73,59 +73,32 @@ def _count(number: int) -> str:
 @click.option("--dry-run", is_flag=True, help="Check the cases and print their count. Run nothing.")
 @click.option("--out", type=click.Path(path_type=Path), metavar="DIR", help="Folder to write.")
 @options.force
-def sweep(
-    notebook: str,
-    grid: Sequence[str],
-    ranges: Sequence[str],
-    seeds: str | None,
-    pairs: Sequence[tuple[str, str]],
-    results_only: bool,
-    jobs: int | None,
-    scheduler: str | None,
-    timeout: float | None,
-    plot: Sequence[str],
-    dry_run: bool,
-    out: Path | None,
-    force: bool,
-    **design: Any,
-) -> int:
+def sweep(notebook: str, pairs: Sequence[tuple[str, str]], **given: Any) -> int:
     """Run NOTEBOOK for every case of a design. The same command again resumes.
 
     Grids, ranges, cases and seeds multiply. Writes results.csv, index.html and a folder per run.
     """
-    from hydrolab.lab.catalog import find_notebook
     from hydrolab.lab.pages import number
     from hydrolab.lab.results import leading
     from hydrolab.lab.sweep import coordinator
-    from hydrolab.lab.sweep.design import make_design
 
-    design.update(
-        grid=_by_name("--grid", "NAME=A,B,C", grid, split_values),
-        ranges=_by_name("--range", "NAME=LOW:HIGH:COUNT", ranges, lambda text: text.split(":")),
+    # The options are the arguments of the Python function, once their text is read.
+    seeds, out = given["seeds"], given["out"]
+    given.update(
+        grid=_by_name("--grid", "NAME=A,B,C", given["grid"], split_values),
+        ranges=_by_name("--range", "NAME=LOW:HIGH:COUNT", given["ranges"], lambda t: t.split(":")),
         seeds=split_values(seeds) if seeds and "," in seeds else seeds,
         parameters=options.parameter_values(pairs),
+        timeout_s=given.pop("timeout"),
     )
-    if dry_run:
-        found = find_notebook(notebook)
-        cases = make_design(found, **design)
-        coordinator.check_files(found, cases, out, force=force)
-        click.echo(_count(len(cases)))
+    if given["dry_run"]:
+        click.echo(_count(len(coordinator.sweep(notebook, **given))))
         return 0
     if out is None:
         raise click.UsageError("Missing option '--out'.")
     os.environ["MPLBACKEND"] = "agg"
     try:
-        table = coordinator.sweep(
-            notebook,
-            **design,
-            out=out,
-            results_only=results_only,
-            jobs=jobs,
-            scheduler=scheduler,
-            timeout_s=timeout,
-            plot=plot,
-            force=force,
-        )
+        table = coordinator.sweep(notebook, **given)
     except KeyboardInterrupt:
         click.echo("\nFinished cases are saved. Run the sweep again to resume.", err=True, nl=False)
         raise
@@ -137,9 +110,8 @@ def sweep(
             click.echo(f"{about['labels'][name]}: {span}")
     for notice in (*about["notices"], *about["plot_notes"]):
         click.echo(f"Notice: {notice}")
-    varied = [*about["factors"], *["seed"] * about["seeded"]]
     for row in failed.head(_SHOWN).to_dict("records"):
-        case = ", ".join(f"{name}={row[name]}" for name in varied)
+        case = ", ".join(f"{name}={row[name]}" for name in about["varied"])
         click.echo(f"{case} failed. {row['error']}", err=True)
     if len(failed) > _SHOWN:
         click.echo(f"... and {len(failed) - _SHOWN} more.", err=True)

@@ -34,16 +34,19 @@ class Failure:
     message: str
 
 
+DIED = Failure("KernelDied", "The kernel died. It may have run out of memory.")
+
+
+def _from_json(cell: dict[str, Any]) -> Cell:
+    tags = cell.get("metadata", {}).get("tags", [])
+    return Cell(cell["cell_type"], "".join(cell["source"]), tags)
+
+
 def read_cells(path: Path) -> list[Cell]:
     """The cells of an ``.ipynb`` file, or of a ``.py`` file in the percent format."""
     text = path.read_text(encoding="utf-8-sig")
     if path.suffix == ".ipynb":
-        return [
-            Cell(
-                cell["cell_type"], "".join(cell["source"]), cell.get("metadata", {}).get("tags", [])
-            )
-            for cell in json.loads(text)["cells"]
-        ]
+        return list(map(_from_json, json.loads(text)["cells"]))
     head, *pieces = _MARKER.split(text)
     cells = [Cell("code", head, [])]
     for marker, body in zip(pieces[::2], pieces[1::2], strict=True):
@@ -70,8 +73,7 @@ def code_to_run(path: Path) -> list[Cell]:
     """The code cells that a full run executes. jupytext reads any that are not plain Python."""
     cells = read_cells(path)
     if path.suffix == ".py" and not _is_plain(path.read_text(encoding="utf-8-sig"), cells):
-        found = parse_notebook(path).cells
-        cells = [Cell(c.cell_type, c.source, c.metadata.get("tags", [])) for c in found]
+        cells = list(map(_from_json, parse_notebook(path).cells))
     return [c for c in cells if c.kind == "code" and "injected-parameters" not in c.tags]
 
 

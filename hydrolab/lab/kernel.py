@@ -22,16 +22,21 @@ from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
+from papermill.engines import NBClientEngine
 
 from hydrolab._figure_options import FigureOptions
 from hydrolab._files import write_text
-from hydrolab.lab.cells import Failure, parse_notebook
+from hydrolab.lab.cells import DIED, Failure, parse_notebook
+from hydrolab.lab.processes import kill_family
 from hydrolab.lab.threads import ONE_THREAD
 
 logging.getLogger("papermill").addHandler(logging.NullHandler())  # we report failures ourselves
 logging.getLogger("asyncio").addFilter(  # after Ctrl-C nobody awaits the cell whose kernel we kill
     lambda record: not (record.exc_info and isinstance(record.exc_info[1], DeadKernelError))
 )
+
+#: Seconds to wait on a busy machine for a kernel to start, and for a cell's last outputs.
+_PATIENCE = {"start_timeout": 180, "iopub_timeout": 60}
 
 
 @dataclass(frozen=True)
@@ -56,7 +61,7 @@ def read_notebook(path: Path) -> NotebookNode:
             cell.outputs, cell.execution_count = [], None
     node.metadata.pop("jupytext", None)  # the executed copy has no pair
     node.metadata.kernelspec = {"name": "python3", "display_name": "Python 3", "language": "python"}
-    return with_parameters(node, {})
+    return node
 
 
 def with_parameters(node: NotebookNode, values: Mapping[str, Any]) -> NotebookNode:
@@ -91,15 +96,11 @@ class _OwnPython(AsyncKernelManager):
 
     @property
     def kernel_spec(self) -> KernelSpec:
-        argv = [
-            *self.command,
-            sys.executable,
-            "-m",
-            "ipykernel_launcher",
-            "-f",
-            "{connection_file}",
-        ]
-        return KernelSpec(argv=[*argv, "--HistoryManager.enabled=False"], language="python")
+        program = [*self.command, sys.executable, "-m", "ipykernel_launcher"]
+        flags = ["-f", "{connection_file}", "--HistoryManager.enabled=False"]
+        # Importing and drawing make many objects and little garbage, so collect it less often.
+        flags.append("--IPKernelApp.exec_lines=__import__('gc').set_threshold(50_000)")
+        return KernelSpec(argv=program + flags, language="python")
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
         scratch = str(Path(self.connection_file).parent)
@@ -109,37 +110,43 @@ class _OwnPython(AsyncKernelManager):
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
         await super().start_kernel(**{**options, "env": env, **quiet})
 
-    def process(self) -> psutil.Process:
-        """The kernel's process. ``psutil.Error`` if it has none."""
-        if not (self.has_kernel and (pid := getattr(self.provisioner, "pid", None))):
-            raise psutil.Error
-        return psutil.Process(pid)
-
-    def kill(self) -> None:
-        """End the kernel and all that it started."""
-        with suppress(psutil.Error):
-            kernel = self.process()
-            for process in (kernel, *kernel.children(recursive=True)):
-                with suppress(psutil.Error):
-                    process.kill()
+    @property
+    def pid(self) -> int | None:
+        """The kernel's process, while it has one."""
+        return getattr(self.provisioner, "pid", None) if self.has_kernel else None
 
 
 @contextmanager
-def _kernel(enclosure: Enclosure | None) -> Iterator[_OwnPython]:
+def _kernel(
+    figures: FigureOptions, enclosure: Enclosure | None, is_late: Callable[[], bool]
+) -> Iterator[_OwnPython]:
+    """A kernel for papermill to start. It ends with the block, or as soon as it ``is_late``."""
+    done = threading.Event()
+
+    def watch() -> None:
+        while not done.wait(0.5 if enclosure else 0.1):
+            if pid := manager.pid:
+                with suppress(psutil.Error):
+                    if is_late() or (enclosure and enclosure.takes_too_much(psutil.Process(pid))):
+                        kill_family(pid)
+
     with tempfile.TemporaryDirectory(prefix="hydrolab-", ignore_cleanup_errors=True) as own:
         scratch = str(enclosure.folder) if enclosure else own
         manager = _OwnPython(connection_file=str(Path(scratch, "kernel.json")))
         manager.command = enclosure.command if enclosure else ()
+        manager.environment = figures.as_environment()
         # Kernels that start together race for TCP ports. A socket's path is at most 103 bytes.
         if os.name == "posix" and len(scratch.encode()) < 90:
             manager.transport, manager.ip = "ipc", str(Path(scratch, "ipc"))
+        threading.Thread(target=watch, daemon=True).start()
         try:
             yield manager
         finally:
+            done.set()
             if manager.last_client:  # nbclient leaves the sockets open when it is given a manager
                 manager.last_client.stop_channels()
-            if manager.has_kernel:
-                manager.kill()
+            if manager.pid:
+                kill_family(manager.pid)
                 run_sync(manager.shutdown_kernel)(now=True)
 
 
@@ -155,69 +162,31 @@ def execute(
     """Run the cells in place, in the current folder. Setting ``stop`` acts like Ctrl-C."""
     deadline = time.monotonic() + (timeout_s or float("inf"))
     stop = stop or threading.Event()
-    failure = None
+    shown = {"progress_bar": progress, "stderr_file": _ProgressBars() if progress else None}
+    node.metadata.setdefault("papermill", {})
+
+    def is_late() -> bool:
+        return stop.is_set() or time.monotonic() > deadline
+
     for _ in range(3):  # a kernel that lost a race for its ports never answers
         try:
-            _execute_once(node, deadline, stop, progress, figures or FigureOptions(), enclosure)
+            with _kernel(figures or FigureOptions(), enclosure, is_late) as manager:
+                # papermill's engine works on our own cells, where execute_notebook makes a copy.
+                NBClientEngine.execute_notebook(node, "python3", km=manager, **shown, **_PATIENCE)
             failure = _first_error(node)
             break
         except DeadKernelError:
-            failure = Failure("KernelDied", "The kernel died. It may have run out of memory.")
+            failure = DIED
             break
         except RuntimeError as error:
             failure = Failure("KernelDied", f"The kernel did not start: {error}")
-            if stop.is_set() or time.monotonic() > deadline:
+            if is_late():
                 break
     if stop.is_set():
         raise KeyboardInterrupt
-    if failure and time.monotonic() > deadline:
+    if failure and is_late():
         return Failure("Timeout", f"Not finished after {timeout_s:g} s.")
     return failure
-
-
-def _execute_once(
-    node: NotebookNode,
-    deadline: float,
-    stop: threading.Event,
-    progress: bool,
-    figures: FigureOptions,
-    enclosure: Enclosure | None,
-) -> None:
-    done = threading.Event()
-    with _kernel(enclosure) as manager:
-        manager.environment = figures.as_environment()
-
-        def watch() -> None:
-            while not done.wait(0.5 if enclosure else 0.1):
-                with suppress(psutil.Error):
-                    late = stop.is_set() or time.monotonic() > deadline
-                    if late or (enclosure and enclosure.takes_too_much(manager.process())):
-                        manager.kill()
-
-        def follow(notebook: NotebookNode) -> None:
-            """Give papermill our own cells: it does not return its copy if one of them fails."""
-            notebook.metadata.papermill.input_path = None
-            for own, copy in zip([node, *node.cells], [notebook, *notebook.cells], strict=True):
-                own.metadata = copy.metadata
-            notebook.cells = list(node.cells)
-
-        threading.Thread(target=watch, daemon=True).start()
-        try:
-            papermill.execute_notebook(
-                node,
-                None,
-                kernel_name="python3",
-                km=manager,
-                progress_bar=progress,
-                start_timeout=180,
-                iopub_timeout=60,
-                stderr_file=_ProgressBars() if progress else None,
-                on_notebook_start=follow,
-            )
-        except papermill.PapermillExecutionError:
-            pass  # the cells tell whether it is an error that a tag allows
-        finally:
-            done.set()
 
 
 def _first_error(node: NotebookNode) -> Failure | None:

@@ -18,7 +18,7 @@ def test_plain_cells_are_those_that_jupytext_reads(monkeypatch):
     code = [cell for cell in kernel.read_notebook(path).cells if cell.cell_type == "code"]
     monkeypatch.delattr(kernel, "read_notebook")
     assert statements((cell.source, cell.tags) for cell in code_to_run(path)) == statements(
-        (cell.source, cell.metadata.tags) for cell in code
+        (cell.source, cell.metadata.get("tags", [])) for cell in code
     )
 
 

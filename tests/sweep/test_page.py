@@ -11,7 +11,7 @@ from hydrolab.lab.sweep.design import make_design
 from hydrolab.lab.sweep.page import write_report
 from hydrolab.lab.sweep.sampling import Sample
 from hydrolab.lab.sweep.store import Record, Store
-from hydrolab.lab.sweep.table import Spool, make_table
+from hydrolab.lab.sweep.table import make_table
 from hydrolab.plots import sweeps
 
 GRID = pd.DataFrame([(x, y, 10 * x + y) for x in (1, 2, 3) for y in (0, 4)], columns=[*"xyf"])
@@ -65,13 +65,12 @@ def test_index_bars_carry_their_intervals():
 def test_the_page_has_the_plots_that_fit_the_design(probe, tmp_path, design, captions):
     notebook = find_notebook(probe.path)
     design = make_design(notebook, **design)
-    with (tmp_path / "spool").open("w+b") as file:
-        spool = Spool(file)
-        for case in design:
-            v = with_defaults(notebook, case)
-            good = Record({"../f $_$": v["x"] + v["y"] + v["seed"], "same": 1}, "stand-in")
-            spool.add(Store.name(v), Record(error="Timeout: late") if v["x"] == 9 else good)
-        table = make_table(notebook, design, spool)
+    records = {}
+    for case in design:
+        v = with_defaults(notebook, case)
+        good = Record({"../f $_$": v["x"] + v["y"] + v["seed"], "same": 1}, "stand-in")
+        records[Store.name(v)] = Record(error="Timeout: late") if v["x"] == 9 else good
+    table = make_table(notebook, design, records)
     (tmp_path / "page").mkdir()
     notes = write_report(tmp_path / "page", tmp_path, notebook, table, ["sane"])
     assert notes[0] == "Not drawn. Unknown result 'sane'. Did you mean 'same'?"
@@ -91,12 +90,8 @@ def page_of(folder, name, record, **design):
     """The page and notes of a sweep in which ``record`` gives each case's outcome."""
     notebook = find_notebook(name)
     design = make_design(notebook, **design)
-    with (folder / "spool").open("w+b") as file:
-        spool = Spool(file)
-        for case in design:
-            values = with_defaults(notebook, case)
-            spool.add(Store.name(values), record(values))
-        table = make_table(notebook, design, spool)
+    cases = [with_defaults(notebook, case) for case in design]
+    table = make_table(notebook, design, {Store.name(values): record(values) for values in cases})
     notes = write_report(folder, folder, notebook, table, [])
     return (folder / "index.html").read_text(encoding="utf-8"), notes
 

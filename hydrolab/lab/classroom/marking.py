@@ -207,7 +207,7 @@ def _run(steps: list[_Step], **options: Any) -> tuple[bool, kernel.Failure | Non
     Says whether the first step succeeded, and what ended the run early.
     """
     cells = [v4.new_code_cell(code, metadata={"tags": ["raises-exception"]}) for code, _ in steps]
-    running = v4.new_notebook(metadata={"papermill": {}})
+    running = v4.new_notebook()
     running.cells = cells
     try:
         failure = kernel.execute(running, **options)

@@ -140,14 +140,12 @@ def find_assignment(name: str | Path) -> Assignment:
         raise InputError("Assignments need nbgrader: pip install 'hydrolab[classroom]'")
     notebook = catalog.find_notebook(f"assignments/{short}" if short in ours else name)
     node = kernel.read_notebook(notebook.path)
-    node.metadata.pop("papermill", None)
     node.nbformat_minor = max(5, node.nbformat_minor)  # the first with cell IDs
     try:
         add_metadata(node)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     for index, cell in enumerate(node.cells):
-        cell.metadata.pop("papermill", None)
         cell.id = grading(cell).get("grade_id") or f"cell-{index}"
         if _asks_for_id(cell):
             cell.id = STUDENT_CELL

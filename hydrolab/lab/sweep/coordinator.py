@@ -1,11 +1,12 @@
 """``sweep``: check the design, run the cases that are not there yet, and write the table."""
 
-import os
+import dbm.dumb
+import shelve
 import shutil
 import sys
 import tempfile
 import uuid
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, MutableMapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack
 from itertools import chain
@@ -15,14 +16,12 @@ from typing import TYPE_CHECKING, Any
 from tqdm import tqdm
 
 from hydrolab._errors import InputError
-from hydrolab._folders import OutputFolder
-from hydrolab.lab.catalog import Notebook, find_notebook
+from hydrolab.lab.catalog import find_notebook
 from hydrolab.lab.cells import Failure
 from hydrolab.lab.fingerprint import (
     Key,
     fingerprint,
     input_hashes,
-    input_paths,
     named_inputs,
     source_hashes,
     with_defaults,
@@ -33,7 +32,7 @@ from hydrolab.lab.sweep.case import Job, Outcome, run_case
 from hydrolab.lab.sweep.design import Design, make_design
 from hydrolab.lab.sweep.inputs import software
 from hydrolab.lab.sweep.store import Record, Store
-from hydrolab.lab.sweep.table import Spool, make_table, write_table
+from hydrolab.lab.sweep.table import make_table, write_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -59,6 +58,7 @@ def sweep(
     plot: Sequence[str] = (),
     force: bool = False,
     progress: bool | None = None,
+    dry_run: bool = False,
 ) -> "pd.DataFrame":
     """Run a notebook once for each case of a design, and return a row for each.
 
@@ -106,7 +106,11 @@ def sweep(
         Reuse nothing, and accept a folder that has other files in it.
     progress
         Show a bar. By default only on a terminal.
+    dry_run
+        Only check the design, its input files and the folder. A row has what its case sets.
     """
+    import pandas as pd  # not above, as each case's process imports this package
+
     found = find_notebook(notebook)
     design = make_design(
         found,
@@ -133,112 +137,99 @@ def sweep(
         software=software(),
     )
     with ExitStack() as stack:
-        if out is None:
-            folder = Path(stack.enter_context(tempfile.TemporaryDirectory()), "sweep")
-        else:
-            folder = Path(out)
-        check_files(found, design, folder, force=force)
-        saved = Store(folder, found, results_only)
+        scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="hydrolab-")))
+        store = Store(scratch / "sweep" if out is None else Path(out), found, results_only, force)
+        store.folder.check(force=force)
+        inputs = {found.path, *named_inputs({"cases": str(cases)})}
+        for values in chain([with_defaults(found, design.fixed)], *design.axes):
+            input_hashes(found, values, store.out)  # each can be read
+            inputs.update(named_inputs(values))
+        if dry_run:
+            return pd.DataFrame(list(design))
         pool = stack.enter_context(
             pools.local_pool(job, jobs) if job.cwd else pools.cluster_pool(job, jobs, scheduler)
         )
-        staged = stack.enter_context(saved.folder.writing(force=force))
-        saved.begin()
-        spool = Spool(stack.enter_context(tempfile.TemporaryFile()))
+        staged = stack.enter_context(store.folder.writing(force=force))
+        store.begin()
+        # The records wait on disk, so that memory stays flat.
+        database = stack.enter_context(dbm.dumb.open(scratch / "records"))
+        records = stack.enter_context(shelve.Shelf[Record](database))
         hidden = not (sys.stderr and sys.stderr.isatty() if progress is None else progress)
         width, height = shutil.get_terminal_size()  # tqdm shows nothing on a terminal of no size
         with tqdm(total=len(design), unit="case", disable=hidden, ncols=width, nrows=height) as bar:
-            reused = _run_all(job, found, design, pool, saved, spool, force, bar.update)
-        table = make_table(found, design, spool)
+            reused = _run_all(job, design, pool, store, records, bar.update)
+        table, notes = make_table(found, design, records), []
         if out is None:
             table["folder"] = ""
         else:
-            given = chain([design.fixed, {"cases": str(cases)}], *design.axes)
-            inputs = {found.path, *(path for values in given for path in named_inputs(values))}
-            table.attrs["plot_notes"] = _publish(found, table, saved.folder, staged, plot, inputs)
-        table.attrs["reused"] = reused
+            write_table(staged / "results.csv", table)
+            try:
+                from hydrolab.lab.sweep.page import write_report
+
+                wanted = [plot] if isinstance(plot, str) else plot
+                notes = write_report(staged, store.out, found, table, wanted)
+            finally:  # nothing in the page can cost the table
+                store.folder.publish(staged, table.attrs, inputs=inputs)
+        table.attrs |= {"reused": reused, "plot_notes": notes}
         return table
-
-
-def check_files(notebook: Notebook, design: Design, out: Path | None, *, force: bool) -> None:
-    """Check the folder, and that each input can be read. Writes nothing."""
-    if out:
-        OutputFolder(out, "sweep").check(force=force)
-    for given in chain([with_defaults(notebook, design.fixed)], *design.axes):
-        input_hashes(notebook, given, out or Path(os.devnull))
 
 
 def _run_all(
     job: Job,
-    notebook: Notebook,
     design: Design,
     pool: pools.Pool,
-    saved: Store,
-    spool: Spool,
-    force: bool,
-    advance: Callable[[int], object],
+    store: Store,
+    records: MutableMapping[str, Record],
+    advance: Callable[[], object],
 ) -> int:
     """Keep a few cases in the pool at a time, and save each as it ends. Returns the reused."""
     running: dict[Future[Outcome], tuple[str, Key]] = {}
-    reused, sources = 0, source_hashes(notebook)
+    reused, sources = 0, source_hashes(store.notebook)
     # The table shows a value inside a system in the cases that leave it as it is, too.
     inside = dict.fromkeys(name for name in (*design.fixed, *design.factors) if "." in name)
-    untried = bool(inside)
-
-    def try_changes(first: "Future[Outcome]") -> None:
-        """Only the notebook knows its system, so the first case runs alone to check the names."""
-        wait([first])
-        if (failure := _outcome(first).failure) and failure.kind == InputError.__name__:
-            raise InputError(f"The first case was refused, so no other was run. {failure.message}")
 
     def collect(timeout_s: float) -> None:
-        for future in wait(running, timeout_s, FIRST_COMPLETED).done:
+        done = wait(running, timeout_s, FIRST_COMPLETED).done
+        for future in sorted(done, key=Future.cancelled):  # a lost case raises, so it goes last
             name, key = running[future]
-            spool.add(name, saved.save(key, _outcome(future)))
+            records[name] = store.save(key, _outcome(future))
             del running[future]
-            advance(1)
-
-    def found(key: Key) -> Record | None:
-        record = None if force else saved.find(key)
-        return record if record and inside.keys() <= record.applied.keys() else None
+            advance()
 
     try:
         for given in design:
-            key = fingerprint(notebook, given, saved.out, sources=sources)
-            name = saved.name(key["parameters"])
-            if name in spool or any(name == other for other, _ in running.values()):
-                advance(1)  # the design has it twice
-            elif record := found(key):
-                spool.add(name, record)
-                reused, untried = reused + 1, False
-                advance(1)
+            key = fingerprint(store.notebook, given, store.out, sources=sources)
+            name = store.name(key["parameters"])
+            if name in records or any(name == other for other, _ in running.values()):
+                advance()  # the design has it twice
+            elif (record := store.find(key)) and inside.keys() <= record.applied.keys():
+                records[name] = record
+                reused += 1
+                advance()
             else:
                 while len(running) >= pool.window():
                     collect(1.0)
-                given, parcels = inside | given, list(_parcels(pool, key, saved.out))
+                given, parcels = inside | given, pool.parcels(key, store.out)
                 if parcels:  # a default that names a file may have to point elsewhere too
                     names = (each.partition("[")[0] for each in key["hashes"]["inputs"])
                     given |= {each: key["parameters"][each] for each in names}
-                folder = str(saved.out / "runs" / name)
+                folder = str(store.out / "runs" / name)
                 future = pool.executor.submit(run_case, job, given, folder, *parcels)
-                if untried:
-                    try_changes(future)
-                running[future], untried = (name, key), False
+                if inside and not (records or running):
+                    _require_accepted(future)
+                running[future] = name, key
         while running:
             collect(1.0)
-    except BaseException:
-        for future, (_, key) in running.items():
-            if future.done() and not future.cancelled() and not future.exception():
-                saved.save(key, _outcome(future))
-        raise
+    finally:
+        collect(0)  # if the sweep is stopped, the cases that have ended are kept
     return reused
 
 
-def _parcels(pool: pools.Pool, key: Key, out: Path) -> Iterator[Any]:
-    if pool.send:
-        paths = input_paths(key["parameters"])
-        for parameter, content_hash in key["hashes"]["inputs"].items():
-            yield pool.send(parameter, paths[parameter], content_hash, out)
+def _require_accepted(first: "Future[Outcome]") -> None:
+    """Only the notebook knows its system, so the first case runs alone to check the names."""
+    wait([first])
+    if (failure := _outcome(first).failure) and failure.kind == InputError.__name__:
+        raise InputError(f"The first case was refused, so no other was run. {failure.message}")
 
 
 def _outcome(future: "Future[Outcome]") -> Outcome:
@@ -247,22 +238,3 @@ def _outcome(future: "Future[Outcome]") -> Outcome:
     if error := future.exception():
         return Outcome(failure=Failure(type(error).__name__, str(error)))
     return future.result()
-
-
-def _publish(
-    notebook: Notebook,
-    table: "pd.DataFrame",
-    folder: OutputFolder,
-    staged: Path,
-    plot: Sequence[str],
-    inputs: Iterable[Path],
-) -> list[str]:
-    """Nothing in the page can cost the table. Returns what was not drawn."""
-    write_table(staged / "results.csv", table)
-    try:
-        from hydrolab.lab.sweep.page import write_report
-
-        wanted = [plot] if isinstance(plot, str) else plot
-        return write_report(staged, folder.path, notebook, table, wanted)
-    finally:
-        folder.publish(staged, table.attrs, inputs=inputs)

@@ -10,14 +10,13 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from hydrolab._errors import InputError, unknown
-from hydrolab._files import write_csv
 from hydrolab._words import file_stem
 from hydrolab.lab.catalog import Notebook
 from hydrolab.lab.pages import number, write_page
 from hydrolab.lab.results import is_same, leading, published
 from hydrolab.lab.run_page import data_address
 from hydrolab.lab.sweep.sampling import indices
-from hydrolab.lab.sweep.table import OWN_COLUMNS, result_column
+from hydrolab.lab.sweep.table import OWN_COLUMNS, result_column, write_table
 from hydrolab.plots import sweeps as plots
 
 _PLOTTED, _MAIN, _PANELS, _ROWS, _COLUMNS, _FAILURES = 4, 8, 9, 200, 30, 50
@@ -88,8 +87,7 @@ def _write_indices(
             lacking.append(str(error))
     notes += lacking[:_PLOTTED]
     if found:
-        flat = pd.concat(found, names=["result"]).reset_index().astype(object)
-        write_csv(path, list(flat), flat.where(flat.notna(), None).to_numpy().tolist())
+        write_table(path, pd.concat(found, names=["result"]).reset_index())
     return found
 
 
@@ -116,16 +114,19 @@ def _readable(column: pd.Series) -> pd.Series:
     return column.replace({path: Path(path).relative_to(shared).as_posix() for path in paths})
 
 
-def _extremes(table: pd.DataFrame, result: str, varied: Sequence[str]) -> list[dict[str, Any]]:
-    """A result's least and greatest value, told apart, each with the case that gave it."""
+def _extremes(table: pd.DataFrame, result: str) -> list[dict[str, str]]:
+    """The cases that give a result's least and greatest value, in enough digits to differ."""
     values = table[result].astype(float)
-    rows = values.idxmin(), values.idxmax()
-    texts = [number(values[row]) for row in rows]
-    texts = [f"{values[row]:,.9g}" for row in rows] if texts[0] == texts[1] else texts
-    return [
-        {"value": text, "case": {name: _cell(table[name][row]) or "none" for name in varied}}
-        for text, row in zip(texts, rows, strict=True)
-    ]
+    places = [values.idxmin(), values.idxmax()]
+    least, most = _as_text(table.loc[places])
+    least[result], most[result] = (number(values[place]) for place in places)
+    if least[result] == most[result]:
+        least[result], most[result] = (f"{values[place]:,.9g}" for place in places)
+    return [least, most]
+
+
+def _as_text(cases: pd.DataFrame) -> list[dict[str, str]]:
+    return [{name: _cell(row[name]) for name in row} for row in cases.to_dict("records")]
 
 
 def _cell(value: Any) -> str:
@@ -146,10 +147,10 @@ def write_report(
     numeric = [n for n in about["results"] if table[n].dtype.kind in "ifb" and table[n].count()]
     varying = [name for name in numeric if not is_same(table[name].dropna().tolist())]
     notes = [f"Not drawn. {unknown('result', n, numeric)}" for n in wanted if n not in numeric]
-    fixed = [name for name in table if name not in (*about["results"], *OWN_COLUMNS)]
-    claims = {result_column(fixed, name): c for name, c in published(notebook.name).items()}
+    parameters = [name for name in table if name not in (*about["results"], *OWN_COLUMNS)]
+    claims = {result_column(parameters, name): c for name, c in published(notebook.name).items()}
     cited = {name: float(claim.published or 0) for name, claim in claims.items()}
-    main = leading(numeric, [result_column(fixed, name) for name in about["main"]])
+    main = leading(numeric, [result_column(parameters, name) for name in about["main"]])
     chosen = [name for name in dict.fromkeys(wanted) if name in numeric] or (
         [name for name in main if name in varying][:_MAIN]
         or sorted(varying, key=lambda name: name not in cited)[:_PLOTTED]
@@ -171,40 +172,29 @@ def write_report(
                 address = data_address((out / file).read_bytes())
                 sections.setdefault(result, []).append({"address": address, "caption": caption})
 
-    varied = [*about["factors"], *["seed"] * about["seeded"]]
-    columns = list(dict.fromkeys([*varied, *chosen, *(main or about["results"])]))[:_COLUMNS]
+    columns = dict.fromkeys([*about["varied"], *chosen, *(main or about["results"])])
     failed = table[table.status != "ok"]
-
-    def rows(part: pd.DataFrame, names: Sequence[str]) -> list[dict[str, Any]]:
-        return [
-            {
-                "cells": [_cell(row[name]) for name in names],
-                "link": _link(sweep, row["folder"], row["error"]),
-                **{name: row[name] for name in ("status", "error")},
-            }
-            for row in part.to_dict("records")
-        ]
-
+    rows, failures = _as_text(table.head(_ROWS)), _as_text(failed.head(_FAILURES))
+    for row in (*rows, *failures):
+        row["folder"] = _link(sweep, row["folder"], row["error"])
     write_page(
         out / "index.html",
         "sweep.html",
         notebook=notebook,
         about=about,
         design=_DESIGNS[about["design"]],
-        varied=varied,
-        labels=about["labels"],
-        fixed={name: _cell(table[name].iloc[0]) for name in fixed if name not in varied},
+        fixed={name: rows[0][name] for name in parameters if name not in about["varied"]},
         notes=notes,
         sections=sections,
-        extremes={name: _extremes(table, name, varied) for name in sections},
+        extremes={name: _extremes(table, name) for name in sections},
         claims=claims,
         steady={name: _cell(table[name].dropna().iloc[0]) for name in main if name not in varying},
         undrawn=len(set(varying) - set(chosen)),
         has_indices=bool(found),
         failed=len(failed),
-        failures=rows(failed.head(_FAILURES), varied),
-        columns=columns,
-        rows=rows(table.head(_ROWS), columns),
+        failures=failures,
+        columns=list(columns)[:_COLUMNS],
+        rows=rows,
     )
     return notes
 

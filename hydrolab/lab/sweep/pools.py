@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from hydrolab._errors import InputError
+from hydrolab.lab.fingerprint import Key, input_paths
 from hydrolab.lab.sweep.case import Job, end_job
 from hydrolab.lab.sweep.inputs import difference, pack
 from hydrolab.lab.threads import usable_cores
@@ -23,11 +24,11 @@ _CONNECT_S = 15
 
 @dataclass(frozen=True)
 class Pool:
-    """An executor, how many cases to keep in it, and how an input file gets there (if it must)."""
+    """An executor, how many cases to keep in it, and the inputs that must travel with a case."""
 
     executor: Executor
     window: Callable[[], int]
-    send: Callable[[str, str, str, Path], Any] | None = None
+    parcels: Callable[[Key, Path], list[Any]]
 
 
 @contextmanager
@@ -36,7 +37,7 @@ def local_pool(job: Job, jobs: int | None) -> Iterator[Pool]:
     count = jobs or usable_cores()
     executor = ThreadPoolExecutor(count)
     try:
-        yield Pool(executor, lambda: 2 * count)
+        yield Pool(executor, window=lambda: 2 * count, parcels=lambda key, out: [])
     finally:
         executor.shutdown(wait=False, cancel_futures=True)
         end_job(job.id)
@@ -61,10 +62,6 @@ def _connect(scheduler: Any, stack: ExitStack) -> Any:
         raise InputError(f"Cannot reach a Dask scheduler at {scheduler}: {error}") from None
 
 
-def _same(parcel: Any) -> Any:
-    return parcel
-
-
 @contextmanager
 def cluster_pool(job: Job, jobs: int | None, scheduler: Any) -> Iterator[Pool]:
     """``scheduler`` is an address, or a Dask cluster or client, which is left open."""
@@ -86,9 +83,13 @@ def cluster_pool(job: Job, jobs: int | None, scheduler: Any) -> Iterator[Pool]:
         @lru_cache(maxsize=64)
         def send(parameter: str, named: str, content_hash: str, out: Path) -> Any:
             # A task and not a scatter: the scheduler can then replace a copy that is lost.
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Sending large graph")
-                return client.submit(_same, pack(parameter, named, content_hash, out), pure=False)
+            parcel = pack(parameter, named, content_hash, out)
+            with warnings.catch_warnings(action="ignore", category=UserWarning):  # a "large graph"
+                return client.submit(lambda same: same, parcel, pure=False)
+
+        def parcels(key: Key, out: Path) -> list[Any]:
+            paths, hashes = input_paths(key["parameters"]), key["hashes"]["inputs"]
+            return [send(name, paths[name], hashes[name], out) for name in hashes]
 
         def window() -> int:
             if client.status != "running":
@@ -99,7 +100,7 @@ def cluster_pool(job: Job, jobs: int | None, scheduler: Any) -> Iterator[Pool]:
             print("The cluster has no workers yet. Waiting for one.", file=sys.stderr)
         executor = client.get_executor(pure=False)
         try:
-            yield Pool(executor, window, send)
+            yield Pool(executor, window, parcels)
         finally:
             send.cache_clear()
             if client.status == "running":

@@ -13,29 +13,14 @@ import signal
 import sys
 import tempfile
 import threading
-from contextlib import suppress
 from pathlib import Path
-from typing import IO, Any
-
-import psutil
+from typing import IO
 
 from hydrolab.lab import watch
 from hydrolab.lab.cells import code_to_run
 from hydrolab.lab.inside import as_variables, never_applied
+from hydrolab.lab.processes import kill_family
 from hydrolab.lab.threads import ONE_THREAD
-
-
-def kill_family(pid: int) -> None:
-    """End a runner, its descendants, and the orphans in its process group."""
-    with suppress(psutil.Error):
-        runner = psutil.Process(pid)
-        for process in (*runner.children(recursive=True), runner):
-            with suppress(psutil.Error):
-                if process.pid != os.getpid():
-                    process.kill()
-    if sys.platform != "win32" and pid != os.getpid():
-        with suppress(OSError):
-            os.killpg(pid, signal.SIGKILL)
 
 
 def _listen(source: IO[bytes], requests: "queue.Queue[bytes]", scratch: Path) -> None:
@@ -50,8 +35,9 @@ def _listen(source: IO[bytes], requests: "queue.Queue[bytes]", scratch: Path) ->
     os._exit(0)
 
 
-def main(notebook: Path, mode: str) -> None:
-    """Serve requests for ``notebook``, which lies in this process's scratch folder."""
+def main() -> None:
+    """The command's arguments are the notebook, which lies in our scratch folder, and the mode."""
+    notebook, mode = Path(sys.argv[1]), sys.argv[2]
     source, sink = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "w", encoding="ascii")
     for number in (0, 1):  # a notebook must not reach the caller's pipes
         os.dup2(os.open(os.devnull, os.O_RDWR), number)
@@ -71,15 +57,12 @@ def main(notebook: Path, mode: str) -> None:
         node = kernel.read_notebook(notebook)
     os.dup2(1, 2)  # errors in starting up have been seen; the notebook's own chatter is dropped
 
-    def reply(**message: Any) -> None:
-        print(json.dumps(message), file=sink, flush=True)
-
     while True:
         request = json.loads(requests.get())
         if shell:
             shell.warm_up()
-        reply(started=True)
-        folder, given, shown = Path(request["folder"]), request["given"], request["shown"]
+        print(json.dumps({"started": True}), file=sink, flush=True)
+        folder, given, shown = notebook.parent / "out", request["given"], request["shown"]
         first = watch.first_cell(folder, notebook.parent) if request["watched"] else ""
         if shell:
             failure = shell.execute(as_variables(given, folder), first)
@@ -87,4 +70,4 @@ def main(notebook: Path, mode: str) -> None:
         else:
             options = {"first": first, "timeout_s": request["timeout_s"]}
             failure = run.execute_into(folder, node, given, shown, **options)
-        reply(failure=failure and vars(failure))
+        print(json.dumps({"failure": failure and vars(failure)}), file=sink, flush=True)

@@ -20,7 +20,7 @@ from typing import Any
 from IPython.core.interactiveshell import InteractiveShell
 from traitlets.config import Config
 
-from hydrolab.lab.cells import Cell, Failure
+from hydrolab.lab.cells import DIED, Cell, Failure
 from hydrolab.lab.watch import INSTALLED
 
 FORKS = sys.platform == "linux"
@@ -114,7 +114,7 @@ class WarmShell:
             try:
                 failed, self._wanted = json.load(answer)
             except ValueError:
-                return Failure("KernelDied", "The kernel died. It may have run out of memory.")
+                return DIED
         return Failure(**failed) if failed else None
 
     def _run_cells(self, cells: list[tuple[str, list[str]]]) -> Failure | None:

@@ -44,12 +44,13 @@ def _record(files: Mapping[str, bytes], folder: str) -> Record:
 class Store:
     """Cases by name. A full run is ``runs/<name>/``, and results alone are ``cases/<name>.json``.
 
-    The name is a hash of the parameters, so a case is found again in any design that has it.
+    The name is a hash of the parameters, so a case is found again in any design that has it. With
+    ``force``, none is.
     """
 
-    def __init__(self, out: Path, notebook: Notebook, results_only: bool) -> None:
-        self.out, self._notebook, self._results_only = out, notebook, results_only
-        self.folder = OutputFolder(out, "sweep")
+    def __init__(self, out: Path, notebook: Notebook, results_only: bool, force: bool) -> None:
+        self.out, self.folder, self.notebook = out, OutputFolder(out, "sweep"), notebook
+        self._results_only, self._force = results_only, force
 
     def begin(self) -> None:
         """Claim the folder, and clear the half-written files of a sweep that was killed."""
@@ -65,6 +66,8 @@ class Store:
 
     def find(self, key: Key) -> Record | None:
         """The finished case with this key, unless it failed or its files have changed since."""
+        if self._force:
+            return None
         name = self.name(key["parameters"])
         folder = self.out / "runs" / name
         if is_reusable(folder, key):
@@ -93,9 +96,9 @@ class Store:
                 for file, content in outcome.files.items():
                     (staged / file).parent.mkdir(parents=True, exist_ok=True)
                     (staged / file).write_bytes(content)
-                store_run(staged, case, self._notebook, key, record.error, self.out)
+                store_run(staged, case, self.notebook, key, record.error, self.out)
         elif not record.error:
-            read = also_read(self._notebook, key, self.out, outcome.files.get(watch.LOG, b""))
+            read = also_read(self.notebook, key, self.out, outcome.files.get(watch.LOG, b""))
             saved = {**self.folder.head, **key, "record": vars(record), "also_read": read}
             saved["check"] = digest([key, vars(record), read])
             write_text(self.out / "cases" / f"{name}.json", json.dumps(saved) + "\n")
