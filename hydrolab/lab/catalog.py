@@ -54,9 +54,15 @@ class Notebook:
         return {name: self.parameter(name).check(value) for name, value in given.items()}
 
 
+def shipped() -> dict[str, Path]:
+    """The source of each of our notebooks by its name, with the guides such as ``glossary``."""
+    paths = [*_paths.NOTEBOOKS.glob("*.py"), *_paths.NOTEBOOKS.glob("*/*.py")]
+    return {path.relative_to(_paths.NOTEBOOKS).with_suffix("").as_posix(): path for path in paths}
+
+
 def notebook_names() -> list[str]:
     """Names of the notebooks that ship with the package, such as ``studies/production_cost``."""
-    return sorted(f"{path.parent.name}/{path.stem}" for path in _paths.NOTEBOOKS.glob("*/*.py"))
+    return sorted(name for name in shipped() if "/" in name)
 
 
 def list_notebooks() -> list[Notebook]:

@@ -125,6 +125,6 @@ def reproduce(
         write_scorecard(scores, staged)
         write_conclusions(findings, staged)
         write_index(staged, ledgers, *shown, runs, variation)
-        link_pages({name: run.folder for name, run in runs.items() if not run.error}, staged)
+        link_pages({name: run.folder for name, run in runs.items() if not run.error})
         folder.publish(staged, {}, stale=[CHANGES])
     return Reproduction(scores, runs, out / "index.html", findings, variation)

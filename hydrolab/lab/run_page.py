@@ -8,24 +8,23 @@ import posixpath
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from itertools import islice
+from itertools import groupby, islice
 from pathlib import Path
 from typing import Any
 
 from markupsafe import Markup
 
-from hydrolab import _paths
 from hydrolab._errors import InputError
 from hydrolab._files import read_json, write_text
 from hydrolab._folders import OutputFolder
-from hydrolab.lab.catalog import Notebook
-from hydrolab.lab.cells import read_cells
+from hydrolab.lab.catalog import Notebook, find_notebook, shipped
 from hydrolab.lab.markup import Embed, markdown, safe_html
 from hydrolab.lab.pages import write_page
 from hydrolab.lab.results import flatten, leading, result_labels, shown
 
 _FEW_RESULTS, _TABLE_ROWS = 12, 50
 _IMAGES = ("image/svg+xml", "image/png", "image/jpeg")
+_ENTRY = "#notebook/"
 
 #: One piece of the page. Its ``kind`` is text, code, printed, image, table or saved.
 Part = dict[str, Any]
@@ -44,6 +43,7 @@ def write_run_page(folder: Path, notebook: Notebook, record: Mapping[str, Any]) 
         about = read_json(folder / "report.json")
     cells = read_json(folder / "notebook.ipynb").get("cells", [])
     parts = [part for cell in cells for part in _parts(cell, notebook)]
+    linked = {name: title for part in parts for name, title in part.get("linked", {}).items()}
     question = parts.pop(0)["html"] if parts and parts[0]["kind"] == "text" else ""
     placed = {part.get("file") for part in parts}
     parts += _not_shown(folder, about.get("figures", {}), placed)
@@ -65,42 +65,36 @@ def write_run_page(folder: Path, notebook: Notebook, record: Mapping[str, Any]) 
         first={name: shown(results[name]) for name in first},
         results={name: shown(value) for name, value in results.items()},
         parts=parts,
+        linked=linked,
     )
 
 
-def link_pages(runs: Mapping[str, Path], staged: Path) -> None:
-    """Make the links among these runs' pages work, and give them the glossary in ``staged``.
-
-    Each run is in a folder ``<paper>/<notebook>``. On its own, a page has such links as plain text.
-    """
-    targets = {name: f"../../{name}/index.html" for name in runs}
-    if (glossary := _paths.NOTEBOOKS / "glossary.py").is_file():
-        prose = "\n".join(cell.source for cell in read_cells(glossary) if cell.kind == "markdown")
-        write_page(staged / "glossary.html", "glossary.html", text=markdown(prose, html=True))
-        targets["glossary"] = "../../glossary.html"
-
-    def link(found: re.Match[str]) -> str:
-        address = f' href="{targets[found[1]]}"' if found[1] in targets else ""
-        return f'<a data-notebook="{found[1]}"{address}'
-
+def link_pages(runs: Mapping[str, Path]) -> None:
+    """Make the links among these runs lead to their pages. Each is in ``<paper>/<notebook>``."""
     for place in runs.values():
-        folder, page = OutputFolder(place, "run"), (place / "index.html").read_bytes().decode()
-        if (linked := re.sub(r'<a data-notebook="([\w/]+)"( href="[^"]*")?', link, page)) != page:
-            with folder.writing() as new:
-                write_text(new / "index.html", linked)
-                folder.publish(new, folder.read(), adding=True)
+        page = linked = (place / "index.html").read_bytes().decode()
+        for name in runs:
+            linked = linked.replace(f'href="{_ENTRY}{name}"', f'href="../../{name}/index.html"')
+        if linked != page:
+            folder = OutputFolder(place, "run")
+            with folder.writing() as staged:
+                write_text(staged / "index.html", linked)
+                folder.publish(staged, folder.read(), adding=True)
 
 
 def _prose(text: str, notebook: Notebook, embed: Embed | None = None) -> Part:
-    """Markdown, in which a link to another notebook is marked for ``link_pages``."""
+    """Markdown, in which a link to one of our notebooks leads to its entry at the page's foot."""
+    linked = {}
 
-    def mark(found: re.Match[str]) -> str:
-        name = posixpath.normpath(f"{notebook.path.parent.name}/{found[1]}")
-        return f"](#notebook/{name})"
+    def to_entry(link: re.Match[str]) -> str:
+        name = posixpath.normpath(f"{notebook.path.parent.name}/{link[1]}")
+        if name not in shipped():
+            return link[0]
+        linked[name] = find_notebook(shipped()[name]).title
+        return f"]({_ENTRY}{name})"
 
-    html = markdown(re.sub(r"\]\(([\w./]+)\.ipynb[^)]*\)", mark, text), html=True, embed=embed)
-    marked = str(html).replace('<a href="#notebook/', '<a data-notebook="')
-    return {"kind": "text", "html": Markup(marked)}
+    text = re.sub(r"\]\(([\w./]+)\.ipynb[^)]*\)", to_entry, text)
+    return {"kind": "text", "html": markdown(text, html=True, embed=embed), "linked": linked}
 
 
 def _parameter(notebook: Notebook, name: str, record: Mapping[str, Any]) -> dict[str, Any]:
@@ -125,15 +119,11 @@ def _parts(cell: Mapping[str, Any], notebook: Notebook) -> Iterator[Part]:
     elif cell["cell_type"] == "code" and source.strip():
         if "hide-cell" not in cell["metadata"].get("tags", []):
             yield {"kind": "code", "text": source}
-        printed = ""  # a cell's text arrives in pieces
-        for output in cell["outputs"]:
-            if output["output_type"] == "stream":
-                printed += "".join(output["text"])
-            elif "data" in output:
-                yield from _printed(printed)
-                yield from _displayed(output, notebook)
-                printed = ""
-        yield from _printed(printed)
+        for is_text, outputs in groupby(cell["outputs"], lambda output: "data" not in output):
+            if is_text:  # it arrives in pieces
+                yield from _printed("".join("".join(each.get("text", "")) for each in outputs))
+            else:
+                yield from (part for each in outputs for part in _displayed(each, notebook))
 
 
 def _printed(text: str) -> Iterator[Part]:
@@ -146,10 +136,8 @@ def _printed(text: str) -> Iterator[Part]:
 def _image(data: Mapping[str, Any]) -> str | None:
     for media_type in _IMAGES:
         if content := "".join(data.get(media_type, "")):
-            is_text = media_type == "image/svg+xml"
-            return data_address(
-                content.encode() if is_text else base64.b64decode(content), media_type
-            )
+            picture = content.encode() if "svg" in media_type else base64.b64decode(content)
+            return data_address(picture, media_type)
     return None
 
 

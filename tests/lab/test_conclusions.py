@@ -8,17 +8,19 @@ from itertools import product
 import pytest
 
 from hydrolab import InputError, _paths
+from hydrolab._files import write_text
 from hydrolab.cli import main
 from hydrolab.lab.claims import Claim
 from hydrolab.lab.conclusions import status
 from hydrolab.lab.ledger import read_ledger
 from hydrolab.lab.reproduce import reproduce
-from hydrolab.lab.run import Run
+from hydrolab.lab.run import Run, run_notebook
 from hydrolab.lab.scorecard import judge
 
 FALL = """# %% [markdown]
 # # A falling stone
 # See [its page](fall.ipynb), [the words](../glossary.ipynb) and [another](../moon/orbit.ipynb).
+# [The lesson](../course/01_drop.ipynb#air) and [the work](../assignments/well.ipynb) teach it.
 
 # %% tags=["parameters"]
 gravity: float = 10.0  # Acceleration (m/s2) in (0, 30]
@@ -110,7 +112,9 @@ def top(tmp_path_factory):
             (top / name / "stones").mkdir(parents=True)
         patch.setattr(signal, "signal", lambda *_: None)  # main() would replace pytest's handler
         (top / "NOTEBOOKS/stones/fall.py").write_text(FALL)
-        (top / "NOTEBOOKS/glossary.py").write_text("# %% [markdown]\n# # Words")
+        others = {"glossary": "Words", "course/01_drop": "Drop <i>it", "assignments/well": "A well"}
+        for name, title in others.items():
+            write_text(top / f"NOTEBOOKS/{name}.py", f"# %% [markdown]\n# # {title}")
         (top / "PAPERS/stones/claims.toml").write_text(LEDGER)
         yield top
 
@@ -292,9 +296,40 @@ def test_a_table_leads_to_its_place_on_a_page_whose_own_links_work(done, page):
     page.locator("#stones-table-1 h4 small a").click()
     page.wait_for_url("**/stones/fall/index.html#table-1")
     assert page.locator(":target table").is_visible()
-    assert page.locator(".text a[href]").all_inner_texts() == ["its page", "the words"]
-    page.get_by_text("the words").click()
-    assert page.locator("h1").inner_text() == "Words"
+    linked = ["its page", "the words", "The lesson", "the work"]
+    assert page.locator(".text a[href]").all_inner_texts() == linked
+    page.get_by_text("its page", exact=True).click()
+    page.wait_for_url("**/stones/fall/index.html")
+
+
+@pytest.fixture(scope="module")
+def alone(top):
+    return run_notebook("stones/fall", out=top / "alone").folder
+
+
+@pytest.mark.parametrize("width", [390, 768, 1280])
+def test_a_link_to_a_notebook_that_is_not_there_tells_how_to_get_it(done, alone, page, width):
+    page.set_viewport_size({"width": width, "height": 600})
+    told = {
+        "The lesson": ("Drop <i>it", "hydrolab run course/01_drop --out DIR"),
+        "the work": ("A well", "hydrolab assign well --student ID --out DIR"),
+        "the words": ("Words", "mine/glossary.ipynb"),
+    }
+    for folder in (done.runs["stones/fall"].folder, alone):
+        page.goto((folder / "index.html").as_uri())
+        for link, (title, command) in told.items():
+            page.get_by_role("link", name=link).click()
+            entry = page.locator("li:target", has_text=title)
+            assert command in entry.inner_text() and 0 <= entry.bounding_box()["y"] < 600
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+def test_a_page_that_is_sent_alone_has_no_broken_link_and_its_command_works(top, alone, faults):
+    assert faults(alone) == []
+    assert str(top) not in (alone / "index.html").read_text(encoding="utf-8")
+    with pytest.raises(SystemExit, match=r"^0$"):
+        main(["run", "course/01_drop", "--out", str(top / "DIR")])
+    assert "Drop &lt;i&gt;it" in (top / "DIR/index.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("width", [390, 768, 1280])
