@@ -1,4 +1,4 @@
-"""The one way to read, check and write a TOML file.
+"""The one way to read and check a TOML file.
 
 A class of ``Keys`` says what a table may hold, and pydantic checks the file against it::
 
@@ -11,23 +11,22 @@ A class of ``Keys`` says what a table may hold, and pydantic checks the file aga
         dam: Tables[Dam]
 
     with toml_file(path, River) as river:   # any InputError in the block names the file
-        for place, dam in enumerate(river.dam, 1):
-            with within(f"dam {place}"):    # and this table
-                ...
+        dams = river.each("dam", make_dam)  # and one from make_dam names its table too
+
+Where a model already lists the keys, ``keys_of`` makes that class from its fields.
 """
 
 import math
 import re
 import tomllib
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, is_dataclass
+from numbers import Real
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
-import tomlkit
-from pydantic import BaseModel, BeforeValidator, ValidationError, model_validator
+from pydantic import BaseModel, BeforeValidator, ValidationError, create_model, model_validator
 
 from hydrolab._errors import InputError, unknown
 from hydrolab._text import read_text
@@ -52,8 +51,15 @@ _WANTED = {  # by pydantic's kind of error
 
 def _number(value: Any) -> Any:
     """Whether a number may be ``inf``, as a limit may, is for the model to say."""
-    if type(value) not in (int, float) or not (abs(value) < 1e30 or abs(value) == math.inf):
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if not (is_number and (abs(value) < 1e30 or abs(value) == math.inf)):
         raise ValueError("a number, without quotation marks" if type(value) is str else "a number")
+    return value
+
+
+def _pairs(value: Any) -> Any:
+    if not (isinstance(value, list | tuple) and all(isinstance(v, list | tuple) for v in value)):
+        raise ValueError("a list of pairs, written as [[1, 2], [3, 4]]")
     return value
 
 
@@ -62,6 +68,8 @@ Each = TypeVar("Each")
 Number = Annotated[int | float, BeforeValidator(_number)]
 #: A name, which may be written as a whole number.
 Text = Annotated[str, BeforeValidator(lambda v: str(v).strip() if type(v) in (str, int) else v)]
+#: Such as the points of a curve.
+Pairs = Annotated[tuple[tuple[Each, Each], ...], BeforeValidator(_pairs)]
 #: The ``[[key]]`` tables. A lone ``[key]`` is one of them.
 Tables = Annotated[list[Each], BeforeValidator(lambda v: [v] if isinstance(v, dict) else v)]
 
@@ -79,8 +87,25 @@ class Keys(BaseModel, defer_build=True):
         return table
 
     def given(self) -> dict[str, Any]:
-        """The keys that the file gives, with their values."""
-        return {key: value for key, value in self if key in self.model_fields_set}
+        """The keys that the file gives, with their values. An inner table is a dict too."""
+        values = {key: value for key, value in self if key in self.model_fields_set}
+        return {key: v.given() if isinstance(v, Keys) else v for key, v in values.items()}
+
+    def each(self, key: str, make: Callable[[Any], Each]) -> list[Each]:
+        """What ``make`` gives for each ``[[key]]`` table, of which there must be one."""
+        made = []
+        for place, table in enumerate(getattr(self, key) or (), 1):
+            with within(f"{key} {place}"):
+                made.append(make(table))
+        if not made:
+            raise InputError(f"It needs at least one [[{key}]] table.")
+        return made
+
+
+def keys_of(numbers: Iterable[str] = (), /, **kinds: Any) -> Any:
+    """The ``Keys`` of a table that may have any of these numbers, or of these other ``kinds``."""
+    keys: dict[str, Any] = {key: (kinds.get(key, Number), None) for key in (*numbers, *kinds)}
+    return create_model("Table", __base__=Keys, **keys)
 
 
 Schema = TypeVar("Schema", bound=Keys)
@@ -165,52 +190,3 @@ def _parse(source: str) -> dict[str, Any]:
                 " decimal points, no thousands separators, and a space after each comma of a list."
             )
     return content
-
-
-@dataclass(frozen=True)
-class Remarked:
-    """A value to write with a remark beside it."""
-
-    value: Any
-    remark: str | None
-
-
-def toml_text(content: Mapping[str, Any], comment: str = "", digits: int = 17) -> str:
-    """A file of format version 1, with ``comment`` at its top and floats to so many ``digits``.
-
-    A dict is a ``[table]``, a list of dicts is ``[[tables]]``, and a dataclass is a table in
-    braces. ``None`` is left out.
-
-    >>> print(toml_text({"dam": [{"code": "a", "area_km2": Remarked(2.5, "fitted")}]}))
-    format_version = 1
-    <BLANKLINE>
-    [[dam]]
-    code = "a"
-    area_km2 = 2.5 # fitted
-    <BLANKLINE>
-    """
-
-    def item(value: Any) -> Any:
-        if isinstance(value, Remarked):
-            plain = tomlkit.item(item(value.value))
-            return plain.comment(" ".join(value.remark.split())) if value.remark else plain
-        if is_dataclass(value) or isinstance(value, Keys):
-            braces = tomlkit.inline_table()
-            braces.update(item(vars(value)))
-            return braces
-        if isinstance(value, Mapping):
-            return {key: item(each) for key, each in value.items() if each is not None}
-        value = value.tolist() if hasattr(value, "tolist") else value  # NumPy's kinds
-        if isinstance(value, tuple | list):
-            each = [*map(item, value)]
-            return each if all(type(one) is dict for one in each) else _array(each)
-        return float(f"{value:.{digits}g}") if isinstance(value, float) else value
-
-    top = "".join(f"# {line}\n" for line in comment.splitlines())
-    return top + tomlkit.dumps(item({"format_version": 1, **content}))
-
-
-def _array(values: list[Any]) -> Any:
-    array = tomlkit.array()
-    array.extend(values)
-    return array

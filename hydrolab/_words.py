@@ -47,14 +47,14 @@ def in_words(name: str) -> str:
     return text[:1].upper() + text[1:] + (f" ({_UNITS[unit]})" if unit else "")
 
 
-def slug(text: str) -> str:
-    """A name for an anchor or a style."""
-    return re.sub(r"[^a-z0-9]+", "-", text.lower()).strip("-")
+def slug(text: str, keep: str = "") -> str:
+    """A name for an anchor or a style. ``keep`` has more characters to allow, as in a pattern."""
+    return re.sub(rf"[^a-z0-9{keep}]+", "-", text.lower()).strip("-.")
 
 
 def file_stem(label: str) -> str:
     """The name of the file of a figure or table, such as ``figure-6.1``."""
-    return re.sub(r"[^\w.]+", "-", label.lower()).strip("-.")
+    return slug(label, keep=r"\w.")
 
 
 def heading(label: str, title: str) -> str:

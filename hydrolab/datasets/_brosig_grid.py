@@ -9,6 +9,7 @@ from hydrolab._errors import InputError, unknown
 from hydrolab.datasets._read import read_toml
 
 STEPS_PER_DAY = 288
+ASSUMED = read_toml("brosig2013", "assumed")
 
 
 def step_count(days: float) -> int:
@@ -20,7 +21,7 @@ def step_count(days: float) -> int:
 
 def dam_names() -> dict[str, str]:
     """Table 2.1's ten dams, by the Corps of Engineers' codes."""
-    return {code: dam["name"] for code, dam in read_toml("brosig2013", "assumed")["dams"].items()}
+    return {code: dam["name"] for code, dam in ASSUMED["dams"].items()}
 
 
 def stand_in_grid(rng: np.random.Generator, days: float = 365) -> pd.DataFrame:
@@ -31,7 +32,7 @@ def stand_in_grid(rng: np.random.Generator, days: float = 365) -> pd.DataFrame:
     (eq. 4). The shapes and time constants here were fitted to that record's spreads, five-minute
     changes and one-hour autocorrelations.
     """
-    about, n = read_toml("brosig2013", "assumed")["grid"], step_count(days)
+    about, n = ASSUMED["grid"], step_count(days)
     mean, spread = np.divide(about["wind"], about["largest_wind_mw"])
     size = mean * (1 - mean) / spread**2 - 1
     scores = np.linspace(-5, 5, 401)
@@ -73,7 +74,7 @@ def stand_in_dams(rng: np.random.Generator, grid: pd.DataFrame) -> pd.DataFrame:
     """The MW of Table 2.1's dams, by code. Each takes an assumed share of the wind's balancing."""
     wind, load = (grid[name] - grid[name].mean() for name in ("wind_mw", "load_mw"))
     output = {}
-    for code, dam in read_toml("brosig2013", "assumed")["dams"].items():
+    for code, dam in ASSUMED["dams"].items():
         own_pu = 0.55 + 0.06 * _noise(rng, len(grid), 60) + 0.04 * load / grid.load_mw.std()
         output[code] = (dam["rating_mw"] * own_pu - 0.5 * dam["balancing"] * wind).clip(lower=0)
     return pd.DataFrame(output)
@@ -81,10 +82,9 @@ def stand_in_dams(rng: np.random.Generator, grid: pd.DataFrame) -> pd.DataFrame:
 
 def stand_in_dam_units(rng: np.random.Generator, code: str, output_mw: pd.Series) -> pd.DataFrame:
     """A dam's stand-in as its units' MW: equal shares, and moves of their own that add to zero."""
-    dams = read_toml("brosig2013", "assumed")["dams"]
-    if code not in dams:
-        raise unknown("dam", code, dams)
-    count = dams[code]["units"]
+    if code not in ASSUMED["dams"]:
+        raise unknown("dam", code, ASSUMED["dams"])
+    count = ASSUMED["dams"][code]["units"]
     own = 0.1 * np.array([_noise(rng, len(output_mw), 20) for _ in range(count)]).T
     shares = (1 + own - own.mean(axis=1, keepdims=True)) / count
     names = [f"{code} {number}" for number in range(1, count + 1)]

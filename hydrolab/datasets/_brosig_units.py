@@ -14,10 +14,12 @@ from hydrolab._checks import BoolArray, FloatArray, require_count, require_fract
 from hydrolab._compile import compiled
 from hydrolab._errors import InputError
 from hydrolab.damage import Conditions
-from hydrolab.datasets._brosig_grid import STEPS_PER_DAY, step_count
+from hydrolab.datasets._brosig_grid import ASSUMED, STEPS_PER_DAY, step_count
 from hydrolab.datasets._brosig_plant import RATING_MW
-from hydrolab.datasets._read import read_toml
 
+#: The ends of the range, in pu, of a running unit's load and of each size of ramp.
+_RANGES: dict[str, list[float]] = ASSUMED["unit"]
+_RUNNING_PU, _ROUGH_PU = np.mean(_RANGES["running"]), np.mean(_RANGES["rough_power"])
 #: The thesis's record begins on 1 August.
 _FIRST_DAY_OF_YEAR = 212
 
@@ -60,7 +62,7 @@ class _Events(NamedTuple):
 
 def fleet_duty() -> Conditions:
     """The average unit's pu per day in each condition, inferred from Table 3.4."""
-    return Conditions(**read_toml("brosig2013", "assumed")["duty"])
+    return Conditions(**ASSUMED["duty"])
 
 
 def stand_in_units(
@@ -85,20 +87,19 @@ def stand_in_units(
         return rating_mw / RATING_MW * john_day_units(rng, habits, days, count)
     coupling = coupling or 0.0
     require_fraction(coupling=coupling, half_way=half_way)
-    duty, ranges = fleet_duty(), _ranges()
-    running_pu, rough_pu = np.mean(ranges["running"]), np.mean(ranges["rough_power"])
+    duty = fleet_duty()
     # Each visit to the rough zone brings two large ramps: those of a dip, or those that finish a
     # stop and its start. A start's own step is charged as a start, and so adds no rough-zone duty.
-    visits = duty.rough_power / rough_pu
+    visits = duty.rough_power / _ROUGH_PU
     caught = 2 * visits * half_way
     events = _Events(
-        switches=caught + (duty.start_stop - caught * rough_pu) / running_pu,
+        switches=caught + (duty.start_stop - caught * _ROUGH_PU) / _RUNNING_PU,
         caught=caught,
         dips=visits * (1 - half_way),
-        large_ramps_pu=duty.large_ramp - 2 * visits * (running_pu - rough_pu),
+        large_ramps_pu=duty.large_ramp - 2 * visits * (_RUNNING_PU - _ROUGH_PU),
     )
     no_seasons = np.ones(step_count(days))
-    return rating_mw * _draw_units(rng, count, events, no_seasons, coupling, ranges["rough_power"])
+    return rating_mw * _draw_units(rng, count, events, no_seasons, coupling, _RANGES["rough_power"])
 
 
 def john_day_units(
@@ -110,28 +111,23 @@ def john_day_units(
     counts, as far as the habits allow. The share of them that is online follows John Day's real
     seasons, from 1 August.
     """
-    duty, ranges = fleet_duty(), _ranges()
-    rough_low, rough_high = ranges["rough_power"]
-    running_pu, rough_pu = np.mean(ranges["running"]), np.mean(ranges["rough_power"])
+    duty = fleet_duty()
+    rough_low, rough_high = _RANGES["rough_power"]
     caught_pu = (habits.least_caught_pu + rough_high) / 2
     in_rough_zone = (rough_high - rough_low) / (rough_high - habits.least_caught_pu)
 
-    mean_step_pu = habits.part_load_share * caught_pu + (1 - habits.part_load_share) * running_pu
+    mean_step_pu = habits.part_load_share * caught_pu + (1 - habits.part_load_share) * _RUNNING_PU
     switches = duty.start_stop / mean_step_pu
     caught = habits.part_load_share * switches
-    dips = max(duty.rough_power / rough_pu - caught * in_rough_zone, 0.0)
-    taken_pu = caught * (running_pu - caught_pu) + 2 * dips * (running_pu - rough_pu)
+    dips = max(duty.rough_power / _ROUGH_PU - caught * in_rough_zone, 0.0)
+    taken_pu = caught * (_RUNNING_PU - caught_pu) + 2 * dips * (_RUNNING_PU - _ROUGH_PU)
     events = _Events(switches, caught, dips, max(duty.large_ramp - taken_pu, 0.0))
 
-    months = read_toml("brosig2013", "assumed")["john_day"]["monthly_output"]
+    months = ASSUMED["john_day"]["monthly_output"]
     day = _FIRST_DAY_OF_YEAR + np.arange(step_count(days)) / STEPS_PER_DAY
     season = np.interp(day, (np.arange(12) + 0.5) * 365 / 12, months, period=365)
     caught_range = [habits.least_caught_pu, rough_high]
     return RATING_MW * _draw_units(rng, count, events, season, habits.coupling, caught_range)
-
-
-def _ranges() -> dict[str, list[float]]:
-    return read_toml("brosig2013", "assumed")["unit"]
 
 
 class _Draws(NamedTuple):
@@ -155,10 +151,10 @@ def _draw_units(
 ) -> FloatArray:
     """Units' loads in pu. ``season`` multiplies the share of time online, step by step."""
     require_count(count=count)
-    duty, ranges, steps = fleet_duty(), _ranges(), season.size
-    running_steps = duty.safe_power / np.mean(ranges["running"])  # in an average day
-    large_chance = events.large_ramps_pu / np.mean(ranges["large_ramp"]) / running_steps
-    medium_chance = duty.medium_ramp / np.mean(ranges["medium_ramp"]) / running_steps
+    duty, steps = fleet_duty(), season.size
+    running_steps = duty.safe_power / _RUNNING_PU  # in an average day
+    large_chance = events.large_ramps_pu / np.mean(_RANGES["large_ramp"]) / running_steps
+    medium_chance = duty.medium_ramp / np.mean(_RANGES["medium_ramp"]) / running_steps
     small_mean_pu = duty.small_ramp / running_steps / (1 - large_chance - medium_chance)
     start_chance = events.switches / 2 / (STEPS_PER_DAY - running_steps * season)
     stop_chance = events.switches / 2 / (running_steps * season)
@@ -168,9 +164,9 @@ def _draw_units(
 
     def ramps() -> FloatArray:
         kind = rng.random(steps)
-        large = between(ranges["large_ramp"], rng.random(steps))
-        medium = between(ranges["medium_ramp"], rng.random(steps))
-        small = np.minimum(rng.exponential(small_mean_pu, steps), ranges["medium_ramp"][0])
+        large = between(_RANGES["large_ramp"], rng.random(steps))
+        medium = between(_RANGES["medium_ramp"], rng.random(steps))
+        small = np.minimum(rng.exponential(small_mean_pu, steps), _RANGES["medium_ramp"][0])
         is_large, is_medium = kind < large_chance, kind < large_chance + medium_chance
         return np.select([is_large, is_medium], [large, medium], small) * rng.choice((-1, 1), steps)
 
@@ -182,13 +178,13 @@ def _draw_units(
         draws = _Draws(
             ramp=ramp,
             luck=luck,
-            level=between(ranges["running"], level),
-            dip_level=between(ranges["rough_power"], part_load),
+            level=between(_RANGES["running"], level),
+            dip_level=between(_RANGES["rough_power"], part_load),
             caught_level=between(caught_range, part_load),
             is_caught=catch < events.caught / events.switches,
         )
         dip_chance = events.dips / running_steps
-        units[unit] = _wander(draws, start_chance, stop_chance, dip_chance, *ranges["running"])
+        units[unit] = _wander(draws, start_chance, stop_chance, dip_chance, *_RANGES["running"])
     return units
 
 

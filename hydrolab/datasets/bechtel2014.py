@@ -46,7 +46,6 @@ __all__ = [
 ]
 
 _ASSUMED = read_toml("bechtel2014", "assumed")
-_MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
 _SEARCH = read_toml("bechtel2014", "candidates")
 #: Two readings of the report: the priorities of section 5.2 alone, and with the rule of section 2.
 CONTROLLERS = {"least water": dispatch, "stay below": stay_below_zones}
@@ -91,9 +90,8 @@ def yellowtail(*, zone_width: float = 1.0, limits_follow_head: bool = False) -> 
 def afterbay(outflow_m3s: float) -> Afterbay:
     """An assumed afterbay. The report prints no content curve."""
     pool = _ASSUMED["afterbay"]
-    return Afterbay(
-        tuple(pool["levels_m"]), tuple(pool["volumes_m3"]), outflow_m3s, pool["alarm_mwh"]
-    )
+    levels_m, volumes_m3 = tuple(pool["levels_m"]), tuple(pool["volumes_m3"])
+    return Afterbay(levels_m, volumes_m3, outflow_m3s, pool["alarm_mwh"])
 
 
 def stand_in_setpoints(
@@ -114,9 +112,8 @@ def stand_in_setpoints(
     shocks = np.sqrt(1 - memory**2) * rng.standard_normal(len(time))
     noise = np.array(list(accumulate(shocks, lambda last, shock: memory * last + shock)))
     daily = np.cos(2 * np.pi * (hour - shape["peak_hour"]) / 24)
-    load = (1 + variability * (shape["daily_swing"] * daily + shape["noise"] * noise)).clip(
-        min=0.05
-    )
+    swing = shape["daily_swing"] * daily + shape["noise"] * noise
+    load = (1 + variability * swing).clip(min=0.05)
     plant = _printed_plant()
     ratings = [unit.rating_mw for unit in plant.units]
     draws = rng.standard_normal((len(time), len(ratings)))
@@ -204,9 +201,8 @@ def unit_months(schedule: Schedule, time: pd.DatetimeIndex) -> pd.DataFrame:
         means[f"{name}_efficiency_pct"] = 100 * efficiency(power, flow, schedule.head_m)
         means[f"{name}_utilisation_pct"] = 100 * (flow > 0)
     counts = pd.DataFrame(schedule.crossings, columns=schedule.plant.names).add_suffix("_crossings")
-    month = time.month.to_numpy()
-    months = pd.DataFrame(means).groupby(month, sort=False).mean().join(counts.groupby(month).sum())
-    return months.rename(lambda number: _MONTHS[number - 1]).rename_axis("month")
+    month = pd.Index(time.month_name().str[:3], name="month")
+    return pd.DataFrame(means).groupby(month, sort=False).mean().join(counts.groupby(month).sum())
 
 
 def scores() -> pd.DataFrame:

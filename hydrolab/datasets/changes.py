@@ -5,17 +5,15 @@ that the value has in such a file.
 """
 
 import json
-import pkgutil
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from hydrolab._errors import InputError, unknown
 from hydrolab._files import write_json
 from hydrolab._words import in_words
-from hydrolab.datasets import _parts
+from hydrolab.datasets._parts import KINDS, Parts, Values
 
 __all__ = ["Change", "applied_changes", "changes_in_words", "with_changes"]
 
@@ -61,23 +59,23 @@ def with_changes(kind: str, system: Any, variables: dict[str, Any]) -> Any:
     wanted = {name: value for name, value in given.items() if name.startswith(f"{kind}.")}
     if not wanted:
         return system
-    layout = _layout(kind, variables)
-    parts = layout.of(system)
-    by_part: dict[int, _parts.Values] = {}
-    made = {}
+    if kind not in KINDS:
+        raise unknown("system", kind, KINDS)
+    parts, made = KINDS[kind](system, variables), {}
+    new: list[Values] = [{} for _ in parts.names]
     for name, value in wanted.items():
-        called, places, key = _find(name, layout, parts)
-        own_names = tuple(layout.names(parts[place])[0] for place in places)
-        old = _storable(layout.values(parts[places[0]])[key])
-        label = f"{in_words(key)} of {layout.noun} {called}"
-        label = f"Number of {called} {layout.noun}s" if key == "count" else label
+        called, places, key = _find(name, parts)
+        own_names = tuple(parts.names[place][0] for place in places)
+        old = _storable(dict(_dotted(parts.tables[places[0]]))[key])
+        label = f"{in_words(key)} of {parts.noun} {called}"
+        label = f"Number of {called} {parts.noun}s" if key == "count" else label
         made[name] = Change(own_names, key, old, value, label)
         for place in places if value is not None else ():  # with None, a sweep asks for the old
-            if key in by_part.setdefault(place, {}):
+            if key in new[place]:
                 raise InputError(f"{name} is set twice, under two names.")
-            by_part[place][key] = value
+            new[place][key] = value
     try:
-        system = layout.apply(system, by_part) if by_part else system
+        system = parts.changed([*map(_nested, new, parts.tables)]) if any(new) else system
     except InputError as error:
         told = ", ".join(f"{name} = {value}" for name, value in wanted.items() if value is not None)
         raise InputError(f"With {told}: {error}") from None
@@ -112,20 +110,31 @@ def changes_in_words(kind: str, variables: Mapping[str, Any]) -> str:
     return f" Changed for this run: {'; '.join(told)}." if told else ""
 
 
-def _layout(kind: str, variables: Mapping[str, Any]) -> _parts.Parts:
-    kinds = [module.name for module in pkgutil.iter_modules(_parts.__path__)]
-    if kind not in kinds:
-        raise unknown("system", kind, kinds)
-    return import_module(f"{_parts.__name__}.{kind}").SystemParts(variables)
+def _dotted(table: Values, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """A table's keys and values. Those of an inner table are named as ``tailrace.constant_m``."""
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from _dotted(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
 
 
-def _find(name: str, layout: _parts.Parts, parts: list[Any]) -> tuple[str, list[int], str]:
+def _nested(new: Values, table: Values) -> Values:
+    """New values as a file has them: an inner table comes whole, with its other, old values."""
+    nested: Values = {}
+    for name, value in new.items():
+        key, _, inner = name.partition(".")
+        old = nested.get(key, table[key])
+        nested[key] = old | _nested({inner: value}, old) if inner else value
+    return nested
+
+
+def _find(name: str, parts: Parts) -> tuple[str, list[int], str]:
     """The part or group that a name means, its places, and the key. Its name may have dots."""
     kind, _, rest = name.partition(".")
     own: dict[str, list[int]] = {}
     groups: dict[str, list[int]] = {}
-    for place, part in enumerate(parts):
-        first, *others = layout.names(part)
+    for place, (first, *others) in enumerate(parts.names):
         own.setdefault(first, []).append(place)
         for other in others:
             groups.setdefault(other, []).append(place)
@@ -134,12 +143,12 @@ def _find(name: str, layout: _parts.Parts, parts: list[Any]) -> tuple[str, list[
     loose = [each for each in places if _loose(rest).startswith(f"{_loose(each)}.")]
     if not loose:
         if "." not in rest:
-            raise InputError(f"{name} needs the form {kind}.<{layout.noun}>.<key>.")
-        raise InputError(f"{name}: {unknown(layout.noun, rest.partition('.')[0], places)}")
+            raise InputError(f"{name} needs the form {kind}.<{parts.noun}>.<key>.")
+        raise InputError(f"{name}: {unknown(parts.noun, rest.partition('.')[0], places)}")
     called = max(exact or loose, key=len)
     key = rest[len(called) + 1 :]
     for place in places[called]:
-        if key not in (keys := layout.values(parts[place])):
+        if key not in (keys := dict(_dotted(parts.tables[place]))):
             raise InputError(f"{name}: {unknown('key', key, keys)}")
     return called, places[called], key
 
@@ -150,5 +159,8 @@ def _loose(name: str) -> str:
 
 
 def _storable(value: Any) -> Any:
-    """As JSON holds it, which has no infinity."""
-    return json.loads(json.dumps(value, default=float), parse_constant=lambda _: None)
+    """As JSON holds it, which has no infinity. A limit that follows the head has no one value."""
+    try:
+        return json.loads(json.dumps(value, default=float), parse_constant=lambda _: None)
+    except TypeError:
+        return None

@@ -30,8 +30,6 @@ __all__ = [
     "table",
 ]
 
-#: The built-in rivers, whose names may stand for a cascade file.
-RIVERS = ("mid_columbia", "lower_columbia", "columbia_snake")
 _LIMITS = ("min_forebay_m", "max_forebay_m", "min_turbine_m3s", "max_turbine_m3s")
 
 
@@ -81,23 +79,20 @@ def columbia_snake() -> Cascade:
     return _built_in("columbia_snake")
 
 
+#: The built-in rivers, whose names may stand for a cascade file.
+RIVERS = {river.__name__: river for river in (mid_columbia, lower_columbia, columbia_snake)}
+
+
 def named_cascade(name: str | Path | None = None, records: bool = False) -> Cascade:
     """One of ``RIVERS``, or else the cascade file of this name. Unset, it is the Mid-Columbia.
 
     For a study on ``records`` the Mid-Columbia gets its true lake. Its limits are then marked as
     assumed, since the report prints them only for its own five days.
     """
-    match str(name or "mid_columbia"):
-        case "mid_columbia" if records:
-            return _assuming(mid_columbia(true_lake=True), *_LIMITS)
-        case "mid_columbia":
-            return mid_columbia()
-        case "lower_columbia":
-            return lower_columbia()
-        case "columbia_snake":
-            return columbia_snake()
-        case path:
-            return read_cascade(path)
+    name = str(name or "mid_columbia")
+    if name == "mid_columbia" and records:
+        return _assuming(mid_columbia(true_lake=True), *_LIMITS)
+    return RIVERS[name]() if name in RIVERS else read_cascade(name)
 
 
 def recorded_limits(cascade: Cascade) -> pd.DataFrame:

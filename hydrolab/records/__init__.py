@@ -6,8 +6,7 @@ A list of things, such as units or the points of a curve::
     names = table.text("name", "gen uid")                  # a name, then its aliases
     capacity = table.numbers("capacity", "pmax", to="MW")  # indexed by line in the file
     count = table.numbers("count", default=1)              # an optional column
-    if (capacity <= 0).any():
-        raise table.error((capacity <= 0).idxmax(), "the capacity must be positive")
+    table.refuse(capacity <= 0, "the capacity must be positive")   # names the first such line
 
 Series in time, from one file::
 

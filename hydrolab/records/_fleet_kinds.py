@@ -7,22 +7,16 @@ from typing import Any
 
 import pandas as pd
 
-from hydrolab import InputError
 from hydrolab._errors import unknown
+from hydrolab._toml import within
 from hydrolab.records import Table
 
 KIND_COLUMNS = (
     *("kind", "unit type", "type", "technology", "category"),
     *("fuel", "fuel type", "carrier", "energy source"),
 )
-#: What the user may call a row, and what that makes it.
-_ANSWERS = {
-    "firm": "firm",
-    "storage": "storage",
-    "wind": "weather",
-    "solar": "weather",
-    "skip": "skip",
-}
+#: What the user may call a row. Wind and solar are alike to us, as both follow the weather.
+_ANSWERS = ("firm", "storage", "wind", "solar", "skip")
 #: The words that tell a kind. Water may drive a firm unit or a store, so alone it tells neither.
 _WORDS = {
     "weather": r"(on|off)?wind|wnd|solar|sun|(rt)?pv|csp|photovoltaics?",
@@ -38,27 +32,22 @@ def _has(words: str, text: str) -> bool:
     return bool(re.search(rf"(?<![a-z])({words})(?![a-z])", text.casefold()))
 
 
-def kinds_of_rows(
-    table: Table, names: pd.Series, rows: pd.DataFrame, kinds: Mapping[str, str]
-) -> pd.Series:
-    """``"firm"``, ``"storage"``, ``"weather"``, ``"skip"`` or ``"empty"`` for each line."""
+def kinds_of_rows(table: Table, rows: pd.DataFrame, kinds: Mapping[str, str]) -> pd.Series:
+    """One of the answers, or else ``"weather"`` or ``"empty"``, for each line."""
     cells = table.cells[list(dict.fromkeys(filter(None, map(table.find, KIND_COLUMNS))))]
-    words = {word.casefold(): word for word in {*names, *cells.to_numpy().ravel()}}
-    for word, answer in kinds.items():
-        if word.casefold() not in words:
-            raise InputError(
-                f"{table.path}: kinds: {unknown('name or type', word, words.values())}"
-            )
-        if str(answer) not in _ANSWERS:
-            raise InputError(f"kinds: {unknown('kind', str(answer), _ANSWERS)}")
-    answers = {word.casefold(): _ANSWERS[answer] for word, answer in kinds.items()}
+    words = {word.casefold(): word for word in {*rows["name"], *cells.to_numpy().ravel()}}
+    with within(f"{table.path}: kinds"):
+        for word, answer in kinds.items():
+            if word.casefold() not in words:
+                raise unknown("name or type", word, words.values())
+            if answer not in _ANSWERS:
+                raise unknown("kind", str(answer), _ANSWERS)
+    answers = {word.casefold(): answer for word, answer in kinds.items()}
 
     found: dict[Any, str | None] = {}
     doubts: dict[str, Any] = {}
-    for (line, row), name, own in zip(
-        rows.to_dict("index").items(), names, cells.to_numpy(), strict=True
-    ):
-        labels = [cell for cell in own if cell]
+    for (line, row), own in zip(rows.to_dict("index").items(), cells.to_numpy(), strict=True):
+        name, labels = row["name"], [cell for cell in own if cell]
         told = [answers[word.casefold()] for word in (name, *labels) if word.casefold() in answers]
         found[line] = told[0] if told else _kind(name, labels, row)
         if not found[line]:

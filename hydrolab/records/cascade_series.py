@@ -14,8 +14,9 @@ from hydrolab._checks import FloatArray
 from hydrolab._toml import within
 from hydrolab.cascade import Cascade, Limits
 from hydrolab.records import Cleaned, Steps, read_series, read_total
+from hydrolab.records._series.align import on_clock
 from hydrolab.records._series.read import Request, open_record
-from hydrolab.records._series.times import like, moment
+from hydrolab.records._series.times import like, microseconds, moment
 
 __all__ = ["Demand", "Prices", "read_demand", "read_inflows", "read_limits", "read_prices"]
 
@@ -103,13 +104,11 @@ def read_limits(
     Its headers are such as ``wan_max_forebay_m``. A blank cell is NaN: the dam's own limit.
     """
     record = open_record(path, Request(step_s=3600, **reading))
-    columns = {
-        name: record.columns[record.pick(name)] for name in {**record.columns, **record.faults}
-    }
-    table = pd.DataFrame(
-        {n: pd.Series(c.values, like(record.clock, c.times)) for n, c in columns.items()}
-    )
-    table = table.rename(columns=lambda name: name.strip().lower()).sort_index()
+    series = {}
+    for name in {**record.columns, **record.faults}:
+        column = record.columns[record.pick(name)]
+        series[name.strip().lower()] = pd.Series(column.values, like(record.clock, column.times))
+    table = pd.DataFrame(series).sort_index()
     with within(Path(path).name):
         if not record.timed:
             raise InputError("the limits need a column of times, from which each row holds.")
@@ -119,16 +118,10 @@ def read_limits(
 
 def limits_by_minute(table: pd.DataFrame, steps: Steps) -> pd.DataFrame:
     """The rows that hold during a run, by its minutes. Times without dates count from its start."""
-    since, start = table.index, steps.start
-    if isinstance(since, pd.DatetimeIndex):
-        if start is None:
-            raise InputError("The limits have dates, and the run has none. Give it a start.")
-        if since.tz and not start.tz:
-            start = start.tz_localize(steps.zone)
-        if (since.tz is None) != (start.tz is None):
-            raise InputError("Only one of the limits and the run states its clock. Set timezone.")
-        since = since - start
-    minutes = np.ceil(since.to_numpy() / np.timedelta64(1, "m")).astype(int).clip(0)
+    begin = on_clock("The table of limits", table.index, steps.start, steps.zone)
+    if begin is None and isinstance(table.index, pd.DatetimeIndex):
+        raise InputError("The limits have dates, and the run has none. Give it a start.")
+    minutes = np.ceil((microseconds(table.index) - (begin or 0)) / 60e6).astype(int).clip(0)
     table = table.set_axis(pd.Index(minutes, name="minute"))
     return table[~table.index.duplicated(keep="last") & (minutes < steps.count)]
 

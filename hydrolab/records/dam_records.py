@@ -12,7 +12,7 @@ from hydrolab._checks import require_distinct
 from hydrolab.cascade import Cascade, area_warnings
 from hydrolab.records import Folder
 from hydrolab.records._series.times import moment
-from hydrolab.records.cascade_file import _code
+from hydrolab.records.cascade_file import plain_code
 from hydrolab.records.cascade_records import _flow_names, _flows
 
 __all__ = ["check_areas", "dam_tables", "read_dams"]
@@ -36,7 +36,7 @@ def read_dams(
     """
     if not codes:
         raise InputError("dams must list one dam or more.")
-    codes = [_code(code.strip()) for code in codes]
+    codes = [plain_code(code) for code in codes]
     require_distinct(codes, "dams")
     folder = Folder(records, **reading)
     needed = [f"{code}_forebay_m" for code in codes]

@@ -12,6 +12,7 @@ from hydrolab.records import read_series
 
 __all__ = ["Frequency", "read_frequency"]
 
+_HEADERS = ("frequency", "freq", "f")
 #: A day takes a minute or two to replay, so more is done only when its length is asked for.
 _LONGEST_UNASKED_S = 86_400
 
@@ -34,22 +35,14 @@ def read_frequency(
     deviation: bool = False,
     start_s: float = 0.0,
     duration_s: float | None = None,
-    unit: str | None = None,
-    **reading: Any,
+    **options: Any,
 ) -> Frequency:
     """Read a frequency, or with ``deviation`` its distance from nominal, and cut out a window.
 
     Without ``nominal_hz``, the record's median picks 50 or 60. Rows without times are 1 s apart.
+    ``options``, such as ``unit``, go to ``read_series``.
     """
-    record = read_series(
-        path,
-        column,
-        to="Hz",
-        unit=unit,
-        step_s=1.0,
-        prefer=("frequency", "freq", "f"),
-        **reading,
-    )
+    record = read_series(path, column, to="Hz", step_s=1.0, prefer=_HEADERS, **options)
     time, hertz, notes = record.time_s, record.series.to_numpy(), [str(record)]
     if deviation:
         if nominal_hz is None:

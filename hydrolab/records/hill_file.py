@@ -6,6 +6,7 @@ from typing import Any
 
 from hydrolab import InputError
 from hydrolab._reading import Reading
+from hydrolab._toml import within
 from hydrolab.records._tables.table import load_table
 from hydrolab.turbine import HillChart
 
@@ -33,19 +34,13 @@ def read_hill(path: str | PathLike[str], smoothing: float = 0.0, **reading: Any)
     efficiency = table.numbers("efficiency", "eta", to="fraction")
     if efficiency.median() > 1:
         efficiency = efficiency / 100
-    for wrong, cause in (
-        (n_ed <= 0, f"{speed} must be above 0"),
-        (q_ed < 0, f"{flow} must be 0 or more"),
-        (~efficiency.between(0, 1), "efficiency must be from 0 to 1, or from 0 to 100%"),
-    ):
-        if wrong.any():
-            raise table.error(wrong.idxmax(), cause)
+    table.refuse(n_ed <= 0, f"{speed} must be above 0")
+    table.refuse(q_ed < 0, f"{flow} must be 0 or more")
+    table.refuse(~efficiency.between(0, 1), "efficiency must be from 0 to 1, or from 0 to 100%")
     if efficiency.max() <= 0.01:
         raise InputError(
             f"{path}: the best efficiency is {efficiency.max():.2%}. If the values are fractions, "
             "take the % out of their header."
         )
-    try:
+    with within(path):
         return HillChart.from_points(n_ed, q_ed, efficiency, smoothing)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None

@@ -13,7 +13,9 @@ import numpy as np
 from hydrolab import InputError
 from hydrolab._checks import FloatArray
 from hydrolab.ppc import Load
-from hydrolab.records import Cleaned, Steps, read_series, read_total
+from hydrolab.records import Cleaned, read_series, read_total
+from hydrolab.records._series.read import Request, open_record
+from hydrolab.records._tables.units import listed
 
 __all__ = ["NetLoad", "read_net_load"]
 
@@ -68,53 +70,42 @@ def read_net_load(
     if not count:
         raise InputError(f"{load}: the load lasts less than an hour.")
     steps = replace(demand.steps, step_s=step_s, count=count, whole=True)
-    hourly = demand
+    notes, result = [demand.notes], []
     if step_s > demand.step_s:
-        hourly = read_total(load, column, unit=unit, over=replace(steps, whole=False), **options)
-    outputs = read_renewables(renewables, steps, renewable_columns, **options)
-    renewable_mw = sum((each.frame.to_numpy().sum(axis=1) for each in outputs), np.zeros(count))
-    # A long sum leaves rounding, which could lift a load over a capacity.
-    demand_mw = hourly.series.to_numpy()
-    net = Load.from_series((demand_mw - renewable_mw).round(6), step_s / _HOUR_S)
-    headers = frozenset(name for each in outputs for name in each.frame.columns)
-
-    notes = [demand.notes, *(each.notes for each in outputs)]
-    result = []
-    if step_s > demand.step_s:
+        demand = read_total(load, column, unit=unit, over=replace(steps, whole=False), **options)
         result.append("The load is averaged over whole hours.")
+
+    demand_mw, renewable_mw, headers = demand.series.to_numpy(), np.zeros(count), set[str]()
+    for path in renewables:
+        output = _read_output(path, renewable_columns, over=steps, step_s=_HOUR_S, **options)
+        renewable_mw += output.frame.to_numpy().sum(axis=1)
+        headers.update(output.frame)
+        notes.append((*output.notes, f"Subtracted {listed(output.frame, 5)}."))
+    if unseen := set(renewable_columns) - headers:
+        raise InputError(f"renewable_columns: no file in renewables has {min(unseen)!r}.")
+    # A long sum leaves rounding, which could lift a load over a capacity.
+    net = Load.from_series((demand_mw - renewable_mw).round(6), step_s / _HOUR_S)
     if renewables:
         result.append(
             f"Subtracted {renewable_mw @ net.duration_h:,.0f} MWh from a load of "
             f"{demand_mw @ net.duration_h:,.0f} MWh."
         )
     if net.surplus_mwh:
-        result.append(
-            f"The net load is below zero for {net.duration_h[net.level_mw < 0].sum():,g} h."
-        )
+        hours = net.duration_h[net.level_mw < 0].sum()
+        result.append(f"The net load is below zero for {hours:,g} h.")
     if result:
         notes.append(tuple(result))
-    return NetLoad(net, headers, tuple(notes), renewable_mw)
+    return NetLoad(net, frozenset(headers), tuple(notes), renewable_mw)
 
 
-def read_renewables(
-    paths: Sequence[str | PathLike[str]], steps: Steps, columns: Sequence[str] = (), **options: Any
-) -> list[Cleaned]:
-    """The series to subtract from each file, in MW over ``steps``. See ``read_net_load``."""
-    outputs, unseen = [], set(columns)
-    for path in paths:
-        names = list(read_series(path, "*", step_s=_HOUR_S, over=steps, **options).frame.columns)
-        if chosen := [name for name in names if name in columns]:
-            unseen -= set(chosen)
-        elif len(names) > 1:
-            _require_outputs(path, names)
-            read_total(path, "*", over=steps, **options)  # it refuses to add a total to its parts
-        read = read_series(path, chosen or "*", to="MW", step_s=_HOUR_S, over=steps, **options)
-        said = f"Subtracted {', '.join(map(repr, (chosen or names)[:5]))}"
-        more = f" and {len(read.frame.columns) - 5} more." if (chosen or names)[5:] else "."
-        outputs.append(replace(read, notes=(*read.notes, said + more)))
-    if unseen:
-        raise InputError(f"renewable_columns: no file in renewables has {min(unseen)!r}.")
-    return outputs
+def _read_output(path: str | PathLike[str], columns: Sequence[str], **options: Any) -> Cleaned:
+    """Those of ``columns`` that a file has, or else all its series, if they may be added up."""
+    names = open_record(path, Request(**options)).measured
+    chosen = [name for name in names if name in columns]
+    if not chosen and len(names) > 1:
+        _require_outputs(path, names)
+        read_total(path, "*", **options)  # it refuses to add a total to its parts
+    return read_series(path, chosen or "*", to="MW", **options)
 
 
 def _require_outputs(path: str | PathLike[str], names: list[str]) -> None:

@@ -4,30 +4,21 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, create_model
+from pydantic import Field
 
 from hydrolab import InputError
 from hydrolab._errors import unknown
-from hydrolab._files import write_text
-from hydrolab._toml import Keys, Number, Tables, Text, toml_file, toml_text, within
-from hydrolab.dispatch import (
-    CFS_M3S,
-    FOOT_M,
-    ByHead,
-    Plant,
-    PolynomialCurve,
-    TableCurve,
-    Unit,
-    Zone,
-)
-from hydrolab.records._tables.units import known_unit
+from hydrolab._toml import Keys, Number, Pairs, Tables, Text, checked, keys_of, toml_file, within
+from hydrolab.dispatch import ByHead, Plant, PolynomialCurve, TableCurve, Unit, Zone
+from hydrolab.records._tables.units import factor, known_unit
+from hydrolab.records._write import write_toml
 
 __all__ = ["read_plant", "write_plant"]
 
 _MAX_UNITS = 100
 _MAX_EXPONENT = 20
-_SIZES = {"head_unit": {"ft": FOOT_M, "m": 1.0}, "flow_unit": {"cfs": CFS_M3S, "m3/s": 1.0}}
-_SETTINGS = ("ramp_mw_per_s", "condensing_mw", "priority", "min_up_s", "min_down_s")
+_UNITS = {"head_unit": ("m", "ft"), "flow_unit": ("m3/s", "cfs")}  # SI first
+SETTINGS = ("ramp_mw_per_s", "condensing_mw", "priority", "min_up_s", "min_down_s")
 #: What a fit cannot find. Files of a "Fitted plant" have these very floats in place of "unknown".
 _PLACEHOLDERS = {"ramp_mw_per_s": 0.8, "min_up_s": 0.0, "min_down_s": 0.0}
 #: The exponents of power and head beside each letter of Bechtel and Fabbri's eq. 3.
@@ -35,14 +26,12 @@ _EQUATION_3 = {
     **{"A": (0, 0), "B": (1, 0), "C": (0, -1), "D": (2, 0), "E": (0, -2)},
     **{"F": (1, -1), "G": (3, 0), "H": (1, -2), "I": (2, -1)},
 }
-_LETTERS: dict[str, Any] = dict.fromkeys(_EQUATION_3, (Number, 0))
-_Polynomial: Any = create_model(
-    "_Polynomial",
-    __base__=Keys,
-    head_range=(tuple[Number, Number], ...),
-    terms=(list[tuple[Number, Number, Number]], []),
-    **_LETTERS,
-)
+_Letters: Any = keys_of(_EQUATION_3)
+
+
+class _Polynomial(_Letters):
+    head_range: tuple[Number, Number]
+    terms: list[tuple[Number, Number, Number]] = Field([])
 
 
 class _ByHead(Keys):
@@ -61,7 +50,7 @@ class _Unit(Keys):
     count: Number = 1
     capacity_mw: Number | _ByHead
     min_mw: Number | _ByHead = 0.0
-    zones_mw: list[tuple[Number | _ByHead, Number | _ByHead]] = Field([])
+    zones_mw: Pairs[Number | _ByHead] = ()
     polynomial: _Polynomial | None = None
     table: Tables[_Points] = Field([])
     ramp_mw_per_s: Number | Literal["unknown"] | None = None
@@ -71,11 +60,7 @@ class _Unit(Keys):
     min_down_s: Number | Literal["unknown"] | None = None
 
 
-class _File(Keys):
-    name: Text = ""
-    head_unit: Text = ""
-    flow_unit: Text = ""
-    unit: Tables[_Unit] = Field([])
+_File = keys_of(name=Text, head_unit=Text, flow_unit=Text, unit=Tables[_Unit])
 
 
 def read_plant(path: str | Path) -> Plant:
@@ -91,13 +76,13 @@ def read_plant(path: str | Path) -> Plant:
         return Plant(tuple(units), file.name or Path(path).stem)
 
 
-def _size(stated: str, key: str) -> float:
+def _size(stated: str | None, key: str) -> float:
     """The size in SI of the unit that the file's heads or flows are in."""
     if not stated:
-        raise InputError(f"{key} must be given, above the first table: {' or '.join(_SIZES[key])}.")
-    if (unit := known_unit(stated)) not in _SIZES[key]:
-        raise unknown(key, stated, _SIZES[key])
-    return _SIZES[key][unit]
+        raise InputError(f"{key} must be given, above the first table: {' or '.join(_UNITS[key])}.")
+    if (unit := known_unit(stated)) not in _UNITS[key]:
+        raise unknown(key, stated, _UNITS[key])
+    return factor(unit, _UNITS[key][0], key)
 
 
 def _units(
@@ -118,7 +103,7 @@ def _units(
     most = max(capacity.values_mw) if isinstance(capacity, ByHead) else capacity
     curve = _table(table.table, head, flow) if table.table else _polynomial(table, most, head, flow)
     zones = tuple(Zone(limit(low), limit(high)) for low, high in table.zones_mw)
-    settings = {key: value for key, value in table.given().items() if key in _SETTINGS}
+    settings = {key: value for key, value in table.given().items() if key in SETTINGS}
     for key, placeholder in _PLACEHOLDERS.items():
         if settings.get(key) == "unknown" or (
             early_fit and repr(settings.get(key)) == repr(placeholder)
@@ -158,7 +143,12 @@ def _table(rows: list[_Points], head: float, flow: float) -> TableCurve:
 def write_plant(plant: Plant, path: str | Path, comment: str = "") -> None:
     """Save a plant in SI, as a file that ``read_plant`` reads. ``comment`` goes at its top."""
     content = {"name": plant.name, "head_unit": "m", "flow_unit": "m3s"}
-    write_text(Path(path), toml_text({**content, "unit": [*map(_keys, plant.units)]}, comment))
+    write_toml(path, {**content, "unit": [*map(_keys, plant.units)]}, comment)
+
+
+def changed_unit(unit: Unit, new: dict[str, Any]) -> Unit:
+    """The unit that its table in a file would give, with new values for some keys."""
+    return _units(checked(_keys(unit) | new, _Unit), unit.name, 1.0, 1.0, early_fit=False)[0]
 
 
 def _keys(unit: Unit) -> dict[str, Any]:
@@ -169,7 +159,7 @@ def _keys(unit: Unit) -> dict[str, Any]:
 
     keys = {"name": unit.name, "capacity_mw": limit(unit.capacity_mw), "min_mw": limit(unit.min_mw)}
     keys["zones_mw"] = [(limit(zone.low_mw), limit(zone.high_mw)) for zone in unit.zones]
-    keys |= {key: getattr(unit, key) for key in _SETTINGS}
+    keys |= {key: getattr(unit, key) for key in SETTINGS}
     keys |= {key: "unknown" for key in _PLACEHOLDERS if keys[key] is None}
     curve = unit.curve
     if isinstance(curve, PolynomialCurve):

@@ -12,14 +12,14 @@ from hydrolab.dispatch import Status
 from hydrolab.records import Cleaned, read_series
 from hydrolab.records._series.align import held, on_clock
 from hydrolab.records._series.clean import Track, track
-from hydrolab.records._series.read import Request, open_record
+from hydrolab.records._series.read import Request, open_record, units_of
 from hydrolab.records._series.record import Record
 from hydrolab.records._series.times import Times, microseconds, span, usual_step, when
 from hydrolab.records._tables.units import factor
 
 __all__ = ["read_head", "read_setpoints", "read_status"]
 
-_CODES = "Use 0 (off), 1 (on), 2 (condensing), 3 (base-loaded) or 4 (unavailable)."
+_CODES = "Use 0 (off), 1 (on), 2 (condensing), 3 (base-loaded) or 4 (unavailable)"
 
 
 def read_setpoints(path: str | Path, column: str | None = None, **options: Any) -> Cleaned:
@@ -29,21 +29,16 @@ def read_setpoints(path: str | Path, column: str | None = None, **options: Any) 
 
 
 def read_head(
-    path: str | Path,
-    index: pd.Index,
-    column: str | None = None,
-    *,
-    unit: str | None = None,
-    **reading: Any,
+    path: str | Path, index: pd.Index, column: str | None = None, **options: Any
 ) -> tuple[FloatArray, tuple[str, ...]]:
     """The head in metres at the times of ``index``, and what was done to get it.
 
-    ``unit`` is for a header that states none.
+    ``options`` are the reading options, and ``unit`` for a header that states none.
     """
-    names = ("head", "gross head")
-    record = open_record(path, Request(**reading), column, names)
+    names, asked = ("head", "gross head"), Request(**options)
+    record = open_record(path, asked, column, names)
     head, wanted = _matched(record, column or next(filter(record.fits, names), None), index)
-    holds, slack = reading.get("hold"), usual_step(head.times) or 0
+    holds, slack = asked.hold, usual_step(head.times) or 0
     if wanted[0] < head.times[0] - slack or (wanted[-1] > head.times[-1] + slack and not holds):
         run = " to ".join(when(index, time) for time in microseconds(index)[[0, -1]])
         raise InputError(f"{record.path}: {head.name!r} does not cover the set-points, from {run}.")
@@ -52,10 +47,9 @@ def read_head(
         values = held(head.times, head.values, wanted.clip(head.times[0]))
         head.done.append("each value held until the next row")
     elif not np.isin(wanted, head.times).all():
-        head.done.append(
-            f"interpolated between readings up to {span(np.diff(head.times).max())} apart"
-        )
-    unit = head.column.meaning.unit or unit
+        longest = span(np.diff(head.times).max())
+        head.done.append(f"interpolated between readings up to {longest} apart")
+    unit = units_of(record, {head.name: "m"}, asked.unit)[head.name]
     head.done.append(f"in {unit}" if unit else "no unit is stated, so taken as ft")
     note = f"{record.path.name}: the head is {head.name!r}; {'; '.join(head.done)}."
     return values * factor(unit or "ft", "m", f"{record.path}: {head.name}"), (note,)
@@ -68,42 +62,38 @@ def read_status(
 
     A value holds until the next, so a log of changes serves as well as a row per step.
     """
-    record = open_record(
-        path, Request(**reading), [f"{names[0]} status", f"{names[0]} online", names[0]]
-    )
-    notes, times = (
-        [f"{record.path.name}: each status holds until the next one."],
-        microseconds(index),
-    )
+    record = open_record(path, Request(**reading), _labels(names[0]))
+    notes = [f"{record.path.name}: each status holds until the next one."]
+    times = microseconds(index)
 
     def in_force(name: str, to: str | None = None) -> FloatArray:
         found, wanted = _matched(record, name, index)
         if words := found.column.words:
-            raise InputError(
-                f"{record.path}: {words[0]!r} in {found.name!r} is not a number. {_CODES}"
-            )
+            raise record.error(f"{words[0]!r} in {found.name!r} is not a number. {_CODES}")
         notes.extend(f"{found.name}: {each}." for each in found.done)
         size = factor(found.column.meaning.unit or to, to, f"{record.path}: {name}") if to else 1
         return size * held(found.times, found.values, wanted)
 
     status, base_mw = np.full((2, len(index), len(names)), np.nan)
     for i, name in enumerate(names):
-        labels = (f"{name} status", f"{name} online", name)  # the bare name also fits u1_mw
-        status[:, i] = in_force(next(filter(record.fits, labels), name))
+        status[:, i] = in_force(next(filter(record.fits, _labels(name)), name))
         if (wrong := ~np.isin(status[:, i], range(Status.AUTO))).any():
             at = wrong.argmax()
             found = "no status" if np.isnan(status[at, i]) else f"a status of {status[at, i]:g}"
-            raise InputError(
-                f"{record.path}: {name} has {found} at {when(index, times[at])}. {_CODES}"
-            )
+            raise record.error(f"{name} has {found} at {when(index, times[at])}. {_CODES}")
         if (based := status[:, i] == Status.BASE_LOADED).any() and record.fits(f"{name} base"):
             base_mw[:, i] = in_force(f"{name} base", "MW")
         if (unset := based & np.isnan(base_mw[:, i])).any():
-            raise InputError(
-                f"{record.path}: {name} is base-loaded at {when(index, times[unset][0])}, so a "
-                f"column '{name}_base_mw' must give its power."
+            raise record.error(
+                f"{name} is base-loaded at {when(index, times[unset][0])}, so a "
+                f"column '{name}_base_mw' must give its power"
             )
     return status, base_mw, tuple(notes)
+
+
+def _labels(name: str) -> list[str]:
+    """The headers that a unit's status may have. The bare name comes last, as it fits ``u1_mw``."""
+    return [f"{name} status", f"{name} online", name]
 
 
 def _matched(record: Record, name: str | None, index: pd.Index) -> tuple[Track, Times]:

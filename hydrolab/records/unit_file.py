@@ -4,13 +4,11 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import create_model
-
 from hydrolab import InputError
-from hydrolab._files import write_text
-from hydrolab._toml import Keys, Number, Remarked, Text, toml_file, toml_text
+from hydrolab._toml import Number, Text, keys_of, toml_file
 from hydrolab.dfig import Dfig, Machine, SpeedLoop
 from hydrolab.governor import GateGovernor, SpeedGovernor, UnitFit
+from hydrolab.records._write import Remarked, write_toml
 from hydrolab.turbine import SurgeTank, Waterway
 
 __all__ = ["UnitFile", "read_unit", "write_unit"]
@@ -34,6 +32,8 @@ TABLES = {
     "generator": _numbers(SpeedLoop, Dfig, Machine),
 }
 _TABLE_OF = {key: table for table, keys in TABLES.items() for key in keys}
+_KINDS: dict[str, Any] = dict.fromkeys(_TABLE_OF, Number | Literal["undetermined"])
+_KINDS |= dict.fromkeys(("runner", "feedback"), Text)
 
 
 @dataclass(frozen=True)
@@ -57,16 +57,11 @@ class UnitFile:
 
 def read_unit(path: str | Path) -> UnitFile:
     """Read a file with any of the tables ``waterway``, ``turbine``, ``governor``, ``generator``."""
-    schema: dict[str, Any] = {"poor_fit": (Text, "")}
-    for table, keys in TABLES.items():
-        kinds: dict[str, Any] = dict.fromkeys(keys, (Number | Literal["undetermined"], None))
-        kinds |= {key: (Text, None) for key in ("runner", "feedback") if key in keys}
-        model = create_model(table, __base__=Keys, **kinds)
-        schema[table] = model, model()
-    with toml_file(path, create_model("Unit", __base__=Keys, **schema)) as file:
-        tables = dict(file)
-    poor_fit = tables.pop("poor_fit")
-    return UnitFile({k: v for each in tables.values() for k, v in each.given().items()}, poor_fit)
+    kinds = {table: keys_of(**{key: _KINDS[key] for key in keys}) for table, keys in TABLES.items()}
+    with toml_file(path, keys_of(poor_fit=Text, **kinds)) as file:
+        tables = file.given()
+    poor_fit = tables.pop("poor_fit", "")
+    return UnitFile({k: v for each in tables.values() for k, v in each.items()}, poor_fit)
 
 
 def write_unit(fit: UnitFit, path: str | Path, comment: str = "") -> None:
@@ -77,5 +72,4 @@ def write_unit(fit: UnitFit, path: str | Path, comment: str = "") -> None:
     values["flow_curvature"] = Remarked(0.0, "as in HYG3, whose law was fitted")
     values |= dict.fromkeys(fit.undetermined, UNDETERMINED)
     tables = {table: {key: values.get(key) for key in keys} for table, keys in TABLES.items()}
-    content = {"poor_fit": " ".join(fit.doubts) or None, **tables}
-    write_text(Path(path), toml_text(content, comment, digits=4))
+    write_toml(path, {"poor_fit": " ".join(fit.doubts) or None, **tables}, comment, digits=4)
