@@ -58,6 +58,7 @@ class _Events(NamedTuple):
     caught: float  # those of them that a sample catches part loaded
     dips: float  # brief visits to the rough zone
     large_ramps_pu: float  # the duty of large ramps that the caught samples and dips leave over
+    caught_range: list[float]  # the loads at which it is caught
 
 
 def fleet_duty() -> Conditions:
@@ -87,19 +88,11 @@ def stand_in_units(
         return rating_mw / RATING_MW * john_day_units(rng, habits, days, count)
     coupling = coupling or 0.0
     require_fraction(coupling=coupling, half_way=half_way)
-    duty = fleet_duty()
-    # Each visit to the rough zone brings two large ramps: those of a dip, or those that finish a
-    # stop and its start. A start's own step is charged as a start, and so adds no rough-zone duty.
-    visits = duty.rough_power / _ROUGH_PU
-    caught = 2 * visits * half_way
-    events = _Events(
-        switches=caught + (duty.start_stop - caught * _ROUGH_PU) / _RUNNING_PU,
-        caught=caught,
-        dips=visits * (1 - half_way),
-        large_ramps_pu=duty.large_ramp - 2 * visits * (_RUNNING_PU - _ROUGH_PU),
-    )
-    no_seasons = np.ones(step_count(days))
-    return rating_mw * _draw_units(rng, count, events, no_seasons, coupling, _RANGES["rough_power"])
+    # Of a caught stop and its start, only the stop adds rough-zone duty: a start's own step is
+    # charged as a start.
+    visits = fleet_duty().rough_power / _ROUGH_PU
+    events = _events(2 * visits * half_way, _RANGES["rough_power"], in_rough_zone=0.5)
+    return rating_mw * _draw_units(rng, count, events, np.ones(step_count(days)), coupling)
 
 
 def john_day_units(
@@ -111,23 +104,30 @@ def john_day_units(
     counts, as far as the habits allow. The share of them that is online follows John Day's real
     seasons, from 1 August.
     """
-    duty = fleet_duty()
     rough_low, rough_high = _RANGES["rough_power"]
     caught_pu = (habits.least_caught_pu + rough_high) / 2
     in_rough_zone = (rough_high - rough_low) / (rough_high - habits.least_caught_pu)
-
     mean_step_pu = habits.part_load_share * caught_pu + (1 - habits.part_load_share) * _RUNNING_PU
-    switches = duty.start_stop / mean_step_pu
-    caught = habits.part_load_share * switches
-    dips = max(duty.rough_power / _ROUGH_PU - caught * in_rough_zone, 0.0)
-    taken_pu = caught * (_RUNNING_PU - caught_pu) + 2 * dips * (_RUNNING_PU - _ROUGH_PU)
-    events = _Events(switches, caught, dips, max(duty.large_ramp - taken_pu, 0.0))
+    caught = habits.part_load_share * fleet_duty().start_stop / mean_step_pu
+    events = _events(caught, [habits.least_caught_pu, rough_high], in_rough_zone)
 
     months = ASSUMED["john_day"]["monthly_output"]
     day = _FIRST_DAY_OF_YEAR + np.arange(step_count(days)) / STEPS_PER_DAY
     season = np.interp(day, (np.arange(12) + 0.5) * 365 / 12, months, period=365)
-    caught_range = [habits.least_caught_pu, rough_high]
-    return RATING_MW * _draw_units(rng, count, events, season, habits.coupling, caught_range)
+    return RATING_MW * _draw_units(rng, count, events, season, habits.coupling)
+
+
+def _events(caught: float, caught_range: list[float], in_rough_zone: float) -> _Events:
+    """The events that make up the fleet's duty, given the caught samples of a day.
+
+    The share ``in_rough_zone`` of those samples counts as running in it. A caught start or stop
+    takes one large ramp to finish, and a dip takes two.
+    """
+    duty, caught_pu = fleet_duty(), sum(caught_range) / 2
+    switches = caught + (duty.start_stop - caught * caught_pu) / _RUNNING_PU
+    dips = max(duty.rough_power / _ROUGH_PU - caught * in_rough_zone, 0.0)
+    taken_pu = caught * (_RUNNING_PU - caught_pu) + 2 * dips * (_RUNNING_PU - _ROUGH_PU)
+    return _Events(switches, caught, dips, max(duty.large_ramp - taken_pu, 0.0), caught_range)
 
 
 class _Draws(NamedTuple):
@@ -142,12 +142,7 @@ class _Draws(NamedTuple):
 
 
 def _draw_units(
-    rng: np.random.Generator,
-    count: int,
-    events: _Events,
-    season: FloatArray,
-    coupling: float,
-    caught_range: list[float],
+    rng: np.random.Generator, count: int, events: _Events, season: FloatArray, coupling: float
 ) -> FloatArray:
     """Units' loads in pu. ``season`` multiplies the share of time online, step by step."""
     require_count(count=count)
@@ -180,7 +175,7 @@ def _draw_units(
             luck=luck,
             level=between(_RANGES["running"], level),
             dip_level=between(_RANGES["rough_power"], part_load),
-            caught_level=between(caught_range, part_load),
+            caught_level=between(events.caught_range, part_load),
             is_caught=catch < events.caught / events.switches,
         )
         dip_chance = events.dips / running_steps

@@ -42,13 +42,13 @@ def read_frequency(
     Without ``nominal_hz``, the record's median picks 50 or 60. Rows without times are 1 s apart.
     ``options``, such as ``unit``, go to ``read_series``.
     """
-    record = read_series(path, column, to="Hz", step_s=1.0, prefer=_HEADERS, **options)
+    record = read_series(path, column, to="Hz", step_s=1, prefer=_HEADERS, gaps="keep", **options)
     time, hertz, notes = record.time_s, record.series.to_numpy(), [str(record)]
     if deviation:
         if nominal_hz is None:
             raise InputError("A record of deviations needs nominal_hz, such as 50 or 60.")
         hertz = hertz + nominal_hz
-    median = float(np.median(hertz))
+    median = float(np.nanmedian(hertz))
     if nominal_hz is None:
         nominal_hz = 50.0 if median < 55 else 60.0
         notes.append(f"The nominal frequency is taken as {nominal_hz:g} Hz.")
@@ -66,6 +66,11 @@ def read_frequency(
             f"{start_s:g} on. The record lasts {time[-1]:g} s, at a step of {record.step_s:g} s."
         )
     time, hertz = time[kept], hertz[kept]
+    if len(empty := time[np.isnan(hertz)]):
+        raise InputError(
+            f"{path}: values are missing for over 6 h, between {empty[0]:.10g} and {empty[-1]:.10g}"
+            " s from the start. Choose another period with start_s and duration_s."
+        )
     worst = np.abs(hertz - nominal_hz).argmax()
     where = f"{hertz[worst]:g} Hz at {time[worst]:.10g} s from the start"
     if abs(hertz[worst] / nominal_hz - 1) > 0.2:
