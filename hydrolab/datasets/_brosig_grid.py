@@ -2,10 +2,11 @@
 
 import numpy as np
 import pandas as pd
-from scipy import signal, special, stats
+from scipy import special
 
 from hydrolab._checks import FloatArray
 from hydrolab._errors import InputError, unknown
+from hydrolab.datasets._noise import lagged
 from hydrolab.datasets._read import read_toml
 
 STEPS_PER_DAY = 288
@@ -36,7 +37,7 @@ def stand_in_grid(rng: np.random.Generator, days: float = 365) -> pd.DataFrame:
     mean, spread = np.divide(about["wind"], about["largest_wind_mw"])
     size = mean * (1 - mean) / spread**2 - 1
     scores = np.linspace(-5, 5, 401)
-    levels = stats.beta.ppf(special.ndtr(scores), mean * size, (1 - mean) * size)
+    levels = special.betaincinv(mean * size, (1 - mean) * size, special.ndtr(scores))
     levels *= about["largest_wind_mw"]
     weather = _noise(rng, n + 3, 550, 1.4)
     wind = np.interp(weather[3:], scores, levels)
@@ -96,5 +97,4 @@ def _noise(rng: np.random.Generator, n: int, slow: float, fast: float = 1e-9) ->
     a, b = np.exp(-1 / slow), np.exp(-1 / fast)
     variance = (1 + a * b) / ((1 - a * b) * (1 - a * a) * (1 - b * b))
     settle = int(5 * slow)
-    shaped = signal.lfilter([variance**-0.5], [1, -a - b, a * b], rng.standard_normal(settle + n))
-    return shaped[settle:]
+    return lagged(lagged(rng.standard_normal(settle + n), a), b)[settle:] / np.sqrt(variance)

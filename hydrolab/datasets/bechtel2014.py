@@ -6,7 +6,6 @@ is one guess at them, and ``scores`` has its misfit to Tables 1 and 5, with Tabl
 
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from itertools import accumulate
 
 import numpy as np
 import pandas as pd
@@ -16,6 +15,7 @@ from scipy import ndimage
 from hydrolab import _paths
 from hydrolab._checks import require_non_negative
 from hydrolab._errors import unknown
+from hydrolab.datasets._noise import lagged
 from hydrolab.datasets._read import printed_table, read_csv, read_toml
 from hydrolab.dispatch import (
     FOOT_M,
@@ -109,8 +109,7 @@ def stand_in_setpoints(
     time = pd.date_range("2013-05-01", "2014-01-01", freq="10min", inclusive="left", name="time")
     hour = np.arange(len(time)) / 6
     memory = np.exp(-1 / (6 * shape["noise_hours"]))
-    shocks = np.sqrt(1 - memory**2) * rng.standard_normal(len(time))
-    noise = np.array(list(accumulate(shocks, lambda last, shock: memory * last + shock)))
+    noise = lagged(np.sqrt(1 - memory**2) * rng.standard_normal(len(time)), memory)
     daily = np.cos(2 * np.pi * (hour - shape["peak_hour"]) / 24)
     swing = shape["daily_swing"] * daily + shape["noise"] * noise
     load = (1 + variability * swing).clip(min=0.05)

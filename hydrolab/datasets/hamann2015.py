@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
 
 from hydrolab import _paths
 from hydrolab._errors import InputError, unknown
 from hydrolab.cascade import Cascade, Planes, River, Scenario, Trajectory, baseline, fit_planes
+from hydrolab.datasets._noise import lagged
 from hydrolab.datasets._read import printed_table, read_csv, read_toml
 from hydrolab.estimation import Measurements
 from hydrolab.records.cascade_file import read_cascade, tailrace_from
@@ -179,7 +179,7 @@ def stand_in_measurements(
     keep = np.exp(-1 / (60 * about["drift_memory_h"]))
     shocks = rng.normal(0, about["drifting_bias_m3s"], shape)
     shocks[1:] *= np.sqrt(1 - keep**2)
-    error = lfilter([1], [1, -keep], shocks, axis=0)
+    error = lagged(shocks, keep)
     error += rng.normal(0, about["constant_bias_m3s"], shape[1])
     error += rng.normal(0, about["flow_noise_m3s"], shape)
     error *= run.cascade["max_turbine_m3s"].max() / mid_columbia()["max_turbine_m3s"].max()

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
-from scipy.signal import lfilter
 
 from hydrolab._checks import FloatArray, require_fraction
 from hydrolab._errors import InputError, unknown
+from hydrolab.datasets._noise import lagged
 from hydrolab.datasets._read import read_csv, read_toml
 from hydrolab.dfig import Dfig, Machine, SpeedLoop, StatorDrive, Synchronous
 from hydrolab.governor import GateGovernor, SmallGrid, SpeedGovernor, Unit, simulate
@@ -28,25 +28,22 @@ __all__ = ["dalles_flow", "event", "grid", "parameters", "stand_in_measurements"
 _TURBINE = ("hill_chart", "hill_turbine", "euler_turbine", "water_column", "surge_tank")
 _UNIT = ("unit", "gate_governor", "speed_governor", "speed_loop", "converter", "dfig", "network")
 _KINDS = ("dfig", "reduced", "bench", "fixed", "hyg3")
-
-
-def _rows() -> list[tuple[str, str, Any, str]]:
-    return [
-        (part, name, value, origin)
-        for origin in ("printed", "typical", "assumed")
-        for part, values in read_toml("starrett2016", origin).items()
-        for name, value in values.items()
-    ]
+_ROWS = [
+    (part, name, value, origin)
+    for origin in ("printed", "typical", "assumed")
+    for part, values in read_toml("starrett2016", origin).items()
+    for name, value in values.items()
+]
 
 
 def parameters() -> pd.DataFrame:
     """Every value, with its ``part``, ``name`` and ``origin`` (printed, typical or assumed)."""
-    return pd.DataFrame(_rows(), columns=["part", "name", "value", "origin"])
+    return pd.DataFrame(_ROWS, columns=["part", "name", "value", "origin"])
 
 
 def _values(parts: tuple[str, ...], changes: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     values: dict[str, dict[str, Any]] = {part: {} for part in parts}
-    for part, name, value, _ in _rows():
+    for part, name, value, _ in _ROWS:
         if part in parts:
             values[part][name] = changes.get(name, value)
     known = [name for each in values.values() for name in each]
@@ -146,7 +143,7 @@ def stand_in_measurements(rng: np.random.Generator, **changes: Any) -> pd.DataFr
     """
     machine = unit("fixed", **read_toml("starrett2016", "synthetic") | changes)
     time_s = np.arange(2400.0)
-    frequency = 1 + lfilter([1], np.poly([0.98, 0.7]), rng.normal(0, 5e-5, time_s.size))
+    frequency = 1 + lagged(lagged(rng.normal(0, 5e-5, time_s.size), 0.98), 0.7)
     set_point = np.interp(time_s, [100, 130, 1600, 1630], [0.25, 0.8, 0.8, 0.4])
     found = simulate(machine, time_s, frequency, step_s=1, set_point_pu=set_point)
     meters = {  # the signal, its rating, and the noise (pu)

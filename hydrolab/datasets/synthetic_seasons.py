@@ -1,9 +1,9 @@
 """Made-up years of a snow-fed river and of a market, as the example of ``studies/water_value``."""
 
 import numpy as np
-from scipy.signal import lfilter
 
 from hydrolab._checks import FloatArray
+from hydrolab.datasets._noise import lagged
 
 __all__ = ["hourly_prices", "weekly_inflows"]
 
@@ -19,7 +19,7 @@ def weekly_inflows(rng: np.random.Generator, years: int = 10, mean_m3s: float = 
     """A row of 52 inflows for each year, with a freshet in June and spells that last for months."""
     usual, memory = 1 + 2.5 * _hump(23, 6), 0.93
     shocks = rng.normal(0, 0.25 * np.sqrt(1 - memory**2), 52 * years)
-    spells = lfilter([1], [1, -memory], shocks).reshape(years, 52)
+    spells = lagged(shocks, memory).reshape(years, 52)
     return mean_m3s * usual / usual.mean() * np.exp(spells)
 
 
