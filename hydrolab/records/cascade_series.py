@@ -12,11 +12,13 @@ import pandas as pd
 from hydrolab import InputError
 from hydrolab._checks import FloatArray
 from hydrolab._toml import within
-from hydrolab.cascade import Cascade, Limits
+from hydrolab.cascade import Cascade
+from hydrolab.cascade.limits import Limits, limit_columns
 from hydrolab.records import Cleaned, Steps, read_series, read_total
 from hydrolab.records._series.align import on_clock
 from hydrolab.records._series.read import Request, open_record
 from hydrolab.records._series.times import like, microseconds, moment
+from hydrolab.records._tables.units import matches
 
 __all__ = ["Demand", "Prices", "read_demand", "read_inflows", "read_limits", "read_prices"]
 
@@ -101,17 +103,27 @@ def read_limits(
 ) -> tuple[pd.DataFrame, tuple[str, ...]]:
     """A table of limits by time, checked as ``Limits`` does, and what was done to read it.
 
-    Its headers are such as ``wan_max_forebay_m``. A blank cell is NaN: the dam's own limit.
+    Its headers are such as ``wan_max_forebay_m`` or ``Wan max forebay (ft)``. A blank cell is NaN:
+    the dam's own limit. A column of text, such as remarks, is left out.
     """
     record = open_record(path, Request(step_s=3600, **reading))
-    series = {}
+    known, series = limit_columns(cascade), []
+    convertible = [name for name in known if name.endswith(("_m", "_m3s"))]
     for name in {**record.columns, **record.faults}:
-        column = record.columns[record.pick(name)]
-        series[name.strip().lower()] = pd.Series(column.values, like(record.clock, column.times))
-    table = pd.DataFrame(series).sort_index()
+        if name not in record.columns and not matches(known, name):
+            record.table.notes.append(f"The column {name!r} holds text, and is not used.")
+            continue
+        column, fitting = record.columns[record.pick(name)], matches(convertible, name)
+        limit = fitting[0] if fitting else name.strip().lower()
+        unit = limit.rpartition("_")[2] if fitting else None
+        broken = column.cells.str.startswith("#")  # as #REF! is. It must not lift a limit
+        record.table.refuse(broken, f"{name!r} has a spreadsheet's error. Give a number or a blank")
+        values = record.table.numbers(column.header, to=unit, default=np.nan)[column.cells.index]
+        series.append(values.set_axis(like(record.clock, column.times)).rename(limit))
     with within(Path(path).name):
         if not record.timed:
             raise InputError("the limits need a column of times, from which each row holds.")
+        table = pd.concat(series, axis=1).sort_index()
         Limits(cascade, table)
     return table, tuple(record.table.notes)
 

@@ -33,7 +33,7 @@ TABLES = {
 }
 _TABLE_OF = {key: table for table, keys in TABLES.items() for key in keys}
 _KINDS: dict[str, Any] = dict.fromkeys(_TABLE_OF, Number | Literal["undetermined"])
-_KINDS |= dict.fromkeys(("runner", "feedback"), Text)
+_KINDS |= {"runner": Literal["hill", "euler"], "feedback": Literal["power", "gate", "undetermined"]}
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,8 @@ def read_unit(path: str | Path) -> UnitFile:
     """Read a file with any of the tables ``waterway``, ``turbine``, ``governor``, ``generator``."""
     kinds = {table: keys_of(**{key: _KINDS[key] for key in keys}) for table, keys in TABLES.items()}
     with toml_file(path, keys_of(poor_fit=Text, **kinds)) as file:
-        tables = file.given()
+        if not (tables := file.given()):
+            raise InputError(f"It needs at least one of the tables {', '.join(TABLES)}.")
     poor_fit = tables.pop("poor_fit", "")
     return UnitFile({k: v for each in tables.values() for k, v in each.items()}, poor_fit)
 

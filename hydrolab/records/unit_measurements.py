@@ -5,10 +5,8 @@ from os import PathLike
 from typing import Any
 
 from hydrolab import InputError
-from hydrolab._reading import Reading
 from hydrolab.governor.fitting import GENERATING
-from hydrolab.records import Cleaned, read_series
-from hydrolab.records._tables.table import load_table
+from hydrolab.records import Cleaned, read_series, read_table
 
 __all__ = ["read_unit_measurements"]
 
@@ -45,7 +43,8 @@ def read_unit_measurements(path: str | PathLike[str], **reading: Any) -> Cleaned
         (power, power < -0.1 * abs(usual_mw), "a turbine does not draw so much"),
         (power, power > in_the_water + 0.1 * usual_mw, "the flow and head hold less. Check units"),
     ]
-    if column := load_table(path, Reading(**reading)).find("frequency", "freq"):
+    table = read_table(path, **reading)
+    if (column := table.find("frequency", "freq")) and any(table.text(column)):
         found = read_series(path, column, to="Hz", gaps="split", **reading)
         hertz = frame["frequency_hz"] = found.series.reindex(frame.index)
         usual = hertz[power > GENERATING * power.max()]

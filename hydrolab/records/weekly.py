@@ -8,6 +8,7 @@ import pandas as pd
 
 from hydrolab import InputError
 from hydrolab._checks import FloatArray
+from hydrolab._toml import within
 from hydrolab.cascade import Cascade, Dam
 from hydrolab.records import Folder, read_series, read_table
 from hydrolab.reservoir.lake import HOURS, WEEKS, week_of_year
@@ -117,23 +118,24 @@ def seasonal_limits(table: pd.DataFrame, dam: Dam) -> dict[str, FloatArray]:
 
 
 def read_water_value(
-    path: str | Path, cascade: Cascade, forebay_m: FloatArray, when: pd.Timestamp
+    path: str | Path, cascade: Cascade, forebay_m: FloatArray, when: pd.Timestamp, **reading: Any
 ) -> tuple[float, str]:
     """The value per MWh that a table of ``studies/water_value`` gives at a date and levels.
 
     It is that of the table's dam, or else of the first. Also returns a sentence that says so.
     """
-    table = read_table(path)
-    codes = set(table.text("dam")) if table.find("dam") else {cascade.codes[0]}
-    if len(codes) > 1:
-        raise InputError(f"{Path(path).name} must hold one dam's water values, not {len(codes)}.")
-    (place,) = cascade.places([*codes])
+    table = read_table(path, **reading)
+    codes = set(table.text("dam").str.lower()) if table.find("dam") else {cascade.codes[0]}
     week = 1 + int(week_of_year((when + pd.Timedelta(days=3.5)).day_of_year))  # the nearest start
-    in_week = table.numbers("week") == week
-    if not in_week.any():
-        raise InputError(f"{Path(path).name} has no water values for week {week}.")
-    levels = table.numbers("forebay_m")[in_week].sort_values()
-    value = float(np.interp(forebay_m[place], levels, table.numbers("value_per_mwh")[levels.index]))
+    levels = table.numbers("forebay_m", to="m")[table.numbers("week") == week].sort_values()
+    values = table.numbers("value_per_mwh", to="$/MWh")[levels.index]
+    with within(Path(path).name):
+        if len(codes) > 1:
+            raise InputError(f"it must hold one dam's water values, and names {sorted(codes)}.")
+        if levels.empty:
+            raise InputError(f"there are no water values for week {week}.")
+        (place,) = cascade.places([*codes])
+    value = float(np.interp(forebay_m[place], levels, values))
     return value, (
         f"Water left in the pools is worth {value:.2f} per MWh. That is the table's value for "
         f"{cascade.dams[place].name} at {forebay_m[place]:.1f} m, at the start of week {week}."

@@ -158,6 +158,15 @@ def test_a_row_of_limits_holds_until_the_next_and_a_blank_is_the_dams_own(tmp_pa
     assert limits.at("max_turbine_m3s", minutes)[:, 1].tolist() == [130, 130, 0, 0, 130, 130]
 
 
+def test_limits_may_have_headers_in_words_other_units_and_remarks(tmp_path, river):
+    header = "Date,Upper max forebay (ft),upper_2 max turbine (cfs),upper_max_ramp_m3s_per_h,Why"
+    (tmp_path / "limits.csv").write_text(f"{header}\n2024-03-01,1340,1000,7,fish\n")
+    table, notes = read_limits(tmp_path / "limits.csv", river)
+    expected = {"upper_max_forebay_m": 408.432, "upper_2_max_turbine_m3s": 28.316847}
+    assert dict(table.iloc[0]) == pytest.approx(expected | {"upper_max_ramp_m3s_per_h": 7})
+    assert "'Why' holds text" in notes[-1]
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
@@ -166,11 +175,14 @@ def test_a_row_of_limits_holds_until_the_next_and_a_blank_is_the_dams_own(tmp_pa
         ("time,uper_max_forebay_m\n2024-03-02,405", "Did you mean 'upper_max_forebay_m'"),
         ("time,upper_max_forebay_m\n2024-03-02,405\n2024-03-02,406", "each time once"),
         ("upper_max_forebay_m\n405", "column of times"),
+        ("time,upper_max_turbine_m3s\n2024-03-02,9\n2024-03-03,#REF!", "line 3.*spreadsheet"),
+        ("time,upper_max_turbine_m3s\n2024-03-02,9\n2024-03-03,shut", "'shut'.*not a number"),
+        ("time,upper_max_forebay_m,Upper max forebay\n2024-03-02,405,406", "Two columns"),
     ],
 )
 def test_a_bad_table_of_limits_names_its_fault(tmp_path, river, text, cause):
     (tmp_path / "limits.csv").write_text(text)
-    with pytest.raises(InputError, match=f"limits.csv: .*{cause}"):
+    with pytest.raises(InputError, match=f"limits.csv[:,] .*{cause}"):
         read_limits(tmp_path / "limits.csv", river)
 
 

@@ -104,6 +104,8 @@ def test_a_head_is_interpolated_and_converted(write):
     assert head / FOOT_M == pytest.approx([440, 441, 442, 443])
     assert "taken as ft" in done and "row by row" in done
     assert read_head(write("head\n130\n131\n132\n133\n"), TIMES, unit="m")[0][0] == 130
+    with pytest.raises(InputError, match="is in ft, but unit says m"):
+        read_head(write("head_ft\n130\n131\n132\n133\n"), TIMES, unit="m")
 
 
 @pytest.mark.parametrize(

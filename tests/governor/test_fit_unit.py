@@ -109,6 +109,8 @@ def test_every_key_of_the_file_changes_the_unit():
         ("[governor]\ndrop = 0.05", "Did you mean 'droop'"),
         ("[turbine]\nwater_time_s = 1", "turbine: Unknown key"),
         ('[governor]\ndroop = "5%"', "droop must be"),
+        ('[governor]\nfeedback = "Gate"', "governor: feedback must be 'power', 'gate'"),
+        ("", "at least one of the tables waterway"),
     ],
 )
 def test_a_bad_file_names_its_cause(tmp_path, text, cause):
@@ -136,6 +138,11 @@ def test_other_units_dates_and_a_short_gap_read_alike(tmp_path):
     read = read_unit_measurements(saved(other.drop(other.index[50:53]), tmp_path))
     np.testing.assert_allclose(read.frame[COLUMNS], record[COLUMNS], rtol=0.02)
     assert read.frame.frequency_hz.isna().sum() == 21 + 3
+
+
+def test_an_empty_column_of_frequency_is_none_at_all(tmp_path):
+    record = synthetic()[:200].assign(frequency_hz=np.nan)
+    assert "frequency_hz" not in read_unit_measurements(saved(record, tmp_path)).frame
 
 
 def with_one(name, value):

@@ -92,6 +92,14 @@ def test_a_bad_record_names_its_cause(tmp_path, values, options, cause):
         read_frequency(write(tmp_path / "f.csv", "f", values), **options)
 
 
+def test_only_the_window_must_be_free_of_long_gaps(tmp_path):
+    path = write(tmp_path / "f.csv", "f", 50 * DIP)
+    path.write_text(path.read_text() + "".join(f"{30_000 + k},49.9\n" for k in range(30)))
+    assert read_frequency(path, start_s=30_000).frequency_hz.tolist() == [49.9] * 30
+    with pytest.raises(InputError, match="over 6 h, between 30 and 29999 s"):
+        read_frequency(path)
+
+
 def test_a_very_long_record_must_be_asked_for(tmp_path):
     path = write(tmp_path / "f.csv", "f", 50 * DIP, step_s=3600)
     with pytest.raises(InputError, match="at 25200 s"):

@@ -148,6 +148,16 @@ def test_a_built_in_system_takes_the_value(name, value):
     assert f" is {value} in place of " in changes_in_words(kind, variables)
 
 
+def test_changes_in_one_inner_table_all_apply_and_leave_its_other_values():
+    river = hamann2015.mid_columbia("two_mode")
+    old = river.dams[place := river.codes.index("wel")].tailrace
+    changes = {"free.m_per_m3s": 1e-4, "free.constant_m": 10, "free_gap_m": 9}
+    variables = {"system_changes": {f"cascade.wel.tailrace.{k}": v for k, v in changes.items()}}
+    new = with_changes("cascade", river, variables).dams[place].tailrace
+    assert new.free.coefficients() == (10, 1e-4, old.free.m_per_forebay_m)
+    assert (new.free_gap_m, new.encroached) == (9, old.encroached)
+
+
 def test_every_study_with_a_system_file_lets_its_values_change():
     for notebook in list_notebooks():
         files = {name for name, each in notebook.parameters.items() if each.kind == "Path"}
@@ -162,6 +172,8 @@ def test_every_study_with_a_system_file_lets_its_values_change():
         ("cascade_schedule", "cascade.area_km2", "1", "cascade.<dam>.<key>"),
         ("cascade_schedule", "cascade.wan.area_km2", "-1", "With cascade.wan.area_km2 = -1"),
         ("cascade_schedule", "cascade.wan.area_km2", "big", "a finite number"),
+        ("cascade_schedule", "cascade.wan.tailrace.m_per_m3s", "-1e-4", "0 or more"),
+        ("cascade_schedule", "cascade.wan.storage", "[170, 0]", "a list of pairs"),
         ("cascade_schedule", "plant.u1.min_mw", "1", "only inside cascade"),
         ("plant_dispatch", "plant.u1.zones_mw", "[20, 30]", "a list of pairs"),
         ("production_cost", "units.NU-a1.count", "1.5", "a whole number"),

@@ -80,6 +80,13 @@ def test_a_series_that_may_not_be_output_is_asked_about(series, other):
         read_net_load(load, [wind], renewable_columns=[*advice, "sun"])
 
 
+def test_a_series_that_is_not_subtracted_may_have_gaps(series):
+    load = series("load.csv", load_mw=[9] * 12)
+    wind = series("wind.csv", wind_mw=[2] * 12, wind_forecast_mw=[1, *[None] * 10, 1])
+    net = read_net_load(load, [wind], renewable_columns=["wind_mw"])
+    assert list(net.load.level_mw) == [7] * 12
+
+
 def test_nothing_is_subtracted_twice_or_from_itself(series):
     load, wind = series("load.csv", load_mw=[5, 6]), series("wind.csv", wind_mw=[1, 2])
     for renewables in ([load], [wind, wind]):

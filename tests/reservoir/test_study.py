@@ -119,3 +119,5 @@ def test_a_schedule_takes_the_value_of_the_nearest_week_at_its_level(tmp_path):
     assert [value("2023-12-30"), value("2024-01-03"), value("2024-01-06")] == [25, 25, 65]
     with pytest.raises(InputError, match="no water values for week 10"):
         value("2024-03-04")
+    path.write_text("dam,week,Forebay (ft),Value ($/kWh)\nALP,1,3280,0.03\nAlp,1,3284,0.01\n")
+    assert value("2024-01-01") == pytest.approx(30 - 5 * (1000.25 / 0.3048 - 3280))
