@@ -4,14 +4,18 @@ Thermal units come in merit order, and a unit's *rank* is the number of thermal 
 The energy-limited units, hydro and stores, are held apart and take their turns by rank.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from hydrolab._checks import FloatArray, IntArray
-from hydrolab._compile import compiled
+from hydrolab._compile import compilable, compiled
 
-UP, DERATED, DOWN = 0, 1, 2
+#: A unit's states, and the mark of one whose state is yet to be drawn.
+UP, DERATED, DOWN, UNDRAWN = 0, 1, 2, -1
+#: Load that is lost and surplus that is curtailed are counted as the output of two further units.
+LOST, CURTAILED = 0, 1
 TINY_MW = 1e-9
 #: The rank of a negative load's surplus, which is cheaper than any unit.
 SURPLUS_RANK = -1
@@ -29,10 +33,9 @@ UNIT = np.dtype(
         ("duty_cycle", bool),
         ("start_failure", float),
         ("cooling_h", float),
-        ("pump_mw", float),  # 0 for all but a store
+        ("charging_mw", float),  # 0 for all but a store
         ("efficiency", float),
-        ("size_mwh", float),
-        ("opening_mwh", float),  # what a store holds when the counting begins
+        ("full_mwh", float),
         ("reserve_mwh", float),  # held back for shortages
         ("cheaper", np.int64),  # how many thermal units cost less to run
         # Where it stands.
@@ -51,44 +54,35 @@ UNIT = np.dtype(
         ("energy_mwh", float),
         ("derated_energy_mwh", float),
         ("charged_mwh", float),
+        ("running_h", float),
         ("starts", float),
         ("cold_starts", float),  # each start counts by how far the boiler had cooled
     ],
     align=True,
 )
+DONE = ["energy_mwh", "derated_energy_mwh", "charged_mwh", "running_h", "starts", "cold_starts"]
 
 
 class Plan(NamedTuple):
     """The operating rule, by period and unit. A fraction is a split, drawn anew in each period."""
 
-    end: IntArray  # by period: the step after its last
+    edges: IntArray  # each period's first step, and then the number of steps
     place: FloatArray
     source: FloatArray
     share: FloatArray  # the chance that the unit runs at all
     limit_mwh: FloatArray
 
 
-class Tally(NamedTuple):
-    """What the system as a whole has done."""
-
-    unserved_mwh: float
-    loss_h: float
-    losses: float
-    curtailed_mwh: float
-
-
-@compiled
-def _draw_state(unit: np.record, draw: float) -> None:
-    """Put a unit in a state from its steady-state probabilities."""
-    if draw < unit.probability[UP]:
-        unit.state = UP
-    elif draw < unit.probability[UP] + unit.probability[DERATED]:
-        unit.state = DERATED
-    else:
-        unit.state = DOWN
+@compilable
+def _begin_pass(units: np.ndarray, rng: np.random.Generator) -> None:
+    """Draw from the steady state: at first, and in every pass if a unit's outages have no end."""
+    for unit in units:
+        if unit.state == UNDRAWN or unit.leave[DOWN] + unit.leave[DERATED] == 0:
+            draw = rng.random() - unit.probability[UP]
+            unit.state = UP if draw < 0 else DERATED if draw < unit.probability[DERATED] else DOWN
 
 
-@compiled
+@compilable
 def _advance_state(unit: np.record, draw: float) -> None:
     """Let a unit fail or be repaired, over one step."""
     unit.draw = draw
@@ -100,19 +94,19 @@ def _advance_state(unit: np.record, draw: float) -> None:
         unit.state = DOWN if draw < unit.enter[DOWN] else DERATED
 
 
-@compiled
+@compilable
 def _adapt(limited: np.ndarray, thermal_count: int, to_go_h: float, step_h: float) -> None:
     """What an operator with real reservoirs changes in the plan."""
     for a in limited:  # of two assigned-energy units, the one with more hours left goes first
         for b in limited:
             richer = a.left_mwh * b.mw[UP] > b.left_mwh * a.mw[UP]
-            alike = a.pump_mw == b.pump_mw == 0 and a.cheaper == b.cheaper
+            alike = a.charging_mw == b.charging_mw == 0 and a.cheaper == b.cheaper
             if richer and alike and a.planned_place > b.planned_place:
                 a.planned_place, b.planned_place = b.planned_place, a.planned_place
     for unit in limited:
         unit.place = unit.planned_place
-        if unit.pump_mw:
-            room_mw = (unit.size_mwh - unit.stored_mwh) / (unit.efficiency * step_h)
+        if unit.charging_mw:
+            room_mw = (unit.full_mwh - unit.stored_mwh) / (unit.efficiency * step_h)
             unit.wanted_mw = min(unit.wanted_mw, room_mw)
             if unit.stored_mwh < unit.reserve_mwh - TINY_MW:  # refill the reserve at any price
                 unit.source = thermal_count
@@ -120,16 +114,13 @@ def _adapt(limited: np.ndarray, thermal_count: int, to_go_h: float, step_h: floa
             unit.place = min(unit.place, unit.cheaper)
 
 
-@compiled
-def _usable_mwh(unit: np.record, reserve_mwh: float, to_go_h: float) -> float:
-    """What an energy-limited unit may generate without touching a reserve."""
+@compilable
+def _release(
+    unit: np.record, short_mw: float, reserve_mwh: float, to_go_h: float, step_h: float
+) -> float:
+    """Run an energy-limited unit without touching a reserve, and return the load that it leaves."""
     in_period_mwh = unit.left_mwh - min(reserve_mwh, to_go_h * unit.mw[UP])
-    return min(in_period_mwh, unit.stored_mwh - reserve_mwh)
-
-
-@compiled
-def _release(unit: np.record, short_mw: float, usable_mwh: float, step_h: float) -> float:
-    """Run an energy-limited unit, and return the load that it leaves."""
+    usable_mwh = min(in_period_mwh, unit.stored_mwh - reserve_mwh)
     mw = max(0.0, min(short_mw, unit.mw[unit.state] - unit.output_mw, usable_mwh / step_h))
     unit.output_mw += mw
     unit.left_mwh -= mw * step_h
@@ -137,13 +128,13 @@ def _release(unit: np.record, short_mw: float, usable_mwh: float, step_h: float)
     return short_mw - mw
 
 
-@compiled
+@compilable
 def _pumps_from(unit: np.record, rank: int) -> bool:
     """Whether a store takes power from this rank. It never pumps while it generates."""
     return rank < unit.source and unit.output_mw == 0
 
 
-@compiled
+@compilable
 def _pump(limited: np.ndarray, rank: int, spare_mw: float, step_h: float) -> float:
     """Give the spare power of one rank to the stores in turn, and return what is left."""
     for unit in limited:
@@ -156,7 +147,7 @@ def _pump(limited: np.ndarray, rank: int, spare_mw: float, step_h: float) -> flo
     return spare_mw
 
 
-@compiled
+@compilable
 def _generate(unit: np.record, asked_mw: float, step_h: float) -> float:
     """Run a thermal unit, starting it if need be, and return its output."""
     if asked_mw <= TINY_MW:
@@ -177,7 +168,19 @@ def _generate(unit: np.record, asked_mw: float, step_h: float) -> float:
     return mw
 
 
-@compiled
+@compilable
+def _count(unit: np.record, mw: float, step_h: float) -> None:
+    """Add a step at this output to what a unit has done."""
+    if mw <= TINY_MW:
+        unit.idle_h += step_h
+        return
+    unit.energy_mwh += mw * step_h
+    unit.running_h += step_h
+    unit.starts += unit.idle_h > 0
+    unit.idle_h = 0.0
+
+
+@compilable
 def _dispatch(
     thermal: np.ndarray, limited: np.ndarray, short_mw: float, to_go_h: float, step_h: float
 ) -> float:
@@ -186,8 +189,7 @@ def _dispatch(
         pumps_mw = 0.0
         for unit in limited:
             if unit.place == rank:
-                usable_mwh = _usable_mwh(unit, unit.reserve_mwh, to_go_h)
-                short_mw = _release(unit, short_mw, usable_mwh, step_h)
+                short_mw = _release(unit, short_mw, unit.reserve_mwh, to_go_h, step_h)
             if _pumps_from(unit, rank):
                 pumps_mw += unit.wanted_mw
         if rank < thermal.size:
@@ -197,101 +199,52 @@ def _dispatch(
             short_mw = max(0.0, short_mw - mw)
     for unit in limited:
         if unit.reserve_mwh:
-            short_mw = _release(unit, short_mw, _usable_mwh(unit, 0.0, to_go_h), step_h)
-        unit.energy_mwh += unit.output_mw * step_h
-        if unit.output_mw <= TINY_MW:
-            unit.idle_h += step_h
-        elif unit.idle_h > 0:
-            unit.starts += 1
-            unit.idle_h = 0.0
+            short_mw = _release(unit, short_mw, 0.0, to_go_h, step_h)
+        _count(unit, unit.output_mw, step_h)
     return short_mw
-
-
-@compiled
-def _begin_pass(units: np.ndarray, first: bool, rng: np.random.Generator) -> None:
-    """Draw the states at first, and in every pass for units whose outages have no end."""
-    for unit in units:
-        if first or unit.leave[DOWN] + unit.leave[DERATED] == 0:
-            _draw_state(unit, rng.random())
-
-
-@compiled
-def _begin_counting(units: np.ndarray) -> None:
-    """Forget what was done so far, the water that a store gained or lost included."""
-    for unit in units:
-        unit.energy_mwh = unit.derated_energy_mwh = unit.charged_mwh = 0.0
-        unit.starts = unit.cold_starts = 0.0
-        unit.stored_mwh = unit.opening_mwh
-
-
-@compiled
-def _begin_period(
-    limited: np.ndarray, plan: Plan, period: int, enforce: bool, rng: np.random.Generator
-) -> None:
-    """Give each energy-limited unit its place, its sources and its energy for the period."""
-    for index, unit in enumerate(limited):
-        place, source = plan.place[period, index], plan.source[period, index]
-        unit.planned_place = int(place + rng.random())
-        unit.planned_source = int(np.floor(source + rng.random()))
-        runs = rng.random() < plan.share[period, index]
-        if not enforce:
-            unit.left_mwh = np.inf if runs else 0.0
-            continue
-        unit.left_mwh = plan.limit_mwh[period, index]
-        if unit.pump_mw:  # a real store stops by itself, so it takes all that pays, and any surplus
-            unit.planned_place = int(place)
-            unit.planned_source = max(int(np.ceil(source)), SURPLUS_RANK + 1)
 
 
 @compiled
 def play(
     thermal: np.ndarray,
     limited: np.ndarray,
+    missed: np.ndarray,
     plan: Plan,
     load_mw: FloatArray,
     step_h: float,
-    warm_up: int,
-    passes: int,
-    enforce: bool,
+    adapt: bool,
     thermal_rng: np.random.Generator,
     limited_rng: np.random.Generator,
-) -> Tally:
-    """Play the load ``warm_up`` times without counting, and then ``passes`` times.
+    passes: int,
+) -> None:
+    """Play the load ``passes`` times, and add what happens to the units' records.
 
     The two kinds of unit have their own random numbers, so that adding a store leaves the thermal
     units' outages as they were.
     """
-    unserved_mwh = loss_h = losses = curtailed_mwh = 0.0
-    losing = False
-    for turn in range(warm_up + passes):
-        _begin_pass(thermal, turn == 0, thermal_rng)
-        _begin_pass(limited, turn == 0, limited_rng)
-        if turn == 0 or turn == warm_up:
-            _begin_counting(thermal)
-            _begin_counting(limited)
-            unserved_mwh = loss_h = losses = curtailed_mwh = 0.0
-        start = 0
-        for period, end in enumerate(plan.end):
-            _begin_period(limited, plan, period, enforce, limited_rng)
-            for step in range(start, end):
+    for _ in range(passes):
+        _begin_pass(thermal, thermal_rng)
+        _begin_pass(limited, limited_rng)
+        for period in range(len(plan.place)):
+            for i, unit in enumerate(limited):
+                unit.planned_place = math.floor(plan.place[period, i] + limited_rng.random())
+                unit.planned_source = math.floor(plan.source[period, i] + limited_rng.random())
+                runs = limited_rng.random() < plan.share[period, i]
+                unit.left_mwh = plan.limit_mwh[period, i] if runs else 0.0
+            end = plan.edges[period + 1]
+            for step in range(plan.edges[period], end):
                 for unit in thermal:
                     _advance_state(unit, thermal_rng.random())
                 for unit in limited:
                     _advance_state(unit, limited_rng.random())
                     unit.place, unit.source = unit.planned_place, unit.planned_source
                     unit.output_mw = 0.0
-                    unit.wanted_mw = unit.pump_mw if unit.state == UP else 0.0
+                    unit.wanted_mw = unit.charging_mw if unit.state == UP else 0.0
                 to_go_h = (end - step - 1) * step_h
-                if enforce:
+                if adapt:
                     _adapt(limited, thermal.size, to_go_h, step_h)
                 if load_mw[step] < 0:
-                    curtailed_mwh += _pump(limited, SURPLUS_RANK, -load_mw[step], step_h) * step_h
+                    spare_mw = _pump(limited, SURPLUS_RANK, -load_mw[step], step_h)
+                    _count(missed[CURTAILED], spare_mw, step_h)
                 short_mw = _dispatch(thermal, limited, max(0.0, load_mw[step]), to_go_h, step_h)
-                if short_mw > TINY_MW:
-                    unserved_mwh += short_mw * step_h
-                    loss_h += step_h
-                    if not losing:
-                        losses += 1
-                losing = short_mw > TINY_MW
-            start = end
-    return Tally(unserved_mwh, loss_h, losses, curtailed_mwh)
+                _count(missed[LOST], short_mw, step_h)

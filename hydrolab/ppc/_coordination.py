@@ -15,7 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hydrolab._checks import BoolArray, FloatArray, IntArray
-from hydrolab._compile import compiled, inlined
+from hydrolab._clip import clip
+from hydrolab._compile import compilable, compiled
 from hydrolab.ppc.hourly import Limited
 
 #: Water is priced more slowly than power, or the two prices chase each other.
@@ -44,23 +45,6 @@ class Demand(NamedTuple):
     curtailable_mw: FloatArray
     lost_price: float
     excess_price: float  # of output that nothing can take
-
-
-class _Water(NamedTuple):
-    """Where an energy-limited unit stands, by step and by period."""
-
-    output_mw: FloatArray
-    pump_mw: FloatArray
-    stored: FloatArray
-    unbalanced: FloatArray  # what the reservoir gains beyond what its flows explain
-    value: FloatArray
-    overdrawn: FloatArray  # by period: output beyond the limit
-    limit_value: FloatArray
-
-
-@inlined
-def _clip(value: float, low: float, high: float) -> float:
-    return min(max(value, low), high)
 
 
 @compiled
@@ -94,7 +78,7 @@ def cheapest_runs(units: Thermal, i: int, cost_on: FloatArray, on: BoolArray) ->
         is_on = not is_on
 
 
-@compiled
+@compilable
 def _thermal_turns(
     units: Thermal,
     on: BoolArray,
@@ -111,7 +95,7 @@ def _thermal_turns(
         for t in range(mw.size):
             unmet_mw[t] += mw[t]
             wanted_mw = unmet_mw[t] + (price[t] - own_price) * mw_per_price
-            mw[t] = _clip(wanted_mw, least_mw, most_mw)
+            mw[t] = clip(wanted_mw, least_mw, most_mw)
             cost_on[t] = penalty * mw[t] * (mw[t] / 2 - wanted_mw)
         if least_mw:  # a unit that can idle at no load never needs to stop
             cheapest_runs(units, i, cost_on, on[i])
@@ -120,24 +104,29 @@ def _thermal_turns(
             unmet_mw[t] -= mw[t]
 
 
-@compiled
+@compilable
 def _limited_turn(
     units: Limited,
     i: int,
-    water: _Water,
+    water: tuple[FloatArray, FloatArray],
     period: IntArray,
     unmet_mw: FloatArray,
     price: FloatArray,
     penalty: float,
 ) -> None:
-    """Move one unit's output, pumping and level, each to its best value given the rest."""
-    output_mw, pump_mw, stored, unbalanced, value, overdrawn, limit_value = water
+    """Move one unit's output, pumping and level, each to its best value given the rest.
+
+    ``water`` says where the unit stands, in five rows by step and two by period. ``unbalanced`` is
+    what the reservoir gains beyond what its flows explain, and ``overdrawn`` is output beyond a
+    period's limit. Each of those two has a value, which is its price.
+    """
+    (output_mw, pump_mw, stored, unbalanced, value), (overdrawn, limit_value) = water
     eta, steps = units.efficiency[i], unmet_mw.size
     limit_penalty = penalty * overdrawn.size / steps
     for t in range(steps):
         rent = max(0.0, limit_value[period[t]] + limit_penalty * overdrawn[period[t]])
         pull = (price[t] - units.price[i] - rent - value[t]) / penalty + unmet_mw[t] - unbalanced[t]
-        more = _clip(pull / 2, -output_mw[t], units.most_mw[i] - output_mw[t])
+        more = clip(pull / 2, -output_mw[t], units.most_mw[i] - output_mw[t])
         output_mw[t] += more
         unmet_mw[t] -= more
         overdrawn[period[t]] += more
@@ -146,14 +135,14 @@ def _limited_turn(
         unbalanced[t] += more
 
         pull = (eta * value[t] - price[t]) / penalty + eta * unbalanced[t] - unmet_mw[t]
-        more = _clip(pull / (1 + eta**2), -pump_mw[t], units.pump_mw[i] - pump_mw[t])
+        more = clip(pull / (1 + eta**2), -pump_mw[t], units.pump_mw[i] - pump_mw[t])
         pump_mw[t] += more
         unmet_mw[t] += more
         unbalanced[t] -= eta * more
 
         after = (t + 1) % steps
         pull = (value[after] - value[t]) / penalty + unbalanced[after] - unbalanced[t]
-        more = _clip(pull / 2, -stored[t], units.size[i] - stored[t])
+        more = clip(pull / 2, -stored[t], units.size[i] - stored[t])
         stored[t] += more
         unbalanced[t] += more
         unbalanced[after] -= more
@@ -169,15 +158,12 @@ def search(
     shape = thermal.price.size, demand.load_mw.size
     on, output_mw = np.ones(shape, np.bool_), np.zeros(shape)
     unmet_mw, price, missed_mw = demand.load_mw.copy(), np.zeros(shape[1]), np.zeros(shape[1])
-    waters = []
-    for limit in limited.limit:
-        rows = np.zeros((5, shape[1]))
-        waters.append(
-            _Water(rows[0], rows[1], rows[2], rows[3], rows[4], -limit, np.zeros_like(limit))
-        )
+    count, periods = limited.limit.shape
+    by_step, by_period = np.zeros((count, 5, shape[1])), np.zeros((count, 2, periods))
+    by_period[:, 0] -= limited.limit  # with no output yet, each is overdrawn by minus its limit
     for penalty in penalties:
         _thermal_turns(thermal, on, output_mw, unmet_mw, price, penalty)
-        for i, water in enumerate(waters):
+        for i, water in enumerate(zip(by_step, by_period)):  # noqa: B905 (Numba has no strict)
             for _ in range(_STORE_TURNS if limited.pump_mw[i] else 1):
                 _limited_turn(limited, i, water, demand.period, unmet_mw, price, penalty)
         for t in range(shape[1]):  # last, load is lost or wind and sun are curtailed
@@ -185,7 +171,7 @@ def search(
             wanted_mw, spare_mw = unmet_mw[t] + price[t] / penalty, demand.curtailable_mw[t]
             lost_mw = max(0.0, wanted_mw - demand.lost_price / penalty)
             excess_mw = max(0.0, -wanted_mw - spare_mw - demand.excess_price / penalty)
-            missed_mw[t] = lost_mw - _clip(-wanted_mw, 0.0, spare_mw) - excess_mw
+            missed_mw[t] = lost_mw - clip(-wanted_mw, 0.0, spare_mw) - excess_mw
             unmet_mw[t] -= missed_mw[t]
             price[t] += pace * penalty * unmet_mw[t]
     return on

@@ -1,9 +1,9 @@
 """Giving assigned-energy units the rest of their energy (Malik 1991, sections 3.2.1 and 5.1.3)."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from hydrolab.ppc.loading import Increment, Slot, take, thermal_below
+from hydrolab.ppc.loading import Energies, Increment, Slot, take, thermal_below
 from hydrolab.ppc.units import AssignedEnergyUnit
 
 
@@ -16,7 +16,7 @@ def _increments(order: Sequence[Slot], cluster: Sequence[Slot]) -> Iterator[Incr
         yield Increment.of(slot, curves)
 
 
-def _off_load(order: Sequence[Slot], cluster: Sequence[Slot], limit: Mapping[int, float]) -> None:
+def _off_load(order: Sequence[Slot], cluster: Sequence[Slot], limit: Energies) -> None:
     """Move a cluster down the order until its energy is used. What is left over is spilled."""
     short = [max(0.0, limit[member.index] - member.energy_mwh) for member in cluster]
     for taken in take(_increments(order, cluster), sum(short)):
@@ -25,7 +25,7 @@ def _off_load(order: Sequence[Slot], cluster: Sequence[Slot], limit: Mapping[int
             member.off_loads.append(taken)
 
 
-def use_assigned_energy(order: Sequence[Slot], limit: Mapping[int, float], clustering: str) -> None:
+def use_assigned_energy(order: Sequence[Slot], limit: Energies, clustering: str) -> None:
     """Off-load thermal units until each assigned-energy unit has generated its ``limit``.
 
     Parameters
@@ -44,15 +44,12 @@ def use_assigned_energy(order: Sequence[Slot], limit: Mapping[int, float], clust
     ----------
     Malik (1991), sections 3.2.1 and 5.1.3.
     """
-    if clustering == "none":
-        for slot in order:
-            if isinstance(slot.unit, AssignedEnergyUnit):
-                _off_load(order, [slot], limit)
-        return
-    for (kind, _), adjacent in groupby(order, lambda slot: (type(slot.unit), slot.cost_per_mwh)):
-        if not issubclass(kind, AssignedEnergyUnit):
+    for _, adjacent in groupby(order, lambda slot: (type(slot.unit), slot.cost_per_mwh)):
+        members = [slot for slot in adjacent if isinstance(slot.unit, AssignedEnergyUnit)]
+        if clustering == "none" or not members:
+            for member in members:
+                _off_load(order, [member], limit)
             continue
-        members = list(adjacent)
         size = len(members) if clustering == "proper" else 2
         _off_load(order, members[:size], limit)
         for member in members[size:]:

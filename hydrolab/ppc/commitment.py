@@ -7,7 +7,8 @@ choice. Like :func:`hourly_dispatch`, it knows the load in advance and has no ra
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +16,7 @@ from numpy.typing import ArrayLike
 from hydrolab._checks import BoolArray, FloatArray
 from hydrolab.ppc.hourly import Limited, MeritOrder, dispatch, price_of_lost_load, prohibitive_price
 from hydrolab.ppc.load import Load
-from hydrolab.ppc.units import ThermalUnit, Unit, require_units, running_cost_per_mwh
+from hydrolab.ppc.units import Unit, column, merit_order, require_units
 
 # Numba is slow to import, so the functions below import the compiled search when they need it.
 if TYPE_CHECKING:
@@ -91,6 +92,7 @@ def commit(
     --------
     Oil is needed twice. It stays on through the short lull, and stops for the long one:
 
+    >>> from hydrolab.ppc import ThermalUnit
     >>> coal = ThermalUnit("coal", 100, fuel_cost_per_mwh=10)
     >>> oil = ThermalUnit("oil", 100, fuel_cost_per_mwh=50, min_mw=10, start_cost_per_mw=9)
     >>> plan = commit([coal, oil], Load.from_series([150, 50, 150, 50, 50, 50, 150]))
@@ -100,52 +102,47 @@ def commit(
     from hydrolab.ppc._coordination import Demand, search
 
     require_units(units)
-    ranked = [index for index, unit in enumerate(units) if isinstance(unit, ThermalUnit)]
-    ranked.sort(key=lambda index: running_cost_per_mwh(units[index]))
-    thermal = _thermal(units, load.chronological_step_h, load.level_mw.size)
+    ranked, steps = merit_order(units), load.level_mw.size
+    thermal = _thermal([units[index] for index in ranked], load.chronological_step_h, steps)
     dear = prohibitive_price(units)
     lost_price = dear if lost_load_per_mwh is None else price_of_lost_load(units, lost_load_per_mwh)
     curtailable_mw = np.maximum(renewable_mw, -load.level_mw).clip(min=0)
     period = load.period_of_step(period_h)
     demand = Demand(load.level_mw, period, curtailable_mw, float(lost_price), dear)
-
+    dispatched = partial(_dispatch, units, load, period_h, thermal, demand)
     if not thermal.least_mw.any():  # every unit can idle at no load, so none needs to stop
-        on = np.ones((len(ranked), period.size), bool)
-        return _dispatch(units, ranked, thermal, on, demand, load, period_h)
+        return dispatched(np.ones((len(ranked), steps), bool))
 
     limited, plans = Limited.of(units, load, period_h), []
     penalties = _PENALTIES * (thermal.price.mean() or 1) / thermal.most_mw.mean()
-    small = len(ranked) * period.size <= _SMALL
+    small = len(ranked) * steps <= _SMALL
     for pace in _PACES if small else _PACES[:1]:
         on = search(thermal, limited, demand, penalties, pace)
-        plan = _dispatch(units, ranked, thermal, on, demand, load, period_h)
+        plan = dispatched(on)
         if small or plan.missed_mwh > _TINY_MWH:
             asked_mw = load.level_mw - np.delete(plan.output_mw, ranked, axis=0).sum(axis=0)
             if ((mended := _mended(thermal, on.copy(), demand, asked_mw)) != on).any():
-                plan = _dispatch(units, ranked, thermal, mended, demand, load, period_h)
+                plan = dispatched(mended)
         plans.append(plan)
     return min(plans, key=lambda plan: plan.cost + lost_price * plan.missed_mwh)
 
 
-def _thermal(units: Sequence[Unit], step_h: float, all_steps: int) -> "Thermal":
-    """The thermal units by rising cost, with time counted in steps."""
+def _thermal(ranked: Sequence[Any], step_h: float, all_steps: int) -> "Thermal":
+    """These thermal units as arrays, with time counted in steps."""
     from hydrolab.ppc._coordination import Thermal
 
-    ranked = sorted((u for u in units if isinstance(u, ThermalUnit)), key=running_cost_per_mwh)
-
-    def steps(hours: list[float]) -> np.ndarray:
-        return np.ceil(np.divide(hours, step_h).round(6)).clip(1, all_steps).astype(np.int64)
-
+    own = partial(column, ranked)
+    start_cost = np.array([unit.cost_of_start(max(_NIGHT_H, unit.min_down_h)) for unit in ranked])
+    least_h = np.array([own("min_up_h"), own("min_down_h")])
+    up_steps, down_steps = np.ceil((least_h / step_h).round(6)).clip(1, all_steps).astype(np.int64)
     return Thermal(
-        least_mw=np.array([u.min_mw * u.mean_mw / u.capacity_mw for u in ranked], float),
-        most_mw=np.array([u.mean_mw for u in ranked], float),
-        price=np.array([u.cost_per_mwh for u in ranked], float),
-        start_cost=np.array(
-            [u.cost_of_start(max(_NIGHT_H, u.min_down_h)) / step_h for u in ranked]
-        ),
-        stop_cost=np.array([u.capacity_mw * u.shut_down_cost_per_mw / step_h for u in ranked]),
-        up_steps=steps([u.min_up_h for u in ranked]),
-        down_steps=steps([u.min_down_h for u in ranked]),
+        least_mw=own("min_mw") * own("mean_mw") / own("capacity_mw"),
+        most_mw=own("mean_mw"),
+        price=own("cost_per_mwh"),
+        start_cost=start_cost / step_h,
+        stop_cost=own("capacity_mw") * own("shut_down_cost_per_mw") / step_h,
+        up_steps=up_steps,
+        down_steps=down_steps,
     )
 
 
@@ -175,16 +172,15 @@ def _mended(thermal: "Thermal", on: BoolArray, demand: "Demand", asked_mw: Float
 
 def _dispatch(
     units: Sequence[Unit],
-    ranked: list[int],
-    thermal: "Thermal",
-    on: BoolArray,
-    demand: "Demand",
     load: Load,
     period_h: float | None,
+    thermal: "Thermal",
+    demand: "Demand",
+    on: BoolArray,
 ) -> Commitment:
     """The cheapest dispatch of the thermal units that are on, with hydro and stores."""
     merit, floor_mw = _merit_order(thermal, on, demand), thermal.least_mw @ on
-    plan = dispatch(units, load, merit, period_h)
+    plan, ranked = dispatch(units, load, merit, period_h), merit_order(units)
 
     excess_mw, curtailed_mw = merit.widths_mw(plan.thermal_mw, floor_mw).T[:2]
     above_mw = merit.widths_mw(floor_mw, plan.thermal_mw).T
@@ -197,6 +193,6 @@ def _dispatch(
 
     step_h, switches = load.duration_h[0], np.diff(on.astype(int), prepend=1)
     cycling = thermal.start_cost @ (switches > 0) + thermal.stop_cost @ (switches < 0)
-    running = [running_cost_per_mwh(unit) for unit in units] @ output_mw
+    running = column(units, "cost_per_mwh") @ output_mw
     totals = (running, cycling, excess_mw + above_mw[-1], curtailed_mw)
     return Commitment(all_on, output_mw, *(float(step_h * each.sum()) for each in totals))

@@ -19,10 +19,10 @@ from hydrolab.ppc.conventions import Conventions, resolve
 from hydrolab.ppc.curves import Curves, choose_step
 from hydrolab.ppc.hourly import hourly_dispatch, prohibitive_price, utilisation_limit
 from hydrolab.ppc.load import Load
-from hydrolab.ppc.loading import SURPLUS, Slot, first_pass, surplus_slot
+from hydrolab.ppc.loading import Energies, first_pass, starting_curves, surplus_slot
 from hydrolab.ppc.results import Costing, Reliability, UnitCosting, weighted_sum
-from hydrolab.ppc.storage import Reservoir, operate
-from hydrolab.ppc.units import StorageUnit, ThermalUnit, Unit, energy_limit_mwh, require_units
+from hydrolab.ppc.storage import operate
+from hydrolab.ppc.units import StorageUnit, ThermalUnit, Unit, column, require_units
 
 _CLUSTERINGS = ("none", "proper", "improper")
 
@@ -94,17 +94,13 @@ def production_cost(
     up = [unit.states.up if equivalent_energy else 1.0 for unit in units]
     parts = []
     for number, period in enumerate(periods):
-        own_mwh = {index: up[index] * float(mwh[number]) for index, mwh in limit_mwh.items()}
-        scale = lengths[number] * np.array(up)
-        order, unserved, stairs = _schedule(
-            units, period, step_mw, habits, own_mwh, scale, clustering
-        )
-        parts.append(_read_costs(order, unserved, period))
-    if len(parts) > 1:
-        return replace(weighted_sum(parts, [1.0] * len(parts)), limit_mwh=limit_mwh)
-    return replace(
-        parts[0], limit_mwh=limit_mwh, reservoirs=stairs, _order=tuple(order), _load=load
-    )
+        most = {index: up[index] * float(mwh[number]) for index, mwh in limit_mwh.items()}
+        initial_mwh = lengths[number] * np.array(up) * column(units, "initial_mwh")
+        part = _cost_period(units, period, step_mw, habits, most, initial_mwh, clustering)
+        if len(periods) == 1:
+            return replace(part, limit_mwh=limit_mwh)
+        parts.append(replace(part, _order=()))  # a year's curves would fill the memory
+    return replace(weighted_sum(parts, [1.0] * len(parts)), limit_mwh=limit_mwh)
 
 
 def _limits_mwh(
@@ -120,7 +116,7 @@ def _limits_mwh(
             when_up_mw = plan.output_mw[index] / (unit.states.up or 1)
             limit_mwh[index] = utilisation_limit(when_up_mw, load, period_h, unit.full_mwh)
         elif not isinstance(unit, ThermalUnit):
-            limit_mwh[index] = lengths * energy_limit_mwh(unit)
+            limit_mwh[index] = lengths * unit.energy_limit_mwh
     return limit_mwh
 
 
@@ -154,27 +150,25 @@ def reliability(units: Sequence[Unit], load: Load, *, step_mw: float | None = No
     return Reliability._of(curves, load.hours)
 
 
-def _schedule(
+def _cost_period(
     units: Sequence[Unit],
     load: Load,
     step_mw: float,
     habits: Conventions,
-    limit_mwh: dict[int, float],
-    scale: FloatArray,
+    limit_mwh: Energies,
+    initial_mwh: FloatArray,
     clustering: str,
-) -> tuple[list[Slot], Curves, tuple[Reservoir, ...]]:
-    """The initial solution, then storage by falling efficiency, then assigned energy.
-
-    ``scale`` multiplies each store's initial level. The dictionaries are by the unit's index.
-    """
+) -> Costing:
+    """The initial solution, storage by falling efficiency, assigned energy, and then the costs."""
+    curves = starting_curves(units, load, step_mw, habits)
     stores = {index: unit for index, unit in enumerate(units) if isinstance(unit, StorageUnit)}
     trial_mwh, can_supply_mwh = dict(limit_mwh), dict(limit_mwh)
-    for index, store in stores.items():
-        trial_mwh[index] = min(limit_mwh[index], float(scale[index]) * store.initial_mwh)
+    for index in stores:
+        trial_mwh[index] = min(limit_mwh[index], float(initial_mwh[index]))
     while True:
-        order, unserved = first_pass(units, load, step_mw, habits, trial_mwh, can_supply_mwh)
+        order, unserved = first_pass(units, curves, load.hours, trial_mwh, can_supply_mwh)
         free = [surplus_slot(units, load, step_mw, habits)] if stores and load.surplus_mwh else []
-        slots = {slot.index: slot for slot in order}
+        slots = sorted(order, key=lambda slot: slot.index)
         reservoirs = []
         for index in sorted(stores, key=lambda index: -stores[index].efficiency):
             reservoir = operate(order, slots[index], limit_mwh[index], free)
@@ -187,20 +181,17 @@ def _schedule(
                 break
             reservoirs.append(reservoir)
         if len(reservoirs) == len(stores):
-            use_assigned_energy(order, limit_mwh, clustering)
-            return order, unserved, tuple(reservoirs)
+            break
+    use_assigned_energy(order, limit_mwh, clustering)
 
-
-def _read_costs(order: Sequence[Slot], unserved: Curves, load: Load) -> Costing:
-    """One period's results, from the final curves."""
-    as_given = sorted(order, key=lambda slot: slot.index)
-    own_curves = Curves.of_load(load, unserved.step_mw, unserved.habits, 0)
-    pumped = [taken for slot in order for taken in slot.pumps_from]
-    surplus_pumped_mwh = sum(taken.energy_mwh for taken in pumped if taken.slot.index == SURPLUS)
+    surplus_pumped_mwh = sum(slot.energy_mwh for slot in free)
     return Costing(
         **asdict(Reliability._of(unserved, load.hours)),
-        demand_mwh=load.hours * own_curves.remaining_mw,
-        step_mw=unserved.step_mw,
-        units=tuple(UnitCosting._of(slot) for slot in as_given),
+        demand_mwh=load.hours * curves.remaining_mw,
+        step_mw=step_mw,
+        units=tuple(UnitCosting._of(slot) for slot in slots),
+        reservoirs=tuple(reservoirs),
         curtailed_mwh=max(0.0, load.surplus_mwh - surplus_pumped_mwh),
+        _order=tuple(order),
+        _load=load,
     )

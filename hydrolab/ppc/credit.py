@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 
 import numpy as np
+import scipy
 
 from hydrolab._checks import FloatArray
 from hydrolab._errors import InputError
@@ -58,16 +59,17 @@ def unserved_in_order(units: Sequence[Unit], load: Load, period_h: float | None 
     from hydrolab.ppc._shortages import unserved
 
     limited, period = Limited.of(units, load, period_h), load.period_of_step(period_h)
-    short = unserved(_available_mw(units, load), load.level_mw, period, limited)
+    # Hydro helps first, and then the stores that last longest.
+    turns = np.lexsort([-limited.size / limited.most_mw.clip(min=_TINY_MW), limited.pump_mw > 0])
+    short = unserved(_available_mw(units, load), load.level_mw, period, limited, turns)
     # The first samples are left out, since the stores begin them with water that nothing pumped.
     return float(load.chronological_step_h * short[1 + short.size // 20 :].mean())
 
 
 def rise_to_standard_mw(units: Sequence[Unit], load: Load) -> float:
     """The constant load that a fleet could add before it lost load for 2.4 hours a year, or 0."""
-    spare_mw = np.quantile(
-        _available_mw(units, load) - load.level_mw, _STANDARD_LOLP, method="lower"
-    )
+    spares_mw = _available_mw(units, load) - load.level_mw
+    spare_mw = np.quantile(spares_mw, _STANDARD_LOLP, method="lower")
     return max(0.0, float(spare_mw + Limited.of(units, load, None).most_mw.sum()) + _TINY_MW)
 
 
@@ -116,8 +118,6 @@ def capacity_credit(
     >>> round(capacity_credit([ThermalUnit("old", 100)], store, day))
     5
     """
-    from scipy.optimize import brentq
-
     method = unserved_in_order if isinstance(added, StorageUnit) else _unserved_by_curves
     measure = risk or partial(method, period_h=period_h)
     target, most = measure(units, load), added.capacity_mw
@@ -132,4 +132,4 @@ def capacity_credit(
         return 0.0
     if excess(most) <= 0:
         return most
-    return float(brentq(excess, 0.0, most, xtol=1e-3 * most))
+    return float(scipy.optimize.brentq(excess, 0.0, most, xtol=1e-3 * most))

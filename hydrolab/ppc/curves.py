@@ -23,7 +23,7 @@ from hydrolab._checks import FloatArray, IntArray
 from hydrolab._errors import InputError
 from hydrolab.ppc.conventions import Conventions
 from hydrolab.ppc.load import Load
-from hydrolab.ppc.units import States, StorageUnit, ThermalUnit, Unit
+from hydrolab.ppc.units import States, StorageUnit, ThermalUnit, Unit, column
 
 #: The rows of ``Curves.values``.
 DURATION, FREQUENCY, EXCESS = 0, 1, 2
@@ -34,6 +34,8 @@ _NEVER = 1e-40
 #: The most points of a grid that is exact, of one that we choose instead, and of a user's.
 _EXACT_POINTS, _CHOSEN_POINTS, _MOST_POINTS = 250_000, 100_000, 10_000_000
 _WATTS_PER_MW = 1e6
+#: The sizes by which units shift the curves.
+_SIZES = ("capacity_mw", "derated_mw", "charging_mw")
 
 
 class Term(NamedTuple):
@@ -48,9 +50,7 @@ class Term(NamedTuple):
 
 def choose_step(units: Sequence[Unit], load: Load, step_mw: float | None) -> float:
     """The coarsest grid that holds every capacity exactly, or a fine one if that is too large."""
-    sizes = [unit.capacity_mw for unit in units]
-    sizes += [unit.derated_mw for unit in units if isinstance(unit, ThermalUnit)]
-    sizes += [unit.charging_mw for unit in units if isinstance(unit, StorageUnit)]
+    sizes = [mw for name in _SIZES for mw in column(units, name).tolist()]
     limited_mw = sum(unit.capacity_mw for unit in units if not isinstance(unit, ThermalUnit))
     load_range_mw = float(load.level_mw.max(initial=0) - load.level_mw.min(initial=0))
     span_mw = load_range_mw + max(sizes) + limited_mw

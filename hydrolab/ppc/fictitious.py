@@ -111,14 +111,6 @@ def without_pump(curves: Curves, store: StorageUnit, *, upward: bool = False) ->
     return replace(curves, values=found)
 
 
-def _curves_with_pump(load: Load, store: StorageUnit, step_mw: float, fleet_mw: float) -> Curves:
-    """The load's curves with the pump added, reaching below zero by the fleet's capacity."""
-    curves = Curves.of_load(load, step_mw, Conventions(), fleet_mw + 2 * store.charging_mw)
-    curves = curves.up_to(float(load.level_mw.max()) + store.charging_mw).with_pump(store)
-    margin = round(store.charging_mw / step_mw) + 1  # the shift left these points without values
-    return replace(curves, values=curves.values[:, margin:], zero=curves.zero - margin)
-
-
 def load_with_fictitious_unit(
     units: Sequence[ThermalUnit],
     store: StorageUnit,
@@ -152,9 +144,14 @@ def load_with_fictitious_unit(
     if load.surplus_mwh:
         raise InputError("The fictitious unit cannot take a negative load: use production_cost.")
     step_mw = choose_step([*units, store], load, None)
-    order, _ = first_pass(units, load, step_mw, Conventions(), {}, {})
+    below_mw = sum(unit.capacity_mw for unit in units) + 2 * store.charging_mw
+    curves = Curves.of_load(load, step_mw, Conventions(), below_mw)
+    order, _ = first_pass(units, curves, load.hours, {}, {})
+    curves = curves.up_to(float(load.level_mw.max()) + store.charging_mw).with_pump(store)
+    margin = round(store.charging_mw / step_mw) + 1  # the shift left these points without values
+    curves = replace(curves, values=curves.values[:, margin:], zero=curves.zero - margin)
+
     complement_mwh = complementary_level(store, level_mwh, load.hours)
-    curves = _curves_with_pump(load, store, step_mw, sum(unit.capacity_mw for unit in units))
     energy_mwh, split_unit = np.zeros(len(units)), None
     for slot in order:
         energy_mwh[slot.index] = slot.energy_under(curves)

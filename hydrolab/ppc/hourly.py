@@ -10,25 +10,15 @@ Step :math:`t` lasts :math:`\Delta` hours and has the load :math:`L_t`. All powe
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 
 from hydrolab._checks import FloatArray, IntArray, require_non_negative
 from hydrolab._errors import InputError
 from hydrolab.ppc.load import Load
-from hydrolab.ppc.units import (
-    StorageUnit,
-    ThermalUnit,
-    Unit,
-    energy_limit_mwh,
-    require_units,
-    running_cost_per_mwh,
-)
-
-# CVXPY is slow to import, so the functions below import it when they need it.
-if TYPE_CHECKING:
-    import cvxpy as cp
+from hydrolab.ppc.units import ThermalUnit, Unit, column, require_units
 
 #: A charge on each stored MWh, as a share of the highest price. It stops a store from cycling
 #: where that gains nothing, and is left out of the cost that is reported.
@@ -77,17 +67,18 @@ class Limited(NamedTuple):
     def of(cls, units: Sequence[Unit], load: Load, period_h: float | None) -> "Limited":
         """Those of ``units`` that are not thermal, in their order."""
         limited = [unit for unit in units if not isinstance(unit, ThermalUnit)]
-        most_mw, price, pump_mw, size, limit_mw = np.zeros((5, len(limited)))
-        efficiency = np.ones(len(limited))
-        for i, unit in enumerate(limited):
-            up = unit.states.up
-            most_mw[i], price[i] = up * unit.capacity_mw, running_cost_per_mwh(unit)
-            limit_mw[i] = min(most_mw[i], up * energy_limit_mwh(unit) / (period_h or load.hours))
-            if isinstance(unit, StorageUnit):
-                pump_mw[i], efficiency[i] = up * unit.charging_mw, unit.efficiency
-                size[i] = unit.full_mwh / load.chronological_step_h
-        limit = np.outer(limit_mw, np.bincount(load.period_of_step(period_h)))
-        return cls(most_mw, price, pump_mw, efficiency, size, limit)
+        up, capacity_mw = 1 - column(limited, "forced_outage_rate"), column(limited, "capacity_mw")
+        hours = period_h or load.hours
+        limit_mwh = up * np.minimum(column(limited, "energy_limit_mwh"), capacity_mw * hours)
+        steps = np.bincount(load.period_of_step(period_h))
+        return cls(
+            most_mw=up * capacity_mw,
+            price=column(limited, "cost_per_mwh"),
+            pump_mw=up * column(limited, "charging_mw"),
+            efficiency=column(limited, "efficiency", 1.0),
+            size=column(limited, "full_mwh") / load.chronological_step_h,
+            limit=np.outer(limit_mwh / hours, steps),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,14 +95,10 @@ class MeritOrder:
         """How much of each block lies above one load and below another, by step and block."""
         return np.diff(self.edges_mw.clip(low_mw[:, None], high_mw[:, None]))
 
-    def cost_per_h(self, load_mw: FloatArray) -> FloatArray:
-        """What it costs to supply each load."""
-        return self.widths_mw(np.zeros(load_mw.size), load_mw.clip(min=0)) @ self.price_per_mwh
-
 
 def price_of_lost_load(units: Sequence[Unit], lost_load_per_mwh: float | None) -> float:
     """The price that was given, or else the running cost of the dearest unit."""
-    dearest = max(running_cost_per_mwh(unit) for unit in units)
+    dearest = max(unit.cost_per_mwh for unit in units)
     if lost_load_per_mwh is None:
         return dearest
     require_non_negative(lost_load_per_mwh=lost_load_per_mwh)
@@ -128,36 +115,10 @@ def prohibitive_price(units: Sequence[Unit]) -> float:
     return float(_PROHIBITIVE * (price_of_lost_load(units, None) or 1))
 
 
-def _merit_order(units: Sequence[Unit], lost_load_per_mwh: float) -> MeritOrder:
-    """The free surplus below zero, the thermal units at their mean capacity, then lost load."""
-    thermal = [unit for unit in units if isinstance(unit, ThermalUnit)]
-    prices, block = np.unique([unit.cost_per_mwh for unit in thermal], return_inverse=True)
-    tops_mw = np.bincount(block, [unit.mean_mw for unit in thermal]).cumsum()
-    return MeritOrder(np.r_[-np.inf, 0, tops_mw, np.inf], np.r_[0, prices, lost_load_per_mwh])
-
-
 def _adding_up(group: IntArray, groups: int) -> Any:
     """The sparse matrix that adds up the entries of each group."""
-    from scipy.sparse import csr_array
-
-    return csr_array((np.ones(group.size), (group, np.arange(group.size))), (groups, group.size))
-
-
-def _thermal_supply(
-    merit: MeritOrder, low_mw: FloatArray, high_mw: FloatArray
-) -> tuple["cp.Expression", "cp.Expression"]:
-    """The thermal output in each step, and its cost above ``low_mw`` per hour, over all steps.
-
-    Hydro and storage can move the thermal output only from ``low_mw`` to ``high_mw``. So only the
-    few blocks in that range need a variable, which makes a year's program several times smaller.
-    """
-    import cvxpy as cp
-
-    widths_mw = merit.widths_mw(low_mw, high_mw)
-    step, block = np.nonzero(widths_mw)
-    block_mw = cp.Variable(step.size, bounds=[np.zeros(step.size), widths_mw[step, block]])
-    by_step = _adding_up(step, low_mw.size)
-    return low_mw + by_step @ block_mw, merit.price_per_mwh[block] @ block_mw
+    entries = np.ones(group.size), (group, np.arange(group.size))
+    return scipy.sparse.csr_array(entries, (groups, group.size))
 
 
 def hourly_dispatch(
@@ -207,6 +168,7 @@ def hourly_dispatch(
     --------
     The store could discharge 1,000 MWh in a day, but it holds only 60:
 
+    >>> from hydrolab.ppc import StorageUnit
     >>> load = Load.from_series([50] * 12 + [150] * 12)
     >>> coal = ThermalUnit("coal", 100, fuel_cost_per_mwh=10)
     >>> oil = ThermalUnit("oil", 100, fuel_cost_per_mwh=50)
@@ -216,7 +178,12 @@ def hourly_dispatch(
     (45750, 60)
     """
     require_units(units)
-    merit = _merit_order(units, price_of_lost_load(units, lost_load_per_mwh))
+    thermal = [unit for unit in units if isinstance(unit, ThermalUnit)]
+    prices, block = np.unique(column(thermal, "cost_per_mwh"), return_inverse=True)
+    tops_mw = np.bincount(block, column(thermal, "mean_mw")).cumsum()
+    # The free surplus below zero, the thermal units at their mean capacity, and then lost load.
+    lost_price = price_of_lost_load(units, lost_load_per_mwh)
+    merit = MeritOrder(np.r_[-np.inf, 0, tops_mw, np.inf], np.r_[0, prices, lost_price])
     return dispatch(units, load, merit, period_h)
 
 
@@ -224,40 +191,46 @@ def dispatch(
     units: Sequence[Unit], load: Load, merit: MeritOrder, period_h: float | None
 ) -> HourlyDispatch:
     """The program of :func:`hourly_dispatch`, with ``merit`` in place of the thermal units."""
-    limited = {i: unit for i, unit in enumerate(units) if not isinstance(unit, ThermalUnit)}
-    arrays = Limited.of(units, load, period_h)
-    output_mw, pump_mw, stored_mwh = _solve(list(limited), arrays, merit, load, period_h)
-
+    output_mw, pump_mw, stored_mwh = _solve(units, load, merit, period_h)
     thermal_mw = load.level_mw + sum(pump_mw.values()) - sum(output_mw.values())
-    cost_per_h = merit.cost_per_h(thermal_mw)
-    for index, unit in limited.items():
-        cost_per_h += running_cost_per_mwh(unit) * output_mw[index]
+    blocks_mw = merit.widths_mw(np.zeros(thermal_mw.size), thermal_mw.clip(min=0))
+    cost_per_h = blocks_mw @ merit.price_per_mwh
+    cost_per_h += sum(units[index].cost_per_mwh * mw for index, mw in output_mw.items())
     cost = float(cost_per_h @ load.duration_h)
     curtailed_mwh = float((-thermal_mw).clip(min=0) @ load.duration_h)
     return HourlyDispatch(cost, curtailed_mwh, thermal_mw, output_mw, pump_mw, stored_mwh)
 
 
 def _solve(
-    indices: list[int], units: Limited, merit: MeritOrder, load: Load, period_h: float | None
+    units: Sequence[Unit], load: Load, merit: MeritOrder, period_h: float | None
 ) -> list[dict[int, FloatArray]]:
     """The output, pumping and stored energy of the energy-limited units, by their indices."""
+    indices = [index for index, unit in enumerate(units) if not isinstance(unit, ThermalUnit)]
+    limited = Limited.of(units, load, period_h)
     if not indices:
         return [{}, {}, {}]
-    import cvxpy as cp
+    import cvxpy as cp  # it is slow to import, and most costings do without it
 
+    # Hydro and stores can move the thermal output only so far. Only the few blocks in that range
+    # need a variable, which makes a year's program several times smaller. The range is 1 MW wider
+    # at the top than it need be, so that it is never empty.
     load_mw, period = load.level_mw, load.period_of_step(period_h)
+    low_mw = load_mw - limited.most_mw.sum()
+    widths_mw = merit.widths_mw(low_mw, load_mw + limited.pump_mw.sum() + 1)
+    step, block = np.nonzero(widths_mw)
+    block_mw = cp.Variable(step.size, bounds=[np.zeros(step.size), widths_mw[step, block]])
+    thermal_mw = low_mw + _adding_up(step, load_mw.size) @ block_mw
+    cost = merit.price_per_mwh[block] @ block_mw
+
     by_period = _adding_up(period, period[-1] + 1)
     previous = np.roll(np.arange(load_mw.size), 1)
-    # The range is 1 MW wider at the top than it need be, so that it is never empty.
-    low_mw, high_mw = load_mw - units.most_mw.sum(), load_mw + units.pump_mw.sum() + 1
-    thermal_mw, cost = _thermal_supply(merit, low_mw, high_mw)
     output_mw, pump_mw, stored_mwh, constraints = {}, {}, {}, []
-    for index, most_mw, price, most_pump_mw, eta, size, limit in zip(indices, *units, strict=True):
+    for index, most_mw, price, most_in_mw, eta, size, limit in zip(indices, *limited, strict=True):
         output = output_mw[index] = cp.Variable(load_mw.size, bounds=[0, most_mw])
         constraints.append(by_period @ output <= limit)
         cost += price * cp.sum(output)
-        if most_pump_mw:
-            pump = pump_mw[index] = cp.Variable(load_mw.size, bounds=[0, most_pump_mw])
+        if most_in_mw:
+            pump = pump_mw[index] = cp.Variable(load_mw.size, bounds=[0, most_in_mw])
             stored = cp.Variable(load_mw.size, bounds=[0, size])
             constraints.append(stored == stored[previous] + eta * pump - output)
             stored_mwh[index] = load.step_h * stored

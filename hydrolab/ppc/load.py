@@ -1,6 +1,6 @@
 """The load: how long it stays at each level, and how often it rises (Malik 1991, 2.1.1)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -89,8 +89,7 @@ class Load:
 
     def raised(self, mw: float) -> "Load":
         """The same load with a constant added."""
-        level, previous = self.level_mw + mw, self.previous_mw + mw
-        return Load(level, self.duration_h, previous, self.arrivals, self.step_h)
+        return replace(self, level_mw=self.level_mw + mw, previous_mw=self.previous_mw + mw)
 
     def periods(self, period_h: float) -> list["Load"]:
         """Consecutive pieces of ``period_h`` hours. The last may be shorter."""
@@ -100,15 +99,11 @@ class Load:
                 f"period_h must be a whole number of the load's {self.step_h:g} h steps, "
                 f"not {period_h:g}."
             )
-        length = round(steps)
-        pieces = [slice(start, start + length) for start in range(0, self.level_mw.size, length)]
-        return [self._part(piece) for piece in pieces]
+        cuts = range(round(steps), self.level_mw.size, round(steps))
+        entries = np.array([self.level_mw, self.duration_h, self.previous_mw, self.arrivals])
+        return [Load(*piece, step_h=self.step_h) for piece in np.hsplit(entries, cuts)]
 
     def period_of_step(self, period_h: float | None) -> IntArray:
         """The number of each step's period. With no ``period_h`` the whole load is one."""
         lengths = [part.level_mw.size for part in self.periods(period_h or self.hours)]
         return np.repeat(np.arange(len(lengths)), lengths)
-
-    def _part(self, piece: slice) -> "Load":
-        level, previous = self.level_mw[piece], self.previous_mw[piece]
-        return Load(level, self.duration_h[piece], previous, self.arrivals[piece], self.step_h)

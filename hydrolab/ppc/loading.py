@@ -12,12 +12,14 @@ from typing import NamedTuple
 from hydrolab.ppc.conventions import Conventions
 from hydrolab.ppc.curves import Curves
 from hydrolab.ppc.load import Load
-from hydrolab.ppc.units import States, StorageUnit, ThermalUnit, Unit, running_cost_per_mwh
+from hydrolab.ppc.units import States, StorageUnit, ThermalUnit, Unit, merit_order
 
 #: Energies this close count as equal.
 SLACK_MWH = 1e-6
 #: The index of the slot that stands for surplus wind and sun, which is none of the caller's units.
 SURPLUS = -1
+#: An energy in MWh for each hydro unit and store, by its index in the caller's list of units.
+Energies = Mapping[int, float]
 
 
 @dataclass(eq=False)
@@ -40,7 +42,7 @@ class Slot:
     @property
     def cost_per_mwh(self) -> float:
         """Running cost at full capacity."""
-        return running_cost_per_mwh(self.unit)
+        return self.unit.cost_per_mwh
 
     def derated_energy_under(self, curves: Curves) -> float:
         """The part of ``energy_under`` that the unit generates while it is derated."""
@@ -157,9 +159,12 @@ def attempted_hours(unit: Unit, energy_mwh: float) -> float:
     return energy_mwh / mean_mw if mean_mw else energy_mwh  # a unit that is never up has any place
 
 
-def _pumps_mw(units: Sequence[Unit], step_mw: float) -> float:
-    """How far the pumps can shift a curve, which must therefore reach that far below zero."""
-    return sum(unit.charging_mw + step_mw for unit in units if isinstance(unit, StorageUnit))
+def starting_curves(
+    units: Sequence[Unit], load: Load, step_mw: float, habits: Conventions
+) -> Curves:
+    """The load's own curves, which reach as far below zero as the pumps can shift them."""
+    pumps_mw = sum(unit.charging_mw + step_mw for unit in units if isinstance(unit, StorageUnit))
+    return Curves.of_load(load, step_mw, habits, pumps_mw)
 
 
 def surplus_slot(units: Sequence[Unit], load: Load, step_mw: float, habits: Conventions) -> Slot:
@@ -170,17 +175,12 @@ def surplus_slot(units: Sequence[Unit], load: Load, step_mw: float, habits: Conv
     """
     depth_mw = step_mw * max(1, math.ceil(-float(load.level_mw.min()) / step_mw))
     unit = ThermalUnit("surplus", depth_mw)
-    curves = Curves.of_load(load.raised(depth_mw), step_mw, habits, _pumps_mw(units, step_mw))
+    curves = starting_curves(units, load.raised(depth_mw), step_mw, habits)
     return Slot(SURPLUS, unit, unit.states, curves.up_to(depth_mw), load.hours)
 
 
 def first_pass(
-    units: Sequence[Unit],
-    load: Load,
-    step_mw: float,
-    habits: Conventions,
-    trial_mwh: Mapping[int, float],
-    limit_mwh: Mapping[int, float],
+    units: Sequence[Unit], curves: Curves, hours: float, trial_mwh: Energies, limit_mwh: Energies
 ) -> tuple[list[Slot], Curves]:
     """Load the units, and return their order and the curves of the load that remains unserved.
 
@@ -190,55 +190,49 @@ def first_pass(
 
     Parameters
     ----------
-    units, load, step_mw, habits
-        The system, and how it is put on a grid.
+    units, curves, hours
+        The fleet, the load's own curves and its length.
     trial_mwh, limit_mwh
-        The trial energy and the limit of each energy-limited unit, by its index in ``units``.
+        The trial energy and the limit of each energy-limited unit.
 
     References
     ----------
     Malik (1991), section 5.1.1.
     """
     # Off-loading later shifts a unit's curves by at most this much, so no more of them is kept.
-    reach_mw = sum(units[index].capacity_mw + step_mw for index in trial_mwh)
-    curves = Curves.of_load(load, step_mw, habits, _pumps_mw(units, step_mw))
-    hours = load.hours
+    reach_mw = sum(units[index].capacity_mw + curves.step_mw for index in trial_mwh)
     order: list[Slot] = []
 
-    def slot_under(curves: Curves, index: int, states: States) -> Slot:
-        unit = units[index]
+    def next_slot(index: int) -> Slot:
+        """The unit as it would run, if it were loaded next."""
+        unit, states = units[index], units[index].states
+        if isinstance(unit, ThermalUnit):
+            states = unit.states_when_needed(curves.need, curves.calls_per_h)
         slot = Slot(index, unit, states, curves.up_to(unit.capacity_mw + reach_mw), hours)
         slot.energy_mwh = slot.energy_under(curves)
         return slot
 
+    def load(slot: Slot) -> Curves:
+        """Add a unit to the order, and return the curves that the next one sees."""
+        order.append(slot)
+        after = curves.with_generator(slot.unit, slot.states)
+        return (curves.blend(after, slot.share) if slot.share < 1 else after).trimmed()
+
     # Hours that differ only by rounding are a tie, which keeps the caller's order.
     queue = sorted(trial_mwh, key=lambda i: -round(attempted_hours(units[i], trial_mwh[i]), 9))
-    thermal = [(index, unit) for index, unit in enumerate(units) if isinstance(unit, ThermalUnit)]
-    for index, unit in sorted(thermal, key=lambda pair: pair[1].cost_per_mwh):
-        cheaper = [i for i in queue if running_cost_per_mwh(units[i]) <= unit.cost_per_mwh]
+    for thermal in merit_order(units):
+        cheaper = [i for i in queue if units[i].cost_per_mwh <= units[thermal].cost_per_mwh]
         for limited in cheaper:
-            slot = slot_under(curves, limited, units[limited].states)
+            slot = next_slot(limited)
             if slot.energy_mwh > trial_mwh[limited] + SLACK_MWH:
                 break
             queue.remove(limited)
-            order.append(slot)
-            curves = _left_by(slot, curves)
-        slot = slot_under(curves, index, unit.states_when_needed(curves.need, curves.calls_per_h))
-        order.append(slot)
-        curves = _left_by(slot, curves)
+            curves = load(slot)
+        curves = load(next_slot(thermal))
     for limited in queue:
-        slot = slot_under(curves, limited, units[limited].states)
+        slot = next_slot(limited)
         if slot.energy_mwh > limit_mwh[limited]:
             slot.share = limit_mwh[limited] / slot.energy_mwh
             slot.energy_mwh = limit_mwh[limited]
-        order.append(slot)
-        curves = _left_by(slot, curves)
+        curves = load(slot)
     return order, curves
-
-
-def _left_by(slot: Slot, curves: Curves) -> Curves:
-    """The curves that the next unit sees."""
-    after = curves.with_generator(slot.unit, slot.states)
-    if slot.share < 1:
-        after = curves.blend(after, slot.share)
-    return after.trimmed()

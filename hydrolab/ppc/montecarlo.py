@@ -7,6 +7,7 @@ rule: each energy-limited unit's place in the merit order, and the units that a 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -15,14 +16,7 @@ from hydrolab._checks import FloatArray, require_count, require_non_negative
 from hydrolab.ppc.costing import production_cost
 from hydrolab.ppc.load import Load
 from hydrolab.ppc.loading import SURPLUS
-from hydrolab.ppc.units import (
-    StorageUnit,
-    ThermalUnit,
-    Unit,
-    energy_limit_mwh,
-    require_units,
-    running_cost_per_mwh,
-)
+from hydrolab.ppc.units import StorageUnit, Unit, column, merit_order, require_units
 
 # Numba is slow to import, so the functions below import the compiled loop when they need it.
 if TYPE_CHECKING:
@@ -32,6 +26,8 @@ _BATCHES = 30
 _T_95 = 2.045  # Student's t, two-sided, for 29 degrees of freedom
 #: Units with a duty cycle do not start in their steady state. They get this many repair times.
 _WARM_UP_REPAIRS = 3
+#: The values that a unit's record takes as they are. One that its kind lacks is 0.
+_COPIED = ("duty_cycle", "start_failure", "cooling_h", "charging_mw", "efficiency", "full_mwh")
 
 
 class SampleMean(NamedTuple):
@@ -39,11 +35,6 @@ class SampleMean(NamedTuple):
 
     mean: float
     margin: float
-
-    @classmethod
-    def _of(cls, batches: FloatArray) -> "SampleMean":
-        """From the means of the batches."""
-        return cls(float(batches.mean()), _T_95 * float(batches.std(ddof=1)) / math.sqrt(_BATCHES))
 
 
 @dataclass(frozen=True)
@@ -100,82 +91,74 @@ def simulate(
     --------
     A unit that is down 10% of the time fails to serve 10% of the 700 MWh:
 
+    >>> from hydrolab.ppc import ThermalUnit
     >>> unit, load = ThermalUnit("coal", 100, 0.1, mttr_h=5), Load.from_series([70] * 10)
     >>> unserved = simulate([unit], load, np.random.default_rng(0)).eue_mwh
     >>> abs(unserved.mean - 70) < 2 * unserved.margin
     True
     """
-    from hydrolab.ppc._chronology import play
+    from hydrolab.ppc._chronology import DONE, play
 
     require_count(samples=samples)
     require_non_negative(reserve_h=reserve_h)
     require_units(units)
     step_h, passes = load.chronological_step_h, math.ceil(samples / _BATCHES)
-    thermal, limited = _ranks(units)
-    ranked = [units[index] for index in thermal + limited]
-    plan = _operating_rule(units, load, period_h)
-    fleet = _records(ranked, step_h, reserve_h if enforce_limits else 0.0)
-    warm_up = _warm_up_passes(fleet, load.level_mw.size)
-    fleet["opening_mwh"] = np.where((fleet["pump_mw"] > 0) & enforce_limits, 0.0, np.inf)
+    thermal = merit_order(units)
+    by_efficiency = np.argsort(-column(units, "efficiency", 1.0), kind="stable").tolist()
+    limited = [index for index in by_efficiency if index not in thermal]
+    plan = _operating_rule(units, limited, load, period_h, enforce_limits)
+    fleet = _records(units, step_h, reserve_h if enforce_limits else 0.0)[thermal + limited]
+    fleet["stored_mwh"] = np.where((fleet["charging_mw"] > 0) & enforce_limits, 0.0, np.inf)
+    repair_chances = fleet["leave"][fleet["duty_cycle"]]
+    slowest = repair_chances[repair_chances > 0].min(initial=np.inf)
+    warm_up = 1 + int(_WARM_UP_REPAIRS / slowest / load.level_mw.size)
 
-    batches, tallies = [], []
-    for _ in range(_BATCHES):
-        batch = fleet.copy()
-        thermal_rng, limited_rng = rng.spawn(2)
-        tally = play(
-            batch[: len(thermal)],
-            batch[len(thermal) :],
-            plan,
-            load.level_mw,
-            step_h,
-            warm_up,
-            passes,
-            enforce_limits,
-            thermal_rng,
-            limited_rng,
-        )
-        tallies.append(tally)
-        batches.append(batch)
-        fleet["opening_mwh"] = batch["stored_mwh"]
+    batches, misses = np.tile(fleet, (_BATCHES, 1)), np.zeros((_BATCHES, 2), fleet.dtype)
+    stored_mwh = fleet["stored_mwh"]
+    for batch, missed in zip(batches, misses, strict=True):
+        records = batch[: len(thermal)], batch[len(thermal) :], missed
+        run = partial(play, *records, plan, load.level_mw, step_h, enforce_limits, *rng.spawn(2))
+        batch["stored_mwh"] = stored_mwh
+        run(warm_up)
+        # Forget the warm-up, and the water that a store gained or lost in it.
+        batch[DONE], missed[DONE], batch["stored_mwh"] = 0, 0, stored_mwh
+        run(passes)
+        stored_mwh = batch["stored_mwh"]
 
-    unserved_mwh, loss_h, losses, curtailed_mwh = np.transpose(tallies) / passes
-    done = np.stack(batches)[:, np.argsort(thermal + limited)]  # by batch, and by unit as given
-    start_up_cost, total_cost = _costs(units, done)
+    def mean(totals: FloatArray) -> SampleMean:
+        """For one play of the load, from each batch's total."""
+        margin = _T_95 * totals.std(ddof=1) / math.sqrt(_BATCHES)
+        return SampleMean(float(totals.mean() / passes), float(margin / passes))
+
+    done = batches[:, np.argsort(thermal + limited)]  # by batch, and by unit as given
+    lost, curtailed = misses.T
+    start_up_cost, other_cost = _costs(units, done)
     return Simulation(
-        lolp=SampleMean._of(loss_h / load.hours),
-        lolf_per_h=SampleMean._of(losses / load.hours),
-        eue_mwh=SampleMean._of(unserved_mwh),
-        charged_mwh=SampleMean._of(done["charged_mwh"].sum(axis=1) / passes),
-        start_up_cost=SampleMean._of(start_up_cost / passes),
-        total_cost=SampleMean._of(total_cost / passes),
-        energy_mwh=tuple(SampleMean._of(unit / passes) for unit in done["energy_mwh"].T),
-        starts=tuple(SampleMean._of(unit / passes) for unit in done["starts"].T),
-        curtailed_mwh=SampleMean._of(curtailed_mwh),
+        lolp=mean(lost["running_h"] / load.hours),
+        lolf_per_h=mean(lost["starts"] / load.hours),
+        eue_mwh=mean(lost["energy_mwh"]),
+        charged_mwh=mean(done["charged_mwh"].sum(axis=1)),
+        start_up_cost=mean(start_up_cost),
+        total_cost=mean(start_up_cost + other_cost),
+        energy_mwh=tuple(map(mean, done["energy_mwh"].T)),
+        starts=tuple(map(mean, done["starts"].T)),
+        curtailed_mwh=mean(curtailed["energy_mwh"]),
     )
 
 
-def _ranks(units: Sequence[Unit]) -> tuple[list[int], list[int]]:
-    """The indices of the thermal units by rising cost, and of the others by falling efficiency."""
-    thermal = [index for index, unit in enumerate(units) if isinstance(unit, ThermalUnit)]
-    limited = [index for index, unit in enumerate(units) if not isinstance(unit, ThermalUnit)]
-    thermal.sort(key=lambda index: running_cost_per_mwh(units[index]))
-    limited.sort(key=lambda index: -getattr(units[index], "efficiency", 1.0))
-    return thermal, limited
-
-
-def _operating_rule(units: Sequence[Unit], load: Load, period_h: float | None) -> "Plan":
-    """What the analytic solution has each energy-limited unit do, in each period."""
+def _operating_rule(
+    units: Sequence[Unit], limited: list[int], load: Load, period_h: float | None, enforce: bool
+) -> "Plan":
+    """What the analytic solution has each of the units ``limited`` do, in each period."""
     from hydrolab.ppc._chronology import SURPLUS_RANK, Plan
 
-    thermal, limited = _ranks(units)
-    rank = {index: position for position, index in enumerate(thermal)} | {SURPLUS: SURPLUS_RANK}
+    rank = {index: rank for rank, index in enumerate(merit_order(units))} | {SURPLUS: SURPLUS_RANK}
     periods = load.periods(period_h) if period_h else [load]
     place, source, share, limit_mwh = np.zeros((4, len(periods), len(limited)))
     for number, period in enumerate(periods):
-        length = period.hours / period_h if period_h else 1.0
-        thermal_before = 0
+        length, thermal_before = period.hours / (period_h or load.hours), 0
         for slot in production_cost(units, period, period_h=period_h)._order:
-            if isinstance(slot.unit, ThermalUnit):
+            if slot.index in rank:
                 thermal_before += 1
                 continue
             cell = number, limited.index(slot.index)
@@ -183,40 +166,37 @@ def _operating_rule(units: Sequence[Unit], load: Load, period_h: float | None) -
             pumped = [rank[taken.slot.index] + taken.share for taken in slot.pumps_from]
             place[cell] = min(off_loaded, default=thermal_before)
             source[cell] = max(pumped, default=SURPLUS_RANK)
-            share[cell] = slot.share
-            limit_mwh[cell] = length * energy_limit_mwh(slot.unit)
-    ends = np.cumsum([period.level_mw.size for period in periods])
-    return Plan(ends, place, source, share, limit_mwh)
+            share[cell] = 1 if enforce else slot.share
+            limit_mwh[cell] = length * slot.unit.energy_limit_mwh if enforce else np.inf
+            if enforce and isinstance(slot.unit, StorageUnit):
+                # A real store stops by itself, so it takes all that pays, and any surplus.
+                place[cell] = math.floor(place[cell])
+                source[cell] = max(math.ceil(source[cell]), SURPLUS_RANK + 1)
+    edges = np.cumsum([0, *(period.level_mw.size for period in periods)])
+    return Plan(edges, place, source, share, limit_mwh)
 
 
 def _records(units: Sequence[Unit], step_h: float, reserve_h: float) -> np.ndarray:
-    """A record for each unit, with the fields that say what it is. Thermal units come first."""
-    from hydrolab.ppc._chronology import DERATED, DOWN, UNIT, UP
+    """A record for each unit, with the fields that say what it is."""
+    from hydrolab.ppc._chronology import DERATED, DOWN, UNDRAWN, UNIT, UP
 
-    thermal_costs = [unit.cost_per_mwh for unit in units if isinstance(unit, ThermalUnit)]
-    records = np.zeros(len(units), UNIT)
+    records, own = np.zeros(len(units), UNIT), partial(column, units)
+    for name in _COPIED:
+        records[name] = own(name)
+    records["mw"][:, UP], records["mw"][:, DERATED] = own("capacity_mw"), own("derated_mw")
+    records["state"], records["reserve_mwh"] = UNDRAWN, reserve_h * own("capacity_mw")
+    costs = own("cost_per_mwh")
+    records["cheaper"] = np.searchsorted(costs[merit_order(units)], costs)
     for record, unit in zip(records, units, strict=True):
-        states = unit.states
-        record["mw"][UP] = unit.capacity_mw
-        record["probability"][[UP, DERATED, DOWN]] = states.up, states.derated, states.down
-        record["reserve_mwh"] = reserve_h * unit.capacity_mw
-        record["cheaper"] = np.searchsorted(thermal_costs, running_cost_per_mwh(unit))
-        repair_h = {DOWN: unit.mttr_h}
-        if isinstance(unit, ThermalUnit):
-            repair_h[DERATED] = unit.derated_mttr_h
-            record["mw"][DERATED] = unit.derated_mw
-            record["duty_cycle"], record["start_failure"] = unit.duty_cycle, unit.start_failure
-            record["cooling_h"] = unit.cooling_h
-        if isinstance(unit, StorageUnit):
-            record["pump_mw"], record["efficiency"] = unit.charging_mw, unit.efficiency
-            record["size_mwh"] = unit.full_mwh
+        record["probability"] = unit.states.up, unit.states.derated, unit.states.down
+        repair_h = {DOWN: unit.mttr_h, DERATED: getattr(unit, "derated_mttr_h", math.inf)}
         for state, hours in repair_h.items():
             probability = record["probability"][state]
             can_enter = probability > 0 or (state == DOWN and record["start_failure"] > 0)
-            if states.up and can_enter:
+            if unit.states.up and can_enter:
                 record["leave"][state] = step_h / hours
                 # It enters the state as often as it leaves, which keeps the steady state exact.
-                record["enter"][state] = record["leave"][state] * probability / states.up
+                record["enter"][state] = record["leave"][state] * probability / unit.states.up
         # With outages shorter than a step, slow both ways alike until they are chances again.
         too_fast = max(1.0, record["enter"].sum(), record["leave"].max())
         record["enter"] /= too_fast
@@ -224,21 +204,12 @@ def _records(units: Sequence[Unit], step_h: float, reserve_h: float) -> np.ndarr
     return records
 
 
-def _warm_up_passes(fleet: np.ndarray, steps: int) -> int:
-    """How many times a load of ``steps`` steps is played before the counting begins."""
-    repair_chances = fleet["leave"][fleet["duty_cycle"]]
-    slowest = repair_chances[repair_chances > 0].min(initial=np.inf)
-    return 1 + int(_WARM_UP_REPAIRS / slowest / steps)
-
-
 def _costs(units: Sequence[Unit], done: np.ndarray) -> tuple[FloatArray, FloatArray]:
-    """The start-up cost and the total cost of each batch, from records by batch and unit."""
-    start_up, other = np.zeros(len(done)), np.zeros(len(done))
-    for unit, own in zip(units, done.T, strict=True):
-        other += own["energy_mwh"] * running_cost_per_mwh(unit)
-        if isinstance(unit, ThermalUnit):
-            start_up += own["starts"] * unit.capacity_mw * unit.start_cost_per_mw
-            start_up += own["cold_starts"] * unit.capacity_mw * unit.cold_start_cost_per_mw
-            other += own["starts"] * unit.capacity_mw * unit.shut_down_cost_per_mw
-            other += own["derated_energy_mwh"] * unit.derated_surcharge_per_mwh
-    return start_up, start_up + other
+    """The start-up cost and all other cost of each batch, from records by batch and unit."""
+    own = partial(column, units)
+    started_mw = done["starts"] * own("capacity_mw")
+    cold_mw = done["cold_starts"] * own("capacity_mw")
+    start_up = started_mw @ own("start_cost_per_mw") + cold_mw @ own("cold_start_cost_per_mw")
+    running = done["energy_mwh"] @ own("cost_per_mwh")
+    running += done["derated_energy_mwh"] @ own("derated_surcharge_per_mwh")
+    return start_up, running + started_mw @ own("shut_down_cost_per_mw")

@@ -247,17 +247,15 @@ class Costing(Reliability):
             lowest = slot.off_loads[-1]  # of several before one unit, the most needed goes first
             return order.index(lowest.slot), 0, -lowest.before.need
 
-        load_mw, duration, frequency = [], [], []
-        loading_point_mw = 0.0
+        slices, loading_point_mw = [], 0.0
         for slot in sorted(order, key=final_place):
             curves = slot.off_loads[-1].before if slot.off_loads else slot.curves
             width_mw = curves.on_grid_mw(slot.unit.capacity_mw)
             steps = np.arange(math.ceil(width_mw / self.step_mw - ON_GRID))
-            load_mw.append(loading_point_mw + self.step_mw * steps)
-            duration.append(curves.values[DURATION, curves.zero + steps].clip(min=0))
-            frequency.append(curves.values[FREQUENCY, curves.zero + steps].clip(min=0))
+            duration, frequency, _ = curves.values[:, curves.zero + steps].clip(min=0)
+            slices.append([loading_point_mw + self.step_mw * steps, duration, frequency])
             loading_point_mw += width_mw
-        return LoadCurves(np.hstack(load_mw), np.hstack(duration), np.hstack(frequency))
+        return LoadCurves(*np.hstack(slices))
 
     def equivalent_curves(self, count: int) -> LoadCurves:
         """The curves after the outages of the first ``count`` units (Figures 2.2 and 2.3)."""

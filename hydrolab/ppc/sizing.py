@@ -281,10 +281,8 @@ def size_storage(
         for mw in _rising(power_mw, "power_mw")
         for h in _rising(hours, "hours")
     ]
-    step_mw, rise_mw = (
-        choose_step([*units, *stores], load, step_mw),
-        rise_to_standard_mw(units, load),
-    )
+    step_mw = choose_step([*units, *stores], load, step_mw)
+    rise_mw = rise_to_standard_mw(units, load)
     options: dict[str, Any] = {"period_h": period_h, "lost_load_per_mwh": lost_load_per_mwh}
 
     def operate(store: StorageUnit) -> tuple[Operation, float]:

@@ -89,6 +89,18 @@ class Unit:
         down = self.forced_outage_rate
         return States(1 - down, 0.0, down, 0.0, down / self.mttr_h)
 
+    @property
+    def cost_per_mwh(self) -> float:
+        """What its output costs at full capacity. A store pays only through its pumping."""
+        return 0.0
+
+    @property
+    def energy_limit_mwh(self) -> float:
+        """The most that it may generate in a period. It is infinite for a thermal unit."""
+        if isinstance(self, StorageUnit):
+            return self.reservoir_mwh
+        return self.assigned_energy_mwh if isinstance(self, AssignedEnergyUnit) else math.inf
+
 
 @dataclass(frozen=True, kw_only=True)
 class ThermalUnit(Unit):
@@ -351,16 +363,15 @@ class StorageUnit(Unit):
         return self.size_mwh or self.reservoir_mwh
 
 
-def energy_limit_mwh(unit: Unit) -> float:
-    """The most that a unit may generate in a period. It is infinite for a thermal unit."""
-    if isinstance(unit, StorageUnit):
-        return unit.reservoir_mwh
-    return unit.assigned_energy_mwh if isinstance(unit, AssignedEnergyUnit) else math.inf
+def merit_order(units: Sequence[Unit]) -> list[int]:
+    """The indices of the thermal units, by rising cost."""
+    thermal = [index for index, unit in enumerate(units) if isinstance(unit, ThermalUnit)]
+    return sorted(thermal, key=lambda index: units[index].cost_per_mwh)
 
 
-def running_cost_per_mwh(unit: Unit) -> float:
-    """What a unit's output costs at full capacity. A store pays only through its pumping."""
-    return unit.cost_per_mwh if isinstance(unit, ThermalUnit | AssignedEnergyUnit) else 0.0
+def column(units: Sequence[Unit], name: str, default: float = 0.0) -> FloatArray:
+    """Each unit's value of this name, or ``default`` if its kind has none."""
+    return np.array([getattr(unit, name, default) for unit in units], float)
 
 
 def require_units(units: Sequence[Unit]) -> None:
