@@ -15,13 +15,16 @@ from functools import cached_property
 from graphlib import TopologicalSorter
 from operator import itemgetter
 from types import MethodType
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
-import control as ct
 import numpy as np
 
 from hydrolab._checks import FloatArray
 from hydrolab._compile import compilable
+
+# python-control is slow to import, and a simulation does without it.
+if TYPE_CHECKING:
+    import control as ct
 
 __all__ = ["Part", "bind", "build", "rates", "signals"]
 
@@ -30,6 +33,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Blocks = dict[str, list[Callable[..., Any]]]
 #: The values of some signals, by name.
 Signals = dict[str, float]
+#: The same, over time.
+Series = dict[str, FloatArray]
 
 
 def signals(*names: str) -> Callable[[Function], Function]:
@@ -78,80 +83,58 @@ def real_names(names: Iterable[str]) -> list[str]:
     return found
 
 
-class Limit(NamedTuple):
-    """A command is held back while the signal ``demand`` is past ``level``.
-
-    ``side`` is 1 for an upper limit and -1 for a lower one.
-    """
-
-    demand: str
-    side: int
-    level: float
-
-    @classmethod
-    def upper(cls, demand: str, level: float) -> "Limit":
-        """A limit from above."""
-        return cls(demand, 1, level)
-
-    @classmethod
-    def lower(cls, demand: str, level: float) -> "Limit":
-        """A limit from below."""
-        return cls(demand, -1, level)
-
-
 class Part:
     """A parameter object whose equations form one or more named blocks.
 
-    A subclass lists its equations in ``_blocks``. It may name its ``_limits``, and in
-    ``_near_rest`` it may guess those of its states that are far from zero at rest.
+    A subclass lists its equations in ``_blocks``. In ``_past_limits`` it may say by how much a
+    command passes each of its limits, and in ``_near_rest`` it may guess those of its states that
+    are far from zero at rest.
     """
 
     def _blocks(self) -> Blocks:
         raise NotImplementedError
 
-    def _limits(self) -> dict[str, Limit]:
+    def _past_limits(self, found: Series) -> Series:
         return {}
 
     def _near_rest(self, known: Signals) -> Signals:
         return {}
 
-    def system(self) -> ct.NonlinearIOSystem:
-        """One python-control system. Its outputs are all its states and signals, by name."""
-        return Wiring(*self._blocks().values()).system(type(self).__name__)
+    def _wiring(self, *others: "Part") -> "Wiring":
+        blocks = [block for part in (self, *others) for block in part._blocks().values()]
+        return Wiring([equation for block in blocks for equation in block])
 
-    def subsystems(self) -> dict[str, ct.NonlinearIOSystem]:
+    def system(self) -> "ct.NonlinearIOSystem":
+        """One python-control system. Its outputs are all its states and signals, by name."""
+        return self._wiring().system(type(self).__name__)
+
+    def subsystems(self) -> dict[str, "ct.NonlinearIOSystem"]:
         """The same equations block by block, which ``control.interconnect`` joins by name."""
         return {name: build(name, block) for name, block in self._blocks().items()}
 
 
-class _Equation:
-    """An equation, with the real signals that it reads and gives."""
+def _reads(equation: Any) -> list[str]:
+    """The signals that an equation reads, which are its arguments less a bound part."""
+    return equation.arguments[inspect.ismethod(equation) :]
 
-    def __init__(self, function: Any) -> None:
-        self.function = function
-        self.arguments = function.arguments[inspect.ismethod(function) :]  # less a bound part
-        self.reads = real_names(self.arguments)
-        self.gives = real_names(function.gives)
-        self.are_states = function.are_states
 
-    def on_list(self, place: dict[str, int]) -> Callable[[list[float]], Sequence[float]]:
-        """This equation as a function of a list that holds each real signal at its ``place``."""
-        function = self.function
-        places = [[place[part] for part in real_names([name])] for name in self.arguments]
-        readers = [itemgetter(*at) if len(at) == 1 else _vector_reader(*at) for at in places]
-        gives_vector = ["dq" in name for name in function.gives]
+def _on_list(equation: Any, place: dict[str, int]) -> Callable[[list[float]], Sequence[float]]:
+    """An equation as a function of a list that holds each real signal at its ``place``."""
+    places = [[place[part] for part in real_names([name])] for name in _reads(equation)]
+    readers = [itemgetter(*at) if len(at) == 1 else _vector_reader(*at) for at in places]
+    gives_vector = ["dq" in name for name in equation.gives]
 
-        def call(values: list[float]) -> Sequence[float]:
-            results = function(*[read(values) for read in readers])
-            return results if isinstance(results, tuple) else (results,)
+    def call(values: list[float]) -> Sequence[float]:
+        results = equation(*[read(values) for read in readers])
+        return results if isinstance(results, tuple) else (results,)
 
-        def call_and_split(values: list[float]) -> Sequence[float]:
-            real: list[float] = []
-            for result, is_vector in zip(call(values), gives_vector, strict=True):
-                real += (result.real, result.imag) if is_vector else (result,)
-            return real
+    def call_and_split(values: list[float]) -> Sequence[float]:
+        real: list[float] = []
+        for result, is_vector in zip(call(values), gives_vector, strict=True):
+            real += (result.real, result.imag) if is_vector else (result,)
+        return real
 
-        return call_and_split if any(gives_vector) else call
+    return call_and_split if any(gives_vector) else call
 
 
 def _vector_reader(d: int, q: int) -> Callable[[list[float]], complex]:
@@ -159,29 +142,29 @@ def _vector_reader(d: int, q: int) -> Callable[[list[float]], complex]:
 
 
 class Wiring:
-    """Blocks of equations, joined by the names of their signals and sorted as those flow.
+    """Equations, joined by the names of their signals and sorted as those flow.
 
     ``inputs`` are the signals that are read but not given, in alphabetical order. ``outputs`` are
     the ``states`` and then all other signals.
     """
 
-    def __init__(self, *blocks: Sequence[Callable[..., Any]]) -> None:
-        wrapped = [_Equation(equation) for block in blocks for equation in block]
-        source = {signal: each for each in wrapped if not each.are_states for signal in each.gives}
-        needs = {each: [source[read] for read in each.reads if read in source] for each in wrapped}
-        static = [each for each in TopologicalSorter(needs).static_order() if not each.are_states]
-        dynamic = [each for each in wrapped if each.are_states]
-        self.equations = [each.function for each in static + dynamic]
-        self.states = [state for each in dynamic for state in each.gives]
-        self.outputs = self.states + [signal for each in static for signal in each.gives]
-        self.inputs = sorted({read for each in wrapped for read in each.reads} - set(self.outputs))
-        self._in_order = static, dynamic
+    def __init__(self, equations: Sequence[Any]) -> None:
+        reads = {each: real_names(_reads(each)) for each in equations}
+        gives = {each: real_names(each.gives) for each in equations}
+        source = {name: each for each in equations if not each.are_states for name in gives[each]}
+        needs = {each: [source[name] for name in reads[each] if name in source] for each in reads}
+        in_order = TopologicalSorter(needs).static_order()
+        self.static = [each for each in in_order if not each.are_states]
+        self.dynamic = [each for each in equations if each.are_states]
+        self.states = [name for each in self.dynamic for name in gives[each]]
+        self.outputs = self.states + [name for each in self.static for name in gives[each]]
+        self.inputs = sorted(set().union(*reads.values()) - set(self.outputs))
 
     @cached_property
     def _steps(self) -> list[list[Callable[[list[float]], Sequence[float]]]]:
         """The equations of the signals, and then those of the rates, for Python to run."""
         place = {signal: index for index, signal in enumerate(self.inputs + self.outputs)}
-        return [[each.on_list(place) for each in group] for group in self._in_order]
+        return [[_on_list(each, place) for each in group] for group in (self.static, self.dynamic)]
 
     def values(self, state: Any, inputs: Any) -> list[float]:
         """The inputs, and then the outputs."""
@@ -195,8 +178,9 @@ class Wiring:
         values = self.values(state, inputs)
         return [rate for step in self._steps[1] for rate in step(values)]
 
-    def system(self, name: str) -> ct.NonlinearIOSystem:
+    def system(self, name: str) -> "ct.NonlinearIOSystem":
         """The same equations for python-control."""
+        import control as ct
 
         def output(t: float, x: Any, u: Any, params: Any) -> list[float]:
             return self.values(x, u)[len(self.inputs) :]
@@ -207,7 +191,7 @@ class Wiring:
         return ct.nlsys(lambda t, x, u, _: self.rates(x, u), output, states=self.states, **labels)
 
 
-def build(name: str, equations: Sequence[Callable[..., Any]]) -> ct.NonlinearIOSystem:
+def build(name: str, equations: Sequence[Callable[..., Any]]) -> "ct.NonlinearIOSystem":
     """Join equations, whose parameters are already bound, by the names of their signals.
 
     They are sorted once, where ``control.interconnect`` would iterate at every step.

@@ -8,26 +8,23 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from hydrolab._checks import require_fraction, require_positive
+from hydrolab._checks import require_positive
 from hydrolab._errors import InputError, unknown
-from hydrolab.blocks import Blocks, Limit, Part, Signals, bind, rates, signals
+from hydrolab.blocks import Blocks, bind, rates, signals
 from hydrolab.dfig.machine import (
-    Machine,
-    current_loop_gains,
     flux_linkages,
     flux_rates,
-    flux_states,
     torque_and_loss,
     winding_currents,
     winding_currents_as_printed,
 )
-from hydrolab.dfig.shaft import SpeedLoop
+from hydrolab.dfig.shaft import ConverterFed
 
 _AS_PRINTED = ("3.28", "3.48")
 
 
 @dataclass(frozen=True)
-class Dfig(Part):
+class Dfig(ConverterFed):
     """A generator with its stator on the grid and its rotor on a converter.
 
     The speed loop sets the rotor's d-axis current, and the reactive power sets its q-axis current.
@@ -55,44 +52,19 @@ class Dfig(Part):
         back-EMF out of :func:`rotor_voltage`.
     """
 
-    machine: Machine
-    speed_loop: SpeedLoop
-    current_bandwidth_rad_per_s: float
-    current_margin_deg: float
     reactive_bandwidth_rad_per_s: float
     converter_loss: float = 0.0
     reduced: bool = False
     as_printed: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        require_positive(self, "current_bandwidth_rad_per_s", "reactive_bandwidth_rad_per_s")
-        require_fraction(self, "converter_loss")
+        super().__post_init__()
+        require_positive(self, "reactive_bandwidth_rad_per_s")
         for name in self.as_printed:
             if name not in _AS_PRINTED:
                 raise unknown("equation", str(name), _AS_PRINTED)
         if self.reduced and self.as_printed:
             raise InputError("as_printed needs the full model: the reduced one has no such terms.")
-        self.current_gains()
-
-    def current_gains(self) -> tuple[float, float]:
-        """The rotor current loops' kp and ki (1/s)."""
-        return current_loop_gains(
-            self.machine,
-            self.machine.rotor_resistance_pu,
-            self.machine.rotor_inductance_pu,
-            self.current_bandwidth_rad_per_s,
-            self.current_margin_deg,
-        )
-
-    @cached_property
-    def kp(self) -> float:
-        """The current loops' proportional gain."""
-        return self.current_gains()[0]
-
-    @cached_property
-    def ki_per_s(self) -> float:
-        """The current loops' integral gain."""
-        return self.current_gains()[1]
 
     @cached_property
     def feeds_back_emf_forward(self) -> bool:
@@ -105,13 +77,12 @@ class Dfig(Part):
         _, copper_loss = torque_and_loss(self.machine, shaft_power_pu, i_r)
         return copper_loss
 
-    def _near_rest(self, known: Signals) -> Signals:
-        reference = rotor_current_reference(self, known["torque_pu"], 0.0)
-        i_s, i_r, *_ = steady_windings(self, reference, 1.0, known["frequency_pu"], 1.0)
-        return self.speed_loop._near_rest(known) | flux_states(self.machine, i_s, i_r)
+    def _fed_winding(self) -> tuple[float, float]:
+        return self.machine.rotor_resistance_pu, self.machine.rotor_inductance_pu
 
-    def _limits(self) -> dict[str, Limit]:
-        return self.speed_loop._limits()
+    def _currents(self, torque_pu: float, frequency_pu: float) -> tuple[complex, complex]:
+        reference = rotor_current_reference(self, torque_pu, 0.0)
+        return steady_windings(self, reference, 1.0, frequency_pu, 1.0)[:2]
 
     def _blocks(self) -> Blocks:
         control = bind(self, rotor_current_reference, reactive_command_rate)

@@ -345,14 +345,3 @@ def current_loop_gains(
     """
     transient = machine.sigma * inductance_pu / (math.tau * machine.nominal_hz)
     return design_pi(lambda s: 1 / (resistance_pu + s * transient), bandwidth_rad_per_s, margin_deg)
-
-
-def flux_states(machine: Machine, i_s: complex, i_r: complex) -> dict[str, float]:
-    """The four states that go with these currents, by name."""
-    stator, rotor = flux_linkages(machine, i_s, i_r)
-    return {
-        "flux_sd_pu": stator.real,
-        "flux_sq_pu": stator.imag,
-        "flux_rd_pu": rotor.real,
-        "flux_rq_pu": rotor.imag,
-    }

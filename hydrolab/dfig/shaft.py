@@ -9,11 +9,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from hydrolab._checks import require_non_negative, require_positive
+from hydrolab._checks import require_fraction, require_non_negative, require_positive
 from hydrolab._clip import clip
 from hydrolab._errors import InputError
-from hydrolab.blocks import Blocks, Limit, Part, Signals, bind, rates, signals
+from hydrolab.blocks import Blocks, Part, Series, Signals, bind, rates, signals
 from hydrolab.dfig.loops import design_pi
+from hydrolab.dfig.machine import Machine, current_loop_gains, flux_linkages
 
 #: At a torque limit the integral is pulled back this many times quicker than it builds up. The
 #: command then leaves the limit before the speed arrives, which keeps the overshoot small.
@@ -155,20 +156,60 @@ class SpeedLoop(Part):
         """
         return (self.max_torque_pu - self.min_torque_pu) / self.kp
 
-    def _limits(self) -> dict[str, Limit]:
-        return {
-            "torque_min": Limit.lower("torque_demand_pu", self.min_torque_pu),
-            "torque_max": Limit.upper("torque_demand_pu", self.max_torque_pu),
-        }
-
-    def _near_rest(self, known: Signals) -> Signals:
-        return {"torque_integral_pu": known["torque_pu"]}
-
     def _blocks(self) -> Blocks:
         return {
             "speed_loop": bind(self, speed_controller, torque_integral_rate),
             "shaft": bind(self, shaft_acceleration),
         }
+
+
+@dataclass(frozen=True)
+class ConverterFed(Part):
+    """What both kinds of adjustable generator share: a speed loop around two current loops."""
+
+    machine: Machine
+    speed_loop: SpeedLoop
+    current_bandwidth_rad_per_s: float
+    current_margin_deg: float
+
+    def __post_init__(self) -> None:
+        require_positive(self, "current_bandwidth_rad_per_s")
+        require_fraction(self, "converter_loss")
+        self.current_gains()
+
+    def _fed_winding(self) -> tuple[float, float]:
+        """The resistance and the inductance of the winding that the converter feeds."""
+        raise NotImplementedError
+
+    def _currents(self, torque_pu: float, frequency_pu: float) -> tuple[complex, complex]:
+        """The stator's and the rotor's current at rest."""
+        raise NotImplementedError
+
+    def current_gains(self) -> tuple[float, float]:
+        """The current loops' kp and ki (1/s)."""
+        loop = self.current_bandwidth_rad_per_s, self.current_margin_deg
+        return current_loop_gains(self.machine, *self._fed_winding(), *loop)
+
+    @cached_property
+    def kp(self) -> float:
+        """The current loops' proportional gain."""
+        return self.current_gains()[0]
+
+    @cached_property
+    def ki_per_s(self) -> float:
+        """The current loops' integral gain."""
+        return self.current_gains()[1]
+
+    def _past_limits(self, found: Series) -> Series:
+        asked, loop = found["torque_demand_pu"], self.speed_loop
+        return {"torque_min": loop.min_torque_pu - asked, "torque_max": asked - loop.max_torque_pu}
+
+    def _near_rest(self, known: Signals) -> Signals:
+        currents = self._currents(known["torque_pu"], known["frequency_pu"])
+        stator, rotor = flux_linkages(self.machine, *currents)
+        guess = {"flux_sd_pu": stator.real, "flux_sq_pu": stator.imag}
+        guess |= {"flux_rd_pu": rotor.real, "flux_rq_pu": rotor.imag}
+        return guess | {"torque_integral_pu": known["torque_pu"]}
 
 
 @signals("speed_error_pu", "torque_demand_pu", "torque_command_pu")

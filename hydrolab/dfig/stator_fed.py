@@ -5,25 +5,16 @@ dissertation uses a commercial drive and gives no equations for it, so these are
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
-from hydrolab._checks import require_fraction, require_positive
 from hydrolab._compile import compilable
-from hydrolab.blocks import Blocks, Limit, Part, Signals, bind, rates, signals
-from hydrolab.dfig.machine import (
-    Machine,
-    current_loop_gains,
-    flux_rates,
-    flux_states,
-    torque_and_loss,
-    winding_currents,
-)
-from hydrolab.dfig.shaft import SpeedLoop
+from hydrolab.blocks import Blocks, bind, rates, signals
+from hydrolab.dfig.machine import flux_rates, torque_and_loss, winding_currents
+from hydrolab.dfig.shaft import ConverterFed
 
 
 @dataclass(frozen=True)
-class StatorDrive(Part):
+class StatorDrive(ConverterFed):
     """Indirect field-oriented control, with a rotor flux of 1 pu on the d axis.
 
     The drive hides the grid from the machine, which reads only ``speed_reference_pu`` and
@@ -41,48 +32,18 @@ class StatorDrive(Part):
         The drive's loss, as a fraction of all the power.
     """
 
-    machine: Machine
-    speed_loop: SpeedLoop
-    current_bandwidth_rad_per_s: float
-    current_margin_deg: float
     converter_loss: float = 0.0
-
-    def __post_init__(self) -> None:
-        require_positive(self, "current_bandwidth_rad_per_s")
-        require_fraction(self, "converter_loss")
-        self.current_gains()
-
-    def current_gains(self) -> tuple[float, float]:
-        """The stator current loops' kp and ki (1/s)."""
-        return current_loop_gains(
-            self.machine,
-            self.machine.stator_resistance_pu,
-            self.machine.stator_inductance_pu,
-            self.current_bandwidth_rad_per_s,
-            self.current_margin_deg,
-        )
-
-    @cached_property
-    def kp(self) -> float:
-        """The current loops' proportional gain."""
-        return self.current_gains()[0]
-
-    @cached_property
-    def ki_per_s(self) -> float:
-        """The current loops' integral gain."""
-        return self.current_gains()[1]
 
     def steady_loss_pu(self, shaft_power_pu: Any) -> Any:
         """Nearly the loss at this shaft power, at speed 1."""
         _, copper_loss = torque_and_loss(self.machine, *_oriented_currents(self, shaft_power_pu))
         return copper_loss + self.converter_loss * shaft_power_pu
 
-    def _near_rest(self, known: Signals) -> Signals:
-        currents = _oriented_currents(self, known["torque_pu"])
-        return self.speed_loop._near_rest(known) | flux_states(self.machine, *currents)
+    def _fed_winding(self) -> tuple[float, float]:
+        return self.machine.stator_resistance_pu, self.machine.stator_inductance_pu
 
-    def _limits(self) -> dict[str, Limit]:
-        return self.speed_loop._limits()
+    def _currents(self, torque_pu: float, frequency_pu: float) -> tuple[complex, complex]:
+        return _oriented_currents(self, torque_pu)
 
     def _blocks(self) -> Blocks:
         windings = bind(self.machine, winding_currents, torque_and_loss, flux_rates)

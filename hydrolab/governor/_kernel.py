@@ -32,14 +32,13 @@ _EQUATIONS = [
 ]
 
 
-def _kind_and_reads(equation: Any) -> tuple[Any, list[str]]:
-    """The kind of part that an equation takes, if any, and the signals that it reads."""
-    names = equation.arguments
-    first = get_type_hints(equation)[names[0]] if names else None
-    return (first, names[1:]) if is_dataclass(first) else (None, names)
+def _kind(equation: Any) -> Any:
+    """The kind of part that an equation takes first, or ``None`` if it reads only signals."""
+    first = next(iter(get_type_hints(equation).values()))
+    return first if is_dataclass(first) else None
 
 
-_KINDS, _READS = zip(*map(_kind_and_reads, _EQUATIONS), strict=True)
+_KINDS = [_kind(equation) for equation in _EQUATIONS]
 
 
 def _source() -> str:
@@ -48,13 +47,14 @@ def _source() -> str:
     if number == 7: rate.flow_pu = equation_7(parts.Waterway, value.flow_pu, value.net_head_pu)
     """
     lines = ["def run(order, parts, value, rate):", "    for number in order:"]
-    for number, equation in enumerate(_EQUATIONS):
+    for number, (equation, kind) in enumerate(zip(_EQUATIONS, _KINDS, strict=True)):
         record = "rate" if equation.are_states else "value"
         results = ", ".join(f"{record}.{name}" for name in equation.gives)
-        part = [f"parts.{_KINDS[number].__name__}"] if _KINDS[number] else []
-        arguments = ", ".join(part + [f"value.{name}" for name in _READS[number]])
+        arguments = [f"value.{name}" for name in equation.arguments]
+        if kind:
+            arguments[0] = f"parts.{kind.__name__}"
         test = f"{'elif' if number else 'if'} number == {number}"
-        lines.append(f"        {test}: {results} = equation_{number}({arguments})")
+        lines.append(f"        {test}: {results} = equation_{number}({', '.join(arguments)})")
     return "\n".join(lines)
 
 
@@ -81,7 +81,7 @@ def _record_type(kind: type) -> np.dtype:
 
 
 _PARTS = np.dtype(list({k.__name__: _record_type(k) for k in _KINDS if k}.items()), align=True)
-_NAMES = sorted({name for names in (*_READS, *(e.gives for e in _EQUATIONS)) for name in names})
+_NAMES = sorted({name for each in _EQUATIONS for name in (*each.arguments, *each.gives)})
 _SIGNALS = np.dtype([(name, complex if "dq" in name else float) for name in _NAMES], align=True)
 #: Each real signal's index, when a record of signals is seen as a row of floats.
 _SLOTS = {name: slot for slot, name in enumerate(real_names(_NAMES))}
@@ -92,7 +92,7 @@ def arguments_for(wiring: Wiring) -> tuple[np.ndarray, ...] | None:
     """What follows ``inputs`` in :func:`compiled_rates`, or ``None`` if it cannot run them."""
     order = []
     parts: dict[type, Any] = {}
-    for bound in wiring.equations:
+    for bound in wiring.static + wiring.dynamic:
         equation, part = getattr(bound, "__func__", bound), getattr(bound, "__self__", None)
         if equation not in _EQUATIONS:
             return None
@@ -143,19 +143,13 @@ def compiled_rates(
 
 
 @compiled
-def compiled_signals(
-    found: FloatArray,
-    states: FloatArray,
-    times_s: FloatArray,
-    inputs: FloatArray,
-    order: IntArray,
-    parts: np.ndarray,
-    signals: np.ndarray,
-    floats: FloatArray,
-    slots: IntArray,
-) -> None:
-    """Fill ``found``, which has a row for each slot and a column for each time."""
+def compiled_signals(found: FloatArray, states: FloatArray, times_s: FloatArray, *run: Any) -> None:
+    """Fill ``found``, which has a row for each slot and a column for each time.
+
+    ``run`` is the arguments of :func:`compiled_rates` from ``inputs`` on.
+    """
+    floats, slots = run[-2:]
     for k in range(times_s.size):
-        compiled_rates(states[k], times_s[k], inputs, order, parts, signals, floats, slots)
+        compiled_rates(states[k], times_s[k], *run)
         for row in range(slots.size):
             found[row, k] = floats[_VALUES, slots[row]]

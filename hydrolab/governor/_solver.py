@@ -11,7 +11,7 @@ from tqdm import tqdm
 
 from hydrolab._checks import FloatArray
 from hydrolab._errors import InputError
-from hydrolab.blocks import Signals, Wiring
+from hydrolab.blocks import Series, Signals, Wiring
 from hydrolab.governor._kernel import arguments_for, compiled_rates, compiled_signals
 
 #: A sample is a corner if an input's slope changes there by more than this (pu/s).
@@ -24,6 +24,7 @@ _TIME_DIGITS = 9
 _STEP_SHARE = 1e-3
 _LEAST_TOLERANCE = 1e-13
 _MOST_STEPS = 5_000_000
+_BAR = "Replay: {l_bar}{bar}| {n:,.0f} of {total:,.0f} s [{elapsed}<{remaining}]"
 #: The highest order of the solver's formulas for stiff systems. Above 2 they are unstable on the
 #: lightly damped mode of a stator on the grid, and the solver would crawl.
 _ORDER, _ORDER_WITH_STATOR = 5, 2
@@ -32,15 +33,11 @@ _ORDER, _ORDER_WITH_STATOR = 5, 2
 class Model:
     """A wiring with inputs that are straight between samples.
 
-    It runs compiled, unless it has an equation of a user's own or is ``not worth_compiling``.
+    It runs in Python if it has an equation of a user's own, or if ``compiled`` is false.
     """
 
     def __init__(
-        self,
-        wiring: Wiring,
-        time_s: FloatArray,
-        inputs: Mapping[str, Any],
-        worth_compiling: bool = True,
+        self, wiring: Wiring, time_s: FloatArray, inputs: Mapping[str, Any], compiled: bool = True
     ) -> None:
         self.wiring, self.time_s = wiring, time_s
         series = [np.broadcast_to(inputs[name], time_s.shape) for name in wiring.inputs]
@@ -52,7 +49,7 @@ class Model:
         self._rates: Callable[..., Any] = self._plain_rates
         self._signals: Callable[..., None] = self._plain_signals
         self._arguments: tuple[Any, ...] = (self._corners,)
-        if worth_compiling and (arguments := arguments_for(wiring)):
+        if compiled and (arguments := arguments_for(wiring)):
             self._rates, self._signals = compiled_rates, compiled_signals
             self._arguments += arguments
 
@@ -71,17 +68,14 @@ class Model:
 
     def integrate(
         self, start: Signals, output_s: FloatArray, rtol: float, progress: bool = False
-    ) -> dict[str, FloatArray]:
+    ) -> Series:
         """Every signal at the times ``output_s``, from these states at the first time."""
         state = np.array([start[name] for name in self.wiring.states], dtype=float)
         corners_s = np.unique(self._corners[0].round(_TIME_DIGITS))
         clock_s = (output_s - self.time_s[0]).round(_TIME_DIGITS)
         states = np.tile(state, (clock_s.size, 1))
         last = corners_s.size - 1
-        style = "{l_bar}{bar}| {n:,.0f} of {total:,.0f} s [{elapsed}<{remaining}]"
-        with tqdm(
-            total=corners_s[-1], desc="Replay", bar_format=style, disable=not progress
-        ) as bar:
+        with tqdm(total=corners_s[-1], bar_format=_BAR, disable=not progress) as bar:
             for first, end in pairwise([*range(0, last, _CORNERS_AT_ONCE), last]):
                 stops_s = corners_s[first : end + 1]
                 wanted = (clock_s >= stops_s[0]) & (clock_s <= stops_s[-1])
@@ -92,7 +86,7 @@ class Model:
                 bar.update(stops_s[-1] - bar.n)
         return self.signals(states, clock_s)
 
-    def signals(self, states: FloatArray, clock_s: FloatArray) -> dict[str, FloatArray]:
+    def signals(self, states: FloatArray, clock_s: FloatArray) -> Series:
         """The outputs and inputs for each row of ``states``, at seconds from the first time."""
         inputs, outputs = self.wiring.inputs, self.wiring.outputs
         rows = np.empty((len(inputs + outputs), clock_s.size))

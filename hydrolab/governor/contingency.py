@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrolab._errors import InputError
-from hydrolab.blocks import Signals, Wiring
+from hydrolab.blocks import Signals
 from hydrolab.governor._solver import Model
 from hydrolab.governor.grid import SmallGrid
 from hydrolab.governor.response import Response, run
@@ -26,9 +26,9 @@ class GridEvent:
     response: Response
 
 
-def at_rest(unit: Unit, worth_compiling: bool = False) -> Signals:
+def at_rest(unit: Unit) -> Signals:
     """Every signal of the unit and its grid, in balance at nominal frequency."""
-    found = unit._rest({}, worth_compiling)
+    found = unit._rest({})
     grid = {"chest_pu": 0.0, "reheater_pu": 0.0, "lost_pu": 0.0, "scheduled_pu": found["power_pu"]}
     return found | grid
 
@@ -65,9 +65,8 @@ def lose_generation(
             f"lost_pu must be between 0 and 1 and duration_s above {_ROCOF_WINDOW_S}, not "
             f"{lost_pu} and {duration_s}."
         )
-    wiring = Wiring(*unit._blocks().values(), *grid._blocks().values())
-    rest = at_rest(unit, worth_compiling=True)
-    model = Model(wiring, np.array([0.0, duration_s]), rest | {"lost_pu": lost_pu})
+    rest = at_rest(unit)
+    model = Model(unit._wiring(grid), np.array([0.0, duration_s]), rest | {"lost_pu": lost_pu})
     response = run(unit, model, rest, step_s, _RTOL)
     time, hertz = response.time_s, grid.nominal_hz * response["frequency_pu"]
     fall = hertz - np.interp(time + _ROCOF_WINDOW_S, time, hertz)

@@ -5,10 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
-from scipy.integrate import cumulative_trapezoid
-from scipy.ndimage import median_filter
-from scipy.signal import detrend
 
 from hydrolab._checks import BoolArray, FloatArray, as_series, require_positive
 from hydrolab._errors import InputError
@@ -158,7 +156,7 @@ def fit_unit(
 
 
 def _rows_to_fit(gate: FloatArray, step_s: float, fit_until_s: float | None) -> int:
-    settled = median_filter(gate, 15)  # so that noise does not pass for a move
+    settled = scipy.ndimage.median_filter(gate, 15)  # so that noise does not pass for a move
     covered = np.maximum.accumulate(settled) - np.minimum.accumulate(settled)
     moved = int(np.argmax(covered >= 0.8 * covered[-1]))
     rows = max(gate.size // 2, moved + (gate.size - moved) // 3)
@@ -214,8 +212,9 @@ def _fit_governor(
     def misses(gains: ArrayLike, feedback: str, where: np.ndarray) -> FloatArray:
         droop, proportional, integral = np.asarray(gains)
         error = -late_deviation - droop * late(feedbacks[feedback], lags.power_filter_s)
-        command = proportional * error + integral * cumulative_trapezoid(error, time_s, initial=0)
-        return detrend((command - gate)[where])
+        summed = scipy.integrate.cumulative_trapezoid(error, time_s, initial=0)
+        command = proportional * error + integral * summed
+        return scipy.signal.detrend((command - gate)[where])
 
     def fit(feedback: str) -> tuple[dict[str, Estimate], FloatArray]:
         """The gains, and each window's miss."""
@@ -233,7 +232,8 @@ def _fit_governor(
     gate_wins = np.mean(fits["gate"][1] < fits["power"][1])
     feedback = "gate" if gate_wins > 0.5 else "power"
     found, sizes = fits[feedback]
-    if not np.median(sizes) < _POOR_OF_SWING * np.median(rms(detrend(gate[seen]), axis=1)):
+    swings = rms(scipy.signal.detrend(gate[seen]), axis=1)
+    if not np.median(sizes) < _POOR_OF_SWING * np.median(swings):
         return unknown, None, modelled  # the gate does not follow the frequency
     gains = [each.value for each in found.values()]
     modelled[windows] = gate[windows] + misses(gains, feedback, windows)

@@ -11,7 +11,7 @@ from functools import cached_property
 from hydrolab._checks import require_fraction, require_non_negative, require_positive
 from hydrolab._clip import clip
 from hydrolab._errors import InputError, unknown
-from hydrolab.blocks import Blocks, Limit, Part, Signals, bind, rates, signals
+from hydrolab.blocks import Blocks, Part, Series, Signals, bind, rates, signals
 
 
 @dataclass(frozen=True)
@@ -76,13 +76,13 @@ class GateGovernor(Part):
         """Whether the feedback is the gate's position, and not the power."""
         return self.feedback == "gate"
 
-    def _limits(self) -> dict[str, Limit]:
+    def _past_limits(self, found: Series) -> Series:
         return {
-            "reference_max": Limit.upper("reference_demand_pu", self.max_reference_pu),
-            "gate_min": Limit.lower("gate_demand_pu", self.min_gate_pu),
-            "gate_max": Limit.upper("gate_demand_pu", self.max_gate_pu),
-            "gate_closing_rate": Limit.lower("valve_pu_per_s", -self.gate_rate_pu_per_s),
-            "gate_opening_rate": Limit.upper("valve_pu_per_s", self.gate_rate_pu_per_s),
+            "reference_max": found["reference_demand_pu"] - self.max_reference_pu,
+            "gate_min": self.min_gate_pu - found["gate_demand_pu"],
+            "gate_max": found["gate_demand_pu"] - self.max_gate_pu,
+            "gate_closing_rate": -found["valve_pu_per_s"] - self.gate_rate_pu_per_s,
+            "gate_opening_rate": found["valve_pu_per_s"] - self.gate_rate_pu_per_s,
         }
 
     def _near_rest(self, known: Signals) -> Signals:

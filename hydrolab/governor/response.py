@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from hydrolab._checks import FloatArray, as_series, require_positive
 from hydrolab._errors import InputError, unknown
-from hydrolab.blocks import Signals, Wiring
+from hydrolab.blocks import Signals
 from hydrolab.governor._solver import Model
 from hydrolab.governor.unit import Unit
 
@@ -63,10 +63,7 @@ def run(
         raise InputError(f"step_s = {step_s:g} asks for {steps:,} samples. Make it longer.")
     output_s = np.r_[time_s[0] + step_s * np.arange(steps), time_s[-1]]
     found = model.integrate(start, output_s, rtol, progress)
-    excess = {
-        name: limit.side * (found[limit.demand] - limit.level) - _PAST_LIMIT
-        for name, limit in unit._limits().items()
-    }
+    excess = {name: by - _PAST_LIMIT for name, by in unit._past_limits(found).items()}
     seconds = {name: _seconds_above_zero(output_s, each) for name, each in excess.items()}
     at_any = _seconds_above_zero(output_s, np.max(list(excess.values()), axis=0))
     return Response(output_s, found, seconds, at_any)
@@ -130,9 +127,8 @@ def simulate(
             f"frequency_pu reaches {worst:g}. It must stay within 0.8 to 1.2: divide hertz by the "
             "nominal frequency."
         )
-    first = {name: float(values[0]) for name, values in series.items()}
-    rest = unit._rest(first, worth_compiling=True)
-    model = Model(Wiring(*unit._blocks().values()), time, rest | series)
+    rest = unit._rest({name: float(values[0]) for name, values in series.items()})
+    model = Model(unit._wiring(), time, rest | series)
     return run(unit, model, rest, step_s, rtol, progress)
 
 
@@ -165,14 +161,13 @@ def delivered_pct(unit: Unit, step_pu: float, after_s: ArrayLike) -> FloatArray:
     times_s = as_series(after_s, "after_s")
     if times_s.min() <= 0 or not abs(step_pu) <= _LARGEST_DEVIATION_PU:
         raise InputError("after_s must be above 0, and the step within 20% of the frequency.")
-    before = unit._rest({}, worth_compiling=True)
-    after = unit._rest({"frequency_pu": 1 + step_pu}, worth_compiling=True)
-    change = {name: after[name] - before[name] for name in before}
     if abs(step_pu) <= unit.gate_governor.deadband_pu:
         return np.full(times_s.size, np.nan)
+    before, after = unit._rest({}), unit._rest({"frequency_pu": 1 + step_pu})
+    change = {name: after[name] - before[name] for name in before}
     asked = change["reference_demand_pu"]
     if unit.gate_governor.feeds_back_gate and abs(change["gate_pu"]) > _PAST_LIMIT:
         asked *= change["power_pu"] / change["gate_pu"]
-    model = Model(Wiring(*unit._blocks().values()), np.array([0.0, times_s.max()]), after)
+    model = Model(unit._wiring(), np.array([0.0, times_s.max()]), after)
     power = model.integrate(before, times_s, rtol=1e-6)["power_pu"]
     return 100 * (power - before["power_pu"]) / asked

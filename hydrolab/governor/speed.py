@@ -16,7 +16,7 @@ from typing import Annotated
 from hydrolab._checks import FloatArray, require_non_negative, require_positive
 from hydrolab._clip import clip
 from hydrolab._errors import InputError
-from hydrolab.blocks import Blocks, Limit, Part, Signals, bind, interpolate, rates, signals
+from hydrolab.blocks import Blocks, Part, Series, Signals, bind, interpolate, rates, signals
 
 #: The best speed is found for this many powers, which are 0.005 pu apart by default.
 SCHEDULE_ROWS = 240
@@ -55,10 +55,11 @@ class SpeedGovernor(Part):
                 f"({self.max_speed_pu})."
             )
 
-    def _limits(self) -> dict[str, Limit]:
+    def _past_limits(self, found: Series) -> Series:
+        asked = found["speed_demand_pu"]
         return {
-            "speed_floor": Limit.lower("speed_demand_pu", self.min_speed_pu),
-            "speed_ceiling": Limit.upper("speed_demand_pu", self.max_speed_pu),
+            "speed_floor": self.min_speed_pu - asked,
+            "speed_ceiling": asked - self.max_speed_pu,
         }
 
     def _near_rest(self, known: Signals) -> Signals:

@@ -2,16 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import control as ct
 import numpy as np
-from scipy.optimize import brentq
+from scipy.optimize import approx_fprime, brentq
 
-from hydrolab.blocks import build
+from hydrolab._checks import FloatArray
+from hydrolab.blocks import Wiring
+from hydrolab.governor._solver import Model
 from hydrolab.governor.contingency import at_rest
 from hydrolab.governor.grid import SmallGrid
 from hydrolab.governor.unit import LINEARISING_STEP, Unit
+
+if TYPE_CHECKING:
+    import control as ct
 
 #: The frequencies (rad/s) among which the loop's crossings are looked for.
 _FREQUENCIES = np.logspace(-4, 2, 600)
@@ -21,15 +25,24 @@ _FREQUENCIES = np.logspace(-4, 2, 600)
 class Margins:
     """Margins of the loop opened at the gate, each infinite if its crossing never comes.
 
-    ``stable`` and ``least_damping`` come from the closed loop's poles. Trust them first: margins
-    say nothing of an inner loop that is itself unstable, as stage one can be on a light grid.
+    ``stable`` and ``least_damping`` come from the closed loop's ``poles``. Trust them first:
+    margins say nothing of an inner loop that is itself unstable, as stage one can be on a light
+    grid.
     """
 
     gain_margin_db: float
     phase_margin_deg: float
     stable: bool
     least_damping: float
-    loop: ct.StateSpace = field(repr=False)
+    poles: np.ndarray = field(repr=False, compare=False)
+    _matrices: tuple[FloatArray, ...] = field(repr=False, compare=False)
+
+    @property
+    def loop(self) -> "ct.StateSpace":
+        """The open loop, for python-control."""
+        import control as ct
+
+        return ct.ss(*self._matrices, 0)
 
 
 def margins(unit: Unit, grid: SmallGrid | None = None) -> Margins:
@@ -47,39 +60,35 @@ def margins(unit: Unit, grid: SmallGrid | None = None) -> Margins:
     >>> found.stable, round(found.gain_margin_db)
     (True, 19)
     """
-    rest = at_rest(unit, worth_compiling=True)
-    blocks = unit._blocks() | (grid._blocks() if grid else {})
+    rest, whole = at_rest(unit), unit._wiring(grid) if grid else unit._wiring()
+    governor = Wiring(unit._blocks()["gate_governor"])
 
-    def linear(equations: list[Callable[..., Any]]) -> ct.StateSpace:
-        system = build("part", equations)
-        x = [rest[name] for name in system.state_labels]
-        u = [rest[name] for name in system.input_labels]
-        return ct.linearize(system, x, u, eps=LINEARISING_STEP, copy_names=True)
+    def jacobian(wiring: Wiring) -> FloatArray:
+        model = Model(wiring, np.array([0.0, 1.0]), rest)
+        return approx_fprime([rest[name] for name in wiring.states], model.rates, LINEARISING_STEP)
 
-    governor = linear(blocks.pop("gate_governor"))
-    plant = linear([equation for block in blocks.values() for equation in block])
-    loop = -governor["gate_pu", :] * plant[governor.input_labels, "gate_pu"]
-    poles = ct.feedback(loop).poles()
-    gain_db, phase_deg = _loop_margins(loop)
-    return Margins(
-        gain_margin_db=gain_db,
-        phase_margin_deg=phase_deg,
-        stable=bool(poles.real.max() < 0),
-        least_damping=float((-poles.real / np.abs(poles)).min()),
-        loop=loop,
-    )
+    closed = jacobian(whole)
+    poles = np.linalg.eigvals(closed)
+    damping = -poles.real / np.abs(poles)
+
+    # The loop's input is all that the gate does to the rates, but for what its governor sees of it.
+    gate = np.equal(whole.states, "gate_pu").astype(float)
+    path, own = closed @ gate, [whole.states.index(name) for name in governor.states]
+    path[own] -= jacobian(governor) @ gate[own]
+    loop = closed - np.outer(path, gate), path[:, None], -gate[None]
+    gain_db, phase_deg = _loop_margins(*loop)
+    return Margins(gain_db, phase_deg, bool(damping.min() > 0), float(damping.min()), poles, loop)
 
 
-def _loop_margins(loop: ct.StateSpace) -> tuple[float, float]:
+def _loop_margins(a: FloatArray, b: FloatArray, c: FloatArray) -> tuple[float, float]:
     """The gain margin (dB) and the phase margin (degrees) that are nearest to zero.
 
     ``control.stability_margins`` gives the same from a frequency response, but far more slowly.
     """
-    identity = np.eye(loop.nstates)
 
     def response(rad_per_s: Any) -> Any:
-        states = np.linalg.solve(1j * np.multiply.outer(rad_per_s, identity) - loop.A, loop.B)
-        return (loop.C @ states + loop.D)[..., 0, 0]
+        s = 1j * np.multiply.outer(rad_per_s, np.eye(len(a)))
+        return (c @ np.linalg.solve(s - a, b))[..., 0, 0]
 
     on_grid = response(_FREQUENCIES)
 

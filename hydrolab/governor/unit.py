@@ -2,20 +2,23 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
-import control as ct
 import numpy as np
 from scipy.optimize import root
 
-from hydrolab._checks import FloatArray, require_finite, require_non_negative
+from hydrolab._checks import require_finite, require_non_negative
 from hydrolab._clip import clip
 from hydrolab._errors import InputError, unknown
-from hydrolab.blocks import Blocks, Limit, Part, Signals, Wiring, bind
+from hydrolab.blocks import Blocks, Part, Series, Signals, bind
 from hydrolab.dfig import Dfig, StatorDrive, Synchronous
 from hydrolab.governor._solver import Model
 from hydrolab.governor.gate import GateGovernor, combined_reference
 from hydrolab.governor.speed import SCHEDULE_ROWS, Schedule, SpeedGovernor, best_speed
 from hydrolab.turbine import HillTurbine, Hyg3Turbine
+
+if TYPE_CHECKING:
+    import control as ct
 
 #: The step of the finite differences that give a linear model.
 LINEARISING_STEP = 1e-7
@@ -26,6 +29,7 @@ _GUESSED_GATES = 201
 #: A unit is at rest when no state changes quicker than this.
 _AT_REST_PU_PER_S = 1e-8
 _SETTLING_S = 600.0
+_NOMINAL = {"frequency_pu": 1.0, "reactive_reference_pu": 0.0, "voltage_pu": 1.0}
 
 
 @dataclass(frozen=True)
@@ -103,12 +107,8 @@ class Unit(Part):
             blocks["speed_governor"] += bind(self._schedule, best_speed)
         return blocks
 
-    def _limits(self) -> dict[str, Limit]:
-        return {name: limit for part in self._parts() for name, limit in part._limits().items()}
-
-    def _inputs(self) -> Signals:
-        rest = {"frequency_pu": 1.0, "reactive_reference_pu": 0.0, "voltage_pu": 1.0}
-        return rest | {"set_point_pu": self.set_point_pu}
+    def _past_limits(self, found: Series) -> Series:
+        return {name: by for part in self._parts() for name, by in part._past_limits(found).items()}
 
     def _near_rest(self, known: Signals) -> Signals:
         """Find the gate at which the unit meets its reference, and ask each part for its states."""
@@ -133,15 +133,15 @@ class Unit(Part):
             guess |= part._near_rest(guess)
         return guess
 
-    def _rest(self, inputs: Signals, worth_compiling: bool = False) -> Signals:
-        """Every signal at rest under these inputs. A rest alone is not worth compiling for."""
-        wiring = Wiring(*self._blocks().values())
+    def _rest(self, inputs: Signals, compiled: bool = True) -> Signals:
+        """Every signal at rest under these inputs."""
+        wiring = self._wiring()
         for name in inputs:
             if name not in wiring.inputs:
                 raise unknown("input", name, wiring.inputs)
         require_finite(**inputs)
-        given = self._inputs() | inputs
-        model = Model(wiring, np.array([0.0, _SETTLING_S]), given, worth_compiling)
+        given = _NOMINAL | {"set_point_pu": self.set_point_pu} | inputs
+        model = Model(wiring, np.array([0.0, _SETTLING_S]), given, compiled)
         guess = dict.fromkeys(wiring.states, 0.0) | self._near_rest(given)
         for _ in range(2):
             state = np.array([guess[name] for name in wiring.states])
@@ -153,22 +153,23 @@ class Unit(Part):
             guess = _last(model.integrate(guess, model.time_s, rtol=1e-4))
         raise InputError(f"The unit has no steady state at {given}.")
 
-    def equilibrium(self, **inputs: float) -> ct.OperatingPoint:
+    def equilibrium(self, **inputs: float) -> "ct.OperatingPoint":
         """The states, inputs and outputs of ``system()`` at rest, losses included.
 
         Inputs are given by name. They default to nominal values and the unit's set point.
         """
-        rest, wiring = self._rest(inputs), Wiring(*self._blocks().values())
+        import control as ct
+
+        # A rest alone is not worth compiling for.
+        rest, wiring = self._rest(inputs, compiled=False), self._wiring()
         groups = wiring.states, wiring.inputs, wiring.outputs
         return ct.OperatingPoint(*(np.array([rest[name] for name in names]) for names in groups))
 
-    def linearise(self, **inputs: float) -> ct.StateSpace:
+    def linearise(self, **inputs: float) -> "ct.StateSpace":
         """The linear model about ``equilibrium(**inputs)``, with the same signal names."""
-        rest = self.equilibrium(**inputs)
-        return ct.linearize(
-            self.system(), rest.states, rest.inputs, eps=LINEARISING_STEP, copy_names=True
-        )
+        rest, system = self.equilibrium(**inputs), self.system()
+        return system.linearize(rest.states, rest.inputs, eps=LINEARISING_STEP, copy_names=True)
 
 
-def _last(series: dict[str, FloatArray]) -> Signals:
+def _last(series: Series) -> Signals:
     return {name: float(values[-1]) for name, values in series.items()}

@@ -6,7 +6,6 @@ point, and the other symbols are those of :mod:`hydrolab.turbine.runners`.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -15,7 +14,7 @@ from hydrolab._checks import require_positive
 from hydrolab._clip import clip
 from hydrolab._compile import compilable
 from hydrolab._errors import InputError
-from hydrolab.blocks import bind, signals
+from hydrolab.blocks import Blocks, bind, signals
 from hydrolab.turbine.hill import Paraboloid
 from hydrolab.turbine.runners import TINY, HillTurbine, hill_factors
 
@@ -78,9 +77,9 @@ class EulerTurbine(HillTurbine):
         removed = head * efficiency / self.rated_efficiency / speed
         return (removed + _outlet_swirl(self, flow, speed)) / self.rated_inlet_swirl
 
-    def _runner(self) -> list[Callable[..., Any]]:
+    def _blocks(self) -> Blocks:
         equations = bind(self, velocity_triangles, euler_torque, euler_head, hill_factors)
-        return [*equations, self.chart._equation()]
+        return self.waterway._blocks() | {"turbine": [*equations, self.chart._equation()]}
 
 
 @compilable

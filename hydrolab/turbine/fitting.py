@@ -5,9 +5,8 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+import scipy
 from scipy.optimize import least_squares
-from scipy.signal import fftconvolve
 
 from hydrolab._checks import FloatArray
 from hydrolab._compile import compiled
@@ -56,7 +55,7 @@ def estimate(
     found = least_squares(misses, guess.clip(least, most), bounds=(least, most), x_scale="jac")
     left, sizes, right = np.linalg.svd(found.jac, full_matrices=False)
     influence = right.T / np.maximum(sizes, 1e-30) @ left.T  # of each sample on each value
-    moves = fftconvolve(influence, found.fun[None, ::-1], axes=1)
+    moves = scipy.signal.fftconvolve(influence, found.fun[None, ::-1], axes=1)
     errors = np.sqrt(np.sum(moves**2, axis=1) / found.fun.size)
     estimates = map(Estimate, found.x.tolist(), errors.tolist())
     return dict(zip(values, estimates, strict=True)), float(rms(found.fun))
@@ -114,7 +113,7 @@ def fit_waterway(
     flow, head = flow_pu[:rows], head_pu[:rows]
 
     def smooth(values: FloatArray) -> FloatArray:
-        return gaussian_filter1d(values, _SMOOTHING_S / step_s, axis=0)
+        return scipy.ndimage.gaussian_filter1d(values, _SMOOTHING_S / step_s, axis=0)
 
     def misses(values: FloatArray) -> FloatArray:
         return smooth(_head(flow, step_s, *values) - head)
@@ -150,4 +149,4 @@ def fit_waterway(
         share = math.hypot(2 * period.error / period.value, tunnel.error / tunnel.value)
         found["tank_time_s"] = Estimate(tank_s, share * tank_s)
         del found["extra_flow"], found["extra_level"]
-    return found, gaussian_filter1d(modelled, _SMOOTHING_S / 2 / step_s)
+    return found, scipy.ndimage.gaussian_filter1d(modelled, _SMOOTHING_S / 2 / step_s)

@@ -6,9 +6,8 @@ from functools import cached_property
 from typing import Annotated, Any, Self
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.interpolate import RBFInterpolator, RectBivariateSpline
-from scipy.spatial import ConvexHull
 
 from hydrolab._checks import BoolArray, FloatArray, as_series
 from hydrolab._clip import clip
@@ -92,10 +91,10 @@ class Spline:
     max_q_ed: float
 
     @cached_property
-    def _surface(self) -> RectBivariateSpline:
+    def _surface(self) -> Any:
         n_ed = np.linspace(self.min_n_ed, self.max_n_ed, self.heights.shape[0])
         q_ed = np.linspace(self.min_q_ed, self.max_q_ed, self.heights.shape[1])
-        return RectBivariateSpline(n_ed, q_ed, self.heights)
+        return scipy.interpolate.RectBivariateSpline(n_ed, q_ed, self.heights)
 
     def __call__(self, n_ed: Any, q_ed: Any) -> Any:
         return self._surface.ev(n_ed, q_ed)[()]
@@ -220,13 +219,13 @@ class HillChart:
         # The spline is resampled on a grid, which is far quicker to read in a simulation.
         side = np.linspace(0, 1, _GRID_LINES)
         grid = np.stack(np.meshgrid(side, side, indexing="ij"), axis=-1).reshape(-1, 2)
-        heights = RBFInterpolator(scaled, mean, degree=2, smoothing=smoothing)(grid)
-        high = low + span
+        heights = scipy.interpolate.RBFInterpolator(scaled, mean, degree=2, smoothing=smoothing)(
+            grid
+        )
         heights = heights.clip(0, 1).reshape(side.size, side.size)
-        spline = Spline(heights, low[0], high[0], low[1], high[1])
-        centre = points.mean(axis=0)
-        hull = centre + (points[ConvexHull(scaled).vertices] - centre) * (1 + _OUTLINE_MARGIN)
-        return cls(spline, _polygon(hull, "The outline"))
+        spline = Spline(heights, n.min(), n.max(), q.min(), q.max())
+        centre, corners = points.mean(axis=0), points[scipy.spatial.ConvexHull(scaled).vertices]
+        return cls(spline, centre + (corners - centre) * (1 + _OUTLINE_MARGIN))
 
     def _equation(self) -> Callable[..., Any]:
         """The equation that gives the signal ``efficiency`` from ``n_ed`` and ``q_ed``."""

@@ -5,7 +5,6 @@ across the runner, the speed :math:`\omega` and the shaft power :math:`P_m`.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -188,37 +187,8 @@ class Turbine(Part):
         """The waterway, as a part of its own."""
         return Waterway(self.water_time_s, self.head_pu, self.friction_pu, self.surge_tank)
 
-    def _runner(self) -> list[Callable[..., Any]]:
-        """The equations that give ``net_head_pu`` and ``shaft_power_pu``."""
-        raise NotImplementedError
-
-    def _flow_per_gate(self, flow: Any, head: Any, speed: Any) -> Any:
-        """The runner's law of head, solved for q/g."""
-        raise NotImplementedError
-
-    def _steady_head(self, flow: Any) -> Any:
-        return np.maximum(self.waterway.steady_head(flow), TINY)
-
-    def _steady_flow(self, gate: Any, speed: Any) -> Any:
-        """The flow that the gate passes under the head that this very flow leaves it."""
-
-        def surplus(flow: Any) -> Any:
-            return gate * self._flow_per_gate(flow, self._steady_head(flow), speed) - flow
-
-        flow, step = 0.0, _MOST_FLOW_PER_GATE * gate
-        for _ in range(_HALVINGS):  # bisection is sure to come near, and Newton's method is quick
-            step = step / 2
-            flow = flow + step * (surplus(flow + step) >= 0)
-        for _ in range(_NEWTON_STEPS):
-            here = surplus(flow)
-            flow = flow - here * _NUDGE_PU / (surplus(flow + _NUDGE_PU) - here)
-        return flow
-
     def _near_rest(self, known: Signals) -> Signals:
         return self.waterway._near_rest(known)
-
-    def _blocks(self) -> Blocks:
-        return self.waterway._blocks() | {"turbine": self._runner()}
 
 
 @dataclass(frozen=True)
@@ -255,14 +225,13 @@ class Hyg3Turbine(Turbine):
 
     def steady(self, gate_pu: Any, speed_pu: Any = 1.0) -> tuple[Any, Any]:
         """Flow and shaft power (pu) once the water column has settled."""
-        flow = self._steady_flow(gate_pu, speed_pu)
-        return flow, _hyg3_power(self, flow, self._steady_head(flow), gate_pu, speed_pu)
+        # With h = (q/g)², the loss f q² is the share f g² of the net head.
+        head = self.head_pu / (1 + self.head_pu - self.waterway.steady_head(gate_pu))
+        flow = gate_pu * head**0.5
+        return flow, _hyg3_power(self, flow, head, gate_pu, speed_pu)
 
-    def _flow_per_gate(self, flow: Any, head: Any, speed: Any) -> Any:
-        return head**0.5
-
-    def _runner(self) -> list[Callable[..., Any]]:
-        return bind(self, hyg3_runner)
+    def _blocks(self) -> Blocks:
+        return self.waterway._blocks() | {"turbine": bind(self, hyg3_runner)}
 
 
 @dataclass(frozen=True)
@@ -328,11 +297,31 @@ class HillTurbine(Turbine):
         """The efficiency at the rated point."""
         return float(self.chart.efficiency(self.rated_n_ed, self.rated_q_ed))
 
+    def _blocks(self) -> Blocks:
+        runner = [*bind(self, hill_head, hill_factors, hill_power), self.chart._equation()]
+        return self.waterway._blocks() | {"turbine": runner}
+
     def _flow_per_gate(self, flow: Any, head: Any, speed: Any) -> Any:
+        """The runner's law of head, solved for q/g."""
         return (1 + self.choking) * head**0.5 - self.choking * speed
 
-    def _runner(self) -> list[Callable[..., Any]]:
-        return [*bind(self, hill_head, hill_factors, hill_power), self.chart._equation()]
+    def _steady_head(self, flow: Any) -> Any:
+        return np.maximum(self.waterway.steady_head(flow), TINY)
+
+    def _steady_flow(self, gate: Any, speed: Any) -> Any:
+        """The flow that the gate passes under the head that this very flow leaves it."""
+
+        def surplus(flow: Any) -> Any:
+            return gate * self._flow_per_gate(flow, self._steady_head(flow), speed) - flow
+
+        flow, step = 0.0, _MOST_FLOW_PER_GATE * gate
+        for _ in range(_HALVINGS):  # bisection is sure to come near, and Newton's method is quick
+            step = step / 2
+            flow = flow + step * (surplus(flow + step) >= 0)
+        for _ in range(_NEWTON_STEPS):
+            here = surplus(flow)
+            flow = flow - here * _NUDGE_PU / (surplus(flow + _NUDGE_PU) - here)
+        return flow
 
     def _steady_power(self, flow: Any, speed: Any) -> Any:
         head = self._steady_head(flow)
@@ -413,13 +402,11 @@ class HillTurbine(Turbine):
         It is NaN if either of the two cannot give that power on the known part of the chart.
         """
         speed = self.best_speeds([power_pu], min_speed_pu, max_speed_pu).item()
-        fixed_gate = self.least_gates(np.array([power_pu]), np.ones(1)).item()
-        if math.isnan(speed + fixed_gate):
+        fixed_flow = self._least_flows(np.array([power_pu]), np.ones(1)).item()
+        fixed = hill_factors(self, fixed_flow, self._steady_head(fixed_flow), 1.0)
+        if math.isnan(speed) or not self.chart.covers(*fixed):  # no chart covers a flow of NaN
             return math.nan
-        fixed = self.at_speed(power_pu)
-        if not self.chart.covers(fixed.n_ed, fixed.q_ed):
-            return math.nan
-        return self.at_speed(power_pu, speed).efficiency - fixed.efficiency
+        return self.at_speed(power_pu, speed).efficiency - float(self.chart.efficiency(*fixed))
 
 
 def _above_zero(values: ArrayLike, name: str) -> FloatArray:

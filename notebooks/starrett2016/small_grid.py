@@ -241,8 +241,7 @@ say(f"""
 
 # %%
 def damping(gain, share):
-    loop = governor.margins(unit("dfig", speed_gain=gain), grid(hydro_share=share)).loop
-    poles = loop.feedback().poles()
+    poles = governor.margins(unit("dfig", speed_gain=gain), grid(hydro_share=share)).poles
     slow = poles[abs(poles) < 2 * np.pi * 30]
     return np.min(-slow.real / abs(slow))
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from hydrolab import InputError, _compile
-from hydrolab.blocks import Wiring, bind, rates
+from hydrolab.blocks import bind, rates
 from hydrolab.datasets.starrett2016 import event, grid, unit
 from hydrolab.dfig import SpeedLoop
 from hydrolab.governor import (
@@ -39,7 +39,7 @@ def measured():
 
 
 def is_compiled(machine):
-    return _kernel.arguments_for(Wiring(*machine._blocks().values())) is not None
+    return _kernel.arguments_for(machine._wiring()) is not None
 
 
 def as_printed(*names):
@@ -60,8 +60,7 @@ VARIANTS = {kind: unit(kind) for kind in KINDS} | {
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_the_compiled_run_gives_every_rate_and_signal_of_the_named_system(variant, network):
     machine, rng = VARIANTS[variant], np.random.default_rng(0)
-    blocks = machine._blocks() | (network._blocks() if network else {})
-    wiring, rest = Wiring(*blocks.values()), at_rest(machine)
+    wiring, rest = machine._wiring(network) if network else machine._wiring(), at_rest(machine)
     system = wiring.system("whole")
     assert _kernel.arguments_for(wiring), "is a file of equations missing from _kernel._MODULES?"
     for spread in np.geomspace(1e-3, 0.3, 15):  # far enough to meet every limit
