@@ -1,5 +1,6 @@
 """Listing, hashing and writing files, so that each is whole or absent and text stays text."""
 
+import base64
 import csv
 import errno
 import hashlib
@@ -61,6 +62,16 @@ def write_bytes(path: Path, content: bytes) -> None:
 def write_text(path: Path, text: str) -> None:
     """As UTF-8, with its line ends as they are."""
     write_bytes(path, text.encode())
+
+
+def copy_file(source: Path, target: Path) -> None:
+    """Its content alone: a copy from a read-only install can be edited."""
+    write_bytes(target, source.read_bytes())
+
+
+def data_address(content: bytes, media_type: str = "image/png") -> str:
+    """An image as an address that holds it, so that a page needs no other file."""
+    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
 
 
 def digest(content: Any) -> str:

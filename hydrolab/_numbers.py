@@ -12,3 +12,12 @@ def rounded(value: float, digits: int = 4) -> str:
     if abs(value) >= 10 ** (digits - 1):
         return f"{value:,.0f}"
     return f"{value:.{digits}g}" if abs(value) > 1e-9 else "0"
+
+
+def number(value: float | None) -> str:
+    """A value as a reader wants to see it in a table."""
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    return f"{value:,.0f}" if abs(value) >= 1e4 else f"{value:,.5g}"

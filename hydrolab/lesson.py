@@ -1,6 +1,5 @@
 """What a lesson shows beside its results: computed sentences, diagrams and sliders."""
 
-import base64
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -11,8 +10,8 @@ from IPython import get_ipython
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from hydrolab import _paths
-from hydrolab._errors import unknown
+from hydrolab._files import data_address
+from hydrolab._paths import diagram_file
 
 __all__ = ["Slider", "diagram", "explore", "say"]
 
@@ -44,12 +43,9 @@ def say(text: str) -> None:
 
 def diagram(name: str) -> None:
     """Show one of the manual's diagrams, such as ``"hamann2015-pool"``, wherever the lesson is."""
-    files = {path.stem: path for path in _paths.DOCS.glob("diagrams/*.svg")}
-    if name not in files:
-        raise unknown("diagram", name, files)
-    drawing = files[name].read_text(encoding="utf-8")
+    drawing = diagram_file(name).read_text(encoding="utf-8")
     # JupyterLab shows no SVG in a notebook that is not yet trusted, unless it is inside an image.
-    address = f"data:image/svg+xml;base64,{base64.b64encode(drawing.encode()).decode()}"
+    address = data_address(drawing.encode(), "image/svg+xml")
     image = f'<img src="{address}" alt="Diagram {name}">'
     forms = {"image/svg+xml": drawing, "text/html": image, "text/plain": f"<Diagram {name}>"}
     display(forms, raw=True)

@@ -4,13 +4,12 @@ import json
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from hydrolab._figure_options import FigureOptions
 from hydrolab.cli import options
-from hydrolab.lab.catalog import find_notebook, list_notebooks
+from hydrolab.lab.catalog import Notebook, find_notebook, list_notebooks
 
 if TYPE_CHECKING:
     from hydrolab.lab.run import Run
@@ -23,24 +22,23 @@ _MOST_SHOWN = 16
 @options.as_json
 def list_command(notebook: str | None, as_json: bool) -> None:
     """Show the notebooks and their parameters, or just NOTEBOOK's."""
-    entries = []
-    for each in [find_notebook(notebook)] if notebook else list_notebooks():
-        about = {
-            name: {"default": p.default, "help": p.help, "type": p.kind}
-            for name, p in each.parameters.items()
-        }
-        entries.append(
-            {"name": each.name, "title": each.title, "parameters": about, "systems": each.systems}
-        )
-        if not as_json:
-            click.echo(f"{click.style(each.name, bold=True)}: {each.title}")
-            for name, parameter in each.parameters.items():
-                if name != "out":
-                    click.echo(f"    {f'{name} = {parameter.default!r}':<32} {parameter.help}")
-            for system in each.systems:
-                click.echo(f"    {f'{system}.NAME.KEY':<32} One value inside that system")
+    notebooks = [find_notebook(notebook)] if notebook else list_notebooks()
     if as_json:
-        click.echo(json.dumps(entries, indent=2, default=repr))
+        click.echo(json.dumps(list(map(_entry, notebooks)), indent=2, default=repr))
+        return
+    for each in notebooks:
+        click.echo(f"{click.style(each.name, bold=True)}: {each.title}")
+        for name, parameter in each.parameters.items():
+            if name != "out":
+                click.echo(f"    {f'{name} = {parameter.default!r}':<32} {parameter.help}")
+        for system in each.systems:
+            click.echo(f"    {f'{system}.NAME.KEY':<32} One value inside that system")
+
+
+def _entry(each: Notebook) -> dict[str, Any]:
+    declared = each.parameters.values()
+    about = {p.name: {"default": p.default, "help": p.help, "type": p.kind} for p in declared}
+    return {"name": each.name, "title": each.title, "parameters": about, "systems": each.systems}
 
 
 @click.command()
@@ -49,16 +47,11 @@ def list_command(notebook: str | None, as_json: bool) -> None:
 @options.figures
 @options.out
 @options.force
-def run(
-    notebook: str, pairs: Sequence[tuple[str, str]], figures: FigureOptions, out: Path, force: bool
-) -> int:
+def run(notebook: str, out: Path, **given: Any) -> int:
     """Run NOTEBOOK: a name such as studies/production_cost, or the path of your own."""
     from hydrolab.lab.run import run_notebook
 
-    values = options.parameter_values(pairs)
-    result = run_notebook(
-        notebook, values, out=out, force=force, progress=options.on_terminal(), figures=figures
-    )
+    result = run_notebook(notebook, out=out, **given, progress=options.on_terminal())
     if result.error:
         kept = (out / "failed.ipynb").exists()
         where = out / ("failed.ipynb" if kept else "notebook.ipynb")

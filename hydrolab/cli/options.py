@@ -26,12 +26,24 @@ jobs = click.option(
     "--jobs", type=click.IntRange(min=1), metavar="N", help="Runs at a time. Default: all cores."
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+records = click.option("--records", metavar="DIR", help="Real records in place of synthetic data.")
+
+
+def _by_name(_context: Any, _option: Any, pairs: Sequence[tuple[str, str]]) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for name, value in pairs:
+        if values.setdefault(name, value) != value:
+            raise InputError(f"Parameter {name} is given twice: {values[name]!r} and {value!r}.")
+    return values
+
+
 parameters = click.option(
     "-p",
     "--parameter",
-    "pairs",
+    "parameters",
     nargs=2,
     multiple=True,
+    callback=_by_name,
     metavar="NAME VALUE",
     help="Set a parameter. `hydrolab list NOTEBOOK` shows them.",
 )
@@ -69,15 +81,6 @@ def figures(command: Callable[..., Any]) -> Callable[..., Any]:
         return command(figures=chosen, **rest)
 
     return with_figures
-
-
-def parameter_values(pairs: Sequence[tuple[str, str]]) -> dict[str, str]:
-    """The ``-p`` pairs by name."""
-    values: dict[str, str] = {}
-    for name, value in pairs:
-        if values.setdefault(name, value) != value:
-            raise InputError(f"Parameter {name} is given twice: {values[name]!r} and {value!r}.")
-    return values
 
 
 def wrapped(text: str, margin: int = 0) -> str:

@@ -1,17 +1,16 @@
 """``reproduce``, and what it prints."""
 
-from collections.abc import Sequence
-from itertools import groupby
-from pathlib import Path
-from typing import TYPE_CHECKING
+from collections import Counter
+from itertools import chain, groupby
+from typing import TYPE_CHECKING, Any
 
 import click
 
+from hydrolab._numbers import number
 from hydrolab.cli import options
 
 if TYPE_CHECKING:
     from hydrolab.lab.reproduce import Reproduction
-    from hydrolab.lab.run import FigureOptions
     from hydrolab.lab.variation import Variation
 
 _STATUS_WIDTH = len("  does not hold  ")
@@ -28,39 +27,20 @@ _COLOURS = {"holds": "green", "plausible": "cyan", "partly holds": "yellow", "do
     metavar="LABEL",
     help='Only this item, such as "Table 6.10". May be repeated.',
 )
-@click.option("--records", metavar="DIR", help="Real records to use in place of synthetic data.")
+@options.records
 @options.parameters
 @options.figures
 @options.jobs
 @options.out
 @options.force
-def reproduce(
-    papers: Sequence[str],
-    items: Sequence[str],
-    records: str | None,
-    pairs: Sequence[tuple[str, str]],
-    figures: "FigureOptions",
-    jobs: int | None,
-    out: Path,
-    force: bool,
-) -> int:
+def reproduce(**given: Any) -> int:
     """Rebuild the papers' figures and tables, and say which of their conclusions hold.
 
     With -p, score them under a changed assumption, and show what changes.
     """
     from hydrolab.lab.reproduce import reproduce
 
-    done = reproduce(
-        papers,
-        out=out,
-        items=items,
-        records=records,
-        parameters=options.parameter_values(pairs),
-        figures=figures,
-        jobs=jobs,
-        force=force,
-        progress=options.on_terminal(),
-    )
+    done = reproduce(**given, progress=options.on_terminal())
     if done.variation:
         _print_changes(done.variation)
     else:
@@ -100,9 +80,6 @@ def _print_conclusions(done: "Reproduction") -> None:
 
 
 def _print_changes(variation: "Variation") -> None:
-    from hydrolab.lab.pages import number
-    from hydrolab.lab.variation import outcome
-
     changed = ", ".join(f"{name} = {value}" for name, value in variation.parameters.items())
     click.echo(f"This is a variation, with {changed}. It is no verdict on the paper.")
     click.echo(options.wrapped(f"The change applies to {', '.join(variation.notebooks)}."))
@@ -116,26 +93,23 @@ def _print_changes(variation: "Variation") -> None:
     click.echo(f"\nClaims that moved: {moved}. Now met, or no longer: {flipped}.")
     for before, after in variation.verdicts[:_MOST_LISTED]:
         was, now = (number(score.reproduced) or "no value" for score in (before, after))
-        click.echo(
-            f"  {after.item}, {after.quantity}: from {was} to {now}, {outcome(before, after)}."
-        )
+        outcome = variation.outcome(after.id)
+        click.echo(f"  {after.item}, {after.quantity}: from {was} to {now}, {outcome}.")
     if flipped > _MOST_LISTED:
         click.echo(f"  The other {flipped - _MOST_LISTED} are on the page, and in changes.json.")
 
 
 def _print_totals(done: "Reproduction") -> None:
-    from hydrolab.lab.scorecard import totals
+    from hydrolab.lab.scorecard import VERDICTS
 
     click.echo("All claims, with the arithmetic and self-checks that are no evidence:")
-    groups = {s.paper: [t for t in done.scores if t.paper == s.paper] for s in done.scores}
-    for name, scores in (groups | {"Total": done.scores}).items():
-        click.echo(f"{name}: " + ", ".join(f"{n} {v}" for v, n in totals(scores).items()))
+    for name, scores in chain(groupby(done.scores, lambda s: s.paper), [("Total", done.scores)]):
+        counts = Counter(score.verdict for score in scores)
+        click.echo(f"{name}: " + ", ".join(f"{counts[v]} {v}" for v in VERDICTS if counts[v]))
 
 
 def _print_failures(done: "Reproduction") -> bool:
     """Whether anything failed. In a variation, a claim that misses is a result and no failure."""
-    from hydrolab.lab.pages import number
-
     failed = {name: run.error for name, run in done.runs.items() if run.error}
     for name, error in failed.items():
         click.echo(f"{name} failed. {error}", err=True)

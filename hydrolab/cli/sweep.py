@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from hydrolab import InputError
+from hydrolab._numbers import number
 from hydrolab.cli import options
 
 _SHOWN = 10
@@ -73,12 +74,11 @@ def _count(number: int) -> str:
 @click.option("--dry-run", is_flag=True, help="Check the cases and print their count. Run nothing.")
 @click.option("--out", type=click.Path(path_type=Path), metavar="DIR", help="Folder to write.")
 @options.force
-def sweep(notebook: str, pairs: Sequence[tuple[str, str]], **given: Any) -> int:
+def sweep(notebook: str, **given: Any) -> int:
     """Run NOTEBOOK for every case of a design. The same command again resumes.
 
     Grids, ranges, cases and seeds multiply. Writes results.csv, index.html and a folder per run.
     """
-    from hydrolab.lab.pages import number
     from hydrolab.lab.results import leading
     from hydrolab.lab.sweep import coordinator
 
@@ -88,7 +88,6 @@ def sweep(notebook: str, pairs: Sequence[tuple[str, str]], **given: Any) -> int:
         grid=_by_name("--grid", "NAME=A,B,C", given["grid"], split_values),
         ranges=_by_name("--range", "NAME=LOW:HIGH:COUNT", given["ranges"], lambda t: t.split(":")),
         seeds=split_values(seeds) if seeds and "," in seeds else seeds,
-        parameters=options.parameter_values(pairs),
         timeout_s=given.pop("timeout"),
     )
     if given["dry_run"]:

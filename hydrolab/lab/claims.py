@@ -48,18 +48,24 @@ def variants(*texts: ByBasis) -> list[str]:
     return [each for t in texts for each in (t.values() if isinstance(t, Mapping) else [t])]
 
 
-def _quoted_results(*texts: ByBasis) -> list[str]:
-    found = PLACEHOLDER.finditer(" ".join(variants(*texts)))
-    return [f"{each['notebook']}:{each['name']}" for each in found]
-
-
-class Claim(Keys):
-    """One number or statement of a paper, or one figure or table that makes none."""
+class Entry(Keys):
+    """What a claim and a conclusion have in common."""
 
     id: str
+    section: str = ""
+
+    @property
+    def quotes(self) -> list[str]:
+        """The results that its texts quote, each as ``notebook:name``."""
+        texts = variants(*(text for key, text in self if key in ("note", "ours", "why")))
+        return [f"{notebook}:{name}" for notebook, name, _ in PLACEHOLDER.findall(" ".join(texts))]
+
+
+class Claim(Entry):
+    """One number or statement of a paper, or one figure or table that makes none."""
+
     item: str
     quantity: str
-    section: str = ""
     result: str = ""  # "notebook:name", or "notebook:name.key" inside a mapping
     notebook: str = ""  # draws the item, when there is no result to check
     figure: str = ""  # label of the figure to show, when it is not the item's own
@@ -81,19 +87,10 @@ class Claim(Keys):
         """Name of the notebook behind this claim within its paper's folder, or nothing."""
         return self.result.partition(":")[0] or self.notebook
 
-    @property
-    def quotes(self) -> list[str]:
-        """The results that its note quotes."""
-        return _quoted_results(self.note)
-
-    def is_firm(self, basis: str) -> bool:
-        """Whether nothing that we made up or inferred lies under this claim's number."""
-        return basis != "stand-in" and not self.inputs
-
     def outcomes(self, basis: str) -> tuple[str, str]:
-        """The verdict if our number agrees, and the verdict if it misses."""
+        """The verdict if our number agrees, and if it misses. Made-up inputs settle nothing."""
         agrees = "reproduced" if basis == "printed" and not self.inputs else "consistent"
-        return agrees, "differs" if self.is_firm(basis) else "inconclusive"
+        return agrees, "inconclusive" if basis == "stand-in" or self.inputs else "differs"
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -134,23 +131,16 @@ class Claim(Keys):
         return ""
 
 
-class Conclusion(Keys):
+class Conclusion(Entry):
     """One of a paper's conclusions, and the ids of the claims that test it."""
 
-    id: str
     conclusion: str
     claims: list[str] = Field(min_length=1)
     expected: ByBasis
     why: ByBasis
     published: str = ""
     ours: ByBasis = ""
-    section: str = ""
     main: bool = False  # the one that the paper's title or abstract leads with
-
-    @property
-    def quotes(self) -> list[str]:
-        """The results that its texts quote."""
-        return _quoted_results(self.ours, self.why)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

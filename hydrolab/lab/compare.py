@@ -1,25 +1,25 @@
 """Two or more runs side by side: what differs in their inputs, their results and their figures."""
 
 import html
-import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import matplotlib.pyplot as plt
 import pandas as pd
 
 from hydrolab._errors import InputError
-from hydrolab._files import write_csv, write_text
+from hydrolab._files import write_bytes, write_csv, write_text
 from hydrolab._folders import OutputFolder
 from hydrolab._words import BASES, in_words
-from hydrolab.lab.compare_page import comparison_page
+from hydrolab.lab.compare_page import figure_section, result_rows
+from hydrolab.lab.pages import render_page
 from hydrolab.lab.results import flatten, is_same, leading, result_labels, shown
 from hydrolab.lab.run import Run, read_run
 
 __all__ = ["Comparison", "compare"]
-
-Records = Mapping[str, Mapping[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -59,43 +59,46 @@ def compare(
     opened = dict(zip(_names(folders), map(_open, folders), strict=True))
     if out is not None and Path(out).resolve() in [folder.resolve() for folder in folders]:
         raise InputError(f"{out} is one of the runs. Write the comparison to another folder.")
-    records = {name: OutputFolder(run.folder, "run").read() for name, run in opened.items()}
-    flat = {name: dict(flatten(run.results)) for name, run in opened.items()}
-    _require_something_shared(opened, flat)
-
-    notebooks = [record.get("notebook") for record in records.values()]
-    names = _shared(flat, least=1 if notebooks[0] and len(set(notebooks)) == 1 else 2)
-    main = leading(names, [name for run in opened.values() for name in run.main])
-    by_run = {
-        name: {run: each[name] for run, each in flat.items() if name in each}
-        for name in main + names
-    }
-    differing = [name for name, values in by_run.items() if not is_same(values.values())]
-    results = {name: [values.get(run) for run in opened] for name, values in by_run.items()}
-    inputs = dict(_differences(opened, records))
-    figures = _shared({name: run.figures for name, run in opened.items()}, least=2)
+    notebooks = list(dict.fromkeys(run.record.get("notebook", "") for run in opened.values()))
+    results = _results(opened, least=1 if len(notebooks) == 1 and notebooks[0] else 2)
+    main = leading(results, [name for run in opened.values() for name in run.main])
+    results = {name: results[name] for name in main} | results
+    differing = [name for name, values in results.items() if not is_same(values.values())]
+    inputs = pd.DataFrame({name: _inputs(run, opened.values()) for name, run in opened.items()})
+    inputs = inputs[inputs.nunique(axis="columns") > 1].fillna("").rename_axis("input")
     worded = {name: text for run in opened.values() for name, text in run.labels.items()}
-    labels = {name: _input_label(name, records) for name in inputs}
-    labels |= result_labels(by_run, worded, notebooks[0] or "")
-    page, pictures = comparison_page(opened, records, inputs, by_run, differing, figures, labels)
+    labels = _input_labels(inputs.index, opened) | result_labels(results, worded, notebooks[0])
+
+    drawn = Counter(label for run in opened.values() for label in run.figures)
+    with plt.rc_context(), plt.ioff():
+        figures = [figure_section(label, opened) for label, count in drawn.items() if count > 1]
+    notices = dict.fromkeys(notice for run in opened.values() for notice in run.notices)
+    page = render_page(
+        "compare.html",
+        runs=opened,
+        notebooks=list(filter(None, notebooks)),
+        unrecorded=[name for name, run in opened.items() if not run.record],
+        inputs=inputs.T.to_dict("list"),
+        labels=labels,
+        rows=list(result_rows(opened, results, main, differing)),
+        differing=len(differing),
+        figures=figures,
+        lone_figures=[label for label, count in drawn.items() if count == 1],
+        notices={text: [n for n, run in opened.items() if text in run.notices] for text in notices},
+    )
     if out is not None:
         folder = OutputFolder(out, "comparison")
         with folder.writing(force=force) as staged:
-            rows = ([name, *values] for name, values in results.items())
+            rows = ([name, *map(values.get, opened)] for name, values in results.items())
             write_csv(staged / "compare.csv", ["result", *opened], rows)
             write_text(staged / "index.html", page)
-            for file, picture in pictures.items():
-                (staged / file).parent.mkdir(exist_ok=True)
-                (staged / file).write_bytes(picture)
-            about = {"runs": dict(zip(opened, map(str, folders), strict=True))}
+            for each in (each for each in figures if each["png"]):
+                write_bytes(staged / f"figures/{each['anchor']}.png", each["png"])
+            about = {"runs": {name: str(run.folder) for name, run in opened.items()}}
             folder.publish(staged, about, inputs=folders)
-
-    def frame(rows: Mapping[str, list[Any]], title: str) -> pd.DataFrame:
-        return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name=title), list(opened))
-
+    table = pd.DataFrame(list(results.values()), pd.Index(results, name="result"), list(opened))
     written = None if out is None else Path(out, "index.html")
-    frames = frame(inputs, "input"), frame(results, "result")
-    return Comparison(*frames, differing, written, main, labels, page)
+    return Comparison(inputs, table, differing, written, main, labels, page)
 
 
 def _names(folders: Sequence[Path]) -> list[str]:
@@ -125,60 +128,53 @@ def _open(folder: Path) -> Run:
     return run
 
 
-def _shared(by_run: Mapping[str, Mapping[str, Any]], least: int) -> list[str]:
-    """The names that at least so many runs have, in the order in which they first appear."""
-    names = dict.fromkeys(name for each in by_run.values() for name in each)
-    return [name for name in names if sum(name in each for each in by_run.values()) >= least]
-
-
-def _require_something_shared(runs: Mapping[str, Run], flat: Records) -> None:
-    has = {name: {*flat[name], *run.figures} for name, run in runs.items()}
-    for name, own in has.items():
-        if not any(own & theirs for other, theirs in has.items() if other != name):
-            others = " or ".join(other for other in runs if other != name)
+def _results(runs: Mapping[str, Run], least: int) -> dict[str, dict[str, Any]]:
+    """Each result that at least so many runs have, by run. Every run must share something."""
+    results: dict[str, dict[str, Any]] = {}
+    for name, run in runs.items():
+        for result, value in flatten(run.results):
+            results.setdefault(result, {})[name] = value
+    for name, run in runs.items():
+        others = [other for other in runs if other != name]
+        shares_figure = any(run.figures.keys() & runs[other].figures for other in others)
+        if not (shares_figure or any(name in each and len(each) > 1 for each in results.values())):
             raise InputError(
-                f"{name} has nothing in common with {others}: "
+                f"{name} has nothing in common with {' or '.join(others)}: "
                 "no result and no figure has the same name."
             )
+    return {result: values for result, values in results.items() if len(values) >= least}
 
 
-def _differences(runs: Mapping[str, Run], records: Records) -> Iterator[tuple[str, list[str]]]:
-    """Each input on which two runs differ, as text for each run. Blank where a run lacks it."""
-    described = {name: _inputs(runs[name], records[name], records) for name in runs}
-    for name in _shared(described, least=2):
-        if len({each[name] for each in described.values() if name in each}) > 1:
-            yield name, [each.get(name, "") for each in described.values()]
-
-
-def _inputs(run: Run, record: Mapping[str, Any], records: Records) -> dict[str, str]:
-    hashes = record.get("hashes", {})
-    values = dict(record.get("parameters", {}))
-    for other in records.values():  # a value inside a file that only another run changed
-        for name, value in other.get("replaced", {}).items():
-            same = _file_hash(other, name) == _file_hash(record, name)
+def _inputs(run: Run, everyone: Iterable[Run]) -> dict[str, str]:
+    """All that is known of what a run rested on, as text."""
+    record, values = run.record, dict(run.record.get("parameters", {}))
+    for other in everyone:  # a value inside a file that only another run changed
+        for name, value in other.record.get("replaced", {}).items():
+            same = _system(other, name) == _system(run, name)
             values.setdefault(name, value if same and value is not None else "unchanged")
     found = {name: shown(value, exact=True) for name, value in values.items()}
-    files = hashes.get("inputs")
-    for name, content in files.items() if isinstance(files, dict) else ():
-        found[f"content of {name}"] = f"#{content[:6]}"
+    found |= {f"content of {name}": f"#{content[:6]}" for name, content in _files(run).items()}
     if (run.folder / "report.json").is_file():
         found["rests on"] = BASES.get(run.basis, str(run.basis))
     if record:
+        hashes = record.get("hashes", {})
         found["the notebook"] = record.get("notebook", "")
         found["content of the notebook"] = f"#{hashes.get('notebook', '')[:6]}"
         found["content of hydrolab"] = f"#{hashes.get('code', '')[:6]}"
     return found | {f"version of {name}": v for name, v in record.get("versions", {}).items()}
 
 
-def _input_label(name: str, records: Records) -> str:
-    labels = {k: v for record in records.values() for k, v in record.get("labels", {}).items()}
-    for parameter, label in list(labels.items()):
-        labels[f"content of {parameter}"] = f"{label}: its content"
-    return labels.get(name) or in_words(name)
+def _input_labels(names: Iterable[str], runs: Mapping[str, Run]) -> dict[str, str]:
+    written = {k: v for run in runs.values() for k, v in run.record.get("labels", {}).items()}
+    written |= {f"content of {name}": f"{label}: its content" for name, label in written.items()}
+    return {name: written.get(name) or in_words(name) for name in names}
 
 
-def _file_hash(record: Mapping[str, Any], name: str) -> str:
+def _files(run: Run) -> dict[str, str]:
+    """The hash of each input file, by its parameter."""
+    return run.record.get("hashes", {}).get("inputs", {})
+
+
+def _system(run: Run, name: str) -> tuple[str | None, bool]:
     """What tells the system that a dotted name lies in: its file's hash, or else the built-in's."""
-    files = record.get("hashes", {}).get("inputs")
-    files = files if isinstance(files, dict) else {}
-    return json.dumps([files.get(name.partition(".")[0]), "records" in files])
+    return _files(run).get(name.partition(".")[0]), "records" in _files(run)

@@ -1,65 +1,31 @@
-"""A comparison's page: one file, with each figure overlaid or else side by side."""
+"""The parts of a comparison's page: its results, and each figure overlaid or else side by side."""
 
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
 
+from hydrolab._files import data_address
 from hydrolab.lab.overlay import NoOverlay, overlay, read_points
-from hydrolab.lab.pages import render_page
-from hydrolab.lab.results import is_same, leading, published, shown
+from hydrolab.lab.results import is_same, published, shown
 from hydrolab.lab.run import Run
-from hydrolab.lab.run_page import data_address
 
 
-def comparison_page(
-    runs: Mapping[str, Run],
-    records: Mapping[str, Mapping[str, Any]],
-    inputs: Mapping[str, list[str]],
-    results: Mapping[str, Mapping[str, Any]],
-    differing: Sequence[str],
-    figures: Sequence[str],
-    labels: Mapping[str, str],
-) -> tuple[str, dict[str, bytes]]:
-    """The page, and each overlay as a PNG by the name of its file.
-
-    ``results`` has each result's values by run, for the runs that have it.
-    """
-    claims = {}
-    for notebook in dict.fromkeys(record.get("notebook", "") for record in records.values()):
-        claims.update(published(notebook))
-    main = leading(results, [name for run in runs.values() for name in run.main])
-    rows = []
+def result_rows(
+    runs: Mapping[str, Run], results: Mapping[str, Any], main: list[str], differing: list[str]
+) -> Iterator[dict[str, Any]]:
+    """Each result's row, and the group that it stands in. ``results`` has its values by run."""
+    notebooks = dict.fromkeys(run.record.get("notebook", "") for run in runs.values())
+    claims = {name: claim for each in notebooks for name, claim in published(each).items()}
     for name, values in results.items():
         first = values.get(next(iter(runs)))
-        cells = [
-            (shown(values[run]), _change(values[run], first)) if run in values else ("", "")
-            for run in runs
-        ]
+        cells = {run: (shown(value), _change(value, first)) for run, value in values.items()}
         group = "lone" if len(values) == 1 else "same"
         if len(values) > 1 and (name in main or name in differing):
             group = "first" if name in main or not main else "other"
-        rows.append({"name": name, "claim": claims.get(name), "cells": cells, "group": group})
-    with plt.rc_context(), plt.ioff():
-        sections = [_figure(label, runs) for label in figures]
-    every_figure = dict.fromkeys(label for run in runs.values() for label in run.figures)
-    notices = dict.fromkeys(notice for run in runs.values() for notice in run.notices)
-    page = render_page(
-        "compare.html",
-        runs=runs,
-        notebooks=list(dict.fromkeys(r["notebook"] for r in records.values() if "notebook" in r)),
-        unrecorded=[name for name, record in records.items() if not record],
-        inputs=inputs,
-        labels=labels,
-        rows=rows,
-        differing=len(differing),
-        figures=sections,
-        lone_figures=[label for label in every_figure if label not in figures],
-        notices={text: [n for n, run in runs.items() if text in run.notices] for text in notices},
-    )
-    return page, {f"figures/{each['anchor']}.png": each["png"] for each in sections if each["png"]}
+        yield {"name": name, "claim": claims.get(name), "cells": cells, "group": group}
 
 
 def _change(value: Any, first: Any) -> str:
@@ -77,38 +43,33 @@ def _saved_file(run: Run, label: str) -> Path | None:
     return path if inside and path.is_file() else None
 
 
-def _figure(label: str, runs: Mapping[str, Run]) -> dict[str, Any]:
-    having = {name: run for name, run in runs.items() if label in run.figures}
-    about = [run.figures[label] for run in having.values()]
-    files = {name: path for name, run in having.items() if (path := _saved_file(run, label))}
-    originals = {name: path.read_bytes() for name, path in files.items()}
-    titles = " / ".join(dict.fromkeys(each["title"] for each in about))
+def figure_section(label: str, runs: Mapping[str, Run]) -> dict[str, Any]:
+    """Each run's own picture, and the overlay as ``png`` or else ``why`` there is none."""
+    about = {name: run.figures[label] for name, run in runs.items() if label in run.figures}
+    files = {name: path for name in about if (path := _saved_file(runs[name], label))}
+    originals = {name: data_address(path.read_bytes()) for name, path in files.items()}
     section: dict[str, Any] = {
         "label": label,
-        "title": titles,
-        "anchor": Path(about[0]["file"]).stem,
-        "originals": {name: data_address(png) for name, png in originals.items()},
+        "title": " / ".join(dict.fromkeys(each["title"] for each in about.values())),
+        "anchor": Path(next(iter(about.values()))["file"]).stem,
+        "originals": originals,
         "same": len(files) > 1 and len(set(originals.values())) == 1,
         "png": b"",
     }
     if section["same"]:
         return section
+    if len(files) < len(about):
+        return section | {"why": "a run has lost its files"}
     try:
-        if len(files) < len(having):
-            raise NoOverlay("a run has lost its files")
         points = {name: read_points(path.with_suffix(".csv")) for name, path in files.items()}
-        figure = overlay(points, dict(zip(having, about, strict=True)))
+        figure = overlay(points, about)
     except NoOverlay as reason:
         return section | {"why": str(reason)}
-    marks = [
-        each.get("mark", "Stand-in data" if run.basis == "stand-in" else "")
-        for each, run in zip(about, having.values(), strict=True)
-    ]
-    if mark := "; ".join(filter(None, dict.fromkeys(marks))):
+    if mark := "; ".join(dict.fromkeys(each["mark"] for each in about.values() if each["mark"])):
         figure.suptitle(mark, x=0.99, ha="right", size=10, color="#B34700", style="italic")
     picture = io.BytesIO()
     figure.savefig(picture, format="png", dpi=130)
     plt.close(figure)
-    labelled = any(each.y_label.any() or each.x_label.any() for each in points.values())
+    labelled = any(axes.get_xlabel() or axes.get_ylabel() for axes in figure.axes)
     png = picture.getvalue()
     return section | {"png": png, "overlay": data_address(png), "labelled": labelled}

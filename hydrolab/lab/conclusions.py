@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import NamedTuple
 
-from hydrolab._files import write_json
+from hydrolab._files import write_csv, write_json
 from hydrolab.lab.claims import MISSES, ByBasis, Conclusion, on_basis
 from hydrolab.lab.ledger import Ledger
 from hydrolab.lab.run import Run
@@ -43,25 +44,28 @@ class Finding:
     variation: str = ""
 
 
+class Scored(NamedTuple):
+    """The claims and the conclusions of some papers, one paper after another."""
+
+    scores: list[Score]
+    findings: list[Finding]
+
+
 def _evidence(scores: Iterable[Score]) -> list[Score]:
     """The checks that a model computed, and that could have gone either way."""
     tested = ("reproduced", "consistent", *MISSES)
     return [score for score in scores if score.kind == "result" and score.verdict in tested]
 
 
-def _ground(score: Score) -> str:
-    return score.inputs or score.basis
-
-
 def status(scores: Sequence[Score]) -> tuple[str, str]:
     """The status that these claims give a conclusion, and the weakest ground that it rests on."""
     evidence = _evidence(scores)
     verdicts = {score.verdict for score in evidence}
+    grounds = sorted({score.inputs or score.basis for score in evidence}, key=list(GROUNDS).index)
     if "differs" in verdicts:  # only firm evidence can count against a paper
-        firm = [s for s in evidence if _ground(s) in ("records", "printed")]
         found = "partly holds" if verdicts - set(MISSES) else "does not hold"
-        return found, min(map(_ground, firm), key=list(GROUNDS).index)
-    ground = min(map(_ground, evidence), key=list(GROUNDS).index, default="none")
+        return found, "records" if "records" in grounds else "printed"
+    ground = grounds[0] if grounds else "none"
     if not evidence or "inconclusive" in verdicts or any(s.verdict == "error" for s in scores):
         return "not testable", ground
     untested = any(s.kind == "result" and s.verdict == "not reproducible" for s in scores)
@@ -93,44 +97,34 @@ def conclude(
     as_expected = found == expected and not any(score.verdict == "error" for score in scores)
     return Finding(
         paper=paper,
-        conclusion=conclusion.conclusion,
         status=found,
-        published=conclusion.published,
         ours=worded(conclusion.ours),
         basis=ground,
         why=worded(conclusion.why) if as_expected else tally(scores),
-        claims=conclusion.claims,
-        id=conclusion.id,
-        section=conclusion.section,
         expected=expected,
-        main=conclusion.main,
+        **conclusion.model_dump(exclude={"ours", "why", "expected"}),
     )
 
 
-def score_paper(ledger: Ledger, runs: Mapping[str, Run]) -> tuple[list[Score], list[Finding]]:
-    """Score a paper on ``runs``, by full name. What rests on a notebook with no run is left out."""
-    own = {name: run for name in ledger.notebooks if (run := runs.get(f"{ledger.name}/{name}"))}
-    scores = {
-        claim.id: judge(ledger.name, claim, own.get(claim.source), own)
-        for claim in ledger.claims
-        if not claim.source or claim.source in own
-    }
-    findings = [
-        conclude(ledger.name, each, [scores[name] for name in each.claims], own)
-        for each in ledger.conclusions
-        if set(each.claims) <= set(scores)
-    ]
-    return list(scores.values()), findings
+def score_papers(ledgers: Sequence[Ledger], runs: Mapping[str, Run]) -> Scored:
+    """Score papers on ``runs``, by full name. What rests on a notebook with no run is left out."""
+    scored = Scored([], [])
+    for ledger in ledgers:
+        own = {name: run for name in ledger.notebooks if (run := runs.get(f"{ledger.name}/{name}"))}
+        own[""] = Run(Path())  # an empty one, for the claims that have no notebook
+        claims = (claim for claim in ledger.claims if claim.source in own)
+        scores = {claim.id: judge(ledger.name, claim, own[claim.source], own) for claim in claims}
+        scored.scores.extend(scores.values())
+        for each in ledger.conclusions:
+            if set(each.claims) <= set(scores):
+                evidence = [scores[name] for name in each.claims]
+                scored.findings.append(conclude(ledger.name, each, evidence, own))
+    return scored
 
 
-def score_papers(
-    ledgers: Sequence[Ledger], runs: Mapping[str, Run]
-) -> tuple[list[Score], list[Finding]]:
-    """The scores and the conclusions of several papers, one paper after another."""
-    scored = [score_paper(ledger, runs) for ledger in ledgers]
-    return [s for scores, _ in scored for s in scores], [f for _, found in scored for f in found]
-
-
-def write_conclusions(findings: Iterable[Finding], out: Path) -> None:
-    """``conclusions.json``."""
-    write_json(out / "conclusions.json", [asdict(finding) for finding in findings])
+def write_scores(scored: Scored, out: Path) -> None:
+    """``scorecard.json``, ``scorecard.csv`` and ``conclusions.json``."""
+    rows = [asdict(score) for score in scored.scores]
+    write_json(out / "scorecard.json", rows)
+    write_csv(out / "scorecard.csv", list(Score.__annotations__), (row.values() for row in rows))
+    write_json(out / "conclusions.json", [asdict(finding) for finding in scored.findings])

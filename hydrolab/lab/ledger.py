@@ -38,7 +38,7 @@ class Ledger:
     @property
     def notebooks(self) -> list[str]:
         """The notebooks that it cites or quotes, by their names within the paper's folder."""
-        entries: list[Claim | Conclusion] = [*self.claims, *self.conclusions]
+        entries = (*self.claims, *self.conclusions)
         quoted = [result.partition(":")[0] for entry in entries for result in entry.quotes]
         cited = [claim.source for claim in self.claims if claim.source]
         return list(dict.fromkeys(cited + quoted))
@@ -61,17 +61,15 @@ def read_ledger(paper: str) -> Ledger:
 
 
 def _check_references(claims: list[Claim], conclusions: list[Conclusion]) -> None:
-    claim_ids = [claim.id for claim in claims]
-    for name, count in Counter(claim_ids + [each.id for each in conclusions]).items():
+    for name, count in Counter(entry.id for entry in (*claims, *conclusions)).items():
         if name != slug(name):
             raise InputError(f"id {name!r} takes lower-case letters, digits and hyphens.")
         if count > 1:
             raise InputError(f"{count} entries have the id {name!r}.")
     for conclusion in conclusions:
-        for name in set(conclusion.claims) - set(claim_ids):
+        for name in set(conclusion.claims) - {claim.id for claim in claims}:
             raise InputError(f"{conclusion.id}: no claim has the id {name!r}.")
     if conclusions and sum(each.main for each in conclusions) != 1:
         raise InputError("Exactly one conclusion must have main = true.")
-    diagrams = [path.stem for path in _paths.DOCS.glob("diagrams/*.svg")]
-    for name in {claim.diagram for claim in claims} - {"", *diagrams}:
-        raise unknown("diagram", name, diagrams)
+    for name in {claim.diagram for claim in claims} - {""}:
+        _paths.diagram_file(name)  # refuses one that we do not have

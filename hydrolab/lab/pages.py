@@ -10,6 +10,7 @@ from typing import Any
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from hydrolab._files import write_text
+from hydrolab._numbers import number
 from hydrolab._words import slug
 
 # The folders of an absolute path. A folder's name may have spaces, so a match may run on too far.
@@ -32,15 +33,6 @@ def without_paths(text: str) -> str:
 
     home = rf"(?<![\w+/]){re.escape(str(Path.home()))}(?![\w/\\.-])"  # its last part is a name
     return _FOLDERS.sub(shortened, re.sub(home, "~", text) if Path.home().name else text)
-
-
-def number(value: Any) -> str:
-    """A value as a reader wants to see it in a table."""
-    if value is None:
-        return ""
-    if isinstance(value, bool):
-        return "true" if value else "false"
-    return f"{value:,.0f}" if abs(value) >= 1e4 else f"{value:,.5g}"
 
 
 def allowance(tolerance: float | list[float | None] | None) -> str:

@@ -16,7 +16,7 @@ import os
 import re
 import tokenize
 from dataclasses import dataclass, replace
-from numbers import Integral, Real
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +24,6 @@ from hydrolab._errors import InputError
 from hydrolab._reading import split_sheet
 from hydrolab._words import in_words
 
-_KINDS = ("bool", "int", "float", "Path", "str", "list", "dict")
 _INTERVAL = re.compile(r"\bin ([\[(])\s*(-?(?:inf|[\d._e+-]+)),\s*(inf|[\d._e+-]+)\s*([\])])\.?$")
 _CHOICES = re.compile(r"\bin \{([^{}]+)\}\.?$")
 _BUILT_IN = re.compile(r",? or \{([^{}]+)\}\.?$")
@@ -39,6 +38,7 @@ _INSIDE = {
     "feedback": ("str", "in {power, gate}"),
     "runner": ("str", "in {hill, euler}"),
 }
+#: What a value of each kind must be.
 _WANTED = {
     "bool": "true or false",
     "int": "a whole number",
@@ -57,7 +57,7 @@ class Parameter:
 
     name: str
     default: Any
-    kind: str  # one of _KINDS, "float or Path" or "any"
+    kind: str  # a key of _WANTED, or "float or Path"
     optional: bool
     help: str
 
@@ -96,7 +96,7 @@ class Parameter:
             return replace(self, kind=kind, help=limits).check(given)
         try:
             value = _convert(given, self.kind)
-        except (TypeError, ValueError, OverflowError, RecursionError):
+        except (TypeError, ValueError, KeyError, ArithmeticError, RecursionError):
             raise self._refuse(f"must be {_WANTED[self.kind]}", given) from None
         if self.choices and value not in [_loose(choice, value) for choice in self.choices]:
             raise self._refuse(f"must be one of {', '.join(self.choices)}", given)
@@ -139,19 +139,12 @@ def _convert(given: Any, kind: str) -> Any:
         text = os.fspath(given)
         return str(Path(text).expanduser()) if kind == "Path" and text[:2] == "~/" else text
     if kind == "bool":
-        if str(given).strip().lower() not in _BOOLEANS:
-            raise ValueError
         return _BOOLEANS[str(given).strip().lower()]
     if kind in ("int", "float"):
-        if isinstance(given, bool) or not isinstance(given, str | Real):
-            raise TypeError
-        number = float(given)
-        if not math.isfinite(number) or (kind == "int" and not number.is_integer()):
+        number = Decimal(str(given))  # a whole number keeps all its digits, and True is refused
+        if not math.isfinite(number) or (kind == "int" and number != int(number)):
             raise ValueError
-        if kind == "float":
-            return number
-        exact = isinstance(given, Integral) or str(given).strip().lstrip("+-").isdigit()
-        return int(given) if exact else int(number)  # type: ignore[arg-type]
+        return int(number) if kind == "int" else float(number)
     if isinstance(given, str):
         try:
             given = json.loads(given)
@@ -168,7 +161,7 @@ def _kind(annotation: ast.expr | None, default: Any) -> tuple[str, bool]:
     words = re.findall(r"\w+", ast.unparse(annotation)) if annotation else []
     names = [word if word == "Path" else word.lower() for word in words]
     names.append("list" if isinstance(default, tuple) else type(default).__name__)
-    kind = next((name for name in names if name in _KINDS), "any")
+    kind = next((name for name in names if name in _WANTED and name != "any"), "any")
     kind = "float or Path" if {"float", "Path"} <= set(words) else kind
     return kind, default is None or "optional" in names or "none" in names
 

@@ -10,21 +10,15 @@ from typing import Any
 from hydrolab._errors import InputError, unknown
 from hydrolab._folders import OutputFolder
 from hydrolab.lab.catalog import find_notebook
-from hydrolab.lab.conclusions import Finding, score_papers, write_conclusions
+from hydrolab.lab.conclusions import Finding, score_papers, write_scores
 from hydrolab.lab.ledger import Ledger, paper_names, read_ledger
+from hydrolab.lab.pages import write_page
 from hydrolab.lab.run import FigureOptions, Run, run_notebook
 from hydrolab.lab.run_page import link_pages
-from hydrolab.lab.scorecard import Score, write_scorecard
-from hydrolab.lab.scorecard_page import write_index
+from hydrolab.lab.scorecard import Score
+from hydrolab.lab.scorecard_page import arranged
 from hydrolab.lab.threads import side_by_side
-from hydrolab.lab.variation import (
-    CHANGES,
-    USUAL,
-    Variation,
-    changes_by_notebook,
-    vary,
-    write_changes,
-)
+from hydrolab.lab.variation import CHANGES, USUAL, Variation, changes_by_notebook
 
 __all__ = ["Reproduction", "reproduce"]
 
@@ -115,16 +109,20 @@ def reproduce(
         places = [*changes, *(f"{USUAL}/{name}" for name in changes), *longest_first]
         finished = side_by_side(run, places, stop, jobs, "notebook" if progress else None)
         runs = {name: finished[name] for name in names}
-        scores, findings = score_papers(ledgers, runs)
-        shown, variation = (scores, findings), None
+        scored = usual = score_papers(ledgers, runs)
+        variation = None
         if parameters:
-            usual = runs | {name: finished[f"{USUAL}/{name}"] for name in changes}
-            shown = score_papers(ledgers, usual)  # a page gives no verdict but the usual one
-            scores, findings, variation = vary(parameters, changes, (scores, findings), shown)
-            write_changes(variation, staged)
-        write_scorecard(scores, staged)
-        write_conclusions(findings, staged)
-        write_index(staged, ledgers, *shown, runs, variation)
+            unchanged = {name: finished[f"{USUAL}/{name}"] for name in changes}
+            usual = score_papers(ledgers, runs | unchanged)
+            variation = Variation(parameters, changes, usual, scored)
+            variation.write(staged)
+            scored = variation.scored
+        write_scores(scored, staged)
+        failed = {name: run.error for name, run in runs.items() if run.error}
+        shown = arranged(ledgers, usual, runs)  # a page gives no verdict but the usual one
+        write_page(
+            staged / "index.html", "scorecard.html", **shown, failed=failed, variation=variation
+        )
         link_pages({name: run.folder for name, run in runs.items() if not run.error})
         folder.publish(staged, {}, stale=[CHANGES])
-    return Reproduction(scores, runs, out / "index.html", findings, variation)
+    return Reproduction(scored.scores, runs, out / "index.html", scored.findings, variation)

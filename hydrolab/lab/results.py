@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import PureWindowsPath
 from typing import Any
 
+from hydrolab._numbers import number
 from hydrolab._words import in_words
 from hydrolab.lab.claims import Claim
 from hydrolab.lab.ledger import paper_names, read_ledger
-from hydrolab.lab.pages import number
 
 _ABSOLUTE = r"([A-Za-z]:)?[/\\]+\w.*[/\\]"
 

@@ -30,13 +30,15 @@ if TYPE_CHECKING:
 
 __all__ = ["Run", "read_run", "run_notebook"]
 
+_REPORTED = ("basis", "figures", "notices", "main", "answer", "labels")
+
 
 @dataclass(frozen=True)
 class Run:
     """What a run gave. ``error`` is empty unless it failed.
 
     ``answer`` is the notebook's own answer in words, ``main`` names its main results, and
-    ``labels`` has the words for them.
+    ``labels`` has the words for them. ``record`` is the content of ``run.json``, if it has one.
     """
 
     folder: Path
@@ -49,6 +51,7 @@ class Run:
     main: list[str] = field(default_factory=list)
     answer: str = ""
     labels: dict[str, str] = field(default_factory=dict)
+    record: dict[str, Any] = field(default_factory=dict, repr=False)
 
 
 def read_run(folder: str | Path, *, reused: bool = False) -> Run:
@@ -57,17 +60,9 @@ def read_run(folder: str | Path, *, reused: bool = False) -> Run:
     record = OutputFolder(folder, "run").read()
     if not record and not (folder / "results.json").is_file():
         raise InputError(f"{folder} is not a run folder: it has no run.json or results.json.")
-    reported = ("basis", "figures", "notices", "main", "answer", "labels")
-    about = {
-        name: value for name, value in read_json(folder / "report.json").items() if name in reported
-    }
-    return Run(
-        folder,
-        read_json(folder / "results.json"),
-        **about,
-        error=record.get("error", ""),
-        reused=reused,
-    )
+    results, report = read_json(folder / "results.json"), read_json(folder / "report.json")
+    told = {name: report[name] for name in _REPORTED if name in report}
+    return Run(folder, results, **told, error=record.get("error", ""), reused=reused, record=record)
 
 
 def execute_into(

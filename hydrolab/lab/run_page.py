@@ -15,7 +15,7 @@ from typing import Any
 from markupsafe import Markup
 
 from hydrolab._errors import InputError
-from hydrolab._files import read_json, write_text
+from hydrolab._files import data_address, read_json, write_text
 from hydrolab._folders import OutputFolder
 from hydrolab.lab.catalog import Notebook, find_notebook, shipped
 from hydrolab.lab.markup import Embed, markdown, safe_html
@@ -28,11 +28,6 @@ _ENTRY = "#notebook/"
 
 #: One piece of the page. Its ``kind`` is text, code, printed, image, table or saved.
 Part = dict[str, Any]
-
-
-def data_address(content: bytes, media_type: str = "image/png") -> str:
-    """An image as an address that holds it, so that a page needs no other file."""
-    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
 
 
 def write_run_page(folder: Path, notebook: Notebook, record: Mapping[str, Any]) -> None:

@@ -3,13 +3,10 @@
 import json
 import math
 import re
-from collections import Counter
-from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass
-from pathlib import Path
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
-from hydrolab._files import write_csv, write_json
 from hydrolab.lab.claims import AGREEING, MISSES, PLACEHOLDER, Claim, on_basis
 from hydrolab.lab.run import Run
 
@@ -102,16 +99,9 @@ def _agrees(claim: Claim, value: float) -> bool:
     return abs(value - published) <= (claim.absolute or (claim.tolerance or 0) * abs(published))
 
 
-def _basis(claim: Claim, run: Run | None) -> str:
-    """The run's basis, unless the claim never rests on it: printed arithmetic, a private unit."""
-    if run is None:
-        return "printed"
-    return run.basis if run.basis in claim.expected else next(iter(claim.expected), run.basis)
-
-
-def _outcome(claim: Claim, run: Run | None, basis: str) -> tuple[str, Any, str]:
+def _outcome(claim: Claim, run: Run, basis: str) -> tuple[str, Any, str]:
     """The verdict, our value, and what went wrong."""
-    if run is None:
+    if not claim.source:
         return claim.verdict, None, ""
     if run.error:
         return "error", None, run.error
@@ -135,36 +125,27 @@ def _outcome(claim: Claim, run: Run | None, basis: str) -> tuple[str, Any, str]:
     if claim.holds is not None:
         value = bool(value)
     agrees, misses = claim.outcomes(basis)
-    if not _agrees(claim, value):
-        return misses, value, ""
     if claim.expected[basis] == "by construction":
-        return "by construction", value, ""
-    return agrees, value, ""
+        agrees = "by construction"
+    return agrees if _agrees(claim, value) else misses, value, ""
 
 
-def judge(
-    paper: str, claim: Claim, run: Run | None, others: Mapping[str, Run] | None = None
-) -> Score:
-    """Score a claim against the run of its notebook (``None`` if it has no notebook).
-
-    ``others`` has the paper's other runs, for a note that quotes them.
-    """
-    basis = _basis(claim, run)
+def judge(paper: str, claim: Claim, run: Run, quoted: Mapping[str, Run] | None = None) -> Score:
+    """Score a claim against the run of its notebook. Its note may quote the runs in ``quoted``."""
+    # Some claims never rest on the run's basis: printed arithmetic, or a private unit.
+    basis = run.basis if run.basis in claim.expected else next(iter(claim.expected), run.basis)
     verdict, value, note = _outcome(claim, run, basis)
     expected = claim.expected.get(basis) or claim.verdict or "drawn"
     if verdict == "not reproducible" and note:  # as is to be expected, with such records
         expected = verdict
     elif verdict == expected:
-        runs = {**(others or {}), **({claim.source: run} if run else {})}
-        note = quote(on_basis(claim.note, basis), runs)
+        note = quote(on_basis(claim.note, basis), quoted or {})
     elif not note:  # the ledger's note was written for another outcome
         note = f'The usual verdict is "{expected}".'
     notebook = f"{paper}/{claim.source}" if claim.source else None
-    drawn = run.figures.get(claim.figure or claim.item) if run else None
+    drawn = run.figures.get(claim.figure or claim.item)
     return Score(
         paper=paper,
-        item=claim.item,
-        quantity=claim.quantity,
         published=claim.holds if claim.holds is not None else claim.published,
         reproduced=value,
         tolerance=_tolerance(claim),
@@ -173,22 +154,6 @@ def judge(
         notebook=notebook,
         figure=f"{notebook}/{drawn['file']}" if drawn else None,
         note=note,
-        section=claim.section,
         expected=expected,
-        id=claim.id,
-        kind=claim.kind,
-        inputs=claim.inputs,
+        **claim.model_dump(include={"id", "item", "quantity", "section", "kind", "inputs"}),
     )
-
-
-def totals(scores: Iterable[Score]) -> dict[str, int]:
-    """How many rows have each verdict, leaving out the verdicts that none has."""
-    counts = Counter(score.verdict for score in scores)
-    return {verdict: counts[verdict] for verdict in VERDICTS if counts[verdict]}
-
-
-def write_scorecard(scores: Iterable[Score], out: Path) -> None:
-    """``scorecard.json`` and ``scorecard.csv``."""
-    rows = [asdict(score) for score in scores]
-    write_json(out / "scorecard.json", rows)
-    write_csv(out / "scorecard.csv", list(Score.__annotations__), (row.values() for row in rows))

@@ -1,12 +1,11 @@
 """An editable copy of the notebooks."""
 
-import shutil
 from pathlib import Path
 
-from hydrolab import _paths
 from hydrolab._errors import InputError
-from hydrolab._files import files_under, write_text
+from hydrolab._files import copy_file, files_under, write_text
 from hydrolab._folders import OutputFolder
+from hydrolab.lab.catalog import shipped
 
 
 def copy_notebooks(out: Path, *, force: bool = False, student: bool = False) -> int:
@@ -20,8 +19,8 @@ def copy_notebooks(out: Path, *, force: bool = False, student: bool = False) -> 
         )
     folder = OutputFolder(out, "notebooks")
     with folder.writing(ours=True) as staged:
-        for source in sorted([*_paths.NOTEBOOKS.glob("*.py"), *_paths.NOTEBOOKS.glob("*/*.py")]):
-            group = source.parent.relative_to(_paths.NOTEBOOKS)
+        for name, source in shipped().items():
+            group = Path(name).parent
             # The source goes last: JupyterLab refuses a pair whose .ipynb is the newer file.
             pair = [path for path in (source.with_suffix(".ipynb"), source) if path.exists()]
             if any((out / group / path.name).exists() for path in pair):
@@ -29,9 +28,8 @@ def copy_notebooks(out: Path, *, force: bool = False, student: bool = False) -> 
             if student and group.name == "assignments":
                 write_text(staged / group / f"{source.stem}.ipynb", _blank(source.stem))
                 continue
-            (staged / group).mkdir(exist_ok=True)
             for path in pair:
-                shutil.copyfile(path, staged / group / path.name)
+                copy_file(path, staged / group / path.name)
         count = len(files_under(staged))
         folder.publish(staged)
     return count

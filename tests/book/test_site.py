@@ -311,7 +311,7 @@ def test_the_full_book(cli, tmp_path, faults):
     found = faults(site)
     assert not found, "\n".join(found)
     for page in ("index", *(f"notebooks/{name}" for name in notebook_names())):
-        failures = ".caveat, .missing, .verdict.error:not(.meanings *)"
+        failures = ".caveat, .verdict.error:not(.meanings *)"
         assert not article(site, page).select(failures), page
     again = cli("book", "--out", "site")
     assert f"Notebooks: {len(notebook_names()) - len(ASSIGNMENTS)} reused\n" in again.stdout

@@ -10,7 +10,7 @@ from hydrolab import InputError
 from hydrolab._folders import OutputFolder
 from hydrolab.cli import main
 from hydrolab.lab.compare import compare
-from hydrolab.lab.overlay import NoOverlay, overlay, read_points
+from hydrolab.lab.overlay import overlay, read_points
 from hydrolab.lab.run import read_run
 from hydrolab.plots import subplots
 from hydrolab.report import Report
@@ -94,13 +94,14 @@ def test_a_value_inside_a_file_and_a_files_content_are_differences():
     }
 
 
-def test_runs_that_were_stored_with_format_1_are_overlaid_with_a_new_one(tmp_path):
+def test_runs_that_were_stored_with_format_1_are_compared_and_their_figures_stand_apart(tmp_path):
     with tarfile.open(Path(__file__).parents[1] / "release/format_1.tar.xz") as archive:
         archive.extractall(tmp_path, filter="tar")
     make("new", {"volume_m3": 50}, lambda axes: axes.plot([0, 1], [0, 50]))
     done = compare(["run", "new"], out="both")
     assert done.results.loc["volume_m3"].tolist() == [150, 50]
-    assert "runs overlaid" in done.page.read_text(encoding="utf-8")
+    page = done.page.read_text(encoding="utf-8")
+    assert "since an earlier release saved a run" in page and page.count("<img") == 2
     with pytest.raises(InputError, match="sweep is not a run folder, but holds some"):
         compare(["run", "sweep"])
 
@@ -163,10 +164,6 @@ def test_figures_that_cannot_be_overlaid_stand_side_by_side():
     for other, why in zip("bcde", reasons, strict=True):
         page = compare(["a", other], out="both").page.read_text(encoding="utf-8")
         assert why in page and page.count("<img") == 2
-    outline = "panel,series,x,y\n1,s,0,0\n1,s,0,1\n1,s,1,2\n1,s,1,0\n1,s,0,0\n"
-    Path("old.csv").write_text(outline)
-    with pytest.raises(NoOverlay, match="outlines"):
-        overlay(dict.fromkeys("ab", read_points(Path("old.csv"))), {})
 
 
 @pytest.mark.parametrize(

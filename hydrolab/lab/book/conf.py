@@ -1,10 +1,8 @@
 """Sphinx's settings, and equations as MathML so that they need no script and no network."""
 
 import inspect
-import sys
 from enum import Enum
 from functools import cached_property
-from types import GenericAlias
 from typing import Any
 
 from docutils import nodes  # type: ignore[import-untyped]
@@ -49,7 +47,6 @@ autodoc_preserve_defaults = True
 maximum_signature_line_length = 90
 python_use_unqualified_type_names = True
 toc_object_entries_show_parents = "hide"
-viewcode_follow_imported_members = True
 
 html_theme = "sphinx_book_theme"
 html_theme_options = {
@@ -82,14 +79,10 @@ def _visit_maths(translator: Any, node: Any) -> None:
     raise nodes.SkipNode
 
 
-def _is_constant(value: Any) -> bool:
-    return not callable(value) or isinstance(value, GenericAlias)
-
-
 def _docstring(app: Sphinx, what: str, name: str, obj: Any, options: Any, lines: list[str]) -> None:
     """List a module's constants here, since autodoc passes over those that it imported."""
     for each in obj.__all__ if what == "module" else ():
-        if _is_constant(value := getattr(obj, each)):
+        if not callable(value := getattr(obj, each)):
             lines += ["", f".. py:data:: {each}", f"   :type: {type(value).__name__}"]
             lines += [f"   :value: {value!r}", ""] if len(repr(value)) < 200 else [""]
 
@@ -97,27 +90,19 @@ def _docstring(app: Sphinx, what: str, name: str, obj: Any, options: Any, lines:
 def _skip_fields(app: Sphinx, parent: str, name: str, member: Any, *_: Any) -> bool | None:
     """A class's signature lists its fields already, and a module's docstring its constants."""
     if parent == "module":
-        return True if _is_constant(member) else None
+        return None if callable(member) else True
     shown = inspect.isfunction(member) or inspect.ismethod(member)
     shown |= isinstance(member, property | cached_property | classmethod | staticmethod | Enum)
     return None if shown else True
 
 
-def _home_of_alias(app: Sphinx, module: str, name: str) -> str | None:
-    """A type's alias would lead the links to source into ``builtins``."""
-    value = getattr(sys.modules.get(module), name, None)
-    return module if isinstance(value, GenericAlias) else None
-
-
-def _short_types(*arguments: Any) -> tuple[str | None, str | None]:
+def _short_types(*arguments: Any) -> tuple[str | None, ...]:
     """The source's names for NumPy's array types, which expand to several lines."""
-    signature, returns = arguments[-2:]
+    texts = arguments[-2:]  # the signature, and what it returns
     for name, alias in (("ArrayLike", ArrayLike), ("FloatArray", FloatArray)):
         expanded = stringify_annotation(alias, "smart")
-        signature, returns = (
-            text and text.replace(expanded, name) for text in (signature, returns)
-        )
-    return signature, returns
+        texts = tuple(text and text.replace(expanded, name) for text in texts)
+    return texts
 
 
 def _hide_private_fields(app: Sphinx, tree: Any) -> None:
@@ -130,7 +115,6 @@ def setup(app: Sphinx) -> None:
     renderer: Any = (_visit_maths, None)
     app.add_html_math_renderer("mathml", renderer, renderer)
     app.connect("doctree-read", _hide_private_fields)
-    app.connect("viewcode-follow-imported", _home_of_alias)
     app.connect("autodoc-process-docstring", _docstring)
     app.connect("autodoc-skip-member", _skip_fields)
     app.connect("autodoc-process-signature", _short_types)

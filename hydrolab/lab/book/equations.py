@@ -5,12 +5,11 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
-from importlib import import_module
 from itertools import groupby
 from typing import Any
 
-from hydrolab.lab.book.markup import from_rst
-from hydrolab.lab.book.reference import public_modules
+from hydrolab.lab.book.markup import render
+from hydrolab.lab.book.reference import public_names
 
 _NUMBER = r"[A-Z]?[.-]?\d+(?:[.-]\d+)*[a-z]?\b"
 _NUMBERS = rf"{_NUMBER}(?:(?:,? and|,| to) {_NUMBER})*"
@@ -30,22 +29,13 @@ class Citation:
     summary: str
 
 
-def _documented() -> Iterator[tuple[str, Any]]:
-    """Each public function and class by its full name, and the classes' own public members."""
-    for module in public_modules():
-        if not module.startswith(("hydrolab.lab", "hydrolab.cli")):
-            loaded = import_module(module)
-            for name in loaded.__all__:
-                if callable(value := getattr(loaded, name)):
-                    yield f"{module}.{name}", value
-                    yield from _members(f"{module}.{name}", value)
-
-
-def _members(name: str, owner: Any) -> Iterator[tuple[str, Any]]:
-    for attribute, member in vars(owner).items() if inspect.isclass(owner) else ():
-        shown = callable(member) or isinstance(member, property | cached_property | classmethod)
-        if shown and not attribute.startswith("_"):
-            yield f"{name}.{attribute}", member
+def _documented(name: str, value: Any) -> Iterator[Citation]:
+    """What a function or a class cites, and then what the class's own public members do."""
+    if callable(value) or isinstance(value, property | cached_property | classmethod):
+        yield from cited(name, value.__doc__ or "")
+    for attribute, member in vars(value).items() if inspect.isclass(value) else ():
+        if not attribute.startswith("_"):
+            yield from _documented(f"{name}.{attribute}", member)
 
 
 def cited(name: str, docstring: str) -> list[Citation]:
@@ -71,19 +61,12 @@ def citations() -> list[Citation]:
         digits = [int(part) for part in re.findall(r"\d+", citation.numbers.partition(" ")[0])]
         return citation.kind, citation.numbers[0].isalpha(), digits
 
-    found = [each for name, value in _documented() for each in cited(name, value.__doc__ or "")]
+    found = [each for name, value in public_names().items() for each in _documented(name, value)]
     return sorted(found, key=order)
 
 
 def equation_table(paper: str) -> str:
     """The chapter's section for a paper such as ``"Hamann 2015"``, in Markdown."""
-    rows = []
     own = [citation for citation in citations() if citation.paper == paper]
-    for _, group in groupby(own, key=lambda citation: (citation.kind, citation.name)):
-        each, *following = group
-        numbers = ", ".join(citation.numbers for citation in (each, *following))
-        place = f"{'Eq.' if each.kind == 'eq' else 'Section'}\N{NO-BREAK SPACE}{numbers}"
-        link = f"{{py:obj}}`{each.name.removeprefix('hydrolab.')} <{each.name}>`"
-        rows.append(f"| {place} | {link} | {from_rst(each.summary)} |")
-    head = ["## From equation to function", "", "| In the paper | Function | What it gives |"]
-    return "\n".join([*head, "| --- | --- | --- |", *rows, ""]) if rows else ""
+    rows = [list(row) for _, row in groupby(own, lambda citation: (citation.kind, citation.name))]
+    return render("equations.md", rows=rows) if rows else ""

@@ -2,15 +2,12 @@
 
 import posixpath
 import re
-import shutil
 from collections.abc import Sequence
-from functools import cache
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment
-
 from hydrolab import _paths
+from hydrolab._files import copy_file, write_text
 from hydrolab.lab.pages import templates
 
 #: Front matter that turns maths off, so that a dollar sign is money.
@@ -39,12 +36,9 @@ def from_rst(summary: str) -> str:
     return text
 
 
-@cache
-def _environment() -> Environment:
-    environment = templates("hydrolab.lab.book")
-    environment.filters.update(literal=literal)
-    environment.finalize = _one_line
-    return environment
+def reference_link(name: str) -> str:
+    """A link to the entry of a function or class, by its full name."""
+    return f"{{py:obj}}`{name.removeprefix('hydrolab.')} <{name}>`"
 
 
 def _one_line(value: Any) -> Any:
@@ -52,9 +46,19 @@ def _one_line(value: Any) -> Any:
     return " ".join(value.split()) if type(value) is str else value
 
 
+_ENVIRONMENT = templates("hydrolab.lab.book")
+_ENVIRONMENT.filters.update(literal=literal, from_rst=from_rst, reference_link=reference_link)
+_ENVIRONMENT.finalize = _one_line
+
+
 def render(template: str, **context: Any) -> str:
     """One of ``templates/``, with every value escaped for HTML."""
-    return _environment().get_template(template).render(context) + "\n"
+    return _ENVIRONMENT.get_template(template).render(context) + "\n"
+
+
+def write_markdown(source: Path, page: str, text: str) -> None:
+    """A page of Sphinx's input, in which a dollar sign is money."""
+    write_text(source / f"{page}.md", PLAIN_DOLLARS + text)
 
 
 def toctree(entries: Sequence[str], caption: str = "", *, hidden: bool = False) -> str:
@@ -88,8 +92,7 @@ def relink(text: str, page: str, source: Path) -> str:
         elif top == "notebooks":
             place = f"{posixpath.splitext(place)[0]}.ipynb"
         elif file.is_file() and file.suffix != ".md":
-            (source / place).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(file, source / place)
+            copy_file(file, source / place)
             mark = anchor = ""
         return f"[{match['text']}](/{place}{mark}{anchor})"
 

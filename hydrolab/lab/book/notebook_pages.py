@@ -3,7 +3,6 @@
 import ast
 import json
 import re
-import shutil
 from copy import deepcopy
 from pathlib import Path
 
@@ -12,7 +11,7 @@ from nbformat import NotebookNode
 from PIL import Image
 
 from hydrolab import _paths
-from hydrolab._files import write_text
+from hydrolab._files import copy_file, write_text
 from hydrolab._words import slug
 from hydrolab.lab.book.further import further_reading
 from hydrolab.lab.book.markup import relink, render
@@ -48,14 +47,11 @@ def write_notebook(shown: Shown, source: Path, site: Path) -> list[Plot]:
             output.data = {"text/html": render("figure.html", picture=picture)}
         elif file.startswith("tables/") and (stem := Path(file).stem) not in placed:
             placed.add(stem)
-            output.data["text/html"] = (
-                f'<div id="data-{slug(stem)}">{output.data["text/html"]}</div>'
-            )
-        elif list(output.get("data", {})) == ["text/plain"] and "<Figure size" in str(output.data):
-            output.data = {"text/html": '<p class="missing">A figure appears here.</p>'}
+            table = output.data["text/html"]
+            output.data["text/html"] = f'<div id="data-{slug(stem)}">{table}</div>'
     files = sorted(good.folder.glob("tables/*.csv")) if good else []
     for file in files:
-        _copy(file, site / f"notebooks/{name}/tables/{file.name}")
+        copy_file(file, site / f"notebooks/{name}/tables/{file.name}")
     if files:
         links = render("tables.html", name=name, files=files, placed=placed)
         node.cells.append(nbformat.v4.new_markdown_cell(links))
@@ -89,17 +85,12 @@ def _offer(node: NotebookNode, path: Path) -> None:
     write_text(path.with_suffix(".ipynb.js"), f"saveFile(...{json.dumps([path.name, text])});\n")
 
 
-def _copy(file: Path, to: Path) -> None:
-    to.parent.mkdir(parents=True, exist_ok=True)
-    shutil.copyfile(file, to)
-
-
 def _copy_figures(run: Run, name: str, site: Path) -> dict[str, Plot]:
-    plots = plots_of(name, run)
+    plots = plots_of({name: run})
     for plot in plots.values():
         stem = site / "notebooks" / plot.stem
         for ending in {"png", "svg", "csv", plot.format}:
-            _copy(run.folder / f"figures/{plot.name}.{ending}", Path(f"{stem}.{ending}"))
+            copy_file(run.folder / f"figures/{plot.name}.{ending}", Path(f"{stem}.{ending}"))
         with Image.open(f"{stem}.png") as image:
             image.thumbnail((_THUMBNAIL_PX, _THUMBNAIL_PX))
             image.convert("RGB").save(f"{stem}.small.jpg", quality=85)

@@ -3,11 +3,14 @@
 import ast
 import re
 from functools import cache
+from importlib import import_module
+from itertools import chain
 from pathlib import Path
+from typing import Any
 
 from hydrolab import _paths
 from hydrolab._files import write_text
-from hydrolab.lab.book.markup import PLAIN_DOLLARS, from_rst, literal, toctree
+from hydrolab.lab.book.markup import render, toctree, write_markdown
 
 _GROUPS = {
     "datasets": "The papers' systems and stand-ins",
@@ -33,6 +36,13 @@ def public_modules() -> dict[str, str]:
     return dict(sorted(found.items()))
 
 
+@cache
+def public_names() -> dict[str, Any]:
+    """All that the reference has, by its full name."""
+    modules = map(import_module, public_modules())
+    return {f"{each.__name__}.{n}": getattr(each, n) for each in modules for n in each.__all__}
+
+
 def write_reference(source: Path) -> str:
     """Write the pages, and return the name of their index."""
     modules = public_modules()
@@ -41,14 +51,7 @@ def write_reference(source: Path) -> str:
         groups[_GROUPS.get(f"{name}.".split(".")[1], "Models")].append(name)
         page = f"{name}\n{'=' * len(name)}\n\n.. automodule:: {name}\n"
         write_text(source / f"api/{name}.rst", page)
-    lines = ["# API reference", "", "These names are the ones that later releases will keep."]
-    for title, names in groups.items():
-        lines += ["", f"## {title}", "", "| Module | What it holds |", "| --- | --- |"]
-        for name in names:
-            lines.append(f"| [{literal(name)}]({name}.rst) | {from_rst(modules[name])} |")
-    order = [name for names in groups.values() for name in names]
-    lines.append(
-        toctree([f"{name.partition('.')[2] or name} <{name}>" for name in order], hidden=True)
-    )
-    write_text(source / "api/index.md", PLAIN_DOLLARS + "\n".join(lines))
+    pages = [f"{name.removeprefix('hydrolab.')} <{name}>" for name in chain(*groups.values())]
+    tables = render("api.md", groups=groups, summaries=modules)
+    write_markdown(source, "api/index", tables + toctree(pages, hidden=True))
     return "api/index"

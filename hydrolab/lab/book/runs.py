@@ -1,6 +1,5 @@
 """A run for each notebook's page: one that exists if it is up to date, else a new one."""
 
-import shutil
 import threading
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -8,7 +7,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from hydrolab._errors import InputError, unknown
-from hydrolab._files import write_text
+from hydrolab._files import copy_file, write_text
 from hydrolab._folders import OutputFolder
 from hydrolab.lab.catalog import Notebook, list_notebooks, notebook_names
 from hydrolab.lab.fingerprint import fingerprint, is_reusable, with_defaults
@@ -33,7 +32,7 @@ class Shown:
     @property
     def on_records(self) -> bool:
         """Whether the run was given a folder of real records."""
-        return bool(self.run and _record(self.run.folder).get("parameters", {}).get("records"))
+        return bool(self.run and self.run.record.get("parameters", {}).get("records"))
 
 
 def _is_run(name: str) -> bool:
@@ -79,11 +78,10 @@ def _keep(folder: Path, own: Path) -> Run:
         record["parameters"]["records"] = Path(records).name or "records"
     with copy.writing(force=True) as staged:
         for name in record["files"].keys() - {"failed.ipynb", "index.html"}:
-            (staged / name).parent.mkdir(parents=True, exist_ok=True)
             if name.endswith(_TEXT):
                 write_text(staged / name, without_paths((folder / name).read_bytes().decode()))
             else:
-                shutil.copyfile(folder / name, staged / name)
+                copy_file(folder / name, staged / name)
         copy.publish(staged, record, stale=["failed.ipynb"], merged=["failed.ipynb"])
     return read_run(own)
 

@@ -10,11 +10,12 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from hydrolab._errors import InputError, unknown
+from hydrolab._files import data_address
+from hydrolab._numbers import number
 from hydrolab._words import file_stem
 from hydrolab.lab.catalog import Notebook
-from hydrolab.lab.pages import number, write_page
+from hydrolab.lab.pages import write_page
 from hydrolab.lab.results import is_same, leading, published
-from hydrolab.lab.run_page import data_address
 from hydrolab.lab.sweep.sampling import indices
 from hydrolab.lab.sweep.table import OWN_COLUMNS, result_column, write_table
 from hydrolab.plots import sweeps as plots
