@@ -7,14 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from hydrolab._errors import unknown
-from hydrolab._toml import within
+from hydrolab._errors import InputError, unknown
 from hydrolab.records import Table
 
-KIND_COLUMNS = (
-    *("kind", "unit type", "type", "technology", "category"),
-    *("fuel", "fuel type", "carrier", "energy source"),
-)
+FUEL_COLUMNS = ("fuel", "fuel type", "carrier", "energy source")
+KIND_COLUMNS = ("kind", "unit type", "type", "technology", "category", *FUEL_COLUMNS)
 #: What the user may call a row. Wind and solar are alike to us, as both follow the weather.
 _ANSWERS = ("firm", "storage", "wind", "solar", "skip")
 #: The words that tell a kind. Water may drive a firm unit or a store, so alone it tells neither.
@@ -36,12 +33,12 @@ def kinds_of_rows(table: Table, rows: pd.DataFrame, kinds: Mapping[str, str]) ->
     """One of the answers, or else ``"weather"`` or ``"empty"``, for each line."""
     cells = table.cells[list(dict.fromkeys(filter(None, map(table.find, KIND_COLUMNS))))]
     words = {word.casefold(): word for word in {*rows["name"], *cells.to_numpy().ravel()}}
-    with within(f"{table.path}: kinds"):
-        for word, answer in kinds.items():
-            if word.casefold() not in words:
-                raise unknown("name or type", word, words.values())
-            if answer not in _ANSWERS:
-                raise unknown("kind", str(answer), _ANSWERS)
+    for word, answer in kinds.items():
+        if word.casefold() not in words:
+            cause = unknown("name or type", word, words.values())
+            raise InputError(f"{table.path}: kinds: {cause}")
+        if answer not in _ANSWERS:
+            raise InputError(f"kinds: {unknown('kind', str(answer), _ANSWERS)}")
     answers = {word.casefold(): answer for word, answer in kinds.items()}
 
     found: dict[Any, str | None] = {}

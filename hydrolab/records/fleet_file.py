@@ -19,7 +19,7 @@ from hydrolab._errors import unknown
 from hydrolab._reading import Reading
 from hydrolab.ppc import AssignedEnergyUnit, Load, StorageUnit, ThermalUnit, Unit
 from hydrolab.records import Table, read_total
-from hydrolab.records._fleet_kinds import KIND_COLUMNS, kinds_of_rows
+from hydrolab.records._fleet_kinds import FUEL_COLUMNS, KIND_COLUMNS, kinds_of_rows
 from hydrolab.records._tables.table import load_table
 from hydrolab.records._tables.units import listed
 
@@ -60,7 +60,6 @@ _COLUMN_OF = {alias: column for column, (_, *aliases) in _COLUMNS.items() for al
 _COLUMN_OF |= {"size_mwh": "reservoir_mwh", "reservoir_mwh": "limit_mwh"}
 _ZERO_IS_BLANK = ["mttr_h", "derated_mttr_h", "derated_cost_per_mwh", "reservoir_mwh", "pump_mw"]
 _NAMES = ("name", "gen uid", "unit name", "unit", "generator", "id")
-_FUELS = ("fuel", "fuel type", "carrier", "energy source")
 
 
 @dataclass(frozen=True)
@@ -145,7 +144,7 @@ def _fleet(table: Table, rows: pd.DataFrame, duty_cycle: bool) -> Fleet:
     rows[_ZERO_IS_BLANK] = rows[_ZERO_IS_BLANK].replace(0, math.nan)
     units: list[Unit] = []
     for line, row in rows.to_dict("index").items():
-        given = {column: value for column, value in row.items() if pd.notna(value)}
+        given = {key: cell for key, cell in row.items() if key == "name" or not math.isnan(cell)}
         try:
             units += [_unit(given, duty_cycle)] * int(counts[line])
         except InputError as error:
@@ -179,7 +178,10 @@ def _unit(row: dict[str, Any], duty_cycle: bool) -> Unit:
 
 
 def as_fields(row: Mapping[str, Any], kind: type[Unit]) -> dict[str, Any]:
-    """A row's cells, as arguments of a kind of unit. It must have a name and a capacity."""
+    """A row's cells, as arguments of a kind of unit. It must have a name and a capacity.
+
+    A field that is per MW takes a cell that is for the whole unit.
+    """
     capacity_mw = Unit(row["name"], row["capacity_mw"]).capacity_mw  # checked before it divides
     columns = {each.name: _COLUMN_OF.get(each.name, each.name) for each in fields(kind)}
     given = {field: row[column] for field, column in columns.items() if column in row}
@@ -239,7 +241,7 @@ def _fuel_prices(table: Table, fuel_price: Mapping[str, float]) -> pd.Series:
     """The price that the user gave for each row's fuel, or NaN."""
     price = pd.Series(math.nan, table.cells.index)
     for name, value in fuel_price.items():
-        fuels = table.text(*_FUELS)
+        fuels = table.text(*FUEL_COLUMNS)
         if not (own := fuels.str.casefold() == name.casefold()).any():
             raise InputError(f"{table.path}: fuel_price: {unknown('fuel', name, fuels.unique())}")
         require_non_negative(**{f"fuel_price of {name}": value})

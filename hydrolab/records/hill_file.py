@@ -6,7 +6,6 @@ from typing import Any
 
 from hydrolab import InputError
 from hydrolab._reading import Reading
-from hydrolab._toml import within
 from hydrolab.records._tables.table import load_table
 from hydrolab.turbine import HillChart
 
@@ -42,5 +41,7 @@ def read_hill(path: str | PathLike[str], smoothing: float = 0.0, **reading: Any)
             f"{path}: the best efficiency is {efficiency.max():.2%}. If the values are fractions, "
             "take the % out of their header."
         )
-    with within(path):
+    try:
         return HillChart.from_points(n_ed, q_ed, efficiency, smoothing)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None

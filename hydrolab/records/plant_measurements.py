@@ -19,6 +19,7 @@ _POWER = re.compile(r"(?P<name>.+?)([ _]power)?[ _,]*[(\[]?[km]w[)\]]?", re.IGNO
 _NOT_UNITS = ("total", "plant", "station", "setpoint", "set-point", "load")
 _HEAD, _FOREBAY = ("head_m", "gross_head_m"), ("forebay_m", "headwater_m")
 _TAILWATER = ("tailwater_m", "afterbay_m", "tailrace_m")
+_NO_HEAD = "there is no column head_m, nor both forebay_m and tailwater_m"
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,9 +61,7 @@ def read_measurements(path: str | Path, **reading: Any) -> Measurements:
             raise InputError(f"{table.path}: {power[name]!r} has no column {name}_m3s beside it.")
         flow[name] = header
     if not (levels := _level_headers(table)):
-        raise InputError(
-            f"{table.path}: there is no column head_m, nor forebay_m with tailwater_m."
-        )
+        raise InputError(f"{table.path}: {_NO_HEAD}.")
 
     cells = table.cells[[*power.values(), *flow.values(), *levels]]
     words = (cells != "") & ~cells.map(lambda cell: any(c.isdigit() for c in cell))
