@@ -124,7 +124,7 @@ def _nested(new: Values, table: Values) -> Values:
     nested: Values = {}
     for name, value in new.items():
         key, _, inner = name.partition(".")
-        old = nested.get(key, table[key])
+        old = (table | nested)[key]
         nested[key] = old | _nested({inner: value}, old) if inner else value
     return nested
 

@@ -98,7 +98,7 @@ def read_known(path: str | Path) -> dict[str, dict[str, Any]]:
 
 
 def _dam(table: _Dam) -> Dam:
-    values = {"area_km2": None, **table.given()}  # storage may take the area's place
+    values: dict[str, Any] = {"area_km2": None, **table.given()}  # storage may take its place
     if missing := [key for key in _NEEDED if key not in values]:
         raise InputError(f"{', '.join(missing)} must be given.")
     return Dam(**values)
