@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hydrolab._checks import FloatArray
-from hydrolab._compile import compiled
+from hydrolab._compile import compilable, compiled
 from hydrolab.cascade.production import production_mw
 from hydrolab.cascade.river import HM3_PER_M3S, River
 
@@ -35,15 +35,14 @@ class _Plants(NamedTuple):
     tailrace_m_per_m3s: FloatArray
 
 
-@compiled
 def share(
     total: float, base: FloatArray, weights: FloatArray, low: FloatArray, high: FloatArray
 ) -> FloatArray:
     r"""The values within bounds and nearest to ``base`` that add up to ``total``, if any do.
 
     Each value is :math:`b_j + \lambda w_j`, held within its bounds. Their sum is linear in
-    :math:`\lambda` between the kinks at which one of them meets a bound, so it is enough to find
-    the kinks on either side of ``total``.
+    :math:`\lambda` between the kinks at which one of them meets a bound, so interpolation
+    between the kinks gives the :math:`\lambda` of any ``total``.
 
     Parameters
     ----------
@@ -65,33 +64,10 @@ def share(
     >>> share(7.0, base=ones, weights=ones, low=0 * ones, high=np.array([2.0, 9.0])).tolist()
     [2.0, 5.0]
     """
-    below, sum_below = -np.inf, 0.0
-    above, sum_above = np.inf, 0.0
-    for j in range(base.size):
-        for bound in (low[j], high[j]):
-            kink = (bound - base[j]) / weights[j]
-            reached = _moved(kink, base, weights, low, high).sum()
-            if reached <= total and kink > below:
-                below, sum_below = kink, reached
-            if reached > total and kink < above:
-                above, sum_above = kink, reached
-    if below == -np.inf:
-        move = above
-    elif above == np.inf:
-        move = below
-    else:
-        move = below + (above - below) * (total - sum_below) / (sum_above - sum_below)
-    return _moved(move, base, weights, low, high)
-
-
-@compiled
-def _moved(
-    move: float, base: FloatArray, weights: FloatArray, low: FloatArray, high: FloatArray
-) -> FloatArray:
-    values = np.empty(base.size)
-    for j in range(base.size):
-        values[j] = min(max(base[j] + move * weights[j], low[j]), high[j])
-    return values
+    kinks = np.concatenate([(low - base) / weights, (high - base) / weights])
+    kinks.sort()
+    sums = _within(base + kinks[:, None] * weights, low, high).sum(axis=1)
+    return _within(base + np.interp(total, sums, kinks) * weights, low, high)
 
 
 def safe_outflow_m3s(river: River, band_hm3: Bounds | None = None) -> Bounds:
@@ -103,26 +79,10 @@ def safe_outflow_m3s(river: River, band_hm3: Bounds | None = None) -> Bounds:
         Turbine flow plus spill at each dam. Neither is under its least total release.
     """
     floor_hm3, top_hm3 = band_hm3 or (river.floor_hm3, river.top_hm3)
-    return _safe_outflow_m3s(
-        river.arriving_m3s(),
-        river.volume_hm3 - floor_hm3,
-        river.volume_hm3 - top_hm3,
-        river.cascade["max_turbine_m3s"],
-        river.limit["min_outflow_m3s"],
-    )
-
-
-@compiled
-def _safe_outflow_m3s(
-    arriving_m3s: FloatArray,
-    over_floor_hm3: FloatArray,
-    over_top_hm3: FloatArray,
-    full_flow_m3s: FloatArray,
-    required_m3s: FloatArray,
-) -> Bounds:
-    gentle_m3s = RECOVERY * full_flow_m3s
-    least = arriving_m3s + np.minimum(over_top_hm3 / HM3_PER_M3S, gentle_m3s)
-    most = arriving_m3s + np.maximum(over_floor_hm3 / HM3_PER_M3S, -gentle_m3s)
+    arriving_m3s, required_m3s = river.arriving_m3s(), river.limit["min_outflow_m3s"]
+    gentle_m3s = RECOVERY * river.cascade["max_turbine_m3s"]
+    least = arriving_m3s + np.minimum((river.volume_hm3 - top_hm3) / HM3_PER_M3S, gentle_m3s)
+    most = arriving_m3s + np.maximum((river.volume_hm3 - floor_hm3) / HM3_PER_M3S, -gentle_m3s)
     return np.maximum(least, required_m3s), np.maximum(most, required_m3s)
 
 
@@ -212,7 +172,7 @@ def meet_load(
     return _flows_m3s(plants, target_mw, low, high, _POWER_TOLERANCE * most_mw.max())
 
 
-@compiled
+@compilable
 def _power_mw(plants: _Plants, j: int, flow_m3s: float) -> float:
     head_m = plants.idle_head_m[j] - plants.tailrace_m_per_m3s[j] * flow_m3s
     return production_mw(
