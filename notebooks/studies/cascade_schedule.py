@@ -218,7 +218,8 @@ if value_table:
     if steps.start is None:
         raise InputError("A table of water values needs a date, and the run has none. Give start.")
     end = steps.start + pd.Timedelta(minutes=minutes)
-    water_value, sentence = read_water_value(value_table, river, scenario.start_forebay_m, end)
+    start_m = scenario.start_forebay_m
+    water_value, sentence = read_water_value(value_table, river, start_m, end, **reading)
     report.notice(sentence)
 settings = replace(settings, water_value_per_mwh=water_value)
 
