@@ -5,7 +5,6 @@ The energy-limited units, hydro and stores, are held apart and take their turns 
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -61,16 +60,6 @@ UNIT = np.dtype(
     align=True,
 )
 DONE = ["energy_mwh", "derated_energy_mwh", "charged_mwh", "running_h", "starts", "cold_starts"]
-
-
-class Plan(NamedTuple):
-    """The operating rule, by period and unit. A fraction is a split, drawn anew in each period."""
-
-    edges: IntArray  # each period's first step, and then the number of steps
-    place: FloatArray
-    source: FloatArray
-    share: FloatArray  # the chance that the unit runs at all
-    limit_mwh: FloatArray
 
 
 @compilable
@@ -209,7 +198,8 @@ def play(
     thermal: np.ndarray,
     limited: np.ndarray,
     missed: np.ndarray,
-    plan: Plan,
+    plan: np.ndarray,
+    period_ends: IntArray,
     load_mw: FloatArray,
     step_h: float,
     adapt: bool,
@@ -219,20 +209,19 @@ def play(
 ) -> None:
     """Play the load ``passes`` times, and add what happens to the units' records.
 
-    The two kinds of unit have their own random numbers, so that adding a store leaves the thermal
-    units' outages as they were.
+    ``plan`` is the operating rule, by period and unit. The two kinds of unit have their own random
+    numbers, so that adding a store leaves the thermal units' outages as they were.
     """
     for _ in range(passes):
         _begin_pass(thermal, thermal_rng)
         _begin_pass(limited, limited_rng)
-        for period in range(len(plan.place)):
+        for period, end in enumerate(period_ends):
             for i, unit in enumerate(limited):
-                unit.planned_place = math.floor(plan.place[period, i] + limited_rng.random())
-                unit.planned_source = math.floor(plan.source[period, i] + limited_rng.random())
-                runs = limited_rng.random() < plan.share[period, i]
-                unit.left_mwh = plan.limit_mwh[period, i] if runs else 0.0
-            end = plan.edges[period + 1]
-            for step in range(plan.edges[period], end):
+                rule = plan[period, i]
+                unit.planned_place = math.floor(rule.place + limited_rng.random())
+                unit.planned_source = math.floor(rule.source + limited_rng.random())
+                unit.left_mwh = rule.limit_mwh if limited_rng.random() < rule.share else 0.0
+            for step in range(period_ends[period - 1] if period else 0, end):
                 for unit in thermal:
                     _advance_state(unit, thermal_rng.random())
                 for unit in limited:

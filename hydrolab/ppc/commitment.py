@@ -14,13 +14,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hydrolab._checks import BoolArray, FloatArray
-from hydrolab.ppc.hourly import Limited, MeritOrder, dispatch, price_of_lost_load, prohibitive_price
+from hydrolab.ppc.hourly import (
+    MeritOrder,
+    dispatch,
+    limited_records,
+    price_of_lost_load,
+    prohibitive_price,
+)
 from hydrolab.ppc.load import Load
-from hydrolab.ppc.units import Unit, column, merit_order, require_units
+from hydrolab.ppc.units import Unit, as_records, column, merit_order, require_units
 
 # Numba is slow to import, so the functions below import the compiled search when they need it.
 if TYPE_CHECKING:
-    from hydrolab.ppc._coordination import Demand, Thermal
+    from hydrolab.ppc._coordination import Demand
 
 #: Every start is priced as if it followed a night's rest, or the least down time if that is longer.
 _NIGHT_H = 8
@@ -113,7 +119,7 @@ def commit(
     if not thermal.least_mw.any():  # every unit can idle at no load, so none needs to stop
         return dispatched(np.ones((len(ranked), steps), bool))
 
-    limited, plans = Limited.of(units, load, period_h), []
+    limited, plans = limited_records(units, load, period_h), []
     penalties = _PENALTIES * (thermal.price.mean() or 1) / thermal.most_mw.mean()
     small = len(ranked) * steps <= _SMALL
     for pace in _PACES if small else _PACES[:1]:
@@ -127,15 +133,13 @@ def commit(
     return min(plans, key=lambda plan: plan.cost + lost_price * plan.missed_mwh)
 
 
-def _thermal(ranked: Sequence[Any], step_h: float, all_steps: int) -> "Thermal":
-    """These thermal units as arrays, with time counted in steps."""
-    from hydrolab.ppc._coordination import Thermal
-
+def _thermal(ranked: Sequence[Any], step_h: float, all_steps: int) -> np.recarray:
+    """These thermal units as records, with time counted in steps."""
     own = partial(column, ranked)
     start_cost = np.array([unit.cost_of_start(max(_NIGHT_H, unit.min_down_h)) for unit in ranked])
     least_h = np.array([own("min_up_h"), own("min_down_h")])
     up_steps, down_steps = np.ceil((least_h / step_h).round(6)).clip(1, all_steps).astype(np.int64)
-    return Thermal(
+    return as_records(
         least_mw=own("min_mw") * own("mean_mw") / own("capacity_mw"),
         most_mw=own("mean_mw"),
         price=own("cost_per_mwh"),
@@ -146,7 +150,7 @@ def _thermal(ranked: Sequence[Any], step_h: float, all_steps: int) -> "Thermal":
     )
 
 
-def _merit_order(thermal: "Thermal", on: BoolArray, demand: "Demand") -> MeritOrder:
+def _merit_order(thermal: np.recarray, on: BoolArray, demand: "Demand") -> MeritOrder:
     """Excess output, curtailment, the units that are on above their least loads, and lost load."""
     floor_mw = thermal.least_mw @ on
     tops_mw = floor_mw + np.cumsum((thermal.most_mw - thermal.least_mw)[:, None] * on, axis=0)
@@ -155,7 +159,9 @@ def _merit_order(thermal: "Thermal", on: BoolArray, demand: "Demand") -> MeritOr
     return MeritOrder(edges_mw.T, np.r_[-demand.excess_price, 0, thermal.price, demand.lost_price])
 
 
-def _mended(thermal: "Thermal", on: BoolArray, demand: "Demand", asked_mw: FloatArray) -> BoolArray:
+def _mended(
+    thermal: np.recarray, on: BoolArray, demand: "Demand", asked_mw: FloatArray
+) -> BoolArray:
     """Let each unit choose once more, by the true costs. The search can end a few MW short."""
     from hydrolab.ppc._coordination import cheapest_runs
 
@@ -166,7 +172,7 @@ def _mended(thermal: "Thermal", on: BoolArray, demand: "Demand", asked_mw: Float
         return (thermal.least_mw * thermal.price) @ on + beyond_mw @ merit.price_per_mwh
 
     for unit in np.flatnonzero(thermal.least_mw).tolist():
-        cheapest_runs(thermal, unit, cost_if(unit, True) - cost_if(unit, False), on[unit])
+        cheapest_runs(thermal[unit], cost_if(unit, True) - cost_if(unit, False), on[unit])
     return on
 
 
@@ -174,7 +180,7 @@ def _dispatch(
     units: Sequence[Unit],
     load: Load,
     period_h: float | None,
-    thermal: "Thermal",
+    thermal: np.recarray,
     demand: "Demand",
     on: BoolArray,
 ) -> Commitment:

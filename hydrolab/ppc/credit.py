@@ -13,7 +13,7 @@ import scipy
 from hydrolab._checks import FloatArray
 from hydrolab._errors import InputError
 from hydrolab.ppc.costing import production_cost, reliability
-from hydrolab.ppc.hourly import Limited
+from hydrolab.ppc.hourly import limited_records
 from hydrolab.ppc.load import Load
 from hydrolab.ppc.units import StorageUnit, ThermalUnit, Unit
 
@@ -58,10 +58,12 @@ def unserved_in_order(units: Sequence[Unit], load: Load, period_h: float | None 
     """
     from hydrolab.ppc._shortages import unserved
 
-    limited, period = Limited.of(units, load, period_h), load.period_of_step(period_h)
+    limited, period = limited_records(units, load, period_h), load.period_of_step(period_h)
     # Hydro helps first, and then the stores that last longest.
-    turns = np.lexsort([-limited.size / limited.most_mw.clip(min=_TINY_MW), limited.pump_mw > 0])
-    short = unserved(_available_mw(units, load), load.level_mw, period, limited, turns)
+    steps_of_water = limited.full / limited.most_mw.clip(min=_TINY_MW)
+    limited = limited[np.lexsort([-steps_of_water, limited.pump_mw > 0])]
+    limit = np.outer(limited.limit_mw, np.bincount(period))
+    short = unserved(_available_mw(units, load), load.level_mw, period, limited, limit)
     # The first samples are left out, since the stores begin them with water that nothing pumped.
     return float(load.chronological_step_h * short[1 + short.size // 20 :].mean())
 
@@ -70,7 +72,7 @@ def rise_to_standard_mw(units: Sequence[Unit], load: Load) -> float:
     """The constant load that a fleet could add before it lost load for 2.4 hours a year, or 0."""
     spares_mw = _available_mw(units, load) - load.level_mw
     spare_mw = np.quantile(spares_mw, _STANDARD_LOLP, method="lower")
-    return max(0.0, float(spare_mw + Limited.of(units, load, None).most_mw.sum()) + _TINY_MW)
+    return max(0.0, float(spare_mw + limited_records(units, load, None).most_mw.sum()) + _TINY_MW)
 
 
 def _unserved_by_curves(units: Sequence[Unit], load: Load, period_h: float | None) -> float:

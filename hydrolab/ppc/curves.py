@@ -67,13 +67,6 @@ def choose_step(units: Sequence[Unit], load: Load, step_mw: float | None) -> flo
     return 10.0 ** math.ceil(math.log10(span_mw / _CHOSEN_POINTS))
 
 
-def _sum_above(index: IntArray, weight: FloatArray, size: int) -> FloatArray:
-    """At each of ``size`` grid points, the total weight of the entries whose index is higher."""
-    at_point = np.bincount(index.clip(min=0), weight, minlength=size + 1)
-    from_point_up = at_point[::-1].cumsum()[::-1]
-    return from_point_up[1:]
-
-
 @dataclass(frozen=True, eq=False)
 class Curves:
     r"""Three curves of the load that remains, on a grid.
@@ -114,7 +107,10 @@ class Curves:
         size = int(top.max(initial=zero)) + 2
 
         def per_hour(index: IntArray, weight: FloatArray) -> FloatArray:
-            return _sum_above(index, weight, size) / load.hours
+            """At each grid point, the weight of the entries whose index is higher."""
+            at_point = np.bincount(index.clip(min=0), weight, minlength=size + 1)
+            from_point_up = at_point[::-1].cumsum()[::-1]
+            return from_point_up[1:] / load.hours
 
         duration = per_hour(top, load.duration_h)
         shift = 1 if habits.frequency_one_step_up else 0

@@ -10,7 +10,8 @@ Step :math:`t` lasts :math:`\Delta` hours and has the load :math:`L_t`. All powe
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 import numpy as np
 import scipy
@@ -18,7 +19,7 @@ import scipy
 from hydrolab._checks import FloatArray, IntArray, require_non_negative
 from hydrolab._errors import InputError
 from hydrolab.ppc.load import Load
-from hydrolab.ppc.units import ThermalUnit, Unit, column, require_units
+from hydrolab.ppc.units import ThermalUnit, Unit, as_records, column, merit_order, require_units
 
 #: A charge on each stored MWh, as a share of the highest price. It stops a store from cycling
 #: where that gains nothing, and is left out of the cost that is reported.
@@ -53,32 +54,24 @@ class HourlyDispatch:
     stored_mwh: dict[int, FloatArray]
 
 
-class Limited(NamedTuple):
-    """Hydro and stores as arrays, at their mean capacities. Energies are in MW times steps."""
+def limited_records(units: Sequence[Unit], load: Load, period_h: float | None) -> np.recarray:
+    """Hydro and stores at their mean capacities. Energies are in MW times steps.
 
-    most_mw: FloatArray
-    price: FloatArray
-    pump_mw: FloatArray  # 0 for hydro
-    efficiency: FloatArray
-    size: FloatArray
-    limit: FloatArray  # by unit and period
-
-    @classmethod
-    def of(cls, units: Sequence[Unit], load: Load, period_h: float | None) -> "Limited":
-        """Those of ``units`` that are not thermal, in their order."""
-        limited = [unit for unit in units if not isinstance(unit, ThermalUnit)]
-        up, capacity_mw = 1 - column(limited, "forced_outage_rate"), column(limited, "capacity_mw")
-        hours = period_h or load.hours
-        limit_mwh = up * np.minimum(column(limited, "energy_limit_mwh"), capacity_mw * hours)
-        steps = np.bincount(load.period_of_step(period_h))
-        return cls(
-            most_mw=up * capacity_mw,
-            price=column(limited, "cost_per_mwh"),
-            pump_mw=up * column(limited, "charging_mw"),
-            efficiency=column(limited, "efficiency", 1.0),
-            size=column(limited, "full_mwh") / load.chronological_step_h,
-            limit=np.outer(limit_mwh / hours, steps),
-        )
+    ``index`` is the place in ``units``, ``pump_mw`` is 0 for hydro, and ``limit_mw`` is the most
+    that a unit may give on average over a period.
+    """
+    own, hours = partial(column, units), period_h or load.hours
+    up = 1 - own("forced_outage_rate")
+    records = as_records(
+        index=np.arange(len(units)),
+        most_mw=up * own("capacity_mw"),
+        price=own("cost_per_mwh"),
+        pump_mw=up * own("charging_mw"),
+        efficiency=own("efficiency", 1.0),
+        full=own("full_mwh") / load.chronological_step_h,
+        limit_mw=up * np.minimum(own("energy_limit_mwh"), own("capacity_mw") * hours) / hours,
+    )
+    return np.delete(records, merit_order(units)).view(np.recarray)
 
 
 @dataclass(frozen=True, eq=False)
@@ -205,16 +198,15 @@ def _solve(
     units: Sequence[Unit], load: Load, merit: MeritOrder, period_h: float | None
 ) -> list[dict[int, FloatArray]]:
     """The output, pumping and stored energy of the energy-limited units, by their indices."""
-    indices = [index for index, unit in enumerate(units) if not isinstance(unit, ThermalUnit)]
-    limited = Limited.of(units, load, period_h)
-    if not indices:
+    limited, period = limited_records(units, load, period_h), load.period_of_step(period_h)
+    if not limited.size:
         return [{}, {}, {}]
     import cvxpy as cp  # it is slow to import, and most costings do without it
 
     # Hydro and stores can move the thermal output only so far. Only the few blocks in that range
     # need a variable, which makes a year's program several times smaller. The range is 1 MW wider
     # at the top than it need be, so that it is never empty.
-    load_mw, period = load.level_mw, load.period_of_step(period_h)
+    load_mw = load.level_mw
     low_mw = load_mw - limited.most_mw.sum()
     widths_mw = merit.widths_mw(low_mw, load_mw + limited.pump_mw.sum() + 1)
     step, block = np.nonzero(widths_mw)
@@ -225,13 +217,13 @@ def _solve(
     by_period = _adding_up(period, period[-1] + 1)
     previous = np.roll(np.arange(load_mw.size), 1)
     output_mw, pump_mw, stored_mwh, constraints = {}, {}, {}, []
-    for index, most_mw, price, most_in_mw, eta, size, limit in zip(indices, *limited, strict=True):
+    for index, most_mw, price, most_pump_mw, eta, full, limit_mw in limited.tolist():
         output = output_mw[index] = cp.Variable(load_mw.size, bounds=[0, most_mw])
-        constraints.append(by_period @ output <= limit)
+        constraints.append(by_period @ output <= limit_mw * np.bincount(period))
         cost += price * cp.sum(output)
-        if most_in_mw:
-            pump = pump_mw[index] = cp.Variable(load_mw.size, bounds=[0, most_in_mw])
-            stored = cp.Variable(load_mw.size, bounds=[0, size])
+        if most_pump_mw:
+            pump = pump_mw[index] = cp.Variable(load_mw.size, bounds=[0, most_pump_mw])
+            stored = cp.Variable(load_mw.size, bounds=[0, full])
             constraints.append(stored == stored[previous] + eta * pump - output)
             stored_mwh[index] = load.step_h * stored
             cost += _TIE_BREAK * merit.price_per_mwh.max() * cp.sum(output)

@@ -8,7 +8,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,11 +16,7 @@ from hydrolab._checks import FloatArray, require_count, require_non_negative
 from hydrolab.ppc.costing import production_cost
 from hydrolab.ppc.load import Load
 from hydrolab.ppc.loading import SURPLUS
-from hydrolab.ppc.units import StorageUnit, Unit, column, merit_order, require_units
-
-# Numba is slow to import, so the functions below import the compiled loop when they need it.
-if TYPE_CHECKING:
-    from hydrolab.ppc._chronology import Plan
+from hydrolab.ppc.units import StorageUnit, Unit, as_records, column, merit_order, require_units
 
 _BATCHES = 30
 _T_95 = 2.045  # Student's t, two-sided, for 29 degrees of freedom
@@ -97,7 +93,7 @@ def simulate(
     >>> abs(unserved.mean - 70) < 2 * unserved.margin
     True
     """
-    from hydrolab.ppc._chronology import DONE, play
+    from hydrolab.ppc._chronology import DONE, play  # not at the top: Numba is slow to import
 
     require_count(samples=samples)
     require_non_negative(reserve_h=reserve_h)
@@ -107,6 +103,8 @@ def simulate(
     by_efficiency = np.argsort(-column(units, "efficiency", 1.0), kind="stable").tolist()
     limited = [index for index in by_efficiency if index not in thermal]
     plan = _operating_rule(units, limited, load, period_h, enforce_limits)
+    ends = np.bincount(load.period_of_step(period_h)).cumsum()
+    script = plan, ends, load.level_mw, step_h, enforce_limits
     fleet = _records(units, step_h, reserve_h if enforce_limits else 0.0)[thermal + limited]
     fleet["stored_mwh"] = np.where((fleet["charging_mw"] > 0) & enforce_limits, 0.0, np.inf)
     repair_chances = fleet["leave"][fleet["duty_cycle"]]
@@ -117,7 +115,7 @@ def simulate(
     stored_mwh = fleet["stored_mwh"]
     for batch, missed in zip(batches, misses, strict=True):
         records = batch[: len(thermal)], batch[len(thermal) :], missed
-        run = partial(play, *records, plan, load.level_mw, step_h, enforce_limits, *rng.spawn(2))
+        run = partial(play, *records, *script, *rng.spawn(2))
         batch["stored_mwh"] = stored_mwh
         run(warm_up)
         # Forget the warm-up, and the water that a store gained or lost in it.
@@ -148,9 +146,13 @@ def simulate(
 
 def _operating_rule(
     units: Sequence[Unit], limited: list[int], load: Load, period_h: float | None, enforce: bool
-) -> "Plan":
-    """What the analytic solution has each of the units ``limited`` do, in each period."""
-    from hydrolab.ppc._chronology import SURPLUS_RANK, Plan
+) -> np.ndarray:
+    """What the analytic solution has each of the units ``limited`` do, by period and unit.
+
+    ``place`` and ``source`` are ranks, in which a fraction is a split that is drawn anew in each
+    period. ``share`` is the chance that the unit runs at all.
+    """
+    from hydrolab.ppc._chronology import SURPLUS_RANK
 
     rank = {index: rank for rank, index in enumerate(merit_order(units))} | {SURPLUS: SURPLUS_RANK}
     periods = load.periods(period_h) if period_h else [load]
@@ -172,8 +174,7 @@ def _operating_rule(
                 # A real store stops by itself, so it takes all that pays, and any surplus.
                 place[cell] = math.floor(place[cell])
                 source[cell] = max(math.ceil(source[cell]), SURPLUS_RANK + 1)
-    edges = np.cumsum([0, *(period.level_mw.size for period in periods)])
-    return Plan(edges, place, source, share, limit_mwh)
+    return as_records(place=place, source=source, share=share, limit_mwh=limit_mwh)
 
 
 def _records(units: Sequence[Unit], step_h: float, reserve_h: float) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +14,6 @@ from hydrolab.ppc.load import Load
 from hydrolab.ppc.loading import Slot
 from hydrolab.ppc.storage import Reservoir
 from hydrolab.ppc.units import StorageUnit, ThermalUnit
-
-#: The fields of a ``UnitCosting`` that add up over periods.
-_ADDED_UP = (
-    *("energy_mwh", "starts", "charged_mwh"),
-    *("fuel_cost", "om_cost", "start_up_cost", "shut_down_cost"),
-)
 
 
 class LoadCurves(NamedTuple):
@@ -271,32 +265,29 @@ class Costing(Reliability):
         return LoadCurves(load_mw, duration, frequency)
 
 
+def _total(parts: Sequence[object], weights: Sequence[float], name: str) -> float:
+    return float(np.dot(weights, [getattr(part, name) for part in parts]))
+
+
+def added_up(name: str, parts: Sequence[UnitCosting], weights: Sequence[float]) -> UnitCosting:
+    """The weighted sum of some results. Its reservoir is the largest that any of them needs."""
+    sums = {each.name: _total(parts, weights, each.name) for each in fields(UnitCosting)[1:]}
+    sums["reservoir_mwh"] = max((part.reservoir_mwh for part in parts), default=0.0)
+    return UnitCosting(name, **sums)
+
+
 def weighted_sum(parts: Sequence[Costing], weights: Sequence[float]) -> Costing:
     """Consecutive periods with weights of 1, or alternatives with their probabilities."""
-    weight = np.asarray(weights)
-    hours = weight * [part.hours for part in parts]
-
-    def total(owners: Sequence[object], name: str) -> float:
-        return float(weight @ [getattr(owner, name) for owner in owners])
-
-    def time_mean(name: str) -> float:
-        return float(np.average([getattr(part, name) for part in parts], weights=hours))
-
-    units = tuple(
-        UnitCosting(
-            same_unit[0].name,
-            **{name: total(same_unit, name) for name in _ADDED_UP},
-            reservoir_mwh=max(unit.reservoir_mwh for unit in same_unit),
-        )
-        for same_unit in zip(*(part.units for part in parts), strict=True)
-    )
+    hours = np.multiply(weights, [part.hours for part in parts])
+    shares = (hours / hours.sum()).tolist()
+    by_unit = zip(*(part.units for part in parts), strict=True)
     return Costing(
         hours=float(hours.sum()),
-        lolp=time_mean("lolp"),
-        lolf_per_h=time_mean("lolf_per_h"),
-        eue_mwh=total(parts, "eue_mwh"),
-        demand_mwh=total(parts, "demand_mwh"),
+        lolp=_total(parts, shares, "lolp"),
+        lolf_per_h=_total(parts, shares, "lolf_per_h"),
+        eue_mwh=_total(parts, weights, "eue_mwh"),
+        demand_mwh=_total(parts, weights, "demand_mwh"),
         step_mw=parts[0].step_mw,
-        units=units,
-        curtailed_mwh=total(parts, "curtailed_mwh"),
+        units=tuple(added_up(same[0].name, same, weights) for same in by_unit),
+        curtailed_mwh=_total(parts, weights, "curtailed_mwh"),
     )

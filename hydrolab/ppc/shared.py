@@ -8,7 +8,7 @@ from typing import Any
 from hydrolab._checks import require_count
 from hydrolab.ppc.costing import production_cost
 from hydrolab.ppc.load import Load
-from hydrolab.ppc.results import Costing, UnitCosting, weighted_sum
+from hydrolab.ppc.results import Costing, added_up, weighted_sum
 from hydrolab.ppc.units import AssignedEnergyUnit, Unit
 
 
@@ -52,12 +52,7 @@ def shared_reservoir_cost(
         running = replace(plant, forced_outage_rate=0.0, assigned_energy_mwh=energy_mwh)
         case = production_cost([*units, *[running] * available], load, **options)
         others, own = case.units[: len(units)], case.units[len(units) :]
-        whole_plant = UnitCosting(
-            plant.name,
-            energy_mwh=sum(unit.energy_mwh for unit in own),
-            starts=sum(unit.starts for unit in own),
-            fuel_cost=sum(unit.fuel_cost for unit in own),
-        )
+        whole_plant = added_up(plant.name, own, [1.0] * available)
         cases.append(replace(case, units=(*others, whole_plant)))
         chance = (1 - down) ** available * down ** (count - available)
         weights.append(comb(count, available) * chance)

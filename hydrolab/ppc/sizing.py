@@ -298,10 +298,11 @@ def size_storage(
 
     # A store that may not run gives the first case the same periods as the others.
     without, hourly_without = operate(replace(stores[0], reservoir_mwh=0.0, size_mwh=None))
-    sizes = []
+    at_standard, sizes = load.raised(rise_mw), []
     for store in progress(stores):
         operation, hourly = operate(store)
-        before, after = without.costing, operation.costing
+        cheaper = without.costing.total_cost - operation.costing.total_cost
+        served_mwh = without.costing.eue_mwh - operation.costing.eue_mwh
         size = StorageSize(
             power_mw=store.capacity_mw,
             energy_mwh=store.full_mwh,
@@ -309,14 +310,10 @@ def size_storage(
             energy_saving=without.energy_cost - operation.energy_cost,
             start_saving=without.start_cost - operation.start_cost,
             lost_load_saving=price * (without.eue_mwh - operation.eue_mwh),
-            malik_saving=before.total_cost
-            - after.total_cost
-            + price * (before.eue_mwh - after.eue_mwh),
+            malik_saving=cheaper + price * served_mwh,
             chronological_saving=hourly_without - hourly,
             capital_cost=capital.over(load.hours, store.capacity_mw, store.full_mwh),
-            capacity_credit_mw=capacity_credit(
-                units, store, load.raised(rise_mw), period_h=period_h
-            ),
+            capacity_credit_mw=capacity_credit(units, store, at_standard, period_h=period_h),
         )
         sizes.append(size)
     return Sizing(without, tuple(sizes), price, rise_mw)

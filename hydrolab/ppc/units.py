@@ -78,10 +78,12 @@ class Unit:
     mttr_h: float = math.inf
 
     def __post_init__(self) -> None:
-        require_positive(self, "capacity_mw")
+        require_positive(self, "capacity_mw", *self._given("mttr_h"))
         require_fraction(self, "forced_outage_rate")
-        if self.mttr_h != math.inf:
-            require_positive(self, "mttr_h")
+
+    def _given(self, *names: str) -> list[str]:
+        """Those of these optional fields that were not left at their defaults."""
+        return [name for name in names if getattr(self, name) != getattr(type(self), name)]
 
     @property
     def states(self) -> States:
@@ -149,10 +151,8 @@ class ThermalUnit(Unit):
         require_non_negative(self, "fuel_cost_per_mwh", "om_cost_per_mwh", "derated_mw")
         require_non_negative(self, "start_cost_per_mw", "cold_start_cost_per_mw", "min_mw")
         require_non_negative(self, "cooling_h", "shut_down_cost_per_mw", "min_up_h", "min_down_h")
-        if self.derated_mttr_h != math.inf:
-            require_positive(self, "derated_mttr_h")
-        if self.derated_fuel_cost_per_mwh is not None:
-            require_non_negative(self, "derated_fuel_cost_per_mwh")
+        require_positive(self, *self._given("derated_mttr_h"))
+        require_non_negative(self, *self._given("derated_fuel_cost_per_mwh"))
         for name in ("derated_mw", "min_mw"):
             if getattr(self, name) > self.capacity_mw:
                 raise InputError(f"{self.name}: {name} is above capacity_mw.")
@@ -340,17 +340,11 @@ class StorageUnit(Unit):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require_positive(self, "efficiency")
+        require_positive(self, "efficiency", *self._given("pump_mw", "size_mwh"))
         require_fraction(self, "efficiency")
-        require_non_negative(self, "initial_mwh")
-        if self.reservoir_mwh != math.inf:
-            require_non_negative(self, "reservoir_mwh")
-        elif self.size_mwh is None:
+        require_non_negative(self, "initial_mwh", *self._given("reservoir_mwh"))
+        if not self._given("size_mwh", "reservoir_mwh"):
             raise InputError(f"{self.name}: a store needs size_mwh or reservoir_mwh.")
-        if self.pump_mw is not None:
-            require_positive(self, "pump_mw")
-        if self.size_mwh is not None:
-            require_positive(self, "size_mwh")
 
     @property
     def charging_mw(self) -> float:
@@ -372,6 +366,11 @@ def merit_order(units: Sequence[Unit]) -> list[int]:
 def column(units: Sequence[Unit], name: str, default: float = 0.0) -> FloatArray:
     """Each unit's value of this name, or ``default`` if its kind has none."""
     return np.array([getattr(unit, name, default) for unit in units], float)
+
+
+def as_records(**columns: np.ndarray) -> np.recarray:
+    """A record for each entry of these arrays, which Python and compiled code read alike."""
+    return np.rec.fromarrays(list(columns.values()), names=list(columns), aligned=True)
 
 
 def require_units(units: Sequence[Unit]) -> None:

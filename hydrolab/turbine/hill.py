@@ -106,12 +106,10 @@ class Spline:
         ``patches[i, j, a, b]`` multiplies :math:`x^a y^b` in cell (i, j), where x and y run from 0
         to 1. Four points each way fix a cubic exactly.
         """
-        points = np.linspace(0, 1, 4)
-        rows, columns = self.heights.shape[0] - 1, self.heights.shape[1] - 1
-        across = (np.arange(rows)[:, None] + points) / rows
-        along = (np.arange(columns)[:, None] + points) / columns
-        n_ed = self.min_n_ed + across * (self.max_n_ed - self.min_n_ed)
-        q_ed = self.min_q_ed + along * (self.max_q_ed - self.min_q_ed)
+        points, cells = np.linspace(0, 1, 4), _GRID_LINES - 1
+        shares = (np.arange(cells)[:, None] + points) / cells
+        n_ed = self.min_n_ed + shares * (self.max_n_ed - self.min_n_ed)
+        q_ed = self.min_q_ed + shares * (self.max_q_ed - self.min_q_ed)
         samples = self(n_ed[:, None, :, None], q_ed[None, :, None, :])
         fit = np.linalg.inv(np.vander(points, increasing=True))
         return np.ascontiguousarray(fit @ samples @ fit.T)
