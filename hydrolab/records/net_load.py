@@ -48,7 +48,7 @@ class NetLoad:
 
 
 def read_net_load(
-    load: str | PathLike[str],
+    load: str | PathLike[str] | None,
     renewables: Sequence[str | PathLike[str]] = (),
     column: str | None = None,
     *,
@@ -63,6 +63,8 @@ def read_net_load(
     are those of ``read_series``, for every file. A file that has any of ``renewable_columns`` gives
     only those.
     """
+    if not load:
+        raise InputError("renewables are subtracted from a load, and none was given. Set load.")
     _require_distinct_files(load, renewables)
     demand = read_total(load, column, unit=unit, **options)
     step_s = max(demand.step_s, _HOUR_S)
