@@ -13,35 +13,37 @@ from numba.extending import register_jitable
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _ROOT = Path(__file__).parents[1]
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def compiled(function: Function) -> Function:
-    """Compile at the first call. As in NumPy, a division by zero gives infinity and no error."""
-    return _compile(function)
+    """Compile at the first call. As in NumPy, a division by zero gives infinity and no error.
 
-
-def inlined(function: Function) -> Function:
-    """As ``compiled``, for a small function in a hot loop: callers get a copy of its body."""
-    return _compile(function, inline="always")
+    The machine code is kept on disk until any source that it may rest on changes. Numba notices a
+    change only in the function's own file, and not in the equations and constants that it imports.
+    It names its cache after the function, so the name gets a hash of them all.
+    """
+    function.__qualname__ += f"_{source_hash(function.__module__)}"
+    try:
+        return cast(Function, njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:  # Numba found no folder that it may write to
+        return cast(Function, njit(**_OPTIONS)(function))
 
 
 def compilable(function: Function) -> Function:
     """Let compiled code call this function. Called from Python, it stays as it is."""
-    register_jitable(error_model="numpy")(function)
+    register_jitable(**_OPTIONS)(function)
     return function
 
 
-def _compile(function: Function, **options: Any) -> Function:
-    """Keep the machine code on disk until any source that it may rest on changes.
+def inlined(function: Function) -> Function:
+    """As ``compilable``, for a small function in a hot loop. It must make no array and no list.
 
-    Numba notices a change only in the function's own file, and not in the equations and constants
-    that it imports. It names its cache after the function, so the name gets a hash of them all.
+    Callers get a copy of its code, which spends no time on counting references to arrays. LLVM
+    makes the copy: Numba's own ``inline="always"`` takes several times as long to compile.
     """
-    function.__qualname__ += f"_{source_hash(function.__module__)}"
-    try:
-        return cast(Function, njit(cache=True, error_model="numpy", **options)(function))
-    except RuntimeError:  # Numba found no folder that it may write to
-        return cast(Function, njit(error_model="numpy", **options)(function))
+    register_jitable(forceinline=True, _nrt=False, **_OPTIONS)(function)
+    return function
 
 
 @cache

@@ -21,11 +21,10 @@ from hydrolab.dispatch.controller import (
     Transition,
     run_controller,
 )
-from hydrolab.dispatch.crossing import stay_below_zones
 from hydrolab.dispatch.curves import CFS_M3S, FOOT_M, PolynomialCurve, TableCurve, efficiency
 from hydrolab.dispatch.fitting import UnitFit, fit_unit
 from hydrolab.dispatch.horizon import commit
-from hydrolab.dispatch.loading import dispatch, equal_loading
+from hydrolab.dispatch.loading import dispatch, equal_loading, stay_below_zones
 from hydrolab.dispatch.plant import ByHead, Plant, Status, Unit, Zone
 from hydrolab.dispatch.prices import Prices
 from hydrolab.dispatch.recorded import Recorded, as_recorded

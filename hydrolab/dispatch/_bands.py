@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 
 from hydrolab._checks import FloatArray, IntArray
-from hydrolab.dispatch.plant import CAPACITY, LEAST, TINY_MW, ZONE_HIGHS, ZONE_LOWS
+from hydrolab._compile import compilable
+from hydrolab.dispatch.plant import TINY_MW, ZONE_HIGHS, ZONE_LOWS
 
-#: In place of a band: the unit uses no water.
+#: In place of a band: the unit uses no water. As an index, it is the last of an array of bands.
 OFF = -1
 
 
+@compilable
 def is_zone(band: Any) -> Any:
     """Whether a band, or each of an array of them, is inside an exclusion zone."""
     return (band != OFF) & (band % 2 == 1)
@@ -30,12 +32,3 @@ def bands_of(power_mw: FloatArray, limits_mw: list[FloatArray]) -> IntArray:
         left = entered & (power >= limits[:, ZONE_HIGHS] - TINY_MW)
         bands[:, i] = entered.sum(axis=1) + left.sum(axis=1)
     return bands
-
-
-def band_range_mw(limits_mw: FloatArray, band: int) -> tuple[FloatArray, FloatArray]:
-    """The ends of a band within a unit's range. NaN at the steps where nothing is left of it."""
-    if band == OFF:
-        return np.zeros(len(limits_mw)), np.zeros(len(limits_mw))
-    low = np.maximum(limits_mw[:, band], limits_mw[:, LEAST])
-    high = np.minimum(limits_mw[:, band + 1], limits_mw[:, CAPACITY])
-    return np.where(low <= high, low, np.nan), np.where(low <= high, high, np.nan)

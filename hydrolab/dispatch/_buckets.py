@@ -3,8 +3,9 @@
 import numpy as np
 
 from hydrolab._checks import FloatArray, IntArray
-from hydrolab._compile import compiled
-from hydrolab.dispatch._nodes import SLACK_MW, Nodes
+from hydrolab._compile import compilable, compiled
+from hydrolab.dispatch._hulls import Loading
+from hydrolab.dispatch._nodes import SLACK_MW, Nodes, ends_by_unit
 
 BUCKETS = 400
 #: A total may end this far from the target, to be settled afterwards: the larger of a share of the
@@ -16,18 +17,19 @@ USUAL_PRICES = 3  # an incremental cost over this many times the mean one is tha
 
 @compiled
 def improve(
-    nodes: Nodes, target_mw: float, power_mw: FloatArray, best: float, bound: float, price: float
+    nodes: Nodes, target_mw: float, power_mw: FloatArray, best: float, bound: Loading
 ) -> None:
     """Replace ``power_mw``, which costs ``best``, if a cheaper loading is found.
 
     Units are added one at a time, keeping the cheapest way to reach each bucket of total power.
-    Costs are net of power at the bound's ``price``, so that totals within a bucket can be compared,
+    Costs are net of power at the bound's price, so that totals within a bucket can be compared,
     and a node dearer than the gap between ``bound`` and ``best`` can be left out.
     """
-    mw, first, units = nodes.mw, nodes.first, len(power_mw)
+    mw, units, price = nodes.mw, len(power_mw), bound.price
+    first, last = ends_by_unit(nodes, units)
     net_cost = nodes.cost - price * mw
-    gap = GAP_FACTOR * (best - bound)
-    least, most = mw[first[:-1]], mw[first[1:] - 1]
+    gap = GAP_FACTOR * (best - bound.cost)
+    least, most = mw[first], mw[last]
     span = min(target_mw - least.sum(), most.sum() - target_mw)
     margin = max(span * MARGIN_OF_SPAN, (most - least).max() * MARGIN_OF_UNIT) + SLACK_MW
     buckets_per_mw = BUCKETS / (span + 2 * margin)
@@ -41,7 +43,7 @@ def improve(
     from_bucket, by_node = np.empty(shape, np.int32), np.empty(shape, np.int32)
     paid[0, 0] = 0.0
     for i in range(units):
-        own_cost = net_cost[first[i] : first[i + 1]]
+        own_cost = net_cost[first[i] : last[i] + 1]
         own_cost -= own_cost.min()
         useful = first[i] + np.flatnonzero(own_cost <= gap)
         # The totals from which the remaining units can still reach the target.
@@ -67,15 +69,16 @@ def improve(
             power_mw[:] = trial_mw
 
 
-@compiled
+@compilable
 def _mean_slope(nodes: Nodes) -> float:
     """The mean incremental cost within the bands."""
-    same_band = nodes.band[1:] == nodes.band[:-1]
-    rise, run = (np.diff(nodes.cost) * same_band).sum(), (np.diff(nodes.mw) * same_band).sum()
+    mw, cost, unit, band = nodes
+    same_band = (unit[1:] == unit[:-1]) & (band[1:] == band[:-1])
+    rise, run = (cost[1:] - cost[:-1])[same_band].sum(), (mw[1:] - mw[:-1])[same_band].sum()
     return rise / max(run, SLACK_MW)
 
 
-@compiled
+@compilable
 def _settle(nodes: Nodes, chosen: IntArray, target_mw: float, power_mw: FloatArray) -> float:
     """Move units off their chosen nodes, cheapest first, to meet the target. Returns the cost."""
     mw, cost, band = nodes.mw, nodes.cost, nodes.band
@@ -85,7 +88,7 @@ def _settle(nodes: Nodes, chosen: IntArray, target_mw: float, power_mw: FloatArr
     while rest_mw * way > SLACK_MW:
         mover, cheapest = -1, np.inf
         for i, k in enumerate(chosen):
-            if 0 <= k + way < len(mw) and band[k + way] == band[k]:
+            if 0 <= k + way < len(mw) and nodes.unit[k + way] == i and band[k + way] == band[k]:
                 rate = (cost[k + way] - cost[k]) / abs(mw[k + way] - mw[k])
                 if rate < cheapest:
                     mover, cheapest = i, rate

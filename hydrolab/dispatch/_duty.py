@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 
 from hydrolab._checks import BoolArray, FloatArray, IntArray, as_array, as_series, require_positive
 from hydrolab._errors import InputError
-from hydrolab.dispatch._bands import OFF, band_range_mw
-from hydrolab.dispatch._nodes import BandNodes
-from hydrolab.dispatch.plant import CAPACITY, LEAST, WET, Plant, Status, limits_while_used
+from hydrolab.dispatch._bands import OFF, bands_of, is_zone
+from hydrolab.dispatch.plant import CAPACITY, LEAST, TINY_MW, WET, Plant, Status, limits_while_used
 from hydrolab.dispatch.schedule import Schedule
 
 
-def _spread(values: ArrayLike, shape: tuple[int, ...], name: str) -> FloatArray:
+def spread(values: ArrayLike, shape: tuple[int, ...], name: str) -> FloatArray:
+    """A value for each step, or for each step and unit, from as few as were given."""
     array = as_array(values, name)
     try:
         return np.broadcast_to(array, shape)
@@ -48,11 +48,11 @@ class Duty:
         """Check the arguments and give each a row per step."""
         setpoint = as_series(np.atleast_1d(setpoint_mw), "setpoint_mw")
         shape = (len(setpoint), len(plant.units))
-        head = as_series(_spread(head_m, shape[:1], "head_m"), "head_m")
-        codes = _spread(status, shape, "status")
+        head = as_series(spread(head_m, shape[:1], "head_m"), "head_m")
+        codes = spread(status, shape, "status")
         if not np.isin(codes, list(Status)).all():
             raise InputError("status must hold true, false or members of Status.")
-        base = _spread(np.nan if base_mw is None else base_mw, shape, "base_mw")
+        base = spread(np.nan if base_mw is None else base_mw, shape, "base_mw")
         for i, unit in enumerate(plant.units):
             if unit.condensing_mw is None and (codes[:, i] == Status.CONDENSING).any():
                 raise InputError(f"{unit.name} cannot condense: it has no condensing_mw.")
@@ -71,7 +71,7 @@ class Duty:
 
     def decided(self) -> "Duty":
         """This duty, which must leave no unit's status to be chosen."""
-        if (self.status == Status.AUTO).any():
+        if self.auto.any():
             raise InputError(
                 "Status.AUTO is for commit and run_controller, which choose the units."
             )
@@ -79,18 +79,18 @@ class Duty:
 
     def running(self, chosen: ArrayLike) -> "Duty":
         """This duty with each ``AUTO`` replaced by a chosen status, or by true for generating."""
-        return replace(self, status=np.where(self.status == Status.AUTO, chosen, self.status))
+        return replace(self, status=np.where(self.auto, chosen, self.status))
 
     @property
     def every_band(self) -> IntArray:
-        """The bands of the unit with the most zones (see ``_bands``)."""
-        return np.arange(2 * max(len(unit.zones) for unit in self.plant.units) + 1)
+        """The bands of the unit with the most zones, and then ``OFF`` (see ``_bands``)."""
+        return np.append(range(2 * max(len(unit.zones) for unit in self.plant.units) + 1), OFF)
 
     @cached_property
     def least_times_s(self) -> FloatArray:
         """Each unit's least times down and up. They bind only a unit that is left to be chosen."""
         times = np.array([(unit.min_down_s, unit.min_up_s) for unit in self.plant.units], float)
-        times[~(self.status == Status.AUTO).any(axis=0)] = 0.0
+        times[~self.auto.any(axis=0)] = 0.0
         if unknown := np.compress(np.isnan(times).any(axis=1), self.plant.names).tolist():
             raise InputError(
                 f"To choose the units, min_up_s and min_down_s must be known for "
@@ -98,20 +98,26 @@ class Duty:
             )
         return times
 
+    @property
+    def least_steps(self) -> IntArray:
+        """Those times in whole steps."""
+        steps = np.ceil(self.least_times_s / self.step_s - 1e-9)
+        return steps.clip(1, len(self.status)).astype(np.int64)
+
+    @cached_property
+    def auto(self) -> BoolArray:
+        """Where a unit is left to be chosen."""
+        return self.status == Status.AUTO
+
     @cached_property
     def wet(self) -> BoolArray:
         """Where a unit uses water."""
         return np.isin(self.status, WET)
 
     @cached_property
-    def may_run(self) -> BoolArray:
-        """Where a unit uses water, or may be chosen to."""
-        return self.wet | (self.status == Status.AUTO)
-
-    @cached_property
     def limits_mw(self) -> list[FloatArray]:
         """Each unit's limits. A base-loaded unit has its own power as least load and capacity."""
-        limits = limits_while_used(self.plant, self.head_m, self.may_run)
+        limits = limits_while_used(self.plant, self.head_m, self.wet | self.auto)
         for i, each in enumerate(limits):
             fixed = self.status[:, i] == Status.BASE_LOADED
             each[fixed, LEAST] = each[fixed, CAPACITY] = self.base_mw[fixed, i]
@@ -139,22 +145,26 @@ class Duty:
         least, most = (self.range_mw * self.wet).sum(axis=2)
         return np.clip(self.wanted_mw, least, most)
 
-    def band_nodes(self, i: int, band: int, usable: BoolArray) -> BandNodes:
-        """Powers and flows along one band of unit ``i``. A power is NaN where not ``usable``."""
-        if band == OFF:
-            return BandNodes(np.where(usable, 0.0, np.nan)[:, None], np.zeros((len(usable), 1)))
-        unit = self.plant.units[i]
-        low, high = (end[:, None] for end in band_range_mw(self.limits_mw[i], band))
-        head = np.clip(self.head_m, *unit.head_range_m)
-        # At a steady head every step has the same nodes, so they are worked out once.
-        if all((each == each[0]).all() for each in (head, low, high)):
-            head, low, high = head[:1], low[:1], high[:1]
-        knots = unit.curve.knots_mw(head)
-        inside = ((knots > low) & (knots < high)).any(axis=0)
-        power = np.hstack([low, np.clip(knots[:, inside], low, high), high])
-        flow = unit.curve.flow_m3s(power, head[:, None])
-        power = np.where(usable[:, None], power, np.nan)
-        return BandNodes(power, np.broadcast_to(flow, power.shape))
+    @cached_property
+    def band_mw(self) -> FloatArray:
+        """The ends of the bands, shaped (2, steps, units, bands). NaN if one cannot be used."""
+        low, high = ends = np.full((2, *self.status.shape, len(self.every_band)), np.nan)
+        for i, limits in enumerate(self.limits_mw):
+            own = slice(limits.shape[1] - 1)
+            low[:, i, own] = np.maximum(limits[:, :-1], limits[:, [LEAST]])
+            high[:, i, own] = np.minimum(limits[:, 1:], limits[:, [CAPACITY]])
+        ends[:, ~(self.wet | self.auto)] = np.nan
+        ends[:, ~self.wet, OFF] = 0.0
+        return np.where(low <= high + TINY_MW, ends, np.nan)
+
+    @property
+    def clear_of_zones(self) -> BoolArray:
+        """By step, unit and band: those outside the zones, and any for a base-loaded unit."""
+        return ~is_zone(self.every_band) | (self.status == Status.BASE_LOADED)[:, :, None]
+
+    def bands_at(self, power_mw: FloatArray) -> IntArray:
+        """The band of each unit at these powers, or ``OFF``."""
+        return np.where(self.wet, bands_of(power_mw, self.limits_mw), OFF)
 
     def schedule(self, power_mw: FloatArray, proven: ArrayLike) -> Schedule:
         """The result of running the turbines at these powers."""

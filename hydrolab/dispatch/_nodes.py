@@ -5,64 +5,64 @@ from typing import NamedTuple
 import numpy as np
 
 from hydrolab._checks import BoolArray, FloatArray, IntArray
-from hydrolab._compile import compiled
+from hydrolab._compile import compilable
+from hydrolab.dispatch._bands import OFF
+from hydrolab.dispatch._duty import Duty
+from hydrolab.dispatch.plant import Unit
 
 #: The search meets its target to within this.
 SLACK_MW = 1e-7
 
 
-class BandNodes(NamedTuple):
-    """The powers and the costs along one band of one unit, a row per step."""
-
-    mw: FloatArray
-    cost: FloatArray
-    in_zone: bool = False
-
-
 class Nodes(NamedTuple):
-    """Every unit's nodes, end to end and in rising order of power.
+    """Points on the units' curves, in order of unit and then of power.
 
-    In a table of many steps, ``mw`` and ``cost`` have a row per step, and a node whose power is
+    In a *table* of many steps, ``mw`` and ``cost`` have a row per step, and a node whose power is
     NaN may not be used at that step.
     """
 
     mw: FloatArray
     cost: FloatArray
-    in_zone: BoolArray
-    band: IntArray  # a number for each node's band, which no other unit shares
-    first: IntArray  # unit i owns the nodes from first[i] up to, but not including, first[i + 1]
+    unit: IntArray
+    band: IntArray
 
 
-def table_of(units: list[list[BandNodes]]) -> Nodes:
-    """Join each band of each unit into one table."""
-    bands = [band for unit in units for band in unit]
-    nodes_in_band = [band.mw.shape[1] for band in bands]
-    nodes_in_unit = [sum(band.mw.shape[1] for band in unit) for unit in units]
-    return Nodes(
-        mw=np.ascontiguousarray(np.hstack([band.mw for band in bands])),
-        cost=np.ascontiguousarray(np.hstack([band.cost for band in bands])),
-        in_zone=np.repeat([bool(band.in_zone) for band in bands], nodes_in_band),
-        band=np.repeat(np.arange(len(bands)), nodes_in_band),
-        first=np.cumsum([0, *nodes_in_unit]),
-    )
+@compilable
+def ends_by_unit(nodes: Nodes, units: int) -> tuple[IntArray, IntArray]:
+    """Each unit's first and last node at one step. The last is -1 if it has none."""
+    first, last = np.full(units, len(nodes.unit)), np.full(units, -1)
+    for k, unit in enumerate(nodes.unit):
+        first[unit], last[unit] = min(first[unit], k), k
+    return first, last
 
 
-@compiled
-def at_step(table: Nodes, step: int) -> tuple[Nodes, bool]:
-    """One step's nodes without NaNs and repeats, and whether every unit has some."""
-    mw, band = table.mw[step], table.band
-    kept, first = np.empty_like(band), np.zeros_like(table.first)
-    count, every_unit_has_some = 0, True
-    for i in range(len(first) - 1):
-        for k in range(table.first[i], table.first[i + 1]):
-            repeats = (
-                count > 0 and band[k] == band[kept[count - 1]] and mw[k] <= mw[kept[count - 1]]
-            )
-            if not (repeats or np.isnan(mw[k])):
-                kept[count] = k
-                count += 1
-        first[i + 1] = count
-        every_unit_has_some &= count > first[i]
-    kept = kept[:count]
-    nodes = Nodes(mw[kept], table.cost[step][kept], table.in_zone[kept], band[kept], first)
-    return nodes, every_unit_has_some
+def flow_table(duty: Duty, allowed: BoolArray | bool = True) -> Nodes:
+    """The nodes of the bands that are ``allowed`` by step, unit and band. Their cost is flow."""
+    usable = allowed & ~np.isnan(duty.band_mw[0])
+    pieces = []
+    for i, unit in enumerate(duty.plant.units):
+        for band in duty.every_band:
+            rows = usable[:, i, band]
+            if band == OFF:
+                mw = flow = np.where(rows, 0.0, np.nan)[:, None]
+            elif rows.any():
+                found = _along_band(unit, duty.head_m[rows], *duty.band_mw[:, rows, i, band])
+                mw, flow = np.full((2, len(rows), found[0].shape[1]), np.nan)
+                mw[rows], flow[rows] = found
+            else:
+                continue
+            pieces.append(Nodes(mw, flow, np.full(mw.shape[1], i), np.full(mw.shape[1], band)))
+    return Nodes(*map(np.hstack, zip(*pieces, strict=True)))
+
+
+def _along_band(
+    unit: Unit, head_m: FloatArray, low_mw: FloatArray, high_mw: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """The powers and flows at a band's ends and the knots between them, a row per step."""
+    if not np.ptp([head_m, low_mw, high_mw], axis=1).any():  # then one row serves for all
+        head_m, low_mw, high_mw = head_m[:1], low_mw[:1], high_mw[:1]
+    knots, low, high = unit.curve.knots_mw(head_m), low_mw[:, None], high_mw[:, None]
+    inside = (knots > low) & (knots < high)
+    between = np.where(inside, knots, np.nan)[:, inside.any(axis=0)]
+    power = np.hstack([low, between, np.where(high > low, high, np.nan)])
+    return power, unit.curve.flow_m3s(power, head_m[:, None])

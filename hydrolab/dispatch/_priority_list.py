@@ -1,18 +1,19 @@
 """Commitment of a large plant: units start in a fixed order, and only their number is chosen."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from hydrolab._checks import FloatArray, IntArray
-from hydrolab.dispatch._bands import bands_of
+from hydrolab.dispatch._bands import is_zone
+from hydrolab.dispatch._costs import Costs
 from hydrolab.dispatch._duty import Duty
-from hydrolab.dispatch._penalties import Penalties
 from hydrolab.dispatch.loading import best_loading
-from hydrolab.dispatch.plant import CAPACITY, TINY_MW, Status, Unit
-from hydrolab.dispatch.prices import Prices, prices_by_unit
+from hydrolab.dispatch.plant import CAPACITY, Unit
 from hydrolab.dispatch.schedule import Schedule
 
 
-def by_priority_list(duty: Duty, prices: Prices, holds: IntArray) -> Schedule:
+def by_priority_list(duty: Duty, costs: Costs) -> Schedule:
     """The best number of units to run at each step, taking them by priority, then efficiency.
 
     After any start no unit stops for the longest least up time, and the reverse. That keeps each
@@ -21,37 +22,28 @@ def by_priority_list(duty: Duty, prices: Prices, holds: IntArray) -> Schedule:
     units, steps = duty.plant.units, len(duty.status)
     merit = [(u.priority, -_full_load_efficiency(u, duty.head_m.mean())) for u in units]
     rank = np.argsort(sorted(range(len(units)), key=lambda i: merit[i]))
-    counts = len(units) + 1 if (duty.status == Status.AUTO).any() else 1
-    penalty = Penalties.of(duty, prices, holds)
+    counts = len(units) + 1 if duty.auto.any() else 1
 
-    cost, miss_mw = np.empty((steps, counts)), np.empty((steps, counts))
-    band = np.empty((steps, counts, len(units)))
-    running = np.empty(band.shape, bool)
+    # These are indexed by step and count.
+    flow_m3s, miss_mw = np.empty((2, steps, counts))
+    bands = np.empty((steps, counts, len(units)), np.int64)
     for count in range(counts):
         fixed = duty.running(rank < count)
         option = fixed.schedule(*best_loading(fixed))
-        zones = option.in_zone.sum(axis=1)
-        cost[:, count] = penalty.per_m3s * option.flow_m3s + penalty.per_zone * zones
-        miss_mw[:, count] = abs(option.shortfall_mw)
-        band[:, count] = bands_of(option.unit_mw, duty.limits_mw)
-        running[:, count] = fixed.wet
-    cost += penalty.for_missing(miss_mw - miss_mw.min(axis=1, keepdims=True), TINY_MW)
+        flow_m3s[:, count], miss_mw[:, count] = option.flow_m3s, abs(option.shortfall_mw)
+        bands[:, count] = fixed.bands_at(option.unit_mw)
+    needless_miss_mw = miss_mw - miss_mw.min(axis=1, keepdims=True)
+    cost = costs.of_step(flow_m3s, is_zone(bands).sum(axis=2), needless_miss_mw)
+    moves = [costs.of_move(old[:, None], new).sum(axis=2) for old, new in pairwise(bands)]
 
-    start, crossing = prices_by_unit(prices, duty.plant)
-    moves = np.empty((steps - 1, counts, counts))
-    for t in range(steps - 1):
-        edges_passed = abs(band[t, :, None] - band[t + 1])
-        started = ~running[t, :, None] & running[t + 1]
-        moves[t] = edges_passed @ crossing / 2 + started @ start
-
-    down, up = holds.max(axis=0)
+    down, up = duty.least_steps.max(axis=0)
     fixed = duty.running(rank < _cheapest_counts(cost, moves, down, up)[:, None])
     power, _ = best_loading(fixed)
     return fixed.schedule(power, proven=False)
 
 
-def _cheapest_counts(cost: FloatArray, moves: FloatArray, down: int, up: int) -> IntArray:
-    """Bellman's recursion on ``cost[step, count]`` and ``moves[step, count, next count]``.
+def _cheapest_counts(cost: FloatArray, moves: list[FloatArray], down: int, up: int) -> IntArray:
+    """Bellman's recursion on ``cost[step, count]`` and ``moves[step][count, next count]``.
 
     A state is a count and a lock. A lock of 0 is free. A positive one is the steps left before the
     count may fall, and a negative one those before it may rise.

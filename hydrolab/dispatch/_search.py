@@ -18,14 +18,16 @@ from typing import NamedTuple
 import numpy as np
 
 from hydrolab._checks import BoolArray, FloatArray, IntArray
-from hydrolab._compile import compiled, inlined
+from hydrolab._compile import compilable, compiled, inlined
+from hydrolab.dispatch._bands import is_zone
 from hydrolab.dispatch._buckets import improve
 from hydrolab.dispatch._hulls import NO_UNIT, Hulls, Loading, build_hull, load
-from hydrolab.dispatch._nodes import Nodes, at_step
+from hydrolab.dispatch._nodes import Nodes, ends_by_unit
 
 GAP = 2e-5  # a branch that cannot save this fraction of the cost is dropped
 WORK = 2_000_000  # a step may visit this many branches, over the cube of the number of units
 LEAST_VISITS = 50
+ZONE_COST = 100.0  # of a unit in a zone, as a multiple of the most that any loading can cost
 
 
 class Branch(NamedTuple):
@@ -35,50 +37,62 @@ class Branch(NamedTuple):
     high: IntArray
 
 
-def search(
-    table: Nodes, target_mw: FloatArray, zone_cost: float = 0.0
-) -> tuple[FloatArray, BoolArray]:
-    """Each unit's power at each step (NaN if there is no way), and the steps that are proven.
-
-    A hull needs one number for each node, so there a zone counts as ``zone_cost``. That must be
-    far more than the cost of any loading.
-    """
-    power_mw = np.full((len(target_mw), len(table.first) - 1), np.nan)
+def search(table: Nodes, target_mw: FloatArray) -> tuple[FloatArray, BoolArray]:
+    """Each unit's power at each step (NaN if there is no way), and the steps that are proven."""
+    table = Nodes(*map(np.ascontiguousarray, table))  # or Numba compiles for each layout
+    power_mw = np.full((len(target_mw), table.unit[-1] + 1), np.nan)
     proven = np.ones(len(target_mw), bool)
-    for t, best, root in _each_step(table, np.array(target_mw), zone_cost, power_mw):
-        nodes, _ = at_step(table, t)
-        weighted = nodes._replace(cost=nodes.cost + zone_cost * nodes.in_zone)
-        improve(weighted, target_mw[t], power_mw[t], best, root.cost, root.price)
+    for t, best, root in _each_step(table, target_mw, power_mw):
+        nodes = _at_step(table, t)
+        _, weighted = _weighted(nodes)
+        improve(nodes._replace(cost=weighted), target_mw[t], power_mw[t], best, root)
         proven[t] = False
     return power_mw, proven
 
 
 @compiled
 def _each_step(
-    table: Nodes, target_mw: FloatArray, zone_cost: float, power_mw: FloatArray
+    table: Nodes, target_mw: FloatArray, power_mw: FloatArray
 ) -> list[tuple[int, float, Loading]]:
     """Fill ``power_mw``. Returns each step that was cut short, its best cost and first bound."""
     cut_short = []
     for t in range(len(target_mw)):
-        nodes, every_unit_has_some = at_step(table, t)
-        if every_unit_has_some:
-            finished, best, root = _branch_and_bound(nodes, target_mw[t], zone_cost, power_mw[t])
-            if not finished:
-                cut_short.append((t, best, root))
+        nodes = _at_step(table, t)
+        finished, best, root = _branch_and_bound(nodes, target_mw[t], power_mw[t])
+        if not finished:
+            cut_short.append((t, best, root))
     return cut_short
 
 
-@compiled
+@compilable
+def _at_step(table: Nodes, t: int) -> Nodes:
+    """The nodes that may be used at one step."""
+    (kept,) = np.nonzero(~np.isnan(table.mw[t]))
+    return Nodes(table.mw[t][kept], table.cost[t][kept], table.unit[kept], table.band[kept])
+
+
+@compilable
+def _weighted(nodes: Nodes) -> tuple[float, FloatArray]:
+    """A hull needs one number for each node. Returns what a zone counts as, and those numbers."""
+    zone_cost = ZONE_COST * (nodes.unit[-1] + 1) * max(nodes.cost)
+    return zone_cost, nodes.cost + zone_cost * is_zone(nodes.band)
+
+
+@compilable
 def _branch_and_bound(
-    nodes: Nodes, target_mw: float, zone_cost: float, power_mw: FloatArray
+    nodes: Nodes, target_mw: float, power_mw: FloatArray
 ) -> tuple[bool, float, Loading]:
     """Fill in one step's powers. Returns whether it finished, the best cost and the first bound."""
-    units, weighted = len(power_mw), nodes.cost + zone_cost * nodes.in_zone
-    shape = (units, np.diff(nodes.first).max())
+    units = len(power_mw)
+    whole = Branch(*ends_by_unit(nodes, units))
+    root = bound = Loading(np.inf, -np.inf, NO_UNIT, 0.0)
+    if min(whole.high) < 0:  # some unit has no node at all
+        return True, np.inf, root
+    zone_cost, weighted = _weighted(nodes)
+    shape = (units, len(weighted))
     last, at = np.zeros(units, np.int64), np.zeros(units, np.int64)
     hulls = Hulls(np.empty(shape, np.int64), np.empty(shape), last, at)
-    waiting = [Branch(nodes.first[:-1], nodes.first[1:] - 1)]
-    root = bound = Loading(np.inf, -np.inf, NO_UNIT, 0.0)
+    waiting = [whole]
     best_zones, best_cost, worth_beating = units, np.inf, np.inf
 
     for visit in range(max(WORK // units**3, LEAST_VISITS)):
@@ -86,7 +100,8 @@ def _branch_and_bound(
             break
         branch = waiting.pop()
         for i in range(units):
-            if visit == 0 or _ends(hulls, i) != (branch.low[i], branch.high[i]):
+            built_from = hulls.corner[i, 0], hulls.corner[i, last[i]]
+            if visit == 0 or built_from != (branch.low[i], branch.high[i]):
                 build_hull(hulls, i, nodes.mw, weighted, branch.low[i], branch.high[i])
         bound = load(hulls, nodes.mw, weighted, target_mw, bound.price)
         if visit == 0:
@@ -105,12 +120,6 @@ def _branch_and_bound(
             waiting.append(farther)
             waiting.append(nearer)
     return len(waiting) == 0, zone_cost * best_zones + best_cost, root
-
-
-@inlined
-def _ends(hulls: Hulls, i: int) -> tuple[int, int]:
-    """The first and the last node of a unit's hull."""
-    return hulls.corner[i, 0], hulls.corner[i, hulls.last[i]]
 
 
 @inlined
@@ -135,12 +144,12 @@ def _on_true_curves(nodes: Nodes, hulls: Hulls, bound: Loading) -> tuple[int, fl
                 return zones, np.inf
             along = (swing_mw - mw[node]) / (mw[node + 1] - mw[node])
             cost += along * (nodes.cost[node + 1] - nodes.cost[node])
-        zones += nodes.in_zone[node]
+        zones += is_zone(nodes.band[node])
         cost += nodes.cost[node]
     return zones, cost
 
 
-@inlined
+@compilable
 def _split(nodes: Nodes, hulls: Hulls, bound: Loading, branch: Branch) -> tuple[Branch, Branch]:
     """Cut the swing unit's part in two. The branch that is nearer to its power comes second."""
     swing, band = bound.swing, nodes.band

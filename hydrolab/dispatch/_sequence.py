@@ -138,16 +138,13 @@ def _best_move(value: FloatArray, price: FloatArray) -> FloatArray:
     result it comes last, so after every unit's turn the axes are back in their order.
     """
     by_state = value.reshape(len(price), -1)
-    others = by_state.shape[1]  # the states of all the other units
-    result, least = np.empty((others, len(price))), np.empty(others)
+    least = np.full(by_state.shape, np.inf)
     for old in range(len(price)):
-        least[:] = np.inf
         for new, paid in enumerate(price[old]):
             if paid < np.inf:
-                for k in range(others):
-                    least[k] = min(least[k], paid + by_state[new, k])
-        result[:, old] = least
-    return result.ravel()
+                for k in range(by_state.shape[1]):  # the states of all the other units
+                    least[old, k] = min(least[old, k], paid + by_state[new, k])
+    return least.T.copy().ravel()
 
 
 def _unit_states(move: FloatArray, hold: IntArray, tick: int) -> UnitStates:

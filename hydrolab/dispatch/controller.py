@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import accumulate, product
 from typing import NamedTuple
 
 import numpy as np
@@ -81,15 +82,6 @@ class ControllerRun:
         return {name: names[self._buffer[step] == name].tolist() for name in _BUFFERS}
 
 
-class _Change(NamedTuple):
-    """A change of one unit's mode that would help. The one of least rank is offered first."""
-
-    rank: tuple
-    unit: int
-    mode: int
-    reason: str
-
-
 class _Pending(NamedTuple):
     """A change in the transition buffer. It has no time due until it is approved."""
 
@@ -101,11 +93,9 @@ class _Pending(NamedTuple):
 class _Outlook(NamedTuple):
     """What a choice of units would give at one step."""
 
-    miss_mw: float
-    zones: int
+    faults: list[float]  # how far it falls short of each of the aims that come before water
     flow_m3s: float
     headroom_mw: float
-    reserve_mw: float
 
 
 def run_controller(
@@ -175,11 +165,8 @@ def run_controller(
 
 def _held(head_m: FloatArray, deadband_m: float) -> FloatArray:
     """The head as the selection sees it: renewed when it has moved by more than the deadband."""
-    held = head_m.copy()
-    for t in range(1, len(held)):
-        if abs(held[t] - held[t - 1]) <= deadband_m:
-            held[t] = held[t - 1]
-    return held
+    held = accumulate(head_m, lambda seen, now: now if abs(now - seen) > deadband_m else seen)
+    return np.fromiter(held, float)
 
 
 def _action(old: int, new: int) -> str:
@@ -196,7 +183,7 @@ class _Controller:
     ) -> None:
         self.duty, self.settings, self.approve = duty, settings, approve
         self.units = duty.plant.units
-        self.same_mw = _SAME_MW * met_within_mw(duty.plant) / MET_MW
+        self.draw_mw = max(unit.condensing_mw or 0.0 for unit in self.units) + TINY_MW
         # A base load is known to be within its unit's limits only at the true head.
         fixed = (duty.status == Status.BASE_LOADED).any(axis=1)
         held = _held(duty.head_m, settings.head_deadband_m)
@@ -205,7 +192,7 @@ class _Controller:
         self.changed_s = [-np.inf] * len(self.units)
         self.pending: dict[int, _Pending] = {}
         self.log: list[tuple[Transition, str, int]] = []
-        self.outlooks = lru_cache(maxsize=4096)(self._outlooks)
+        self.outlooks = lru_cache(maxsize=1024)(self._outlooks)
 
     def step(self, t: int) -> None:
         """Pre-process, then move the waiting changes on, then select new ones (Figure 4)."""
@@ -267,29 +254,25 @@ class _Controller:
         planned = {i: entry.mode for i, entry in self.pending.items()} | {unit: mode}
         return tuple(planned.get(i, now) for i, now in enumerate(self.modes))
 
-    def _changes(self, t: int, tried: set[tuple[int, int]]) -> Iterator[_Change]:
-        """Each single change that helps, and has not been tried in this step."""
+    def _changes(self, t: int, tried: set[tuple[int, int]]) -> Iterator[tuple]:
+        """The rank, unit, mode and reason of each single change that helps and is yet untried."""
         planned = self._planned()
-        for i in range(len(self.units)):
-            if self.duty.status[t, i] != Status.AUTO or i in self.pending:
-                continue
-            for mode in self._open_modes(i, t):
-                if (i, mode) in tried:
-                    continue
-                if reason := self._reason(t, planned, self._planned(i, mode)):
-                    yield _Change(self._rank(t, i, mode, reason), i, mode, reason)
+        free = [i for i in np.flatnonzero(self.duty.auto[t]).tolist() if i not in self.pending]
+        for i, mode in product(free, (STOPPED, GENERATING, CONDENSING)):
+            is_open = (i, mode) not in tried and self._can_take(t, i, mode)
+            if is_open and (reason := self._reason(t, planned, self._planned(i, mode))):
+                yield self._rank(t, i, mode, reason), i, mode, reason
 
-    def _open_modes(self, i: int, t: int) -> list[int]:
-        """The other modes that a unit can take, within its least up and down times."""
-        unit, now = self.units[i], self.modes[i]
+    def _can_take(self, t: int, i: int, mode: int) -> bool:
+        """Whether a unit can change to this mode, within its least up and down times."""
+        now = self.modes[i]
         hold_s = self.duty.least_times_s[i, int(now != STOPPED)]
         locked = t * self.duty.step_s - self.changed_s[i] < hold_s - 1e-6
-        modes = [STOPPED, GENERATING]
-        if unit.condensing_mw is not None:
-            modes.append(CONDENSING)
-        return [mode for mode in modes if mode != now and not (locked and STOPPED in (now, mode))]
+        unable = mode == CONDENSING and self.units[i].condensing_mw is None
+        return not (mode == now or unable or (locked and STOPPED in (now, mode)))
 
     def _rank(self, t: int, i: int, mode: int, reason: str) -> tuple:
+        """The change of least rank is offered first."""
         now, priority = self.modes[i], self.units[i].priority
         leaving = mode == STOPPED or now == GENERATING
         after = self._outlook(t, self._planned(i, mode))
@@ -298,52 +281,34 @@ class _Controller:
             leaving and reason != "water",  # meet a need by adding a unit first
             now == STOPPED,  # a condenser is already spinning, so it is loaded before a start
             -priority if leaving else priority,
-            *self._faults(after).values(),
+            after.faults,
             after.flow_m3s,
         )
-
-    def _faults(self, outlook: _Outlook) -> dict[str, int]:
-        """How far an outlook falls short of each aim that comes before water."""
-        short_mw = max(self.settings.reserve_mw - outlook.reserve_mw, 0.0)
-        return {
-            "set-point": round(outlook.miss_mw / self.same_mw),
-            "reserve": round(short_mw / self.same_mw),
-            "zone": outlook.zones,
-        }
 
     def _reason(self, t: int, old: Modes, new: Modes) -> str:
         """The first of the plant's aims in which ``new`` differs from ``old``, if it is better."""
         before, after = self._outlook(t, old), self._outlook(t, new)
-        was, will_be = self._faults(before), self._faults(after)
-        for aim in was:
-            if will_be[aim] != was[aim]:
-                return aim if will_be[aim] < was[aim] else ""
+        for aim, was, will_be in zip(_REASONS, before.faults, after.faults, strict=False):
+            if will_be != was:
+                return aim if will_be < was else ""
         margin = self.settings.margin_mw - TINY_MW if self.duty.setpoint_mw[t] > 0 else -np.inf
-        if after.headroom_mw < min(margin, before.headroom_mw - self._draw_mw):
+        if after.headroom_mw < min(margin, before.headroom_mw - self.draw_mw):
             return ""
         saves = after.flow_m3s < (1 - self.settings.least_saving) * before.flow_m3s
         stops_one = new.count(STOPPED) > old.count(STOPPED)
         spare = stops_one and after.flow_m3s <= before.flow_m3s * _SAME_FLOW
         return "water" if saves or spare else ""
 
-    @property
-    def _draw_mw(self) -> float:
-        return max(unit.condensing_mw or 0.0 for unit in self.units) + TINY_MW
-
     def _outlook(self, t: int, modes: Modes) -> _Outlook:
-        return _Outlook(*self.outlooks(t // _BLOCK, modes)[t % _BLOCK].tolist())
+        return self.outlooks(t // _BLOCK, modes)[t % _BLOCK]
 
-    def _outlooks(self, block: int, modes: Modes) -> FloatArray:
-        part = self.seen.at(slice(block * _BLOCK, (block + 1) * _BLOCK))
-        part = part.running(modes)
+    def _outlooks(self, block: int, modes: Modes) -> list[_Outlook]:
+        part = self.seen.at(slice(block * _BLOCK, (block + 1) * _BLOCK)).running(modes)
         found = part.schedule(*best_loading(part))
+        same_mw = _SAME_MW * met_within_mw(part.plant) / MET_MW
+        miss = np.round(abs(found.shortfall_mw) / same_mw)
+        short = np.round((self.settings.reserve_mw - found.spinning_reserve_mw).clip(0) / same_mw)
+        faults = np.column_stack([miss, short, found.in_zone.sum(axis=1)])
         _, capacity_mw = part.range_mw
-        return np.column_stack(  # the fields of an _Outlook
-            [
-                abs(found.shortfall_mw),
-                found.in_zone.sum(axis=1),
-                found.flow_m3s,
-                (capacity_mw * part.wet).sum(axis=1) - part.wanted_mw,
-                found.spinning_reserve_mw,
-            ]
-        )
+        headroom_mw = (capacity_mw * part.wet).sum(axis=1) - part.wanted_mw
+        return list(map(_Outlook, faults.tolist(), found.flow_m3s, headroom_mw))

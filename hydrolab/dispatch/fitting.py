@@ -5,6 +5,7 @@ The symbols are power :math:`P` in MW, flow :math:`Q` in m³/s and gross head :m
 
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import combinations_with_replacement
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -255,13 +256,9 @@ def _without_dips(heads: FloatArray, power: FloatArray) -> FloatArray:
 
     A unit that gave a power at two heads can give it between them, whether or not it was asked to.
     """
-    corners = np.arange(len(heads))
-    while True:
-        slopes = np.diff(power[corners]) / np.diff(heads[corners])
-        dips = 1 + np.flatnonzero(np.diff(slopes) > 0)
-        if not dips.size:
-            return np.interp(heads, heads[corners], power[corners])
-        corners = np.delete(corners, dips)
+    pairs = map(list, combinations_with_replacement(range(len(heads)), 2))
+    chords = [np.interp(heads, heads[ends], power[ends], -np.inf, -np.inf) for ends in pairs]
+    return np.max(chords, axis=0)
 
 
 def _doubts(unit: Unit, error_pct: float, rejected_share: float) -> tuple[str, ...]:

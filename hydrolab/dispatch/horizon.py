@@ -9,15 +9,15 @@ from numpy.typing import ArrayLike
 from hydrolab._checks import FloatArray, IntArray
 from hydrolab._errors import InputError
 from hydrolab.dispatch._bands import OFF, is_zone
+from hydrolab.dispatch._costs import Costs
 from hydrolab.dispatch._duty import Duty
-from hydrolab.dispatch._nodes import SLACK_MW, BandNodes, table_of
-from hydrolab.dispatch._penalties import Penalties, full_load_cost
+from hydrolab.dispatch._nodes import SLACK_MW, Nodes, flow_table
 from hydrolab.dispatch._priority_list import by_priority_list
 from hydrolab.dispatch._search import search
 from hydrolab.dispatch._sequence import cheapest
 from hydrolab.dispatch.loading import load_bands
-from hydrolab.dispatch.plant import Plant, Status, Unit
-from hydrolab.dispatch.prices import Prices, prices_by_unit
+from hydrolab.dispatch.plant import Plant, Status
+from hydrolab.dispatch.prices import Prices
 from hydrolab.dispatch.schedule import Schedule
 
 EXACT_UNITS = 6
@@ -81,22 +81,23 @@ def commit(
     0
     """
     duty = Duty.of(plant, setpoint_mw, head_m, status, base_mw, step_s)
-    prices, holds = prices or Prices(), _least_steps(duty)
+    costs = Costs(duty, prices or Prices())
     if len(plant.units) > EXACT_UNITS:
-        return by_priority_list(duty, prices, holds)
+        return by_priority_list(duty, costs)
 
-    grain, proven = _GRAIN * full_load_cost(duty, prices), True
-    start, crossing = prices_by_unit(prices, plant)
+    grain, proven = _GRAIN * costs.full_load, True
     for strict in (True, False):  # first with no unit in a zone and no needless miss
-        bands = [_bands_to_try(unit, strict) for unit in plant.units]
-        cost = _pattern_costs(duty, bands, Penalties.of(duty, prices, holds), strict)
+        bands = [np.arange(OFF, 2 * len(unit.zones) + 1) for unit in plant.units]
+        if strict:
+            bands = [own[~is_zone(own)] for own in bands]
+        cost = _pattern_costs(duty, bands, costs, strict)
         np.round(cost / grain, out=cost)
         moves = [
-            np.round(_move_costs(own, start[i], crossing[i]) / grain)
+            np.round(costs.of_move(own[:, None], own, i) / grain)
             + _GRAINS_A_MOVE * (own[:, None] != own)
             for i, own in enumerate(bands)
         ]
-        modes, exact = cheapest(cost, moves, holds)
+        modes, exact = cheapest(cost, moves, duty.least_steps)
         proven &= exact
         if modes is not None:
             chosen = np.column_stack([own[modes[:, i]] for i, own in enumerate(bands)])
@@ -106,27 +107,7 @@ def commit(
     raise InputError("The given statuses leave no way to keep the least up and down times.")
 
 
-def _least_steps(duty: Duty) -> IntArray:
-    """Each unit's least steps down and up."""
-    steps = np.ceil(duty.least_times_s / duty.step_s - 1e-9)
-    return steps.clip(1, len(duty.status)).astype(np.int64)
-
-
-def _bands_to_try(unit: Unit, strict: bool) -> IntArray:
-    bands = np.arange(OFF, 2 * len(unit.zones) + 1)
-    return bands[~is_zone(bands)] if strict else bands
-
-
-def _move_costs(bands: IntArray, start: float, crossing: float) -> FloatArray:
-    """What one unit pays to go from each of its bands to each other."""
-    place = bands.clip(min=0)  # a stopped unit is below its zones
-    edges_passed = abs(place[:, None] - place)
-    return crossing * edges_passed / 2 + start * np.outer(bands == OFF, bands != OFF)
-
-
-def _pattern_costs(
-    duty: Duty, bands: list[IntArray], penalty: Penalties, strict: bool
-) -> FloatArray:
+def _pattern_costs(duty: Duty, bands: list[IntArray], costs: Costs, strict: bool) -> FloatArray:
     """What each step costs in each pattern, a band for each unit, loaded for the least water.
 
     ``strict`` rules out the patterns that miss a set-point by more than must be.
@@ -137,40 +118,30 @@ def _pattern_costs(
             f"{steps:,} steps are too many to commit this plant exactly. Plan "
             f"{_MAX_TABLE // math.prod(shape):,} steps at a time, or use longer steps."
         )
-    may_stop, may_run = ~duty.wet.T, duty.may_run.T
-    nodes = [
-        {band: duty.band_nodes(i, band, may_stop[i] if band == OFF else may_run[i]) for band in own}
-        for i, own in enumerate(bands)
-    ]
+    table = flow_table(duty, ~is_zone(duty.every_band) if strict else True)
     unavoidable_mw = _least_miss_mw(duty)
     cost = np.full((steps, math.prod(shape)), np.inf)
-    for column, pattern in enumerate(itertools.product(*bands)):
-        chosen = [own[band] for own, band in zip(nodes, pattern, strict=True)]
-        least, most = (sum(each.mw[:, end] for each in chosen) for end in (0, -1))
+    for column, pattern in enumerate(map(np.array, itertools.product(*bands))):
+        least, most = duty.band_mw[:, :, range(len(bands)), pattern].sum(axis=2)
         target = np.clip(duty.wanted_mw, least, most)
         miss_mw = abs(duty.wanted_mw - target) - unavoidable_mw
         at = np.flatnonzero(miss_mw <= (SLACK_MW if strict else np.inf))
         if not at.size:
             continue
-        table = table_of([[BandNodes(each.mw[at], each.cost[at])] for each in chosen])
-        power, _ = search(table, target[at])
+        own = table.band == pattern[table.unit]
+        cells = np.ix_(at, own)
+        nodes = Nodes(table.mw[cells], table.cost[cells], table.unit[own], table.band[own])
+        power, _ = search(nodes, target[at])
         flow_m3s = sum(
             unit.curve.flow_m3s(power[:, i], duty.head_m[at])
             for i, unit in enumerate(duty.plant.units)
             if pattern[i] != OFF
         )
-        cost[at, column] = (
-            penalty.per_m3s * flow_m3s
-            + penalty.per_zone * is_zone(np.array(pattern)).sum()
-            + penalty.for_missing(miss_mw[at], SLACK_MW)
-        )
+        cost[at, column] = costs.of_step(flow_m3s, is_zone(pattern).sum(), miss_mw[at])
     return cost.reshape(steps, *shape)
 
 
 def _least_miss_mw(duty: Duty) -> FloatArray:
     """By how much the best choice of units misses each set-point."""
-    miss_mw = np.full(len(duty.status), np.inf)
-    for on in itertools.product((False, True), repeat=len(duty.plant.units)):
-        least, most = (duty.range_mw * (duty.wet | (duty.may_run & on))).sum(axis=2)
-        miss_mw = np.minimum(miss_mw, abs(duty.wanted_mw - np.clip(duty.wanted_mw, least, most)))
-    return miss_mw
+    choices = map(duty.running, itertools.product((False, True), repeat=len(duty.plant.units)))
+    return np.min([abs(each.wanted_mw - each.target_mw) for each in choices], axis=0)

@@ -5,20 +5,19 @@ The plant's set-point is :math:`SP`. Unit :math:`i` gives a power :math:`P_i` in
 """
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 
 from hydrolab._checks import BoolArray, FloatArray, IntArray
-from hydrolab.dispatch._bands import OFF, bands_of, is_zone
+from hydrolab.dispatch._bands import is_zone
 from hydrolab.dispatch._duty import Duty
-from hydrolab.dispatch._fewest_zones import fewest_zones
-from hydrolab.dispatch._nodes import BandNodes, table_of
+from hydrolab.dispatch._nodes import Nodes, flow_table
 from hydrolab.dispatch._search import search
-from hydrolab.dispatch.plant import Plant, Status, Unit
+from hydrolab.dispatch.plant import Plant, Status
 from hydrolab.dispatch.schedule import Schedule
 
 _STEPS_AT_ONCE = 1024
 _HALVINGS = 50  # of the interval that holds the equal share
-_ZONE_COST = 100.0  # of a unit in a zone, as a multiple of the plant's flow at full load
 _TIE_BREAK = 1e-7  # each unit's flow counts this much more than the last's, so ties go to the first
 
 
@@ -82,6 +81,61 @@ def dispatch(
     return duty.schedule(*best_loading(duty))
 
 
+def stay_below_zones(
+    plant: Plant,
+    setpoint_mw: ArrayLike,
+    head_m: ArrayLike,
+    status: ArrayLike = Status.GENERATING,
+    *,
+    base_mw: ArrayLike | None = None,
+    step_s: float = 600.0,
+) -> Schedule:
+    r"""Generation control that sends a unit across its zone only when the others are full.
+
+    This is ``dispatch`` with one more priority ahead of water. Of the loadings that meet the
+    set-point and keep out of the zones, it takes those with the fewest zones below the units,
+
+    .. math:: \min \sum_i n_i(P_i)
+
+    where :math:`n_i` counts the zones of unit :math:`i` that lie below its power :math:`P_i`.
+    Units cross in order of ``priority``, and then in the plant's order. The load is then shared
+    for the least water. A step at which no loading avoids the zones is left to ``dispatch``.
+
+    The report states the rule for a rising load. We apply it at each step with no memory, so a
+    unit comes back below its zone as soon as it can. The order is our reading of Table 5.
+
+    Parameters
+    ----------
+    plant, setpoint_mw, head_m, status, base_mw, step_s
+        As in ``dispatch``.
+
+    Returns
+    -------
+    Schedule
+        ``proven`` is false, since this rule does not seek the least water.
+
+    References
+    ----------
+    Bechtel and Fabbri (2014), section 2.
+
+    Examples
+    --------
+    Below their zones, Yellowtail's first two units can give 15 and 17.4 MW.
+
+    >>> from hydrolab.datasets.bechtel2014 import HEAD_M, yellowtail
+    >>> two_online = [True, True, False, False]
+    >>> stay_below_zones(yellowtail(), [32.4, 70], HEAD_M, two_online).unit_mw.round(1)
+    array([[15. , 17.4,  0. ,  0. ],
+           [52.6, 17.4,  0. ,  0. ]])
+    """
+    duty = Duty.of(plant, setpoint_mw, head_m, status, base_mw, step_s).decided()
+    bands, avoidable = _lowest_bands(duty)
+    power = np.empty(duty.status.shape)
+    power[avoidable], _ = load_bands(duty.at(avoidable), bands[avoidable])
+    power[~avoidable], _ = best_loading(duty.at(~avoidable))
+    return duty.schedule(power, proven=False)
+
+
 def equal_loading(
     plant: Plant,
     setpoint_mw: ArrayLike,
@@ -131,71 +185,58 @@ def equal_loading(
 
 def best_loading(duty: Duty) -> tuple[FloatArray, BoolArray]:
     """The turbines' powers by the three priorities, and the steps at which they are proven."""
-    base_loaded = duty.status == Status.BASE_LOADED
-    clear_of_zones = ~is_zone(duty.every_band) | base_loaded[:, :, None]
-    power, proven = load_within(duty, clear_of_zones)
+    power, proven = _load_within(duty, duty.clear_of_zones)
+    stuck = np.isnan(power[:, 0])
+    power[stuck], proven[stuck] = _load_within(duty.at(stuck))
 
-    stuck = np.flatnonzero(np.isnan(power[:, 0]))
-    if stuck.size:
-        anywhere = np.ones_like(clear_of_zones[stuck])
-        power[stuck], proven[stuck] = load_within(duty.at(stuck), anywhere)
-
-    doubtful = stuck[~proven[stuck]]
+    doubtful = np.flatnonzero(stuck & ~proven)
     if doubtful.size:  # the search was cut short, so settle the zones by another way
         part = duty.at(doubtful)
-        fewest = np.array([fewest_zones(part, step) for step in range(doubtful.size)])
-        found = bands_of(power[doubtful], part.limits_mw)
-        too_many = is_zone(found).sum(axis=1) > is_zone(fewest).sum(axis=1)
+        fewest = np.array([_fewest_zones(part, step) for step in range(doubtful.size)])
+        too_many = is_zone(part.bands_at(power[doubtful])).sum(axis=1) > is_zone(fewest).sum(axis=1)
         worse = np.isnan(power[doubtful, 0]) | too_many
-        settled, _ = load_within(part, fewest[:, :, None] == duty.every_band)
-        power[doubtful[worse]] = settled[worse]
+        power[doubtful[worse]], _ = load_bands(part.at(worse), fewest[worse])
     _put_in_order(duty, power)
     return power, proven
 
 
-def load_within(
-    duty: Duty, allowed: BoolArray, nearest: bool = False
+def _load_within(
+    duty: Duty, allowed: BoolArray | bool = True, nearest: bool = False
 ) -> tuple[FloatArray, BoolArray]:
-    """The best loading with each running unit in a band ``allowed`` by step, unit and band.
+    """The best loading in the bands that are ``allowed`` by step, unit and band.
 
-    A target beyond those bands gives NaN, or with ``nearest`` the most or least that they can.
+    A target beyond them gives NaN. With one band to a unit, ``nearest`` gives their most or least.
     """
-    units = duty.plant.units
     power, proven = np.empty(duty.status.shape), np.empty(len(duty.status), bool)
-    zone_cost = _ZONE_COST * sum(_full_flow_m3s(unit) for unit in units)
+    allowed = np.broadcast_to(allowed, (*power.shape, len(duty.every_band)))
     for start in range(0, len(power), _STEPS_AT_ONCE):
         steps = slice(start, start + _STEPS_AT_ONCE)
         part = duty.at(steps)
-        nodes = [_unit_nodes(part, i, allowed[steps, i]) for i in range(len(units))]
-        target = part.target_mw
+        table, target = flow_table(part, allowed[steps]), part.target_mw
+        table.cost[:] *= 1 + _TIE_BREAK * table.unit
         if nearest:
-            powers = [np.hstack([band.mw for band in bands]) for bands in nodes]
-            least = sum(np.nanmin(mw, axis=1) for mw in powers)
-            most = sum(np.nanmax(mw, axis=1) for mw in powers)
-            target = np.clip(target, least, most)
-        power[steps], proven[steps] = search(table_of(nodes), target, zone_cost)
+            target = np.clip(target, *part.band_mw.sum(axis=(2, 3), where=allowed[steps]))
+        power[steps], proven[steps] = search(table, target)
     return power, proven
 
 
-def _unit_nodes(duty: Duty, i: int, allowed: BoolArray) -> list[BandNodes]:
-    """The powers and costs of unit ``i`` when it is off, and in each band that it may use."""
-    running, nodes = duty.wet[:, i], []
-    for band in range(OFF, 2 * len(duty.plant.units[i].zones) + 1):
-        used = ~running if band == OFF else running & allowed[:, band]
-        if band == OFF or used.any():
-            mw, flow, _ = duty.band_nodes(i, band, used)
-            nodes.append(BandNodes(mw, flow * (1 + _TIE_BREAK * i), is_zone(band)))
-    return nodes
+def _fewest_zones(duty: Duty, step: int) -> IntArray:
+    """A band for each unit that reaches one step's target with the fewest units inside a zone.
 
-
-def _full_flow_m3s(unit: Unit) -> float:
-    head = unit.head_range_m[0]
-    return float(unit.flow_m3s(unit.limits_mw(head)[-1], head))
+    This is an integer program, with a yes or no for each band that a unit can be in.
+    """
+    usable = ~np.isnan(duty.band_mw[0, step])
+    unit, column = np.nonzero(usable)
+    band, (low, high) = duty.every_band[column], duty.band_mw[:, step, usable]
+    one_each = (unit == np.arange(len(usable))[:, None], 1, 1)
+    reaches = [(low, -np.inf, duty.target_mw[step]), (high, duty.target_mw[step], np.inf)]
+    chosen = scipy.optimize.milp(is_zone(band), integrality=1, constraints=[one_each, *reaches])
+    return band[chosen.x > 0.5]
 
 
 def load_bands(duty: Duty, bands: IntArray) -> tuple[FloatArray, BoolArray]:
-    """The best loading with each running unit in its given band, and the steps that are proven."""
-    power, proven = load_within(duty, bands[:, :, None] == duty.every_band, nearest=True)
+    """The best loading with each unit in its given band, and the steps that are proven."""
+    power, proven = _load_within(duty, bands[:, :, None] == duty.every_band, nearest=True)
     for band in duty.every_band:
         _put_in_order(duty, power, among=bands == band)
     return power, proven
@@ -209,3 +250,29 @@ def _put_in_order(duty: Duty, power_mw: FloatArray, among: BoolArray | bool = Tr
         free = alike & among & (duty.status == Status.GENERATING)
         falling = -np.sort(np.where(free, -power_mw, np.nan), axis=1)
         power_mw[free] = falling[~np.isnan(falling)]
+
+
+def _lowest_bands(duty: Duty) -> tuple[IntArray, BoolArray]:
+    """Each unit's band by the rule, and the steps at which the zones can be avoided at all.
+
+    The search is that of ``dispatch``, with a flat cost for each band in place of its flow.
+    """
+    ends_mw = np.where(duty.clear_of_zones, duty.band_mw, np.nan)
+    mw = np.moveaxis(ends_mw, 0, -1)  # a band's two ends are its only nodes
+    unit, column, _ = np.indices(mw.shape[1:]).reshape(3, -1)
+    band = duty.every_band[column]
+    cost = _crossing_weights(duty.plant)[unit] * (band.clip(min=0) // 2)  # for each zone below
+    table = Nodes(mw.reshape(len(mw), -1), np.tile(cost, (len(mw), 1)), unit, band)
+    power, _ = search(table, duty.target_mw)
+    return duty.bands_at(power), ~np.isnan(power[:, 0])
+
+
+def _crossing_weights(plant: Plant) -> FloatArray:
+    """What being above a zone costs each unit: 1, and a premium that rises down the order.
+
+    The premiums add up to less than one crossing, so they only choose between equal counts.
+    """
+    order = np.argsort([unit.priority for unit in plant.units], kind="stable")
+    rank = np.argsort(order)
+    zones = sum(len(unit.zones) for unit in plant.units)
+    return 1 + rank / (len(rank) * zones + 1)

@@ -202,14 +202,12 @@ class Unit:
         power, head = np.broadcast_arrays(
             as_array(power_mw, "power_mw"), as_array(head_m, "head_m")
         )
-        limits = self.limits_mw(head)
-        least, capacity = limits[..., LEAST], limits[..., CAPACITY]
-        outside = ~((power >= least - TINY_MW) & (power <= capacity + TINY_MW))
+        outside = ~self.covers(power, head)
         if outside.any():
+            least, *_, capacity = self.limits_mw(head[outside])[0]  # refuses a head out of range
             raise InputError(
-                f"{self.name}: {power[outside][0]:g} MW is outside its range of "
-                f"{least[outside][0]:g} to {capacity[outside][0]:g} MW at a head of "
-                f"{_metres(head[outside][0])}."
+                f"{self.name}: {power[outside][0]:g} MW is outside its range of {least:g} to "
+                f"{capacity:g} MW at a head of {_metres(head[outside][0])}."
             )
         return self.curve.flow_m3s(power, head)
 

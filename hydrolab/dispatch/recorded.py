@@ -9,7 +9,7 @@ from scipy.ndimage import maximum_filter1d
 from hydrolab._checks import BoolArray, IntArray, as_array
 from hydrolab._errors import InputError
 from hydrolab._statistics import rms
-from hydrolab.dispatch._duty import Duty
+from hydrolab.dispatch._duty import Duty, spread
 from hydrolab.dispatch.plant import STOPPED_SHARE, Plant, Status
 from hydrolab.dispatch.schedule import Schedule
 
@@ -90,13 +90,11 @@ def as_recorded(
     >>> record.kept, record.schedule.setpoint_mw
     (array([ True, False]), array([100.]))
     """
-    power, head = as_array(unit_mw, "unit_mw"), as_array(head_m, "head_m")
+    power = as_array(unit_mw, "unit_mw")
     flow = np.full(power.shape, np.nan) if flow_m3s is None else as_array(flow_m3s, "flow_m3s")
     if power.shape[1:] != (len(plant.units),) or flow.shape != power.shape:
         raise InputError("unit_mw and flow_m3s need a row per step and a column for each unit.")
-    if head.shape not in ((), (len(power),)):
-        raise InputError("head_m must be one number, or one for each step.")
-    head = np.broadcast_to(head, len(power))
+    head = spread(head_m, (len(power),), "head_m")
 
     kept = np.isfinite(power).all(axis=1) & (head > 0) & np.isfinite(head)
     power, running = power.clip(min=0), np.empty(power.shape, bool)

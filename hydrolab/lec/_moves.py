@@ -14,7 +14,7 @@ from hydrolab.lec.plant import Schedule
 SLACK = 1e-12  # a difference this small is rounding
 
 
-@compiled
+@inlined
 def within_store(store: StorePu, charge: float, power: float) -> float:
     """The output nearest to ``power`` that a store's rating and state of charge allow."""
     most = min(store.rating, max(charge - LEAST_CHARGE, 0.0) * store.full)
@@ -22,7 +22,7 @@ def within_store(store: StorePu, charge: float, power: float) -> float:
     return clip(power, least, most)
 
 
-@compiled
+@inlined
 def nearest_count(plant: PlantPu, count: int, total: float) -> int:
     """The number of running units nearest to ``count`` that can carry ``total``."""
     if total <= 0:
@@ -30,6 +30,15 @@ def nearest_count(plant: PlantPu, count: int, total: float) -> int:
     fewest = math.ceil(total / plant.high - SLACK)
     most = math.floor(total / plant.low + SLACK)
     return min(max(min(count, most), fewest, 1), plant.units)
+
+
+@inlined
+def count_running(load: FloatArray) -> int:
+    """How many units carry load."""
+    running = 0
+    for i in range(load.size):
+        running += load[i] > 0
+    return running
 
 
 @inlined
@@ -60,14 +69,8 @@ def to_schedule(task: Task, plan: FloatArray) -> Schedule:
         plan = plan[in_force]
         _fill_in(PlantPu.of(task.plant, task.given_step_s), plan, task.given_mw / rating_mw)
     series_mw = np.ascontiguousarray(plan.T * rating_mw)
-    return Schedule(
-        task.plant,
-        task.given_step_s,
-        command_mw=task.given_mw,
-        unit_mw=series_mw[: task.plant.unit_count].T,
-        flow_cell_mw=series_mw[CELL],
-        flywheel_mw=series_mw[WHEEL],
-    )
+    unit_mw, cell_mw, wheel_mw = series_mw[:CELL].T, series_mw[CELL], series_mw[WHEEL]
+    return Schedule(task.plant, task.given_step_s, task.given_mw, unit_mw, cell_mw, wheel_mw)
 
 
 @compiled
@@ -88,7 +91,7 @@ def _fill_in(plant: PlantPu, plan: FloatArray, command: FloatArray) -> None:
         wheel_charge -= wheel / plant.wheel.full
 
         load = plan[t, : plant.units]
-        count = int(np.count_nonzero(load))
+        count = count_running(load)
         wanted = nearest_count(plant, count, total)
         for i in range(plant.units):
             if count < wanted and load[i] == 0:

@@ -18,21 +18,12 @@ from typing import NamedTuple
 import numpy as np
 
 from hydrolab._checks import BoolArray, FloatArray
-from hydrolab._compile import compiled, inlined
+from hydrolab._compile import compilable, compiled, inlined
 from hydrolab.damage import INITIAL_CHARGE
-from hydrolab.lec._moves import nearest_count
-from hydrolab.lec._sharing import (
-    EQUAL,
-    ONE_UNIT,
-    WAYS,
-    count_running,
-    later_cost,
-    share,
-    shortfall,
-    unit_cost,
-)
-from hydrolab.lec._store_moves import REST, STORE_MOVES, StorePrices, move_stores
-from hydrolab.lec._task import CELL, START_STOP, WHEEL, PlantPu
+from hydrolab.lec._moves import count_running, nearest_count
+from hydrolab.lec._sharing import EQUAL, ONE_UNIT, WAYS, later_cost, share, shortfall, unit_cost
+from hydrolab.lec._store_moves import REST, STORE_MOVES, move_stores
+from hydrolab.lec._task import CELL, WHEEL, PlantPu
 
 # Chosen on the stand-in's seeds 0 to 5.
 WIDTH = 2  # plans kept in each group
@@ -73,13 +64,7 @@ class Step(NamedTuple):
 
 
 @compiled
-def control(
-    plant: PlantPu,
-    rates: FloatArray,
-    prices: StorePrices,
-    outlook: FloatArray,
-    first_loads: FloatArray,
-) -> FloatArray:
+def control(plant: PlantPu, outlook: FloatArray, first_count: int) -> FloatArray:
     """Search, take the first step, and repeat. ``outlook[t]`` is a command and its forecast.
 
     Returns a row for each step, with the units' loads and then the two stores' output.
@@ -89,10 +74,10 @@ def control(
     beams = [_empty_beam(GROUPS * WIDTH, plant.units) for _ in range(outlook.shape[1] + 1)]
     now, loads = beams[0].plans[0], beams[0].loads[0]
     now["score"], now["cell_charge"], now["wheel_charge"] = 0.0, INITIAL_CHARGE, INITIAL_CHARGE
-    _copy(first_loads, loads)
+    loads[:first_count] = min(outlook[0, 0] / max(first_count, 1), plant.high)
     for t in range(len(outlook)):
         if t > 0:
-            _grow(plant, rates, prices, outlook[t], beams)
+            _grow(plant, outlook[t], beams)
             place = _first_step_of_best(beams)
             best = beams[1].plans[place]
             moves[t, CELL], moves[t, WHEEL] = best["cell"], best["wheel"]
@@ -102,30 +87,26 @@ def control(
     return moves
 
 
-@compiled
-def _grow(
-    plant: PlantPu, rates: FloatArray, prices: StorePrices, outlook: FloatArray, beams: list[Beam]
-) -> None:
+@compilable
+def _grow(plant: PlantPu, outlook: FloatArray, beams: list[Beam]) -> None:
     """Fill each beam from the one before it."""
     grown = _empty_beam(GROUPS * STORE_MOVES, plant.units)
     load, free = np.empty(plant.units), np.empty(plant.units, np.bool_)  # scratch space
     forced_count = count_running(beams[0].loads[0])
-    surcharge = RELUCTANCE * rates[0, START_STOP] * (plant.fixed_start or plant.low)
+    surcharge = RELUCTANCE * plant.rates[0].start_stop * (plant.fixed_start or plant.low)
     for ahead, command in enumerate(outlook):
         forced_count = nearest_count(plant, forced_count, command)
         step = Step(command, forced_count, DISCOUNT**ahead, surcharge if ahead == 0 else 0.0)
         beam = beams[ahead]
         for parent in range(len(beam.plans)):
             if beam.plans[parent]["score"] < np.inf:
-                _extend(plant, rates, prices, step, beam, parent, grown, load, free)
+                _extend(plant, step, beam, parent, grown, load, free)
         _keep_best(grown, beams[ahead + 1])
 
 
-@compiled
+@inlined
 def _extend(
     plant: PlantPu,
-    rates: FloatArray,
-    prices: StorePrices,
     step: Step,
     beam: Beam,
     parent: int,
@@ -141,7 +122,7 @@ def _extend(
     stores_may_act = has_stores and plant.low <= step.command <= capacity
 
     for move in range(STORE_MOVES if stores_may_act else 1):
-        stores = move_stores(plant, prices, move, plan["cell_charge"], plan["wheel_charge"], change)
+        stores = move_stores(plant, move, plan["cell_charge"], plan["wheel_charge"], change)
         total = step.command - stores.cell - stores.wheel
         if move != REST and not plant.low <= total <= capacity:
             continue
@@ -159,12 +140,12 @@ def _extend(
                 if cost_before_units + step.weight * stores.later_cost >= new["score"]:
                     continue  # it has lost before the units are counted
                 _copy(before, load)
-                if not share(plant, rates, load, free, count, total, way):
+                if not share(plant, load, free, count, total, way):
                     continue
                 cost = cost_before_units
                 for i in range(plant.units):
-                    cost += step.weight * unit_cost(rates, i, before[i], load[i], plant.fixed_start)
-                later = later_cost(plant, rates, load, count, total, lane)
+                    cost += step.weight * unit_cost(plant, i, before[i], load[i])
+                later = later_cost(plant, load, count, total, lane)
                 score = cost + step.weight * (stores.later_cost + later)
                 if score < new["score"]:
                     new["cost"], new["score"], new["parent"] = cost, score, parent
@@ -173,7 +154,7 @@ def _extend(
                     _copy(load, grown.loads[place])
 
 
-@compiled
+@compilable
 def _keep_best(grown: Beam, kept: Beam) -> None:
     """Move the best few plans of each group to ``kept``, the best first, and empty ``grown``."""
     scores = grown.plans["score"]
@@ -187,11 +168,11 @@ def _keep_best(grown: Beam, kept: Beam) -> None:
     scores[:] = np.inf
 
 
-@compiled
+@compilable
 def _first_step_of_best(beams: list[Beam]) -> int:
     """The place in ``beams[1]`` from which the best plan of the neutral lane has grown."""
-    finalists = np.arange(EQUAL, GROUPS, LANES) * WIDTH  # the best for each number of units
-    place = finalists[beams[-1].plans["score"][finalists].argmin()]
+    first, apart = EQUAL * WIDTH, LANES * WIDTH  # the best for each number of units
+    place = first + apart * beams[-1].plans["score"][first::apart].argmin()
     for ahead in range(len(beams) - 1, 1, -1):
         place = beams[ahead].plans[place]["parent"]
     return place

@@ -1,6 +1,5 @@
 """Ways for the predictive controller to share load among units, and what each costs. All in pu.
 
-``rates`` has a row for each unit and a column for each condition: the cost of a pu of exposure.
 ``load`` has each unit's load, and is changed in place. ``free`` marks the units that may move.
 These run millions of times, so they loop where NumPy would build a new array.
 """
@@ -11,16 +10,8 @@ from hydrolab._checks import BoolArray, FloatArray
 from hydrolab._clip import clip
 from hydrolab._compile import inlined
 from hydrolab.damage import RAMP_KNOTS_PU, ROUGH_KNOTS_PU
-from hydrolab.lec._moves import SLACK, spread
-from hydrolab.lec._task import (
-    LARGE_RAMP,
-    MEDIUM_RAMP,
-    ROUGH_POWER,
-    SAFE_POWER,
-    SMALL_RAMP,
-    START_STOP,
-    PlantPu,
-)
+from hydrolab.lec._moves import SLACK, count_running, spread
+from hydrolab.lec._task import PlantPu
 
 # The ways to share a change: equally, so as to ready a stop, towards equal loads, or on one unit.
 WAYS = 4
@@ -42,27 +33,18 @@ def _rise(x: float, start: float, end: float) -> float:
 
 
 @inlined
-def unit_cost(rates: FloatArray, i: int, before: float, after: float, fixed_start: float) -> float:
+def unit_cost(plant: PlantPu, i: int, before: float, after: float) -> float:
     """The cost of one step of unit ``i``: ``damage.exposure`` times its rates."""
-    size = abs(after - before)
+    rates, size = plant.rates[i], abs(after - before)
     if before == 0 or after == 0:
-        return rates[i, START_STOP] * (fixed_start if fixed_start and size else size)
-    small, medium, large = rates[i, SMALL_RAMP], rates[i, MEDIUM_RAMP], rates[i, LARGE_RAMP]
+        return rates.start_stop * (plant.fixed_start if plant.fixed_start and size else size)
+    small, medium, large = rates.small_ramp, rates.medium_ramp, rates.large_ramp
     ramp_rate = small + (medium - small) * _rise(size, _SMALL_PU, _MEDIUM_PU)
     ramp_rate += (large - medium) * _rise(size, _MEDIUM_PU, _LARGE_PU)
     roughness = _rise(after, _LOW_END_PU, _ROUGH_START_PU)
     roughness -= _rise(after, _ROUGH_END_PU, _SAFE_START_PU)
-    running_rate = rates[i, SAFE_POWER] + (rates[i, ROUGH_POWER] - rates[i, SAFE_POWER]) * roughness
+    running_rate = rates.safe_power + (rates.rough_power - rates.safe_power) * roughness
     return ramp_rate * size + after * running_rate
-
-
-@inlined
-def count_running(load: FloatArray) -> int:
-    """How many units carry load."""
-    running = 0
-    for i in range(load.size):
-        running += load[i] > 0
-    return running
 
 
 @inlined
@@ -80,48 +62,40 @@ def _free_the_running(load: FloatArray, free: BoolArray) -> None:
 
 
 @inlined
-def _next_to_stop(rates: FloatArray, load: FloatArray) -> int:
-    """The running unit whose stop costs least, when a stop costs by its size."""
+def _next_to_stop(plant: PlantPu, load: FloatArray, drop: float | None = None) -> int:
+    """The running unit whose stop costs least.
+
+    At a fixed price, and if the ``drop`` in load is known, it leaves the others least to ramp.
+    """
     best, least = -1, np.inf
     for i in range(load.size):
-        if load[i] > 0 and rates[i, START_STOP] * load[i] <= least:
-            best, least = i, rates[i, START_STOP] * load[i]
-    return best
-
-
-@inlined
-def _best_fit_to_stop(rates: FloatArray, load: FloatArray, drop: float, fixed_start: float) -> int:
-    """At a fixed price, the unit to stop is the one that leaves the others least to ramp."""
-    best, least = -1, np.inf
-    for i in range(load.size):
-        cost = rates[i, START_STOP] * fixed_start + rates[i, LARGE_RAMP] * abs(load[i] - drop)
+        rates = plant.rates[i]
+        if plant.fixed_start and drop is not None:
+            cost = rates.start_stop * plant.fixed_start + rates.large_ramp * abs(load[i] - drop)
+        else:
+            cost = rates.start_stop * load[i]
         if load[i] > 0 and cost <= least:
             best, least = i, cost
     return best
 
 
 @inlined
-def _next_to_start(rates: FloatArray, load: FloatArray) -> int:
+def _next_to_start(plant: PlantPu, load: FloatArray) -> int:
     """The stopped unit whose start costs least."""
     best, least = -1, np.inf
     for i in range(load.size):
-        if load[i] == 0 and rates[i, START_STOP] < least:
-            best, least = i, rates[i, START_STOP]
+        if load[i] == 0 and plant.rates[i].start_stop < least:
+            best, least = i, plant.rates[i].start_stop
     return best
 
 
 @inlined
-def _switch(
-    plant: PlantPu, rates: FloatArray, load: FloatArray, free: BoolArray, count: int, total: float
-) -> None:
+def _switch(plant: PlantPu, load: FloatArray, free: BoolArray, count: int, total: float) -> None:
     """Stop or start units until ``count`` of them run. Those that stay on are free."""
     running = count_running(load)
     for stops_left in range(running - count, 0, -1):
-        if plant.fixed_start:
-            drop = -shortfall(load, total) / stops_left
-            load[_best_fit_to_stop(rates, load, drop, plant.fixed_start)] = 0.0
-        else:
-            load[_next_to_stop(rates, load)] = 0.0
+        drop = -shortfall(load, total) / stops_left
+        load[_next_to_stop(plant, load, drop)] = 0.0
     low = min(plant.low, total)
     for i in range(load.size):
         free[i] = load[i] > 0
@@ -131,7 +105,7 @@ def _switch(
         # A start that costs by its size goes to the least load. One at a fixed price may as well
         # take the whole rise, and spare the others a ramp.
         rise = shortfall(load, total) / starts_left if plant.fixed_start else low
-        load[_next_to_start(rates, load)] = clip(rise, low, plant.high)
+        load[_next_to_start(plant, load)] = clip(rise, low, plant.high)
 
 
 @inlined
@@ -152,32 +126,27 @@ def _balance(load: FloatArray, free: BoolArray, mean: float) -> bool:
 
 @inlined
 def _best_mover(
-    rates: FloatArray, load: FloatArray, free: BoolArray, change: float, low: float, high: float
+    plant: PlantPu, load: FloatArray, free: BoolArray, change: float, low: float
 ) -> int:
     """The unit to take a change alone, or -1. That pays for a large ramp, or to spare a unit."""
     best, least, all_alike = -1, np.inf, True
     for i in range(load.size):
-        room = min(high - load[i] if change > 0 else load[i] - low, abs(change))
-        all_alike = all_alike and rates[i, LARGE_RAMP] == rates[0, LARGE_RAMP]
-        if free[i] and room > 0 and rates[i, LARGE_RAMP] / room < least:
-            best, least = i, rates[i, LARGE_RAMP] / room
+        rate = plant.rates[i].large_ramp
+        room = min(plant.high - load[i] if change > 0 else load[i] - low, abs(change))
+        all_alike = all_alike and rate == plant.rates[0].large_ramp
+        if free[i] and room > 0 and rate / room < least:
+            best, least = i, rate / room
     return -1 if all_alike and abs(change) < _LARGE_PU else best
 
 
 @inlined
 def share(
-    plant: PlantPu,
-    rates: FloatArray,
-    load: FloatArray,
-    free: BoolArray,
-    count: int,
-    total: float,
-    way: int,
+    plant: PlantPu, load: FloatArray, free: BoolArray, count: int, total: float, way: int
 ) -> bool:
     """Change ``load`` so that ``count`` units carry ``total``. False if ``way`` does not apply."""
     if count < 2 and way in (UNLOAD, ONE_UNIT):
         return False
-    _switch(plant, rates, load, free, count, total)
+    _switch(plant, load, free, count, total)
     low, high = min(plant.low, total), plant.high
     change = shortfall(load, total)
 
@@ -185,13 +154,13 @@ def share(
         if not _balance(load, free, (total - change) / max(count, 1)):
             return False
     elif way == UNLOAD:  # the others take over a small ramp from the next unit to stop
-        unit = _next_to_stop(rates, load)
+        unit = _next_to_stop(plant, load)
         eased = max(load[unit] + min(change / count, 0.0) - _SMALL_PU, low)
         change = change + load[unit] - eased
         load[unit] = eased
         free[unit] = False
     elif way == ONE_UNIT:
-        unit = _best_mover(rates, load, free, change, low, high)
+        unit = _best_mover(plant, load, free, change, low)
         if unit < 0:
             return False
         moved = clip(load[unit] + change, low, high)
@@ -206,9 +175,7 @@ def share(
 
 
 @inlined
-def later_cost(
-    plant: PlantPu, rates: FloatArray, load: FloatArray, count: int, total: float, aim: int
-) -> float:
+def later_cost(plant: PlantPu, load: FloatArray, count: int, total: float, aim: int) -> float:
     """What a sharing may cost later: if a stop is coming (UNLOAD), a ramp (BALANCE), or either."""
     if count < 2:
         return 0.0
@@ -220,11 +187,11 @@ def later_cost(
         stop_chance, ramp_chance = 0.0, _RAMP_CHANCE
     else:
         stop_chance, ramp_chance = _STOP_CHANCE, _RAMP_CHANCE
-    last = _next_to_stop(rates, load)
-    cost = stop_chance * rates[last, START_STOP] * (load[last] - plant.low)
+    last = _next_to_stop(plant, load)
+    cost = stop_chance * plant.rates[last].start_stop * (load[last] - plant.low)
     for i in range(load.size):
         if load[i] > 0:
-            cost += ramp_chance * rates[i, LARGE_RAMP] * (load[i] - total / count) ** 2
+            cost += ramp_chance * plant.rates[i].large_ramp * (load[i] - total / count) ** 2
             if aim != UNLOAD and load[i] < _SAFE_START_PU:
-                cost += _ROUGH_STEPS * unit_cost(rates, i, load[i], load[i], plant.fixed_start)
+                cost += _ROUGH_STEPS * unit_cost(plant, i, load[i], load[i])
     return cost

@@ -20,16 +20,6 @@ STORE_MOVES = 8  # as many as ``_wanted_output`` lists
 REST = 0  # the first of them
 
 
-class StorePrices(NamedTuple):
-    """What it costs to use the stores, for a pu of output during one step."""
-
-    cell_cycle: float  # the flow cell's wear, if it lasted for only one cycle
-    cell_stress: float  # ``FlowCell.stress_mw`` in pu
-    wheel_wear: float
-    charge: float  # buying back the energy
-    off_centre: float  # ending far from the target, for each squared state of charge
-
-
 class Stores(NamedTuple):
     """What the stores do in one step of one plan, and what comes of it."""
 
@@ -43,26 +33,21 @@ class Stores(NamedTuple):
 
 @inlined
 def move_stores(
-    plant: PlantPu,
-    prices: StorePrices,
-    move: int,
-    cell_charge: float,
-    wheel_charge: float,
-    change: float,
+    plant: PlantPu, move: int, cell_charge: float, wheel_charge: float, change: float
 ) -> Stores:
     """Make a move as far as the stores allow, and price it by eqs. 20 and 26."""
     cell, wheel = _wanted_output(plant, move, cell_charge, wheel_charge, change)
     cell = within_store(plant.cell, cell_charge, cell)
     wheel = within_store(plant.wheel, wheel_charge, wheel)
-    wear = prices.wheel_wear * abs(wheel)
+    wear = plant.wheel.wear * abs(wheel)
     if cell < 0:
         # In single precision, as the last bit of exp differs between machines.
-        life_per_cycle = float(np.float32(math.exp(prices.cell_stress / cell)))
-        wear += prices.cell_cycle * abs(cell) * life_per_cycle
+        life_per_cycle = float(np.float32(math.exp(plant.cell.stress / cell)))
+        wear += plant.cell.wear * abs(cell) * life_per_cycle
     cell_charge -= cell / plant.cell.full
     wheel_charge -= wheel / plant.wheel.full
-    later = _charge_cost(plant.cell, prices, cell_charge, CELL_TARGET)
-    later += _charge_cost(plant.wheel, prices, wheel_charge, INITIAL_CHARGE)
+    later = _charge_cost(plant, plant.cell, cell_charge, CELL_TARGET)
+    later += _charge_cost(plant, plant.wheel, wheel_charge, INITIAL_CHARGE)
     return Stores(cell, wheel, cell_charge, wheel_charge, wear, later)
 
 
@@ -87,7 +72,8 @@ def _wanted_output(
 
 
 @inlined
-def _charge_cost(store: StorePu, prices: StorePrices, charge: float, target: float) -> float:
+def _charge_cost(plant: PlantPu, store: StorePu, charge: float, target: float) -> float:
     """The charge that a plan ends without, and a little for ending far from the target."""
-    missing = max(INITIAL_CHARGE - charge, 0.0) * prices.charge
-    return store.full * (missing + prices.off_centre * (charge - target) ** 2)
+    missing = max(INITIAL_CHARGE - charge, 0.0) * plant.energy_price
+    off_centre = CENTRING * plant.rates[0].small_ramp * (charge - target) ** 2
+    return store.full * (missing + off_centre)

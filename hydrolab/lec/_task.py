@@ -4,31 +4,40 @@ All powers here are in pu of one unit's rating. A *plan* is an array with a row 
 unit's load, and then the output of the flow cell and of the flywheel.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hydrolab._checks import FloatArray, IntArray, as_series
+from hydrolab._checks import FloatArray, as_series
 from hydrolab._errors import InputError
-from hydrolab.damage import STEP_S, Store
+from hydrolab.damage import STEP_S, Conditions, FlowCell, Store
 from hydrolab.damage.fuzzy import five_minute_rows
 from hydrolab.lec.plant import Plant
 
 # The last two columns of a plan.
 CELL, WHEEL = -2, -1
-# Places in an array of ``damage.Conditions``.
-SMALL_RAMP, MEDIUM_RAMP, LARGE_RAMP, START_STOP, SAFE_POWER, ROUGH_POWER = range(6)
 
 _FIRST_LOAD_PU = 0.7  # the listing begins with the most units that carry over this much each
 
 
 class StorePu(NamedTuple):
-    """The size of a store."""
+    """The size of a store, and the price of its wear."""
 
     rating: float
     full: float  # the output that would spend a whole charge in one step
+    wear: float = 0.0  # of a pu of output for a step; a flow cell's if it lasted for one cycle
+    stress: float = 0.0  # ``FlowCell.stress_mw``
+
+    @classmethod
+    def of(cls, store: Store | None, unit_mw: float, step_s: float) -> Self:
+        """The store, beside units of this rating. A missing one has a rating of 0."""
+        if store is None:
+            return cls(0.0, 1 / unit_mw)
+        rating, full = store.power_mw / unit_mw, store.energy_mwh * 3600 / step_s / unit_mw
+        if isinstance(store, FlowCell):
+            return cls(rating, full, store.cost / full, store.stress_mw / unit_mw)
+        return cls(rating, full, store.wear_cost([unit_mw], step_s).item())
 
 
 class PlantPu(NamedTuple):
@@ -38,76 +47,53 @@ class PlantPu(NamedTuple):
     low: float  # the least load of a running unit
     high: float  # its greatest
     fixed_start: float  # the step that any start or stop is charged as, or 0 for its own step
+    rates: np.recarray  # for each unit, the cost of a pu of exposure to each of the ``Conditions``
     cell: StorePu
     wheel: StorePu
+    energy_price: float  # of buying back a pu for a step
 
     @classmethod
     def of(cls, plant: Plant, step_s: float) -> Self:
-        """The plant, for steps of this length. A missing store has a rating of 0."""
-        rating_mw = plant.unit.rating_mw
-
-        def size(store: Store | None) -> StorePu:
-            if store is None:
-                return StorePu(0.0, 1 / rating_mw)
-            return StorePu(store.power_mw / rating_mw, store.energy_mwh * 3600 / step_s / rating_mw)
-
+        """The plant, for steps of this length."""
+        unit = plant.unit
         return cls(
             units=int(plant.unit_count),
             low=float(plant.min_pu),
             high=float(plant.max_pu),
-            fixed_start=float(plant.unit.fixed_start_pu or 0),
-            cell=size(plant.flow_cell),
-            wheel=size(plant.flywheel),
+            fixed_start=float(unit.fixed_start_pu or 0),
+            rates=by_condition(np.tile(unit.costs @ unit.coefficients, (plant.unit_count, 1))),
+            cell=StorePu.of(plant.flow_cell, unit.rating_mw, step_s),
+            wheel=StorePu.of(plant.flywheel, unit.rating_mw, step_s),
+            energy_price=plant.energy_price_per_mwh * (unit.rating_mw * step_s / 3600),
         )
 
 
-@dataclass(frozen=True, eq=False)
+def by_condition(rows: FloatArray) -> np.recarray:
+    """Each row as a record, whose fields are named as in ``Conditions``."""
+    return np.rec.fromarrays(list(rows.T), names=Conditions._fields)
+
+
 class Task:
-    """A command on a controller's clock: its own steps, but no finer than five minutes."""
+    """A checked command on a controller's clock: its own steps, but no finer than five minutes."""
 
-    plant: Plant
-    given_mw: FloatArray
-    given_step_s: float
-    rows: IntArray  # of the given command, at which the controller acts
-
-    @classmethod
-    def of(cls, plant: Plant, command_mw: ArrayLike, step_s: float) -> Self:
-        """Check a command and find its clock."""
+    def __init__(self, plant: Plant, command_mw: ArrayLike, step_s: float) -> None:
         command = as_series(command_mw, "command_mw")
         if command.min() < 0:
             raise InputError(
                 f"command_mw is {command.min():g} at index {command.argmin()}: below 0."
             )
         marks = five_minute_rows(command.size, step_s)
-        return cls(plant, command, step_s, marks if step_s < STEP_S else np.arange(command.size))
-
-    @property
-    def step_s(self) -> float:
-        """The controller's step."""
-        return max(self.given_step_s, STEP_S)
-
-    @property
-    def plant_pu(self) -> PlantPu:
-        """The plant, for the controller's step."""
-        return PlantPu.of(self.plant, self.step_s)
-
-    @property
-    def command_pu(self) -> FloatArray:
-        """The command at each of the controller's steps."""
-        return self.given_mw[self.rows] / self.plant.unit.rating_mw
+        self.plant, self.given_mw, self.given_step_s = plant, command, step_s
+        # The controller acts at these rows of the given command.
+        self.rows = marks if step_s < STEP_S else np.arange(command.size)
+        self.step_s = max(step_s, STEP_S)
+        self.plant_pu = PlantPu.of(plant, self.step_s)
+        self.command_pu = command[self.rows] / plant.unit.rating_mw
 
     @property
     def first_count(self) -> int:
-        """How many units are online in the first step."""
+        """How many units share the first step equally, under every controller."""
         plant, total = self.plant, self.command_pu[0]
         preferred = min(np.ceil(total / _FIRST_LOAD_PU) - 1, total // plant.min_pu)
         needed = np.ceil(total / plant.max_pu)
         return int(min(max(preferred, needed), plant.unit_count))
-
-    @property
-    def first_loads(self) -> FloatArray:
-        """Each unit's load in the first step, which is the same under every controller."""
-        plant, count = self.plant, self.first_count
-        loads = np.zeros(plant.unit_count)
-        loads[:count] = min(self.command_pu[0] / max(count, 1), plant.max_pu)
-        return loads

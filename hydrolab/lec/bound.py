@@ -5,16 +5,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hydrolab._checks import BoolArray, FloatArray
-from hydrolab._compile import compiled, inlined
+from hydrolab._checks import FloatArray
+from hydrolab._compile import compilable, compiled, inlined
 from hydrolab.damage import (
     RAMP_KNOTS_PU,
     ROUGH_KNOTS_PU,
     STEP_S,
-    Conditions,
     power_memberships,
     ramp_memberships,
 )
+from hydrolab.lec._moves import nearest_count
 from hydrolab.lec._task import PlantPu, Task
 from hydrolab.lec.plant import Plant
 
@@ -33,13 +33,16 @@ class _State(NamedTuple):
     units: int
     least: float
     most: float
+    store_cost: float = 0.0  # the least that the stores can cost in a step that ends here
 
 
-class _Bands(NamedTuple):
-    """Bands of the stores' net output, and the least that a step in each can cost."""
+class _Least(NamedTuple):
+    """The least that each part of a step can cost."""
 
-    edges: FloatArray
-    costs: FloatArray
+    ramps: FloatArray  # see ``_ramp_tables``
+    running: FloatArray  # for each pu, at each step
+    stores: FloatArray  # in each band of their net output
+    edges: FloatArray  # of those bands
 
 
 def lower_bound(plant: Plant, command_mw: ArrayLike, step_s: float = STEP_S) -> float:
@@ -74,25 +77,20 @@ def lower_bound(plant: Plant, command_mw: ArrayLike, step_s: float = STEP_S) -> 
     >>> 0 < lower_bound(plant, command_mw) < lec.rule(plant, command_mw).cost
     True
     """
-    task, unit = Task.of(plant, command_mw, step_s), plant.unit
-    rates = Conditions(*(unit.costs @ unit.coefficients).tolist())
-    command = np.minimum(task.command_pu, plant.unit_count * plant.max_pu)
-    stores_rest = (task.command_pu < plant.min_pu) | (task.command_pu > command)
-    command[command <= unit.off_pu] = 0.0
-
+    task = Task(plant, command_mw, step_s)
+    rates = task.plant_pu.rates[0]
+    command = np.where(task.command_pu > plant.unit.off_pu, task.command_pu, 0.0)
     edges, five_minute_costs = _store_bands(plant)
     # Between the decisions on a finer command, the stores' output is not tied to its sample.
-    bands = _Bands(edges, five_minute_costs * (step_s / STEP_S if step_s >= STEP_S else 0.0))
-    running_rates = _running_rates(rates, plant, command) * (task.step_s // STEP_S)
-    ramp_tables = _ramp_tables(rates, plant)
-    first = _State(task.first_count if command[0] else 0, float(command[0]), float(command[0]))
-    cost = _cheapest_path(
-        task.plant_pu, rates, ramp_tables, bands, first, command, stores_rest, running_rates
-    )
-    return float(cost)
+    stores = five_minute_costs * (step_s / STEP_S if step_s >= STEP_S else 0.0)
+    running = _running_rates(rates, plant, command) * (task.step_s // STEP_S)
+    least = _Least(_ramp_tables(rates, plant), running, stores, edges)
+    first_total = float(min(command[0], plant.unit_count * plant.max_pu))
+    first = _State(task.first_count if first_total else 0, first_total, first_total)
+    return float(_cheapest_path(task.plant_pu, least, first, command))
 
 
-def _running_rates(rates: Conditions, plant: Plant, command: FloatArray) -> FloatArray:
+def _running_rates(rates: np.record, plant: Plant, command: FloatArray) -> FloatArray:
     """The least cost per pu of running for five minutes at each command."""
     by_zone = np.array([rates.safe_power, rates.rough_power, rates.safe_power])  # low, rough, safe
     corners = np.clip([plant.min_pu, plant.max_pu, *ROUGH_KNOTS_PU], plant.min_pu, plant.max_pu)
@@ -100,13 +98,13 @@ def _running_rates(rates: Conditions, plant: Plant, command: FloatArray) -> Floa
     return np.where(command < plant.min_pu, by_zone @ power_memberships(command), least_in_range)
 
 
-def _store_bands(plant: Plant) -> _Bands:
-    """The bands, with their costs for five minutes."""
+def _store_bands(plant: Plant) -> tuple[FloatArray, FloatArray]:
+    """The edges of bands of the stores' net output, and each band's least cost in five minutes."""
     cell, wheel = plant.flow_cell, plant.flywheel
     cell_mw = cell.power_mw if cell else 0.0
     wheel_mw = wheel.power_mw if wheel else 0.0
     if cell_mw + wheel_mw == 0:
-        return _Bands(np.zeros(2), np.zeros(1))
+        return np.zeros(2), np.zeros(1)
     edges_mw = np.linspace(-1, 1, _BANDS + 1) * (cell_mw + wheel_mw)
     mildest_mw = np.where(edges_mw[1:] <= 0, edges_mw[1:], edges_mw[:-1])[:, None]
     # The flywheel takes a share in one of these intervals, and the flow cell at least the rest.
@@ -118,10 +116,10 @@ def _store_bands(plant: Plant) -> _Bands:
     if cell:
         cell_output_mw = np.sign(mildest_mw) * rest_mw
         costs += cell.wear_cost(cell_output_mw.ravel()).reshape(costs.shape)
-    return _Bands(edges_mw / plant.unit.rating_mw, costs.min(axis=1))
+    return edges_mw / plant.unit.rating_mw, costs.min(axis=1)
 
 
-def _ramp_tables(rates: Conditions, plant: Plant) -> FloatArray:
+def _ramp_tables(rates: np.record, plant: Plant) -> FloatArray:
     """``[table, n, j]`` is at most the least cost for n running units to move j ticks or more."""
     tick = _TICK_PU * plant.unit_count
     ramp_rates = np.array([rates.small_ramp, rates.medium_ramp, rates.large_ramp])
@@ -162,50 +160,33 @@ def _least_sums(one_unit: FloatArray, units: int) -> FloatArray:
     return tables
 
 
-@compiled
-def _switched_load(plant: PlantPu, state: _State, staying: int) -> float:
-    """The least load that a state has on the units that switch, when ``staying`` units do not."""
-    switching = state.units - staying
-    if switching == 0:
-        return 0.0
-    least_load = min(plant.low, state.least)  # a command may be below a unit's least load
-    return max(switching * least_load, state.least - staying * plant.high)
-
-
-@compiled
-def _staying_load(plant: PlantPu, state: _State, staying: int) -> float:
-    """The least load that a state has on the ``staying`` units that do not switch."""
-    least_load = min(plant.low, state.least)
-    return max(staying * least_load, state.least - (state.units - staying) * plant.high)
+@inlined
+def _least_load(plant: PlantPu, state: _State, some: int) -> float:
+    """The least load that a state has on ``some`` of its units."""
+    each = min(plant.low, state.least)  # a command may be below a unit's least load
+    return max(some * each, state.least - (state.units - some) * plant.high)
 
 
 @inlined
 def _step_cost(
-    plant: PlantPu,
-    rates: Conditions,
-    ramp_tables: FloatArray,
-    running_rate: float,
-    old: _State,
-    new: _State,
-    ceiling: float,
+    plant: PlantPu, least: _Least, t: int, old: _State, new: _State, ceiling: float
 ) -> float:
     """The least cost of a step from one state to another, or ``ceiling`` if that is less.
 
     Some units stay on. The totals that they carry before and after decide everything: the rest is
     stopped or started at the price of a switch, and the difference is their ramp.
     """
-    tick = _TICK_PU * plant.units
+    tick, switch_rate = _TICK_PU * plant.units, plant.rates[0].start_stop
     for staying in range(min(old.units, new.units), -1, -1):
         stops, starts = old.units - staying, new.units - staying
-        stopped = _switched_load(plant, old, staying)
-        started = _switched_load(plant, new, staying)
+        stopped, started = _least_load(plant, old, stops), _least_load(plant, new, starts)
         if plant.fixed_start:  # a larger start or stop is free, so it takes all that it can
-            switch_cost = rates.start_stop * plant.fixed_start * (stops + starts)
-            rise = _staying_load(plant, new, staying) - (old.most - stopped)
-            fall = _staying_load(plant, old, staying) - (new.most - started)
+            switch_cost = switch_rate * plant.fixed_start * (stops + starts)
+            rise = _least_load(plant, new, staying) - (old.most - stopped)
+            fall = _least_load(plant, old, staying) - (new.most - started)
             table = _UNHELPED
         else:  # a larger start lessens a rise, and a larger stop a fall, at the price of a switch
-            switch_cost = rates.start_stop * (stopped + started)
+            switch_cost = switch_rate * (stopped + started)
             rise = (new.least - started) - (old.most - stopped)
             fall = (old.least - stopped) - (new.most - started)
             helpers = starts if rise > fall else stops
@@ -213,60 +194,42 @@ def _step_cost(
         if switch_cost >= ceiling:
             break
         ramp = max(max(rise, fall) - _ROUNDING, 0.0)
-        ticks = min(int(ramp / tick), ramp_tables.shape[2] - 1)
+        ticks = min(int(ramp / tick), least.ramps.shape[2] - 1)
         running = min(staying * plant.low, new.least) if starts else new.least
-        cost = switch_cost + ramp_tables[table, staying, ticks] + running_rate * running
+        cost = switch_cost + least.ramps[table, staying, ticks] + least.running[t] * running
         ceiling = min(ceiling, cost)
     return ceiling
 
 
-@compiled
-def _states(
-    plant: PlantPu, bands: _Bands, command: float, stores_rest: bool
-) -> list[tuple[_State, float]]:
-    """Every state that can meet a command, with the least that its stores can cost."""
-    if command == 0:
-        return [(_State(0, 0.0, 0.0), 0.0)]
+@compilable
+def _states(plant: PlantPu, least: _Least, command: float) -> list[_State]:
+    """Every state that can meet a command."""
+    capacity = plant.units * plant.high
+    if not plant.low <= command <= capacity:  # the stores rest, and one number of units will do
+        total = min(command, capacity)
+        return [_State(nearest_count(plant, plant.units, total), total, total, 0.0)]
     found = []
     for units in range(1, plant.units + 1):
-        for band in range(1 if stores_rest else bands.costs.size):
-            if stores_rest:  # one unit may then run below its least load
-                least = max(command, units * plant.low) if units > 1 else command
-                most, store_cost = command, 0.0
-            else:
-                least = max(command - bands.edges[band + 1], units * plant.low)
-                most, store_cost = command - bands.edges[band], bands.costs[band]
-            most = min(most, units * plant.high)
-            if least <= most + _ROUNDING:
-                found.append((_State(units, least, most), store_cost))
+        for band, store_cost in enumerate(least.stores):
+            low = max(command - least.edges[band + 1], units * plant.low)
+            high = min(command - least.edges[band], units * plant.high)
+            if low <= high + _ROUNDING:
+                found.append(_State(units, low, high, store_cost))
     return found
 
 
 @compiled
-def _cheapest_path(
-    plant: PlantPu,
-    rates: Conditions,
-    ramp_tables: FloatArray,
-    bands: _Bands,
-    first: _State,
-    command: FloatArray,
-    stores_rest: BoolArray,
-    running_rates: FloatArray,
-) -> float:
+def _cheapest_path(plant: PlantPu, least: _Least, first: _State, command: FloatArray) -> float:
     """Carry the least cost of reaching each state from step to step."""
     states, costs = [first], np.zeros(1)
     for t in range(1, command.size):
-        cheapest_first = np.argsort(costs)
-        options = _states(plant, bands, command[t], stores_rest[t])
-        new_costs = np.empty(len(options))
-        for j, (new, store_cost) in enumerate(options):
-            least = np.inf
-            for i in cheapest_first:
-                if costs[i] >= least:
-                    break
-                least = costs[i] + _step_cost(
-                    plant, rates, ramp_tables, running_rates[t], states[i], new, least - costs[i]
-                )
-            new_costs[j] = least + store_cost
-        states, costs = [state for state, _ in options], new_costs
+        new_states = _states(plant, least, command[t])
+        new_costs = np.empty(len(new_states))
+        for j, new in enumerate(new_states):
+            best = np.inf
+            for i, old in enumerate(states):
+                if costs[i] < best:
+                    best = costs[i] + _step_cost(plant, least, t, old, new, best - costs[i])
+            new_costs[j] = best + new.store_cost
+        states, costs = new_states, new_costs
     return costs.min()

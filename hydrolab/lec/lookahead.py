@@ -13,8 +13,7 @@ from hydrolab._errors import InputError, unknown
 from hydrolab.damage import STEP_S
 from hydrolab.lec._moves import to_schedule
 from hydrolab.lec._search import control
-from hydrolab.lec._store_moves import CENTRING, StorePrices
-from hydrolab.lec._task import ROUGH_POWER, SAFE_POWER, SMALL_RAMP, Task
+from hydrolab.lec._task import Task, by_condition
 from hydrolab.lec.plant import Plant, Schedule
 
 Weights = Mapping[str, float]
@@ -65,7 +64,7 @@ class Forecast:
         """
         require_non_negative(error_mw=error_mw)
         require_count(horizon_steps=horizon_steps)
-        task = Task.of(plant, command_mw, step_s)
+        task = Task(plant, command_mw, step_s)
         command = task.given_mw[task.rows]
         padded = np.pad(command, (0, horizon_steps), mode="edge")
         truth = sliding_window_view(padded[1:], horizon_steps)
@@ -120,12 +119,14 @@ def predictive(
     >>> predictive(brosig2013.plant(storage=0), [260, 330]).unit_mw.round(2).tolist()
     [[130.0, 130.0, 0.0], [131.25, 131.25, 67.5]]
     """
-    task = Task.of(plant, command_mw, step_s)
-    rates = _weighted_costs(plant, weights) @ plant.unit.coefficients
-    rates = rates.astype(np.float32).astype(float)  # so that ties break alike on every machine
-    rates[:, [SAFE_POWER, ROUGH_POWER]] *= task.step_s / STEP_S  # a ramp wears once in any step
+    task = Task(plant, command_mw, step_s)
+    weighted = _weighted_costs(plant, weights) @ plant.unit.coefficients
+    # In single precision, so that ties break alike on every machine.
+    rates = by_condition(weighted.astype(np.float32).astype(float))
+    for running in ("safe_power", "rough_power"):  # a ramp wears once in a step of any length
+        rates[running] *= task.step_s / STEP_S
     outlook = np.column_stack([task.command_pu, _expected_pu(task, forecast)])
-    plan = control(task.plant_pu, rates, _store_prices(task, rates), outlook, task.first_loads)
+    plan = control(task.plant_pu._replace(rates=rates), outlook, task.first_count)
     return to_schedule(task, plan)
 
 
@@ -141,19 +142,6 @@ def _expected_pu(task: Task, forecast: Forecast | None) -> FloatArray:
             f"It has shape {ahead.shape}."
         )
     return np.where(ahead < task.plant.min_pu / 2, 0.0, ahead)  # noise around a stopped plant
-
-
-def _store_prices(task: Task, rates: FloatArray) -> StorePrices:
-    plant, rating_mw = task.plant, task.plant.unit.rating_mw
-    cell, wheel = plant.flow_cell, plant.flywheel
-    mwh_per_pu = rating_mw * task.step_s / 3600
-    return StorePrices(
-        cell_cycle=cell.cost / task.plant_pu.cell.full if cell else 0.0,
-        cell_stress=cell.stress_mw / rating_mw if cell else 0.0,
-        wheel_wear=wheel.wear_cost([rating_mw], task.step_s).item() if wheel else 0.0,
-        charge=plant.energy_price_per_mwh * mwh_per_pu,
-        off_centre=CENTRING * float(rates[0, SMALL_RAMP]),
-    )
 
 
 def _weighted_costs(plant: Plant, weights: Weights | Sequence[Weights] | None) -> FloatArray:

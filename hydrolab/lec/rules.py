@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hydrolab._checks import FloatArray, require_count, require_fraction, require_non_negative
-from hydrolab._compile import compiled
+from hydrolab._compile import compiled, inlined
 from hydrolab.damage import INITIAL_CHARGE, STEP_S
 from hydrolab.lec._moves import nearest_count, to_schedule, within_store
 from hydrolab.lec._task import CELL, WHEEL, PlantPu, StorePu, Task
@@ -80,7 +80,7 @@ def equal_share(plant: Plant, command_mw: ArrayLike, step_s: float = STEP_S) -> 
     Schedule
         The output of each unit and store in each step, and its cost.
     """
-    command = Task.of(plant, command_mw, step_s).given_mw
+    command = Task(plant, command_mw, step_s).given_mw
     each = np.minimum(command, plant.capacity_mw) / plant.unit_count
     units = np.tile(each[:, None], plant.unit_count)
     return Schedule(plant, step_s, command, units, np.zeros_like(each), np.zeros_like(each))
@@ -132,7 +132,7 @@ def rule(
     >>> rule(brosig2013.plant(), [240, 260, 330]).unit_mw.round(1).tolist()
     [[120.0, 120.0, 0.0], [126.8, 126.8, 0.0], [110.0, 110.0, 110.0]]
     """
-    task, settings = Task.of(plant, command_mw, step_s), settings or RuleSettings()
+    task, settings = Task(plant, command_mw, step_s), settings or RuleSettings()
     plant_pu, command = task.plant_pu, task.command_pu
     change = np.diff(command, prepend=command[0])
     recent_sum = np.convolve(change, np.ones(settings.filter_steps))[: change.size]
@@ -157,7 +157,7 @@ def rule(
     return to_schedule(task, plan)
 
 
-@compiled
+@inlined
 def _store_output(
     store: StorePu, rule: _StoreRule, charge: float, change: float, signal: float
 ) -> float:

@@ -51,6 +51,14 @@ def test_a_base_loaded_unit_may_stay_in_its_zone():
     assert found.unit_mw[0] == pytest.approx([30, 0, 29.9, 29.2])
 
 
+@pytest.mark.parametrize(("base_mw", "others_mw"), [(15 + 1e-9, 85), (45.2 - 1e-9, 54.8)])
+def test_a_base_load_may_be_a_rounding_error_inside_the_edge_of_its_zone(base_mw, others_mw):
+    status = [Status.BASE_LOADED, *[Status.GENERATING] * 3]
+    found = stay_below_zones(PLANT, 100, HEAD_M, status, base_mw=base_mw)
+    assert found.unit_mw[0, 1:].sum() == pytest.approx(others_mw)
+    assert not found.unmet.any() and not found.in_zone.any()
+
+
 def test_sixteen_equal_units_cross_one_by_one():
     unit = replace(PLANT.units[0], zones=(Zone(20, 40),))
     plant = Plant([replace(unit, name=f"g{k}") for k in range(16)])

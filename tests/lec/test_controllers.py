@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from hydrolab import InputError, lec
 from hydrolab.datasets import brosig2013
 from hydrolab.lec._sharing import unit_cost
+from hydrolab.lec._task import PlantPu
 from tests.damage.plain import plain_step
 
 PLANT = brosig2013.plant()
@@ -99,7 +100,7 @@ def test_missing_charge_is_paid_for_and_spare_charge_earns_nothing():
 @given(*[st.just(0.0) | st.floats(0.02, 1.15)] * 2)
 def test_the_search_prices_a_step_as_the_nine_rules_do(before, after):
     rates = (PLANT.unit.costs @ PLANT.unit.coefficients)[None]
-    assert unit_cost(rates, 0, before, after, 0.0) == pytest.approx(
+    assert unit_cost(PlantPu.of(PLANT, 300), 0, before, after) == pytest.approx(
         plain_step(rates, before, after)[0]
     )
 
