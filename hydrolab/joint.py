@@ -201,17 +201,12 @@ class HydroSystem:
         if loading not in _LOADINGS:
             raise unknown("loading", loading, _LOADINGS)
         share = (block_means(run.power_mw, _STEP_MIN) / self.capacity_mw).clip(0, 1)
-        dams = [self._per_mw(setpoint_pu, loading, storage) for setpoint_pu in share.T]
-        total = Costs(*(self.capacity_mw @ np.array(dams)).tolist())
+        dams = [self._dam_costs(j, pu, loading, storage) for j, pu in enumerate(share.T)]
+        total = Costs(*(np.sum(column).item() for column in zip(*dams, strict=True)))
         with warnings.catch_warnings(action="ignore", category=UserWarning):
             river = compare(run, self._reference)  # it warns of unserved load, which is unmet_mwh
-        return total._replace(
-            river_mwh=-river.gain_mwh,
-            starts=sum(dam.starts for dam in dams),
-            crossings=sum(dam.crossings for dam in dams),
-            in_zone_h=sum(dam.in_zone_h for dam in dams),
-            unmet_mwh=total.unmet_mwh + float(np.abs(run.load_error_mw).sum()) / 60,
-        )
+        unserved_mwh = float(np.abs(run.load_error_mw).sum()) / 60
+        return total._replace(river_mwh=-river.gain_mwh, unmet_mwh=total.unmet_mwh + unserved_mwh)
 
     @cached_property
     def _best_mw_per_m3s(self) -> float:
@@ -248,20 +243,21 @@ class HydroSystem:
         online = self._online(setpoint_pu)
         return _LOADERS[loading](plant, setpoint_mw, head_m, online, step_s=_STEP_S)
 
-    def _per_mw(self, setpoint_pu: FloatArray, loading: str, storage: bool) -> Costs:
-        """One dam's counts, and its costs for each MW of capacity."""
+    def _dam_costs(self, dam: int, setpoint_pu: FloatArray, loading: str, storage: bool) -> Costs:
+        """The powerhouse's counts, and its costs scaled to one dam's capacity."""
         store_wear = 0.0
         if storage:
             setpoint_pu, store_wear = self._smoothed(setpoint_pu)
-        schedule, size_mw = self._dispatched(setpoint_pu, loading), self._powerhouse_mw
+        schedule = self._dispatched(setpoint_pu, loading)
+        scale = self.capacity_mw[dam] / self._powerhouse_mw
         lost_mw = self._best_mw_per_m3s * schedule.flow_m3s - schedule.delivered_mw
         return Costs(
             river_mwh=0.0,
-            part_load_mwh=_STEP_H * lost_mw.sum() / size_mw,
-            unit_wear_cost=dispatch.wear_cost(schedule, self.machines.unit).sum() / size_mw,
-            store_wear_cost=store_wear,
+            part_load_mwh=_STEP_H * lost_mw.sum() * scale,
+            unit_wear_cost=dispatch.wear_cost(schedule, self.machines.unit).sum() * scale,
+            store_wear_cost=store_wear * self.capacity_mw[dam],
             starts=int(schedule.starts.sum()),
             crossings=int(schedule.crossings.sum()),
             in_zone_h=_STEP_H * schedule.in_zone.sum(),
-            unmet_mwh=_STEP_H * np.abs(schedule.shortfall_mw).sum() / size_mw,
+            unmet_mwh=_STEP_H * np.abs(schedule.shortfall_mw).sum() * scale,
         )

@@ -26,7 +26,7 @@ RAMP_KNOTS_PU = (0.05, 0.15, 0.25)
 ROUGH_KNOTS_PU = (0.25, 0.35, 0.45, 0.55)
 
 # The sharp classes of Table 3.3, in which a duty is counted.
-_LARGEST_SMALL_PU, _LARGEST_MEDIUM_PU = 0.1, 0.2
+_RAMP_CLASSES_PU = (0.1, 0.2)  # the largest small ramp, and the largest medium one
 _ROUGH_FROM_PU, _ROUGH_TO_PU = 0.3, 0.5
 _DAY_S = 86_400
 
@@ -332,17 +332,11 @@ def daily_duty(unit: Unit, power_mw: ArrayLike, step_s: float = STEP_S) -> Condi
     size, after = np.abs(np.diff(power)), power[1:]
     switched = np.diff(power > 0)
     rounded_down = size - 1e-12  # a change of just 0.1 pu is small, whatever its last bit
-    small = ~switched & (rounded_down <= _LARGEST_SMALL_PU)
-    large = ~switched & (rounded_down > _LARGEST_MEDIUM_PU)
-    rough = ~switched & (after > _ROUGH_FROM_PU) & (after < _ROUGH_TO_PU)
-    totals = Conditions(
-        small_ramp=size[small].sum(),
-        medium_ramp=size[~switched & ~small & ~large].sum(),
-        large_ramp=size[large].sum(),
-        start_stop=size[switched].sum(),
-        safe_power=after[~switched & ~rough].sum(),
-        rough_power=after[rough].sum(),
-    )
+    ramp_class = np.digitize(rounded_down, _RAMP_CLASSES_PU, right=True)
+    ramps = np.bincount(ramp_class[~switched], size[~switched], minlength=3)
+    running = after[~switched]
+    rough = (running > _ROUGH_FROM_PU) & (running < _ROUGH_TO_PU)
+    totals = [*ramps, size[switched].sum(), running[~rough].sum(), running[rough].sum()]
     days = size.size * STEP_S / _DAY_S
     return Conditions(*(float(total / days) for total in totals))
 
