@@ -225,15 +225,12 @@ class OutputFolder:
     def _swap(self, staged: Path, out: Path) -> None:
         old = self._work_folder() / "old"
         shutil.rmtree(old, ignore_errors=True)
-        if out.exists():
-            out.rename(old)
-        try:
+        with ExitStack() as undo:
+            if out.exists():
+                out.rename(old)
+                undo.callback(old.rename, out)
             staged.rename(out)
-        except OSError:
-            if old.exists():
-                old.rename(out)
-            raise
-        staged.mkdir()  # empty, as it is after its files have moved one by one
+            undo.pop_all()
 
 
 def _free_name(path: Path) -> Path:

@@ -37,6 +37,8 @@ def _leave(message: str, status: int) -> NoReturn:
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Exit with 0 on success, 2 on bad input and 1 when a run fails."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as for Ctrl-C
+    # jsonschema, which nbformat imports, would spend two seconds on this optional check of IRIs.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # names in any script, on any console
     try:

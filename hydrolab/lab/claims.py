@@ -96,15 +96,13 @@ class Claim(Entry):
     def _check(self) -> Self:
         if self.verdict in ("input", "illustration") and "kind" not in self.model_fields_set:
             self.kind = "background"
-        if fault := self._check_fault() or self._note_fault():
+        if fault := self._check_fault():
             raise InputError(f"{self.id}: {fault}.")
-        return self
-
-    def _note_fault(self) -> str:
         for basis, outcome in (self.expected or {"printed": self.verdict}).items():
             if outcome in (*MISSES, "not reproducible") and not on_basis(self.note, basis):
-                return f"it needs a note that says why it is {outcome!r} on the {basis} basis"
-        return ""
+                why = f"why it is {outcome!r} on the {basis} basis"
+                raise InputError(f"{self.id}: it needs a note that says {why}.")
+        return self
 
     def _check_fault(self) -> str:
         checks = (self.tolerance, self.absolute, self.within, self.holds)

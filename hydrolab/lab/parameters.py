@@ -76,14 +76,7 @@ class Parameter:
     @property
     def choices(self) -> list[str] | None:
         """The declared set of values, if there is one."""
-        match = _CHOICES.search(self.help)
-        return [choice.strip(" \"'") for choice in match[1].split(",")] if match else None
-
-    @property
-    def built_in(self) -> list[str]:
-        """The names that may stand in place of a path."""
-        match = _BUILT_IN.search(self.help)
-        return [name.strip() for name in match[1].split(",")] if match else []
+        return _names(_CHOICES, self.help) or None
 
     def check(self, given: Any) -> Any:
         """``given`` as a JSON value of the declared type. Text is parsed, never evaluated."""
@@ -106,14 +99,20 @@ class Parameter:
             for each in value if isinstance(value, list) else [value]:
                 if not (isinstance(each, int | float) and low <= each <= high) or each in excluded:
                     raise self._refuse(f"must be {match[0].rstrip('.')}", given)
-        is_path = self.kind == "Path" and value not in self.built_in
-        if is_path and not os.path.exists(split_sheet(value)[0]):  # noqa: PTH110
-            names = f" (the built-in ones are {', '.join(self.built_in)})" if self.built_in else ""
-            raise InputError(f"Parameter {self.name}: no such file or folder: {value}{names}")
+        if self.kind == "Path" and not os.path.exists(split_sheet(value)[0]):  # noqa: PTH110
+            built_in = _names(_BUILT_IN, self.help)  # these may stand in place of a path
+            if value not in built_in:
+                hint = f" (the built-in ones are {', '.join(built_in)})" if built_in else ""
+                raise InputError(f"Parameter {self.name}: no such file or folder: {value}{hint}")
         return value
 
     def _refuse(self, rule: str, given: Any) -> InputError:
         return InputError(f"Parameter {self.name} {rule}, not {given!r}.")
+
+
+def _names(pattern: re.Pattern[str], comment: str) -> list[str]:
+    match = pattern.search(comment)
+    return [name.strip(" \"'") for name in match[1].split(",")] if match else []
 
 
 def value_inside(name: str) -> Parameter:

@@ -51,13 +51,11 @@ def write_run_page(folder: Path, notebook: Notebook, record: Mapping[str, Any]) 
         "run.html",
         notebook=notebook,
         record=record,
-        basis=about.get("basis"),
-        answer=about.get("answer"),
+        report=about,
         labels=result_labels(results, about.get("labels", {}), notebook.name),
         question=Markup(re.sub(r"(?s)^<h1>.*?</h1>", "", question)),
         parameters=parameters,
-        notices=about.get("notices", []),
-        first={name: shown(results[name]) for name in first},
+        first=first,
         results={name: shown(value) for name, value in results.items()},
         parts=parts,
         linked=linked,
@@ -156,9 +154,9 @@ def _named(file: str = "", caption: str = "") -> Part:
 def _not_shown(folder: Path, figures: Mapping[str, Any], placed: set[Any]) -> Iterator[Part]:
     """Figures and tables that the notebook saved without showing them."""
     for figure in figures.values():
-        if figure["file"] not in placed and (folder / figure["file"]).is_file():
-            address = data_address((folder / figure["file"]).read_bytes())
-            yield {"kind": "image", "address": address, **_named(figure["file"], figure["title"])}
+        if (file := figure["file"]) not in placed and (folder / file).is_file():
+            address = data_address((folder / file).read_bytes())
+            yield {"kind": "image", "address": address, **_named(file, figure["title"])}
     for path in sorted(folder.glob("tables/*.csv")):
         if (file := f"tables/{path.name}") not in placed:
             with path.open(encoding="utf-8", errors="replace", newline="") as lines:

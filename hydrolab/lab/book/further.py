@@ -1,6 +1,7 @@
 """The links at the foot of a notebook's page: the claims that it tests, and what it calls."""
 
 import ast
+import re
 
 from nbformat import NotebookNode
 
@@ -12,22 +13,16 @@ _PRESENTATION = ("hydrolab.plots", "hydrolab.report", "hydrolab.lesson")
 
 
 def _used_names(code: str) -> list[str]:
-    """The full name of all that the code imports from us, or takes from a module of ours."""
-    nodes = list(ast.walk(ast.parse(code)))
+    """The entries of the reference that the code imports, or takes from a module of ours."""
     imported = {
         alias.asname or alias.name: f"{node.module}.{alias.name}"
-        for node in nodes
-        if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("hydrolab")
+        for node in ast.walk(ast.parse(code))
+        if isinstance(node, ast.ImportFrom)
         for alias in node.names
     }
-    taken = [
-        f"{imported[node.value.id]}.{node.attr}"
-        for node in nodes
-        if isinstance(node, ast.Attribute)
-        and isinstance(node.value, ast.Name)
-        and node.value.id in imported
-    ]
-    return sorted({*imported.values(), *taken})
+    dotted = re.findall(r"(?<![\w.])(\w+)\.(\w+)", code)
+    taken = [f"{imported[module]}.{name}" for module, name in dotted if module in imported]
+    return sorted({*imported.values(), *taken} & public_names().keys())
 
 
 def further_reading(node: NotebookNode, name: str, scored: bool) -> str:
@@ -36,6 +31,5 @@ def further_reading(node: NotebookNode, name: str, scored: bool) -> str:
     claims = read_ledger(paper).claims if scored and paper in paper_names() else ()
     labels = dict.fromkeys(claim.item for claim in claims if claim.source == stem)
     code = "\n".join(cell.source for cell in node.cells if cell.cell_type == "code")
-    documented = (used for used in _used_names(code) if used in public_names())
-    functions = [used for used in documented if not used.startswith(_PRESENTATION)]
+    functions = [used for used in _used_names(code) if not used.startswith(_PRESENTATION)]
     return render("further.md", paper=paper, labels=labels, functions=functions).strip()

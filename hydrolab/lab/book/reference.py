@@ -12,14 +12,12 @@ from hydrolab import _paths
 from hydrolab._files import write_text
 from hydrolab.lab.book.markup import render, toctree, write_markdown
 
+#: The packages under each heading. Any other is a model.
 _GROUPS = {
-    "datasets": "The papers' systems and stand-ins",
-    "records": "Reading files",
-    "plots": "Plots and reports",
-    "report": "Plots and reports",
-    "lesson": "Plots and reports",
-    "lab": "Running notebooks",
-    "cli": "Running notebooks",
+    "The papers' systems and stand-ins": ("datasets",),
+    "Reading files": ("records",),
+    "Plots and reports": ("plots", "report", "lesson"),
+    "Running notebooks": ("lab", "cli"),
 }
 
 
@@ -46,9 +44,10 @@ def public_names() -> dict[str, Any]:
 def write_reference(source: Path) -> str:
     """Write the pages, and return the name of their index."""
     modules = public_modules()
-    groups: dict[str, list[str]] = {title: [] for title in ("Models", *_GROUPS.values())}
+    groups: dict[str, list[str]] = {title: [] for title in ("Models", *_GROUPS)}
     for name in modules:
-        groups[_GROUPS.get(f"{name}.".split(".")[1], "Models")].append(name)
+        package = f"{name}.".split(".")[1]
+        groups[next((each for each in _GROUPS if package in _GROUPS[each]), "Models")].append(name)
         page = f"{name}\n{'=' * len(name)}\n\n.. automodule:: {name}\n"
         write_text(source / f"api/{name}.rst", page)
     pages = [f"{name.removeprefix('hydrolab.')} <{name}>" for name in chain(*groups.values())]
