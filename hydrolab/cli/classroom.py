@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -24,15 +25,7 @@ roster_option = click.option(
 @click.option("--kit", is_flag=True, help="Make a notebook that runs without hydrolab.")
 @options.out
 @click.option("--force", is_flag=True, help="Accept other files, and replace an edited notebook.")
-def assign(
-    name: str,
-    student: str | None,
-    roster: Path | None,
-    solution: bool,
-    kit: bool,
-    out: Path,
-    force: bool,
-) -> None:
+def assign(name: str, student: str | None, roster: Path | None, **given: Any) -> None:
     """Write assignment NAME: a name such as production_cost, or the path of your own source.
 
     With --roster, each student gets a folder.
@@ -43,7 +36,7 @@ def assign(
     if roster and student is not None:
         raise InputError("Give --student or --roster, not both.")
     students = [each.id for each in read_roster(roster).students] if roster else student
-    paths = handout.assign(name, students, out=out, solution=solution, force=force, kit=kit)
+    paths = handout.assign(name, students, **given)
     click.echo(f"Wrote {paths[0]}" + (f" and {len(paths) - 1} more" if len(paths) > 1 else ""))
 
 
@@ -72,18 +65,7 @@ def assign(
 @options.jobs
 @options.out
 @options.force
-def grade(
-    name: str,
-    submissions: Path,
-    roster: Path | None,
-    timeout: float,
-    memory: int,
-    column: str | None,
-    no_sandbox: bool,
-    jobs: int | None,
-    out: Path,
-    force: bool,
-) -> int:
+def grade(out: Path, timeout: float, memory: int, no_sandbox: bool, **given: Any) -> int:
     """Mark assignment NAME. SUBMISSIONS is a Canvas or Moodle download, or has a folder per ID.
 
     It may be a zip that unpacks to at most 1,000 MB and 20,000 files.
@@ -95,20 +77,8 @@ def grade(
     if not math.isfinite(timeout):
         raise InputError(f"--timeout must be a finite number, not {timeout}.")
     notices: list[str] = []
-    grades = grade(
-        name,
-        submissions,
-        out=out,
-        jobs=jobs,
-        timeout_s=timeout,
-        memory_mb=memory,
-        force=force,
-        progress=options.on_terminal(),
-        roster=roster,
-        notify=notices.append,
-        sandbox=not no_sandbox,
-        column=column,
-    )
+    given.update(timeout_s=timeout, memory_mb=memory, sandbox=not no_sandbox)
+    grades = grade(**given, out=out, progress=options.on_terminal(), notify=notices.append)
     for each in grades:
         score = each.status if each.score is None else f"{each.score:g}/{each.max_score:g}"
         line = f"{each.student}: {score}  {each.note}".strip()

@@ -1,6 +1,5 @@
-"""A notebook's cells, read without the notebook libraries, which take seconds to import."""
+"""A notebook's cells, read without the notebook libraries, which are slow to import."""
 
-import ast
 import json
 import re
 from dataclasses import dataclass
@@ -10,11 +9,6 @@ from typing import Any
 from hydrolab._errors import InputError
 
 _MARKER = re.compile(r"(?m)^# ?%%(?= |$)(.*)$")
-_PLAIN_MARKER = re.compile(r'( \[markdown\])?( jupyter=\{[^}]*\})?( tags=\[("[\w-]+"(, )?)*\])?\s*')
-#: Comments that jupytext may take for IPython's magics and shell commands, and bring to life.
-_MAGIC = re.compile(
-    r"(?m)^\s*#[# ]*((\w+ *= *)?[%!?]|\S+\?\s*$|(cat|cd|copy|cp|echo|ls|mkdir|mv|ren|rm|rmdir)\b)"
-)
 
 
 @dataclass(frozen=True)
@@ -69,21 +63,11 @@ def parse_notebook(path: Path) -> Any:
         raise InputError(f"{path} cannot be read as a notebook: {error}") from None
 
 
-def code_to_run(path: Path) -> list[Cell]:
-    """The code cells that a full run executes. jupytext reads any that are not plain Python."""
-    cells = read_cells(path)
-    if path.suffix == ".py" and not _is_plain(path.read_text(encoding="utf-8-sig"), cells):
-        cells = list(map(_from_json, parse_notebook(path).cells))
+def code_to_run(path: Path, *, is_own: bool) -> list[Cell]:
+    """The code cells that a full run executes.
+
+    Our notebooks are plain Python. The user's own may hide magics in comments, as jupytext knows.
+    """
+    needs_jupytext = is_own and path.suffix == ".py"
+    cells = map(_from_json, parse_notebook(path).cells) if needs_jupytext else read_cells(path)
     return [c for c in cells if c.kind == "code" and "injected-parameters" not in c.tags]
-
-
-def _is_plain(text: str, cells: list[Cell]) -> bool:
-    code = [cell.source for cell in cells if cell.kind == "code"]
-    try:
-        for source in code:
-            ast.parse(source)
-    except (SyntaxError, ValueError):
-        return False
-    return all(map(_PLAIN_MARKER.fullmatch, _MARKER.findall(text))) and not any(
-        map(_MAGIC.search, code)
-    )

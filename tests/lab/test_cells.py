@@ -4,22 +4,19 @@ import pytest
 from nbformat import v4
 
 from hydrolab.lab import kernel
-from hydrolab.lab.catalog import find_notebook
+from hydrolab.lab.catalog import list_notebooks
 from hydrolab.lab.cells import code_to_run
 from hydrolab.lab.run import run_notebook
 
 
 def statements(cells):
-    return [(tree, tags) for source, tags in cells if (tree := ast.unparse(ast.parse(source)))]
+    return [(tree, cell.tags) for cell in cells if (tree := ast.unparse(ast.parse(cell.source)))]
 
 
-def test_plain_cells_are_those_that_jupytext_reads(monkeypatch):
-    path = find_notebook("malik1991/storage_case").path
-    code = [cell for cell in kernel.read_notebook(path).cells if cell.cell_type == "code"]
-    monkeypatch.delattr(kernel, "read_notebook")
-    assert statements((cell.source, cell.tags) for cell in code_to_run(path)) == statements(
-        (cell.source, cell.metadata.get("tags", [])) for cell in code
-    )
+def test_the_cells_of_our_notebooks_are_those_that_jupytext_reads():
+    for notebook in list_notebooks():
+        quick, exact = (code_to_run(notebook.path, is_own=each) for each in (False, True))
+        assert statements(quick) == statements(exact), notebook.name
 
 
 @pytest.mark.parametrize(
@@ -30,9 +27,9 @@ def test_plain_cells_are_those_that_jupytext_reads(monkeypatch):
         ("# %% [raw]\nnot_code\n\n# %% Title\nx = 1\n", ["x = 1"]),
     ],
 )
-def test_any_other_cells_are_left_to_jupytext(tmp_path, text, sources):
+def test_the_cells_of_your_own_notebook_are_left_to_jupytext(tmp_path, text, sources):
     (tmp_path / "own.py").write_text(text)
-    assert [cell.source for cell in code_to_run(tmp_path / "own.py")] == sources
+    assert [cell.source for cell in code_to_run(tmp_path / "own.py", is_own=True)] == sources
 
 
 def test_the_callers_own_cells_get_the_outputs_even_if_one_fails():

@@ -37,7 +37,7 @@ class Delivery:
     ``late`` is its own word. ``link`` is set if a link or typed text was handed in.
     """
 
-    label: str
+    label: str = ""
     system: str = ""
     name: str = ""
     key: str = ""

@@ -3,15 +3,12 @@
 import json
 import re
 import threading
-from collections import Counter
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
-
-from nbformat import NotebookNode
 
 from hydrolab._errors import InputError
 from hydrolab._files import digest, file_hash, write_csv, write_text
@@ -20,17 +17,10 @@ from hydrolab.lab import pages
 from hydrolab.lab.classroom import sheets, uploads
 from hydrolab.lab.classroom.downloads import find_deliveries, printable, unpacked
 from hydrolab.lab.classroom.marking import Marked, mark
-from hydrolab.lab.classroom.register import Entry, take_register
+from hydrolab.lab.classroom.register import Entry, ids_by_name, take_register
 from hydrolab.lab.classroom.roster import read_roster
 from hydrolab.lab.classroom.sandbox import require_isolation
-from hydrolab.lab.classroom.source import (
-    Assignment,
-    content_hash,
-    find_assignment,
-    grading,
-    is_check,
-    is_written,
-)
+from hydrolab.lab.classroom.source import Assignment, find_assignment, grading, is_check, is_written
 from hydrolab.lab.fingerprint import code_hash
 from hydrolab.lab.markup import markdown
 from hydrolab.lab.threads import side_by_side
@@ -39,6 +29,7 @@ __all__ = ["Grade", "grade"]
 
 #: With these there is nothing to mark, by hand or otherwise.
 _NO_WORK = ("missing", "link", "unidentified", "failed")
+_NOT_COUNTED = "Their rows in marks.csv do not count. To give a mark, add a row for `total`."
 
 
 @dataclass(frozen=True)
@@ -59,28 +50,11 @@ class Grade:
 class _Item:
     """A check or a written question, with the heading and the text that come before it."""
 
-    name: str
     points: float
     heading: str
     prompt: str
     model_answer: str
-    is_code: bool = False
-
-
-def _items(assignment: Assignment) -> tuple[list[_Item], list[_Item]]:
-    checks, questions, heading, prompt = [], [], "", ""
-    for cell in assignment.source.cells:
-        about = grading(cell)
-        if is_check(cell):
-            checks.append(_Item(cell.id, about["points"], heading, "", ""))
-        elif is_written(cell):
-            model = re.sub(r"(?m)^.*(BEGIN|END) SOLUTION.*$", "", cell.source)
-            points, is_code = about.get("points", 0), cell.cell_type == "code"
-            questions.append(_Item(cell.id, points, heading, prompt, model.strip(), is_code))
-        elif cell.cell_type == "markdown":
-            *before, prompt = re.split(r"(?m)^#+ +(.+)$", cell.source)
-            heading, prompt = before[-1] if before else heading, prompt.strip()
-    return checks, questions
+    is_code: bool
 
 
 def grade(
@@ -126,18 +100,14 @@ def grade(
         column = uploads.canvas_column(listed, assignment, column) or assignment.name
         if not column.startswith(assignment.name):
             notify(f"upload.csv is for Canvas's assignment {column!r}.")
-        most = _most_points(assignment)
-        read_marks = partial(sheets.read_marks, folder.path / "marks.csv", most, _names(entries))
+        scheme, sheet = _Scheme(assignment), folder.path / "marks.csv"
+        read_marks = partial(sheets.read_marks, sheet, scheme.most, ids_by_name(entries))
         read_marks()  # a slip should not wait for the class
         if sandbox:
             require_isolation()
-        private = [
-            top,
-            submissions,
-            folder.path,
-            assignment.path,
-            *([Path(roster)] if roster else []),
-        ]
+        private = [top, submissions, folder.path, assignment.path]
+        if roster:
+            private.append(Path(roster))
 
         with folder.writing(force=force) as staged:
             kept = _Kept(folder, assignment, [timeout_s, memory_mb, sandbox], reuse=not force)
@@ -150,38 +120,21 @@ def grade(
 
             marked = side_by_side(one, entries, stop, jobs, "student" if progress else None)
             rows = read_marks()  # again, as the teacher may have been marking meanwhile
-            grades, feedback = _write_pages(staged, assignment, entries, marked, rows)
+            grades = scheme.write_pages(staged, entries, marked, rows)
+            sheets.write_marks(staged / sheet.name, rows)
             _write_grades(staged / "grades.csv", grades, names=bool(roster or listed.system))
-            scores = {each.student: each.score for each in grades}
-            upload = staged / "upload.csv"
-            notices = uploads.write_upload(upload, listed, column, scores, most[sheets.TOTAL])
-            uploads.write_feedback(staged / "feedback.zip", feedback, entries)
+            scores = {each.student: each.score for each in grades if each.score is not None}
+            total = scheme.most[sheets.TOTAL]
+            notices = uploads.write_upload(staged / "upload.csv", listed, column, scores, total)
+            uploads.write_feedback(staged, scheme.page, {each: entries[each] for each in scores})
             kept.publish(staged)
     notices += [f"{stray!r} is in no student's folder, and was not marked." for stray in strays]
     gone = {row["student"] for (who, _), row in rows.items() if row["mark"] and who not in entries}
-    notices += [
-        f"marks.csv keeps marks for {who}, who is not in this class." for who in sorted(gone)
-    ]
+    for student in sorted(gone):
+        notices.append(f"marks.csv keeps marks for {student}, who is not in this class.")
     for notice in notices:
         notify(notice)
     return grades
-
-
-def _most_points(assignment: Assignment) -> dict[str, float]:
-    """For all that a row of ``marks.csv`` can name."""
-    checks, questions = _items(assignment)
-    most = {item.name: item.points for item in checks + questions}
-    if taken := most.keys() & {sheets.LATE, sheets.TOTAL}:
-        raise InputError(f"Rename the source's cell {min(taken)!r}: marks.csv uses that word.")
-    return most | dict.fromkeys((sheets.LATE, sheets.TOTAL), round(sum(most.values()), 6))
-
-
-def _names(entries: Mapping[str, Entry]) -> dict[str, str]:
-    """Each row's ID, under every name that it alone goes by."""
-    pairs = {(name, student) for student, entry in entries.items() for name in entry.other_names}
-    counts = Counter(name for name, _ in pairs)
-    others = {name: student for name, student in pairs if counts[name] == 1}
-    return others | {student: student for student in entries}
 
 
 class _Kept:
@@ -195,21 +148,17 @@ class _Kept:
         self.students: dict[str, Any] = earlier.get("students", {}) if reuse else {}
         self.files: dict[str, str] = earlier.get("files", {})
         self.seen: set[str] = set()
-        points = [grading(cell) for cell in assignment.source.cells]
-        self.common = [content_hash(assignment.source), points, code_hash(), *limits]
+        self.common = digest([assignment.source.cells, code_hash(), *limits])
         self._save()
 
     def _save(self) -> None:
         self.folder.mark(assignment=self.name, students=self.students, files=self.files)
 
-    def marked(
-        self,
-        student: str,
-        entry: Entry,
-        run: Callable[..., tuple[Marked, NotebookNode | None]],
-        staged: Path,
-    ) -> Marked:
-        """The student's marks: those kept, if nothing has changed, or else from ``run``."""
+    def marked(self, student: str, entry: Entry, run: Callable[..., Any], staged: Path) -> Marked:
+        """The student's marks: those kept, if nothing has changed, or else from ``run``.
+
+        That is ``mark``, with all but the submission and its numbers filled in.
+        """
         if entry.problem or not entry.submission:
             return Marked(entry.problem, [], {}, {}, {})
         hashes = {}
@@ -254,79 +203,87 @@ def _write_grades(path: Path, grades: list[Grade], *, names: bool) -> None:
     write_csv(path, columns, table, bom=True)
 
 
-def _write_pages(
-    out: Path,
-    assignment: Assignment,
-    entries: Mapping[str, Entry],
-    marked: Mapping[str, Marked],
-    rows: sheets.Rows,
-) -> tuple[list[Grade], dict[str, Path]]:
-    """Every page, and ``marks.csv``. Returns the grades, and the page of each who has a score.
+class _Scheme:
+    """An assignment's ``checks`` and written ``questions`` by name, and how their marks add up.
 
-    ``rows`` keeps the marks of students who are no longer there.
+    ``most`` has the points for all that a row of ``marks.csv`` can name. ``page`` is the name of
+    each student's feedback.
     """
-    checks, questions = _items(assignment)
-    context = {"assignment": assignment, "checks": checks, "markdown": markdown}
-    most, grades, written, feedback = _most_points(assignment), [], {}, {}
-    for student, own in marked.items():
-        entry, asked = entries[student], [] if own.status in _NO_WORK else questions
-        automatic = own.points | {sheets.TOTAL: sum(own.points.values())}
-        for name in most.keys() - {question.name for question in questions}:
-            if (student, name) in rows:
-                text = f"The checks gave {automatic[name]:g}." if name in automatic else ""
-                sheets.enter_answer(rows, student, name, most[name], text)
-        for question in asked:
-            text = own.answers.get(question.name, "")
-            sheets.enter_answer(rows, student, question.name, question.points, text)
-        entered = {name: rows[student, name] for name in most if (student, name) in rows}
-        written[student] = entered if asked else {}
-        found = _add_up(student, entry, own, entered, most, questions)
-        grades.append(found)
-        if found.score is not None:
-            page = feedback[student] = out / "feedback" / student / f"{assignment.name}.html"
-            notes = entry.told + own.notes
-            about = {"grade": found, "marked": own, "notes": notes, "entered": entered}
-            pages.write_page(page, "feedback.html", questions=asked, **context, **about)
-    sheets.write_marks(out / "marks.csv", rows)
-    about = {"grades": grades, "questions": questions, "written": written}
-    pages.write_page(out / "index.html", "answers.html", **context, **about)
-    return grades, feedback
 
+    def __init__(self, assignment: Assignment) -> None:
+        self.assignment, self.page = assignment, f"{assignment.name}.html"
+        self.checks: dict[str, _Item] = {}
+        self.questions: dict[str, _Item] = {}
+        heading = prompt = ""
+        for cell in assignment.source.cells:
+            if is_check(cell) or is_written(cell):
+                model = re.sub(r"(?m)^.*(BEGIN|END) SOLUTION.*$", "", cell.source).strip()
+                points, is_code = grading(cell).get("points", 0), cell.cell_type == "code"
+                items = self.checks if is_check(cell) else self.questions
+                items[cell.id] = _Item(points, heading, prompt, model, is_code)
+            elif cell.cell_type == "markdown":
+                *before, prompt = re.split(r"(?m)^#+ +(.+)$", cell.source)
+                heading, prompt = before[-1] if before else heading, prompt.strip()
+        most = {name: item.points for name, item in (self.checks | self.questions).items()}
+        if taken := most.keys() & {sheets.LATE, sheets.TOTAL}:
+            raise InputError(f"Rename the source's cell {min(taken)!r}: marks.csv uses that word.")
+        self.most = most | dict.fromkeys((sheets.LATE, sheets.TOTAL), round(sum(most.values()), 6))
 
-def _add_up(
-    student: str,
-    entry: Entry,
-    own: Marked,
-    entered: Mapping[str, sheets.Row],
-    most: Mapping[str, float],
-    questions: list[_Item],
-) -> Grade:
-    """The automatic marks, with the teacher's ``entered`` ones beside them or in their place."""
-    given = {name: float(row["mark"]) for name, row in entered.items() if row["mark"]}
-    notes, doubts = [*entry.notes, *own.notes], []
-    if entry.is_draft:
-        doubts.append("Moodle has this as a draft, which was not submitted.")
-    if own.doubt:
-        doubts.append(f"This machine may be at fault. {own.doubt}")
-    for name, points in given.items():
-        if name not in (question.name for question in questions):
-            notes.append(f"marks.csv gives {points:g} for {name}.")
-        if entered[name]["note"]:
-            notes.append(f"{name}: {entered[name]['note']}")
+    def write_pages(
+        self, out: Path, entries: dict[str, Entry], marked: dict[str, Marked], rows: sheets.Rows
+    ) -> list[Grade]:
+        """The class's page, and one for each who has a score. Brings ``rows`` up to date."""
+        write_page = partial(pages.write_page, scheme=self, markdown=markdown)
+        grades, written = [], {}
+        for student, own in marked.items():
+            asked = {} if own.status in _NO_WORK else self.questions
+            automatic = own.points | {sheets.TOTAL: sum(own.points.values())}
+            texts = {name: f"The checks gave {points:g}." for name, points in automatic.items()}
+            for name, most in self.most.items():
+                if name in asked or ((student, name) in rows and name not in self.questions):
+                    text = (texts | own.answers).get(name, "")
+                    sheets.enter_answer(rows, student, name, most, text)
+            entered = {name: rows[student, name] for name in self.most if (student, name) in rows}
+            written[student] = entered if asked else {}
+            found = self._add_up(student, entries[student], own, entered)
+            grades.append(found)
+            if found.score is not None:
+                page = out / "feedback" / student / self.page
+                notes = entries[student].told + own.notes
+                about = {"grade": found, "marked": own, "notes": notes, "entered": entered}
+                write_page(page, "feedback.html", questions=asked, **about)
+        write_page(out / "index.html", "answers.html", grades=grades, written=written)
+        return grades
 
-    late, total = given.pop(sheets.LATE, 0.0), given.pop(sheets.TOTAL, None)
-    unmarked = [q for q in questions if total is None and q.name not in given]
-    if total is None and own.status not in _NO_WORK:
-        total = sum((own.points | given).values())
-    elif total is None and (given or late):
-        notes.append("Their rows in marks.csv do not count. To give a mark, add a row for `total`.")
-    return Grade(
-        student,
-        score=None if total is None else round(max(0.0, total - late), 6),
-        max_score=round(most[sheets.TOTAL] - sum(question.points for question in unmarked), 6),
-        unmarked=0 if own.status in _NO_WORK else len(unmarked),
-        status="review" if doubts and own.status in ("ok", "stopped") else own.status,
-        note=" ".join(notes + doubts),
-        name=entry.student.name,
-        late=entry.late,
-    )
+    def _add_up(
+        self, student: str, entry: Entry, own: Marked, entered: Mapping[str, sheets.Row]
+    ) -> Grade:
+        """The automatic marks, with the teacher's ``entered`` ones beside them or instead."""
+        given = {name: float(row["mark"]) for name, row in entered.items() if row["mark"]}
+        notes, doubts = [*entry.notes, *own.notes], []
+        if entry.is_draft:
+            doubts.append("Moodle has this as a draft, which was not submitted.")
+        if own.doubt:
+            doubts.append(f"This machine may be at fault. {own.doubt}")
+        for name, points in given.items():
+            if name not in self.questions:
+                notes.append(f"marks.csv gives {points:g} for {name}.")
+            if entered[name]["note"]:
+                notes.append(f"{name}: {entered[name]['note']}")
+
+        late, total = given.pop(sheets.LATE, 0.0), given.pop(sheets.TOTAL, None)
+        unmarked = [name for name in self.questions if total is None and name not in given]
+        if total is None and own.status not in _NO_WORK:
+            total = sum((own.points | given).values())
+        elif total is None and (given or late):
+            notes.append(_NOT_COUNTED)
+        return Grade(
+            student,
+            score=None if total is None else round(max(0.0, total - late), 6),
+            max_score=round(self.most[sheets.TOTAL] - sum(self.most[n] for n in unmarked), 6),
+            unmarked=0 if own.status in _NO_WORK else len(unmarked),
+            status="review" if doubts and own.status in ("ok", "stopped") else own.status,
+            note=" ".join(notes + doubts),
+            name=entry.student.name,
+            late=entry.late,
+        )

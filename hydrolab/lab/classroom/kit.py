@@ -66,7 +66,7 @@ def self_contained(assignment: Assignment, blank: NotebookNode) -> NotebookNode:
         added.append(v4.new_code_cell(text, id="kit-install"))
     if carried:
         folded = {"jupyter": {"source_hidden": True}, "cellView": "form"}  # JupyterLab and Colab
-        added.append(v4.new_code_cell(_tools(carried), id="kit-tools", metadata=folded))
+        added.append(v4.new_code_cell(_tools(), id="kit-tools", metadata=folded))
     blank.cells[:0] = added
     return blank
 
@@ -76,10 +76,9 @@ def _imports(tree: ast.Module) -> list[ast.Import | ast.ImportFrom]:
 
 
 def _modules(line: ast.Import | ast.ImportFrom) -> set[str]:
-    names = (
-        [line.module or ""] if isinstance(line, ast.ImportFrom) else [a.name for a in line.names]
-    )
-    return {name.partition(".")[0] for name in names}
+    if isinstance(line, ast.ImportFrom):
+        return {(line.module or "").partition(".")[0]}
+    return {alias.name.partition(".")[0] for alias in line.names}
 
 
 def _still_needed(
@@ -97,7 +96,6 @@ def _still_needed(
     return names
 
 
-@cache
 def _distribution(module: str) -> str:
     """The name under which pip installs a module."""
     if not (names := _installed().get(module)):
@@ -111,12 +109,10 @@ def _distribution(module: str) -> str:
 _installed = cache(metadata.packages_distributions)
 
 
-def _tools(names: set[str]) -> str:
+def _tools() -> str:
     """A cell that saves the checks' helpers as a module."""
     from hydrolab.plots import COLOURS
 
-    text = inspect.getsource(checks)
-    if "Marks" not in names:  # as a rule, only hidden checks give partial credit
-        text = text.replace(inspect.getsource(checks.Marks) + "\n\n", "")
-    text = re.sub(r"(?m)^__all__ = .*\n\n", "", text) + _PLOTS.format(colours=COLOURS)
+    text = re.sub(r"(?m)^__all__ = .*\n\n", "", inspect.getsource(checks))
+    text += _PLOTS.format(colours=COLOURS)
     return f"{OPENINGS[1]}\n# Run this cell too. You need not read it.\n{text}"

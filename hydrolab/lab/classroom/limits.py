@@ -6,8 +6,10 @@ import signal
 import sys
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 #: A cell's limit is on processor time, so that a busy machine changes no mark. One that only
@@ -23,55 +25,42 @@ class _Cell:
     def __init__(self, limit_s: float) -> None:
         self.limit_s = limit_s
         self.began: tuple[float, float] | None = None
-        self.spent: dict[str, int] = {}
+        self.spent: Counter[str] = Counter()
         self.streams = sys.stdout, sys.stderr
 
     def start(self, *_: Any) -> None:
-        self.began, self.spent = (time.process_time(), time.monotonic()), {}
+        self.began, self.spent = (time.process_time(), time.monotonic()), Counter()
         for stream in self.streams:  # IPython puts its own `write` back after a cell
-            if getattr(stream.write, "__module__", "") != __name__:
-                stream.write = self.capped_text(stream.write)  # type: ignore[method-assign]
+            if not isinstance(stream.write, partial):
+                stream.write = partial(self.write, stream.write)  # type: ignore[method-assign]
 
     def finish(self, *_: Any) -> None:
         self.began = None
         sys.stdout, sys.stderr = self.streams  # an answer may have replaced them
 
-    def allows(self, kind: str, size: int, most: int) -> bool:
-        self.spent[kind] = self.spent.get(kind, 0) + size
-        return self.spent[kind] <= most
+    def write(self, plain: Callable[[str], Any], text: str) -> int:
+        """A stream's ``plain`` write, until the cell has used its allowance of text."""
+        self.spent["characters"] += len(text)
+        if self.spent["characters"] <= _MOST_CHARACTERS:
+            plain(text.encode(errors="replace").decode())
+        return len(text)
 
-    def capped_text(self, write: Callable[[str], Any]) -> Callable[[str], int]:
-        """``write``, until the cell has used its allowance of text."""
-
-        def limited(text: str) -> int:
-            if self.allows("text", len(text), _MOST_CHARACTERS):
-                write(text.encode(errors="replace").decode())
-            return len(text)
-
-        return limited
-
-    def capped_displays(self, publish: Callable[..., Any]) -> Callable[..., None]:
+    def publish(self, plain: Callable[..., Any], data: dict[str, Any], *_: Any, **__: Any) -> None:
         """The same for displays, and only of those parts that a notebook is sure to hold."""
-
-        def limited(data: dict[str, Any], *_: Any, **__: Any) -> None:
-            if self.allows("displays", 1, _MOST_DISPLAYS):
-                publish(
-                    {kind: part for kind, part in data.items() if isinstance(part, str | bytes)}
-                )
-
-        return limited
+        self.spent["displays"] += 1
+        if self.spent["displays"] <= _MOST_DISPLAYS:
+            plain({kind: part for kind, part in data.items() if isinstance(part, str | bytes)})
 
     def watch(self) -> None:
         main = threading.main_thread().ident or 0
         while True:
             time.sleep(0.2)
             if began := self.began:
-                used_s = max(
-                    time.process_time() - began[0], (time.monotonic() - began[1]) / WAITING
-                )
+                worked_s, waited_s = time.process_time() - began[0], time.monotonic() - began[1]
+                used_s = max(worked_s, waited_s / WAITING)
                 if used_s > self.limit_s + _GRACE_S:
                     os._exit(1)
-                if used_s > self.limit_s and not self.spent.get("interrupts"):
+                if used_s > self.limit_s and not self.spent["interrupts"]:
                     self.spent["interrupts"] = 1
                     if sys.platform == "win32":
                         _thread.interrupt_main()
@@ -93,7 +82,7 @@ def confine(shell: Any, folder: str, limit_s: float, memory_mb: int) -> None:
     cell = _Cell(limit_s)
     for stream in cell.streams:
         stream.close = lambda: None  # type: ignore[method-assign]
-    shell.display_pub.publish = cell.capped_displays(shell.display_pub.publish)
+    shell.display_pub.publish = partial(cell.publish, shell.display_pub.publish)
     shell.events.register("pre_run_cell", cell.start)
     shell.events.register("post_run_cell", cell.finish)
     threading.Thread(target=cell.watch, daemon=True).start()

@@ -6,7 +6,7 @@ notebook. Where the two cannot be squared, the student gets no mark until the te
 
 import re
 import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 from hydrolab._errors import InputError
@@ -38,7 +38,7 @@ class Entry:
     """
 
     student: Student
-    delivery: Delivery | None = None
+    delivery: Delivery = field(default_factory=Delivery)  # empty if nothing was handed in
     submission: Submission | None = None
     numbers: str = ""
     problem: str = ""
@@ -53,25 +53,28 @@ class Entry:
     @property
     def late(self) -> bool:
         """Whether Canvas or Moodle says that the work came late."""
-        said = re.search(r"\blate\b", self.student.status)
-        return bool(said or (self.delivery and self.delivery.late))
+        return self.delivery.late or bool(re.search(r"\blate\b", self.student.status))
 
     @property
     def is_draft(self) -> bool:
         """Moodle's download includes work that its student has not yet submitted."""
-        return bool(self.delivery) and self.student.status.startswith("Draft")
-
-    @property
-    def other_names(self) -> list[str]:
-        """What this row may have been called in a run with another roster, or with none."""
-        label = self.delivery.label if self.delivery else ""
-        typed = unicodedata.normalize("NFC", self.student.id)  # macOS stores accents apart
-        return [name for name in (label, typed, self.numbers, *self.student.ids.values()) if name]
+        return bool(self.delivery.label) and self.student.status.startswith("Draft")
 
     def withhold(self, why: str) -> None:
         """Give no mark."""
         self.problem = "unidentified"
         self.notes.append(f"Not marked. {why}")
+
+
+def ids_by_name(entries: dict[str, Entry]) -> dict[str, str]:
+    """Each row's ID, under every name that it alone may have had with another roster, or none."""
+    owners = defaultdict(set)
+    for student, entry in entries.items():
+        typed = unicodedata.normalize("NFC", entry.student.id)  # macOS stores accents apart
+        for name in (entry.delivery.label, typed, entry.numbers, *entry.student.ids.values()):
+            owners[name].add(student)
+    others = {name: min(ids) for name, ids in owners.items() if name and len(ids) == 1}
+    return others | {student: student for student in entries}
 
 
 def take_register(
@@ -98,17 +101,16 @@ def take_register(
     rows = {each.id: Entry(each, problem="missing") for each in roster.students}
     owners = [_owner(entry, roster) for entry in handed]
     for entry, owner in zip(handed, owners, strict=True):
-        assert entry.delivery
         # A roster that is not from the download's system can only be matched by the notebook's ID.
         foreign = entry.delivery.system not in ("", roster.system)
         if not owner and foreign and same(entry.claim) in unique:
             claimed = roster.find(entry.claim)
             owner = None if claimed in owners else claimed
         if not owner:
-            entry.withhold(_why_a_stranger(entry))
+            entry.withhold(_why_a_stranger(entry.delivery))
             strangers.append(entry)
             continue
-        if rows[owner.id].delivery:
+        if rows[owner.id].delivery.label:
             entry.notes.append(f"The folder {entry.delivery.label!r} replaces their other work.")
         entry.student, rows[owner.id] = owner, entry
         if entry.submission and STUDENT_CELL in assignment.issued:
@@ -141,11 +143,11 @@ def _improvised(handed: list[Entry], unique: set[str]) -> Roster:
 
     It makes no worksheet for Moodle, whose numbers in a download may be those of groups.
     """
-    deliveries = [entry.delivery for entry in handed if entry.delivery]
-    system = deliveries[0].system
-    canvas_ids = {each.key for each in deliveries if each.system == CANVAS}
+    system = handed[0].delivery.system
+    canvas_ids = {entry.delivery.key for entry in handed if entry.delivery.system == CANVAS}
     students: dict[str, Student] = {}
-    for entry, each in zip(handed, deliveries, strict=True):
+    for entry in handed:
+        each = entry.delivery
         usable = same(entry.claim) in unique - canvas_ids and can_name_a_folder(entry.claim)
         own = entry.claim if each.system and usable else each.label
         cells = [each.name, each.key, "", "", ""] if each.system == CANVAS else []
@@ -157,18 +159,13 @@ def _improvised(handed: list[Entry], unique: set[str]) -> Roster:
 def _owner(entry: Entry, roster: Roster) -> Student | None:
     """The student whom the names of the files point to."""
     delivery = entry.delivery
-    assert delivery
     if delivery.system == MOODLE and roster.system != MOODLE:
         found = [s for s in roster.students if _letters(s.name) == _letters(delivery.name)]
     elif delivery.system and delivery.system == roster.system:
         found = [each for each in roster.students if each.key == delivery.key]
         if delivery.system == MOODLE:  # another assignment's worksheet has other numbers
-            found = [
-                each
-                for each in found
-                if _letters(each.name) in _letters(delivery.name)
-                or each.heading_of(entry.claim) is not None
-            ]
+            name = _letters(delivery.name)
+            found = [s for s in found if _letters(s.name) in name or s.goes_by(entry.claim)]
     else:
         return roster.find(delivery.label)
     return found[0] if len(found) == 1 else None
@@ -179,10 +176,9 @@ def _letters(name: str) -> str:
     return "".join(filter(str.isalnum, same(name)))
 
 
-def _why_a_stranger(entry: Entry) -> str:
-    assert entry.delivery
-    if entry.delivery.system == MOODLE:
-        who = f"{entry.delivery.name}, participant {entry.delivery.key},"
+def _why_a_stranger(delivery: Delivery) -> str:
+    if delivery.system == MOODLE:
+        who = f"{delivery.name}, participant {delivery.key},"
         return f"{who} is not on the roster. Use the grading worksheet of this very assignment."
     return "This student is not on the roster."
 
@@ -195,10 +191,10 @@ def _choose_numbers(entry: Entry, work: Submission, roster: Roster, unique: set[
     elif not claim:
         entry.notes.append("The notebook has no ID, so it was marked on the shared numbers.")
         entry.told.append(entry.notes[-1])
-    elif student.heading_of(claim) is not None:
+    elif student.goes_by(claim):
         entry.numbers = claim
     elif other := roster.find(claim):  # a copy. The student's own ID of that kind applies.
-        entry.numbers = student.ids.get(other.heading_of(claim) or "") or student.id
+        entry.numbers = student.ids.get(other.goes_by(claim)[0]) or student.id
         marked_on = f"It was marked on the numbers of {entry.numbers!r}."
         entry.notes.append(f"{carries}, which is another student's. {marked_on}")
         entry.told.append(f"The ID in the notebook is not yours. {marked_on}")

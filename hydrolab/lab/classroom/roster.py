@@ -52,10 +52,10 @@ class Student:
     status: str = ""
     cells: Sequence[str] = ()
 
-    def heading_of(self, text: str) -> str | None:
-        """Which of the student's IDs this is, if any."""
+    def goes_by(self, text: str) -> list[str]:
+        """The headings under which this is the student's ID. That of their own ``id`` is empty."""
         known = {"": self.id} | self.ids
-        return next((head for head, own in known.items() if own and same(own) == same(text)), None)
+        return [head for head, own in known.items() if own and same(own) == same(text)]
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class Roster:
     def find(self, text: str) -> Student | None:
         """The one student who goes by this ID."""
         exact = [each for each in self.students if each.id == text]
-        found = exact or [each for each in self.students if each.heading_of(text) is not None]
+        found = exact or [each for each in self.students if each.goes_by(text)]
         return found[0] if len(found) == 1 else None
 
 

@@ -19,7 +19,6 @@ from hydrolab.lab.classroom.markers import add_metadata
 
 FORMAT, FORMAT_VERSION = "hydrolab-assignment", 1
 STUDENT_CELL = "student"
-_AUTOTEST = re.compile(r"(?m)^[ \t]*#+ *(HASHED +)?AUTOTEST\b")
 #: The steps of ``nbgrader generate_assignment`` that need no course folder or database.
 _RELEASE = (
     "CheckCellMetadata",
@@ -141,22 +140,13 @@ def find_assignment(name: str | Path) -> Assignment:
     notebook = catalog.find_notebook(f"assignments/{short}" if short in ours else name)
     node = kernel.read_notebook(notebook.path)
     node.nbformat_minor = max(5, node.nbformat_minor)  # the first with cell IDs
-    try:
-        add_metadata(node)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+    add_metadata(node, name)
     for index, cell in enumerate(node.cells):
         cell.id = grading(cell).get("grade_id") or f"cell-{index}"
         if _asks_for_id(cell):
             cell.id = STUDENT_CELL
             cell.metadata.pop("nbgrader", None)
             cell.metadata.tags = sorted({*cell.metadata.get("tags", ()), "parameters"})
-        if cell.cell_type == "code" and _AUTOTEST.search(cell.source):
-            raise InputError(
-                f"{name}: cell {index + 1} has an AUTOTEST line, which tests nothing until "
-                "nbgrader expands it. Write the assertions out, or run `nbgrader "
-                "generate_assignment --source_with_tests` and give the source that it writes."
-            )
     assignment = Assignment(notebook.path.stem, notebook.title, node, notebook.path)
     if not any(is_check(cell) or is_written(cell) for cell in assignment.issued.values()):
         raise InputError(

@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import takewhile
 from pathlib import Path, PurePosixPath
 
 from nbformat import NotebookNode, from_dict, v4
@@ -184,10 +185,5 @@ def merge(
 def _run_on(following: list[Cell], assignment: Assignment) -> list[str]:
     """The text cells that follow an answer, up to the first that is the assignment's own."""
     prose = {cell.source.strip() for cell in assignment.source.cells}
-    texts = []
-    for cell in following:
-        if cell.source.strip() in prose:
-            break
-        if cell.kind != "code":
-            texts.append(cell.source)
-    return texts
+    own = takewhile(lambda cell: cell.source.strip() not in prose, following)
+    return [cell.source for cell in own if cell.kind != "code"]

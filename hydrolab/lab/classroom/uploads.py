@@ -12,8 +12,6 @@ from hydrolab.lab.classroom.roster import CANVAS, MOODLE, Roster
 from hydrolab.lab.classroom.sheets import heading
 from hydrolab.lab.classroom.source import Assignment
 
-Scores = Mapping[str, float | None]
-
 
 def canvas_column(roster: Roster, assignment: Assignment, chosen: str | None) -> str:
     """The heading of the assignment in Canvas's gradebook, which is ``Title (number)``.
@@ -41,13 +39,15 @@ def canvas_column(roster: Roster, assignment: Assignment, chosen: str | None) ->
     )
 
 
-def write_upload(path: Path, roster: Roster, name: str, scores: Scores, total: float) -> list[str]:
+def write_upload(
+    path: Path, roster: Roster, name: str, scores: Mapping[str, float], total: float
+) -> list[str]:
     """The scores out of ``total``, as the roster's system imports them. Returns notices.
 
     ``name`` heads their column, unless it is Moodle's. A student with no score has no row, as
     Canvas takes a blank for a change, and neither has one whom Canvas has excused.
     """
-    students = [each for each in roster.students if scores[each.id] is not None]
+    students = [each for each in roster.students if each.id in scores]
     if not (roster.system and roster.header):
         write_csv(path, ["id", name], ([each.id, _text(scores[each.id])] for each in students))
         needed = "Moodle cannot import this upload.csv. Give its grading worksheet as --roster."
@@ -100,19 +100,17 @@ def _points(cell: str) -> float | None:
     return float(text) if re.fullmatch(r"\d+(\.\d*)?", text) else None
 
 
-def _text(score: float | None, scale: float = 1) -> str:
-    return f"{round(scale * (score or 0), 2):g}"
+def _text(score: float, scale: float = 1) -> str:
+    return f"{round(scale * score, 2):g}"
 
 
-def write_feedback(path: Path, pages: Mapping[str, Path], rows: Mapping[str, Entry]) -> None:
-    """Each page, under a name by which the download's system knows its student."""
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-        for student, page in pages.items():
-            delivery, work = rows[student].delivery, rows[student].submission
-            place = f"{student}/{page.name}"
-            if delivery and delivery.system == MOODLE:
-                place = f"{delivery.label}/{page.name}"
-            elif delivery and delivery.system == CANVAS and delivery.order:
-                file = delivery.order[work.place] if work else max(delivery.order.values())
-                place = f"{delivery.name}_{delivery.key}_{file}_{page.name}"
-            archive.write(page, place)
+def write_feedback(out: Path, file_name: str, entries: Mapping[str, Entry]) -> None:
+    """Zip these students' pages, under names by which the download's system knows them."""
+    with zipfile.ZipFile(out / "feedback.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        for student, entry in entries.items():
+            delivery, work = entry.delivery, entry.submission
+            place = f"{delivery.label if delivery.system == MOODLE else student}/{file_name}"
+            if delivery.system == CANVAS and delivery.order:
+                number = delivery.order[work.place] if work else max(delivery.order.values())
+                place = f"{delivery.name}_{delivery.key}_{number}_{file_name}"
+            archive.write(out / "feedback" / student / file_name, place)

@@ -6,6 +6,7 @@ notebook itself runs in a ``runner`` process, which then rests until the sweep's
 
 import json
 import math
+import pickle
 import queue
 import shutil
 import subprocess
@@ -40,7 +41,7 @@ class Job:
     suffix: str
     source: bytes = field(repr=False)
     takes_out: bool
-    watched: bool
+    is_own: bool
     results_only: bool
     timeout_s: float | None
     cwd: Path | None
@@ -61,12 +62,11 @@ class _Runner:
     def __init__(self, job: Job) -> None:
         self.job, self.scratch = job, Path(tempfile.mkdtemp(prefix="hydrolab-"))
         self.unpacked: dict[Path, str] = {}
-        notebook = self.scratch / f"notebook{job.suffix}"
-        notebook.write_bytes(job.source)
+        (self.scratch / "job").write_bytes(pickle.dumps(job))
         (self.scratch / "work").mkdir()
         with (self.scratch / "log").open("wb") as log:
             self.process: Any = subprocess.Popen(
-                [*_RUNNER, notebook, "results-only" if job.results_only else "full"],
+                [*_RUNNER, self.scratch],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=log,
@@ -83,7 +83,7 @@ class _Runner:
                 self._replies.put(line)
         self._replies.put("")
 
-    def ask(self, **request: Any) -> tuple[Failure | None, bool]:
+    def ask(self, *request: object) -> tuple[Failure | None, bool]:
         """Why the case failed, if it did, and whether the process is fit for another case."""
         with suppress(OSError):  # it has died, which its silence will tell
             print(json.dumps(request), file=self.process.stdin, flush=True)
@@ -170,12 +170,7 @@ def run_case(job: Job, given: dict[str, Any], folder: str, *parcels: Parcel) -> 
         shutil.rmtree(made, ignore_errors=True)
         made.mkdir()
         moved = unpack(parcels, given, runner.scratch, runner.unpacked)
-        failure, fit = runner.ask(
-            given=moved | ({"out": str(made)} if job.takes_out else {}),
-            shown=given | ({"out": folder} if job.takes_out else {}),
-            watched=job.watched,
-            timeout_s=job.timeout_s,
-        )
+        failure, fit = runner.ask(moved, given, folder)
         files = files_under(made) if fit else {}
         if job.results_only:
             files = {name: files[name] for name in (*RECORDED, watch.LOG) if name in files}

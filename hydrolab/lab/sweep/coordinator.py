@@ -6,7 +6,7 @@ import shutil
 import sys
 import tempfile
 import uuid
-from collections.abc import Callable, Iterable, Mapping, MutableMapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack
 from itertools import chain
@@ -18,19 +18,12 @@ from tqdm import tqdm
 from hydrolab._errors import InputError
 from hydrolab.lab.catalog import find_notebook
 from hydrolab.lab.cells import Failure
-from hydrolab.lab.fingerprint import (
-    Key,
-    fingerprint,
-    input_hashes,
-    named_inputs,
-    source_hashes,
-    with_defaults,
-)
+from hydrolab.lab.fingerprint import Key, input_hashes, named_inputs, with_defaults
 from hydrolab.lab.parameters import Parameter
-from hydrolab.lab.sweep import pools
-from hydrolab.lab.sweep.case import Job, Outcome, run_case
+from hydrolab.lab.sweep.case import Job, Outcome
 from hydrolab.lab.sweep.design import Design, make_design
 from hydrolab.lab.sweep.inputs import software
+from hydrolab.lab.sweep.pools import LOST, Pool, cluster_pool, local_pool
 from hydrolab.lab.sweep.store import Record, Store
 from hydrolab.lab.sweep.table import make_table, write_table
 
@@ -130,7 +123,7 @@ def sweep(
         suffix=found.path.suffix,
         source=found.path.read_bytes(),
         takes_out="out" in found.parameters,
-        watched=found.is_own,
+        is_own=found.is_own,
         results_only=results_only,
         timeout_s=Parameter("timeout", None, "float", True, "in (0, inf)").check(timeout_s),
         cwd=Path.cwd() if scheduler is None else None,
@@ -146,9 +139,10 @@ def sweep(
             inputs.update(named_inputs(values))
         if dry_run:
             return pd.DataFrame(list(design))
-        pool = stack.enter_context(
-            pools.local_pool(job, jobs) if job.cwd else pools.cluster_pool(job, jobs, scheduler)
-        )
+        if scheduler is None:
+            pool = stack.enter_context(local_pool(job, jobs))
+        else:
+            pool = stack.enter_context(cluster_pool(job, jobs, scheduler, store.out))
         staged = stack.enter_context(store.folder.writing(force=force))
         store.begin()
         # The records wait on disk, so that memory stays flat.
@@ -157,7 +151,7 @@ def sweep(
         hidden = not (sys.stderr and sys.stderr.isatty() if progress is None else progress)
         width, height = shutil.get_terminal_size()  # tqdm shows nothing on a terminal of no size
         with tqdm(total=len(design), unit="case", disable=hidden, ncols=width, nrows=height) as bar:
-            reused = _run_all(job, design, pool, store, records, bar.update)
+            reused = _run_all(design, pool, store, records, bar)
         table, notes = make_table(found, design, records), []
         if out is None:
             table["folder"] = ""
@@ -175,16 +169,11 @@ def sweep(
 
 
 def _run_all(
-    job: Job,
-    design: Design,
-    pool: pools.Pool,
-    store: Store,
-    records: MutableMapping[str, Record],
-    advance: Callable[[], object],
+    design: Design, pool: Pool, store: Store, records: shelve.Shelf[Record], bar: tqdm
 ) -> int:
     """Keep a few cases in the pool at a time, and save each as it ends. Returns the reused."""
     running: dict[Future[Outcome], tuple[str, Key]] = {}
-    reused, sources = 0, source_hashes(store.notebook)
+    reused = 0
     # The table shows a value inside a system in the cases that leave it as it is, too.
     inside = dict.fromkeys(name for name in (*design.fixed, *design.factors) if "." in name)
 
@@ -194,27 +183,22 @@ def _run_all(
             name, key = running[future]
             records[name] = store.save(key, _outcome(future))
             del running[future]
-            advance()
+            bar.update()
 
     try:
         for given in design:
-            key = fingerprint(store.notebook, given, store.out, sources=sources)
+            key = store.key(given)
             name = store.name(key["parameters"])
             if name in records or any(name == other for other, _ in running.values()):
-                advance()  # the design has it twice
+                bar.update()  # the design has it twice
             elif (record := store.find(key)) and inside.keys() <= record.applied.keys():
                 records[name] = record
                 reused += 1
-                advance()
+                bar.update()
             else:
                 while len(running) >= pool.window():
                     collect(1.0)
-                given, parcels = inside | given, pool.parcels(key, store.out)
-                if parcels:  # a default that names a file may have to point elsewhere too
-                    names = (each.partition("[")[0] for each in key["hashes"]["inputs"])
-                    given |= {each: key["parameters"][each] for each in names}
-                folder = str(store.out / "runs" / name)
-                future = pool.executor.submit(run_case, job, given, folder, *parcels)
+                future = pool.submit(inside | given, key, str(store.out / "runs" / name))
                 if inside and not (records or running):
                     _require_accepted(future)
                 running[future] = name, key
@@ -234,7 +218,7 @@ def _require_accepted(first: "Future[Outcome]") -> None:
 
 def _outcome(future: "Future[Outcome]") -> Outcome:
     if future.cancelled():
-        raise ConnectionError(pools.LOST)
+        raise ConnectionError(LOST)
     if error := future.exception():
         return Outcome(failure=Failure(type(error).__name__, str(error)))
     return future.result()

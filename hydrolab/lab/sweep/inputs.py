@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from hydrolab._files import write_bytes
 from hydrolab._reading import split_sheet
 from hydrolab.lab.fingerprint import code_hash, input_files, versions
 
@@ -54,8 +55,7 @@ def unpack(
                     shutil.rmtree(target, ignore_errors=True)
                 target.mkdir(parents=True, exist_ok=True)
             for name, content in parcel.files.items():
-                (target / name).parent.mkdir(parents=True, exist_ok=True)
-                (target / name).write_bytes(content)
+                write_bytes(target / name, content)
             done[target] = parcel.hash
         if not parcel.below:
             name, _, index = parcel.parameter.rstrip("]").partition("[")

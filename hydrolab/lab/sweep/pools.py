@@ -5,7 +5,7 @@ import sys
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import lru_cache
@@ -14,7 +14,7 @@ from typing import Any
 
 from hydrolab._errors import InputError
 from hydrolab.lab.fingerprint import Key, input_paths
-from hydrolab.lab.sweep.case import Job, end_job
+from hydrolab.lab.sweep.case import Job, Outcome, end_job, run_case
 from hydrolab.lab.sweep.inputs import difference, pack
 from hydrolab.lab.threads import usable_cores
 
@@ -24,24 +24,26 @@ _CONNECT_S = 15
 
 @dataclass(frozen=True)
 class Pool:
-    """An executor, how many cases to keep in it, and the inputs that must travel with a case."""
+    """How to start a case, from its values, its key and its folder, and how many at a time."""
 
-    executor: Executor
+    submit: Callable[[dict[str, Any], Key, str], Future[Outcome]]
     window: Callable[[], int]
-    parcels: Callable[[Key, Path], list[Any]]
 
 
 @contextmanager
 def local_pool(job: Job, jobs: int | None) -> Iterator[Pool]:
     """Threads are enough: each only waits for the process that runs its case."""
     count = jobs or usable_cores()
-    executor = ThreadPoolExecutor(count)
-    try:
-        yield Pool(executor, window=lambda: 2 * count, parcels=lambda key, out: [])
-    finally:
-        executor.shutdown(wait=False, cancel_futures=True)
-        end_job(job.id)
-        executor.shutdown()
+
+    def submit(given: dict[str, Any], _key: Key, folder: str) -> Future[Outcome]:
+        return executor.submit(run_case, job, given, folder)
+
+    with ThreadPoolExecutor(count) as executor:
+        try:
+            yield Pool(submit, lambda: 2 * count)
+        finally:
+            executor.shutdown(wait=False, cancel_futures=True)
+            end_job(job.id)
 
 
 def _connect(scheduler: Any, stack: ExitStack) -> Any:
@@ -63,7 +65,7 @@ def _connect(scheduler: Any, stack: ExitStack) -> Any:
 
 
 @contextmanager
-def cluster_pool(job: Job, jobs: int | None, scheduler: Any) -> Iterator[Pool]:
+def cluster_pool(job: Job, jobs: int | None, scheduler: Any, out: Path) -> Iterator[Pool]:
     """``scheduler`` is an address, or a Dask cluster or client, which is left open."""
     with ExitStack() as stack:
         client = _connect(scheduler, stack)
@@ -81,15 +83,20 @@ def cluster_pool(job: Job, jobs: int | None, scheduler: Any) -> Iterator[Pool]:
             return 0
 
         @lru_cache(maxsize=64)
-        def send(parameter: str, named: str, content_hash: str, out: Path) -> Any:
+        def send(parameter: str, named: str, content_hash: str) -> Any:
             # A task and not a scatter: the scheduler can then replace a copy that is lost.
             parcel = pack(parameter, named, content_hash, out)
             with warnings.catch_warnings(action="ignore", category=UserWarning):  # a "large graph"
                 return client.submit(lambda same: same, parcel, pure=False)
 
-        def parcels(key: Key, out: Path) -> list[Any]:
-            paths, hashes = input_paths(key["parameters"]), key["hashes"]["inputs"]
-            return [send(name, paths[name], hashes[name], out) for name in hashes]
+        def submit(given: dict[str, Any], key: Key, folder: str) -> Future[Outcome]:
+            values, hashes = key["parameters"], key["hashes"]["inputs"]
+            paths = input_paths(values)
+            parcels = [send(name, paths[name], hashes[name]) for name in hashes]
+            # A default that names a file may have to point elsewhere too.
+            names = [each.partition("[")[0] for each in hashes]
+            given = given | {name: values[name] for name in names}
+            return executor.submit(run_case, job, given, folder, *parcels)
 
         def window() -> int:
             if client.status != "running":
@@ -100,7 +107,7 @@ def cluster_pool(job: Job, jobs: int | None, scheduler: Any) -> Iterator[Pool]:
             print("The cluster has no workers yet. Waiting for one.", file=sys.stderr)
         executor = client.get_executor(pure=False)
         try:
-            yield Pool(executor, window, parcels)
+            yield Pool(submit, window)
         finally:
             send.cache_clear()
             if client.status == "running":

@@ -7,6 +7,7 @@ input closes, as it does even if the caller is killed, it ends all that it start
 import atexit
 import json
 import os
+import pickle
 import queue
 import shutil
 import signal
@@ -20,6 +21,7 @@ from hydrolab.lab import watch
 from hydrolab.lab.cells import code_to_run
 from hydrolab.lab.inside import as_variables, never_applied
 from hydrolab.lab.processes import kill_family
+from hydrolab.lab.sweep.case import Job
 from hydrolab.lab.threads import ONE_THREAD
 
 
@@ -36,21 +38,26 @@ def _listen(source: IO[bytes], requests: "queue.Queue[bytes]", scratch: Path) ->
 
 
 def main() -> None:
-    """The command's arguments are the notebook, which lies in our scratch folder, and the mode."""
-    notebook, mode = Path(sys.argv[1]), sys.argv[2]
+    """Serve the job that lies in this process's scratch folder, which the command names."""
+    scratch = Path(sys.argv[1])
     source, sink = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "w", encoding="ascii")
     for number in (0, 1):  # a notebook must not reach the caller's pipes
         os.dup2(os.open(os.devnull, os.O_RDWR), number)
-    tempfile.tempdir = str(notebook.parent)
+    tempfile.tempdir = str(scratch)
     requests: queue.Queue[bytes] = queue.Queue()
-    threading.Thread(target=_listen, args=(source, requests, notebook.parent), daemon=True).start()
+    threading.Thread(target=_listen, args=(source, requests, scratch), daemon=True).start()
 
+    job: Job = pickle.loads((scratch / "job").read_bytes())
+    notebook, made = scratch / f"notebook{job.suffix}", scratch / "out"
+    notebook.write_bytes(job.source)
     os.environ.update(ONE_THREAD)  # before anything loads NumPy
-    shell = None
-    if mode == "results-only":
+    # jsonschema would spend two seconds on this grammar of addresses, which no notebook needs.
+    sys.modules["rfc3987_syntax"] = None  # type: ignore[assignment]
+    if job.results_only:
         from hydrolab.lab.sweep.shell import WarmShell
 
-        shell = WarmShell(code_to_run(notebook), private=(source.fileno(), sink.fileno()))
+        cells = code_to_run(notebook, is_own=job.is_own)
+        shell = WarmShell(cells, private=(source.fileno(), sink.fileno()))
     else:
         from hydrolab.lab import kernel, run
 
@@ -58,16 +65,15 @@ def main() -> None:
     os.dup2(1, 2)  # errors in starting up have been seen; the notebook's own chatter is dropped
 
     while True:
-        request = json.loads(requests.get())
-        if shell:
+        given, shown, folder = json.loads(requests.get())
+        if job.takes_out:
+            given["out"], shown["out"] = str(made), folder
+        if job.results_only:
             shell.warm_up()
         print(json.dumps({"started": True}), file=sink, flush=True)
-        folder, given, shown = notebook.parent / "out", request["given"], request["shown"]
-        first = watch.first_cell(folder, notebook.parent) if request["watched"] else ""
-        if shell:
-            failure = shell.execute(as_variables(given, folder), first)
-            failure = failure or never_applied(given, folder)
+        first = watch.first_cell(made, scratch) if job.is_own else ""
+        if job.results_only:
+            failure = shell.execute(as_variables(given, made), first) or never_applied(given, made)
         else:
-            options = {"first": first, "timeout_s": request["timeout_s"]}
-            failure = run.execute_into(folder, node, given, shown, **options)
+            failure = run.execute_into(made, node, given, shown, first, timeout_s=job.timeout_s)
         print(json.dumps({"failure": failure and vars(failure)}), file=sink, flush=True)

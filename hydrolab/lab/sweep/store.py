@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from hydrolab._files import digest, write_text
+from hydrolab._files import digest, write_bytes, write_text
 from hydrolab._folders import OutputFolder
 from hydrolab.lab import watch
 from hydrolab.lab.catalog import Notebook
-from hydrolab.lab.fingerprint import Key, also_read, is_reusable
+from hydrolab.lab.fingerprint import Key, also_read, fingerprint, is_reusable, source_hashes
 from hydrolab.lab.run import store_run
 from hydrolab.lab.sweep.case import RECORDED, Outcome
 
@@ -49,8 +49,13 @@ class Store:
     """
 
     def __init__(self, out: Path, notebook: Notebook, results_only: bool, force: bool) -> None:
-        self.out, self.folder, self.notebook = out, OutputFolder(out, "sweep"), notebook
+        self.out, self.folder, self._notebook = out, OutputFolder(out, "sweep"), notebook
         self._results_only, self._force = results_only, force
+        self._sources = source_hashes(notebook)
+
+    def key(self, given: Mapping[str, Any]) -> Key:
+        """All that the case with these values rests on. ``InputError`` for an unreadable input."""
+        return fingerprint(self._notebook, given, self.out, sources=self._sources)
 
     def begin(self) -> None:
         """Claim the folder, and clear the half-written files of a sweep that was killed."""
@@ -94,11 +99,10 @@ class Store:
             case = OutputFolder(self.out / folder, "run")
             with case.writing(force=True) as staged:
                 for file, content in outcome.files.items():
-                    (staged / file).parent.mkdir(parents=True, exist_ok=True)
-                    (staged / file).write_bytes(content)
-                store_run(staged, case, self.notebook, key, record.error, self.out)
+                    write_bytes(staged / file, content)
+                store_run(staged, case, self._notebook, key, record.error, self.out)
         elif not record.error:
-            read = also_read(self.notebook, key, self.out, outcome.files.get(watch.LOG, b""))
+            read = also_read(self._notebook, key, self.out, outcome.files.get(watch.LOG, b""))
             saved = {**self.folder.head, **key, "record": vars(record), "also_read": read}
             saved["check"] = digest([key, vars(record), read])
             write_text(self.out / "cases" / f"{name}.json", json.dumps(saved) + "\n")
