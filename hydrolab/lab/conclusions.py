@@ -9,7 +9,7 @@ from hydrolab._files import write_csv, write_json
 from hydrolab.lab.claims import MISSES, ByBasis, Conclusion, on_basis
 from hydrolab.lab.ledger import Ledger
 from hydrolab.lab.run import Run
-from hydrolab.lab.scorecard import Score, judge, quote
+from hydrolab.lab.scorecard import Score, can_quote, judge, quote
 
 #: What a conclusion can rest on, from the weakest to the firmest.
 GROUNDS = {
@@ -100,7 +100,9 @@ def conclude(
         status=found,
         ours=worded(conclusion.ours),
         basis=ground,
-        why=worded(conclusion.why) if as_expected else tally(scores),
+        why=worded(conclusion.why)
+        if as_expected and can_quote(conclusion, runs)
+        else tally(scores),
         expected=expected,
         **conclusion.model_dump(exclude={"ours", "why", "expected"}),
     )

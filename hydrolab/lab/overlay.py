@@ -1,6 +1,7 @@
 """One figure of several runs on the same axes, from the data that each run saved with it."""
 
 from collections.abc import Mapping
+from itertools import chain, cycle, repeat
 from pathlib import Path
 from typing import Any
 
@@ -102,12 +103,9 @@ def _frame(axes: Axes, axis: str, drawn: Mapping[str, Any], styles: Mapping[str,
 
 def _run_styles(names: list[str], by_series: bool) -> dict[str, dict[str, Any]]:
     """Colour tells the runs apart, unless it is needed for the curves of one run."""
-    later = _RUN_STYLES[1:]
-    styles = {}
-    for place, name in enumerate(names):
-        style = later[(place - 1) % len(later)] if place else _RUN_STYLES[0]
-        styles[name] = style | {"color": "black" if by_series else COLOURS[place]}
-    return styles
+    lines = chain(_RUN_STYLES[:1], cycle(_RUN_STYLES[1:]))
+    colours = repeat("black") if by_series else COLOURS
+    return {name: next(lines) | {"color": c} for name, c in zip(names, colours, strict=False)}
 
 
 def _panel(points: pd.DataFrame) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from hydrolab.lab.claims import AGREEING, MISSES, PLACEHOLDER, Claim, on_basis
+from hydrolab.lab.claims import AGREEING, MISSES, PLACEHOLDER, Claim, Entry, on_basis
 from hydrolab.lab.run import Run
 
 VERDICTS = {
@@ -26,6 +26,7 @@ VERDICTS = {
     "not reproducible": "It needs something that cannot be had or stood in for.",
     "error": "The notebook failed, or did not give this result.",
 }
+_NO_NOTE = "Its note quotes a notebook that was not run, or that failed."
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,12 @@ def quote(text: str, runs: Mapping[str, Run]) -> str:
             return "(no value)"
 
     return PLACEHOLDER.sub(value, text)
+
+
+def can_quote(entry: Entry, runs: Mapping[str, Run]) -> bool:
+    """Whether each notebook that the entry's texts quote has a good run."""
+    quoted = (runs.get(result.partition(":")[0]) for result in entry.quotes)
+    return all(run and not run.error for run in quoted)
 
 
 def _tolerance(claim: Claim) -> float | list[float | None] | None:
@@ -139,7 +146,8 @@ def judge(paper: str, claim: Claim, run: Run, quoted: Mapping[str, Run] | None =
     if verdict == "not reproducible" and note:  # as is to be expected, with such records
         expected = verdict
     elif verdict == expected:
-        note = quote(on_basis(claim.note, basis), quoted or {})
+        runs = quoted or {claim.source: run}
+        note = quote(on_basis(claim.note, basis), runs) if can_quote(claim, runs) else _NO_NOTE
     elif not note:  # the ledger's note was written for another outcome
         note = f'The usual verdict is "{expected}".'
     notebook = f"{paper}/{claim.source}" if claim.source else None

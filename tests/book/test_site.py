@@ -183,6 +183,17 @@ def test_no_number_of_a_scorecard_is_cut_or_out_of_sight(site, page, width):
     assert page.evaluate("document.documentElement.scrollWidth") <= width
 
 
+@pytest.mark.parametrize("width", [390, 768, 1280])
+def test_the_front_page_has_no_gap_and_nothing_out_of_sight(site, page, width):
+    page.set_viewport_size({"width": width, "height": 900})
+    page.goto((site / "index.html").as_uri())
+    text = page.locator("article").inner_text()
+    assert "(no value)" not in text and "hydrolab book brosig2013" in text
+    assert page.locator(".scroll").evaluate("table => table.scrollWidth - table.clientWidth") <= 1
+    broken = "spans => spans.filter(span => span.getClientRects().length > 1).length"
+    assert page.locator(".pair span").evaluate_all(broken) == 0  # a label stays with its figure
+
+
 def test_a_table_of_the_scorecard_leads_to_its_place_in_the_notebook(site):
     link = article(site, "papers/malik1991/scorecard").find(id="table-6-10").select_one(".note a")
     assert link["href"].endswith("pumped_storage.html#data-table-6-10")

@@ -11,7 +11,7 @@ from hydrolab import InputError, _paths
 from hydrolab._files import write_text
 from hydrolab.cli import main
 from hydrolab.lab.claims import Claim
-from hydrolab.lab.conclusions import status
+from hydrolab.lab.conclusions import score_papers, status
 from hydrolab.lab.ledger import read_ledger
 from hydrolab.lab.reproduce import reproduce
 from hydrolab.lab.run import Run, run_notebook
@@ -185,6 +185,15 @@ def test_conclusions_and_notes_quote_the_run(done):
     assert (air["status"], air["basis"], air["claims"]) == ("not testable", "assumed", ["drag"])
     assert done.scores[0].note == "We get 10."
     assert not any(score.fails for score in done.scores)
+
+
+def test_a_text_quotes_no_notebook_that_was_not_run(done):
+    ledger = read_ledger("stones")
+    fast = ledger.conclusions[0].model_copy(update={"why": "It bounces {bounce:count} times."})
+    (finding,) = score_papers([replace(ledger, conclusions=(fast,))], done.runs).findings
+    assert finding.why == "In this run, 2 of its 2 checks agree with the paper."
+    claim = ledger.claims[0].model_copy(update={"note": fast.why})
+    assert "was not run" in judge("stones", claim, done.runs["stones/fall"]).note
 
 
 def test_an_item_gives_only_the_conclusions_that_it_settles(top, done):
