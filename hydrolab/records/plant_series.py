@@ -11,10 +11,11 @@ from hydrolab._checks import FloatArray
 from hydrolab.dispatch import Status
 from hydrolab.records import Cleaned, read_series
 from hydrolab.records._series.align import held, on_clock
-from hydrolab.records._series.clean import Track, track
 from hydrolab.records._series.read import Request, open_record, units_of
 from hydrolab.records._series.record import Record
-from hydrolab.records._series.times import Times, microseconds, span, usual_step, when
+from hydrolab.records._series.screen import Track, track
+from hydrolab.records._series.steps import usual_step
+from hydrolab.records._series.times import Times, microseconds, span, when
 from hydrolab.records._tables.units import factor
 
 __all__ = ["read_head", "read_setpoints", "read_status"]

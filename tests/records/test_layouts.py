@@ -188,21 +188,19 @@ def test_a_unit_that_we_do_not_convert_is_refused_by_name(save, unit):
 @pytest.mark.parametrize(
     ("last", "mw"),
     [
-        ("Max,30,0.1", 180),
-        ("Mean,30,0.2\nMin,20,0.2", 200),
         ("Total Energies 1,30,0.2", 180),
-        ("Max,30,0.1\nTotal,180,", 180),
-        ("\nMax,30,0.1", 180),
-        ("Max,30,0.05,", 180),
+        ("Max,30,0.1\nC,20,0.1\nTotal,200,", 200),
         ("Total,150,0.15\nAverage,75,0.075\nMin,50,0.05", 150),
     ],
 )
-def test_a_last_row_is_a_summary_only_if_its_numbers_are(save, last, mw):
+def test_a_last_row_is_a_summary_only_if_it_is_called_one(save, last, mw):
     table = read_table(save(f"{FLEET}\nA,100,0.1\nB,50,0.05\n{last}\n"))
     assert table.numbers("capacity").sum() == mw
 
 
-@pytest.mark.parametrize("last", ["Max,100,0.05", "Min,50,0.1", "Mean,75,"])
+@pytest.mark.parametrize(
+    "last", ["Max,100,0.05", "Min,50,0.1", "Mean,75,", "Max,30,0.1", "Max,,0.1\nTotal,150,"]
+)
 def test_a_last_row_that_could_be_a_unit_or_a_summary_is_a_question(save, last):
     with pytest.raises(InputError, match=r"line 4: .* could be a name, or a summary"):
         read_table(save(f"{FLEET}\nA,100,0.1\nB,50,0.05\n{last}\n"))
@@ -254,6 +252,21 @@ def test_the_australian_markets_rows(save):
     path = save(f'{head}{rows}{prices}C,"END OF REPORT",16\n')
     assert read_series(f"{path}#SCADA", "*").frame.to_dict("list") == {"A": [1] * 4, "B": [2] * 4}
     assert read_series(path, "RRP").series.tolist() == [9] * 4
+
+
+def test_a_usgs_file_to_which_a_user_added_a_column(save):
+    top = "agency_cd\tsite_no\tdatetime\t1_00060_00003\tnote\n5s\t15s\t20d\t14n\tmine\n"
+    rows = "".join(f"USGS\t01234567\t2012-07-0{day}\t{day}\tseen\n" for day in (1, 2))
+    assert read_series(save(top + rows), to="cfs").series.tolist() == [1, 2]
+
+
+def test_a_column_called_unit_may_name_machines_but_not_mix_units(save):
+    assert (
+        describe(save("unit,capacity_mw\nNorth,5\nSouth,7\n"))["columns"]["capacity_mw"]["mean"]
+        == 6
+    )
+    with pytest.raises(InputError, match="mixes 'MW', 'horses'"):
+        read_series(save(hourly("value,unit", "1,MW", "2,horses")))
 
 
 def test_a_column_of_codes_tells_series_apart(save):

@@ -8,7 +8,8 @@ from hydrolab import _paths
 
 STAGES = {
     "_tables": "source units numbers dates cells header table",
-    "_series": "times align layouts axis record screen clean read describe catalog folder",
+    "_series": "times steps align layouts meanings axis record screen cover clean read describe"
+    " catalog folder",
 }
 ORDER = [f"{folder}.{name}" for folder, names in STAGES.items() for name in names.split()]
 

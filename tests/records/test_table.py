@@ -78,6 +78,12 @@ def test_utf_16_without_its_mark_names_the_option_that_reads_it(save):
     check(read_table(path, encoding="utf-16-le"))
 
 
+@pytest.mark.parametrize("separator", "\t;")
+def test_a_decimal_comma_is_no_separator_among_unusual_cells(save, separator):
+    text = "name|time|mw\n" + "德基#1|12/31/2023 09:00 PM|1 000,50\n" * 40
+    assert set(read_table(save(text.replace("|", separator))).numbers("mw")) == {1000.5}
+
+
 def test_a_decimal_comma_for_another_file_leaves_a_workbooks_numbers_alone(save):
     path = save(workbook({"a": [["name", "mw"], ["A", 1.234]]}))
     assert read_table(path, decimal=",").numbers("mw").tolist() == [1.234]

@@ -8,10 +8,11 @@ import pandas as pd
 
 from hydrolab import InputError
 from hydrolab._notes import of_kind
-from hydrolab.records._series.clean import track
 from hydrolab.records._series.read import Request, clean, open_record, units_of
 from hydrolab.records._series.record import Record
-from hydrolab.records._series.times import distinct, like, span, steady_step
+from hydrolab.records._series.screen import track
+from hydrolab.records._series.steps import steady_step
+from hydrolab.records._series.times import distinct, like, span
 from hydrolab.records._tables.dates import SECOND
 from hydrolab.records._tables.units import quantity
 
@@ -56,22 +57,16 @@ def describe(
         has_its_own = names[1:] and quantity(record.columns[name].meaning.unit)
         asked = Request(unit=None if has_its_own else unit, **reading)
         columns[name] = _about(record, name, asked, record.timed and place < _CLEANED_COLUMNS)
-    texts, notes = (
-        [h for h in record.faults if h not in names],
-        [*record.table.notes, *map(str, faults)],
-    )
-    return summary | {"columns": columns, "text_columns": texts, "notes": notes}
+    summary |= {"columns": columns, "text_columns": [h for h in record.faults if h not in names]}
+    return summary | {"notes": [*record.table.notes, *map(str, faults)]}
 
 
 def description_text(summary: dict[str, Any]) -> str:
     """``describe`` for a terminal."""
-    lines = [f"Format  {summary['format']}", f"Rows    {summary['rows']:,}"]
-    if summary["start"]:
-        lines += [f"Start   {summary['start']}", f"End     {summary['end']}"]
-    if summary["step_s"]:
-        lines.append(f"Step    {span(summary['step_s'] * SECOND)}")
-    if summary["text_columns"]:
-        lines.append(f"Text    {', '.join(summary['text_columns'])}")
+    facts = {"Format": summary["format"], "Rows": f"{summary['rows']:,}", "Start": summary["start"]}
+    facts |= {"End": summary["end"], "Step": summary["step_s"] and span(summary["step_s"] * SECOND)}
+    facts["Text"] = ", ".join(summary["text_columns"])
+    lines = [f"{label:8}{fact}" for label, fact in facts.items() if fact]
     lines += ["", f"{'unit':>8} {'missing':>8} {'min':>11} {'mean':>11} {'max':>11}  column"]
     cleaning = []
     for name, column in summary["columns"].items():

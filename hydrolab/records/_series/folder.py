@@ -14,21 +14,13 @@ import pandas as pd
 from hydrolab import InputError
 from hydrolab._notes import counted
 from hydrolab._reading import Reading
-from hydrolab.records._series.catalog import PST, Catalog, to_pst
-from hydrolab.records._series.clean import (
-    EVER,
-    Cleaned,
-    Gaps,
-    Track,
-    as_log,
-    even,
-    own_cover,
-    sentences,
-    spread,
-    track,
-)
+from hydrolab.records._series.catalog import PST, find_files, to_pst
+from hydrolab.records._series.clean import Cleaned, Gaps, Request, even, sentences
+from hydrolab.records._series.cover import as_log, own_cover, spread
 from hydrolab.records._series.record import Record
-from hydrolab.records._series.times import like, moment, span, steady_step, usual_step, when
+from hydrolab.records._series.screen import Track, track
+from hydrolab.records._series.steps import steady_step, usual_step
+from hydrolab.records._series.times import EVER, like, moment, span, when
 from hydrolab.records._tables.dates import DAY, HOUR, SECOND
 from hydrolab.records._tables.units import factor, listed, require_unit
 
@@ -63,12 +55,12 @@ class Folder:
         self.path = Path(path).expanduser()
         if not self.path.exists():
             raise InputError(f"{self.path}: no such folder of records.")
-        self._catalog = Catalog(self.path, Reading(**reading))
+        self._files, self._notes = find_files(self.path, Reading(**reading))
 
     @property
     def names(self) -> tuple[str, ...]:
         """Every series that the folder has, for any period."""
-        return tuple(sorted({name for file in self._catalog.files for name in file.names}))
+        return tuple(sorted({name for file in self._files for name in file.names}))
 
     @property
     def dams(self) -> tuple[str, ...]:
@@ -107,21 +99,19 @@ class Folder:
         tracks = [self._track(name, period, origin, step, used) for name in names]
         first = max(each.times[0] for each in tracks) if begin is None else begin + step
         last = min(each.times[-1] for each in tracks) if finish is None else finish
-        if last < first:
-            raise InputError(f"{self.path}: there is no time at which every series has a value.")
-        grid = (first, step, (last - first) // step + 1)
-        frame = even(str(self.path), tracks, _CLOCK, grid, gaps)
+        frame = even(
+            str(self.path), tracks, _CLOCK, range(first, last + 1, step), Request(gaps=gaps)
+        )
         head = f"Records: {len(frame):,} steps of {span(step)} ending {_between((first, last))},"
         head += f" Pacific Standard Time, from {len(used)} file(s)."
         units: dict[str, str | None] = {n: require_unit(n.rpartition("_")[2]) for n in names}
-        others = self._catalog.notes + self._catalog.unread
-        return Cleaned(frame, float(step_s), units, (head, *sentences(tracks), *others))
+        return Cleaned(frame, float(step_s), units, (head, *sentences(tracks), *self._notes))
 
     def _track(
         self, name: str, period: tuple[int, int], origin: int, step: int, used: set[Path]
     ) -> Track:
         """One series from all its files. The fullest file wins; others serve outside its span."""
-        files = [file for file in self._catalog.files if name in file.names]
+        files = [file for file in self._files if name in file.names]
         if not files:
             stems = sorted({each.rsplit("_", 2)[0].removesuffix("_wind") for each in self.names})
             alike = [each for each in self.names if each.split("_")[0] == name.split("_")[0]]
@@ -134,7 +124,7 @@ class Folder:
             fine = (part for part in parts if not part.daily)
             covered = any(part.times[0] <= first and last <= part.times[-1] for part in fine)
             if file.first <= high and file.last >= low and not covered:
-                found = _parts(self._catalog.record(file), name, period)
+                found = _parts(file.record, name, period)
                 parts += found
                 used.update([file.path] if found else [])
         if not any(p.times[-1] > period[0] - DAY and p.times[0] <= period[1] + DAY for p in parts):
@@ -146,11 +136,11 @@ class Folder:
             groups.setdefault((part.daily, usual_step(part.times) or step), []).append(part)
         kinds = sorted(groups, key=lambda kind: bool(kind[0]))  # daily means serve last
         return _outside(
-            name, [_resampled(_outside(name, groups[k]), *k, origin, step) for k in kinds]
+            [_resampled(_outside(groups[kind]), kind[1], origin, step) for kind in kinds]
         )
 
     def _error(self, cause: str) -> InputError:
-        return InputError(" ".join([f"{self.path}: {cause}", *self._catalog.unread[:3]]))
+        return InputError(" ".join([f"{self.path}: {cause}", *self._notes[:3]]))
 
 
 def _between(period: tuple[int, int]) -> str:
@@ -169,20 +159,15 @@ def _parts(record: Record, name: str, period: tuple[int, int]) -> list[Track]:
         part.values = part.values * factor(meaning.unit, name.rpartition("_")[2], what)
         if len(part.times) > 1 and (log := as_log(record, part, split=False)):
             step = int(np.gcd.reduce(np.r_[part.column.times, HOUR]).clip(60 * SECOND))
-            spread(
-                record.path,
-                part,
-                (log[0], log[1].clip(max=part.column.times.max() + step)),
-                0,
-                step,
-            )
+            ends = log[1].clip(max=part.column.times[-1] + step)  # the last row counts for a step
+            spread(record.path, part, (log[0], ends), 0, step)
             part.times = part.times + step
         else:
             part.daily = meaning.daily or ("start" if _has_dates_alone(record, part) else "")
         times = part.times + shift
         near = (times >= period[0] - _MARGIN) & (times <= period[1] + _MARGIN)
-        parts += [replace(part, times=times[near], values=part.values[near])] if near.any() else []
-    return parts
+        parts.append(replace(part, name=name, times=times[near], values=part.values[near]))
+    return [part for part in parts if len(part.times)]
 
 
 def _has_dates_alone(record: Record, each: Track) -> bool:
@@ -192,14 +177,14 @@ def _has_dates_alone(record: Record, each: Track) -> bool:
     return is_daily and dt.time() in like(record.clock, each.times).time
 
 
-def _resampled(each: Track, daily: str, own: int, origin: int, step: int) -> Track:
+def _resampled(each: Track, own: int, origin: int, step: int) -> Track:
     """A series on the grid, stamped with each step's end. Finer values are averaged, means held.
 
     An instant's reading stands for the time after its stamp, and a mean for the time before.
     """
     instant = each.name.startswith(("bpa_", "usgs_"))
-    if daily:
-        begins, own = each.times - (DAY if daily == "end" else 0), DAY
+    if each.daily:
+        begins, own = each.times - (DAY if each.daily == "end" else 0), DAY
         if ((begins + HOUR) % DAY <= 2 * HOUR).all():  # in summer the local day ends at 23:00 PST
             begins = (begins + HOUR) // DAY * DAY
     elif own < step or (step < own <= HOUR and not instant):
@@ -209,9 +194,8 @@ def _resampled(each: Track, daily: str, own: int, origin: int, step: int) -> Tra
     spread(each.name, each, own_cover(begins, own), origin, step)
     each.times = each.times + step
     if own < step:
-        short = np.count_nonzero(
-            np.unique((begins - origin) // step, return_counts=True)[1][1:-1] < step // own
-        )
+        _, counts = np.unique((begins - origin) // step, return_counts=True)
+        short = np.count_nonzero(counts[1:-1] < step // own)
         each.done.append(f"means of values every {span(own)}")
         each.done += [counted(short, "mean(s)", "lack some values")] if short else []
     elif own > step:
@@ -219,21 +203,13 @@ def _resampled(each: Track, daily: str, own: int, origin: int, step: int) -> Tra
     return each
 
 
-def _outside(name: str, parts: list[Track]) -> Track:
+def _outside(parts: list[Track]) -> Track:
     """Each part serves only outside the spans of those before it, so sources never interleave."""
-    times, values, done = [], [], []
-    for place, part in enumerate(parts):
-        free = np.ones(len(part.times), bool)
-        for earlier in parts[:place]:
-            free &= (part.times < earlier.times[0]) | (part.times > earlier.times[-1])
-        times.append(part.times[free])
-        values.append(part.values[free])
-        done += part.done if free.any() else []
-    order = np.argsort(all_times := np.concatenate(times))
-    return Track(
-        name,
-        parts[0].column,
-        all_times[order],
-        np.concatenate(values)[order],
-        [*dict.fromkeys(done)],
-    )
+    times, values, done = parts[0].times, parts[0].values, parts[0].done
+    for place, part in enumerate(parts[1:], 1):
+        beyond = [(part.times < p.times[0]) | (part.times > p.times[-1]) for p in parts[:place]]
+        if (free := np.all(beyond, axis=0)).any():
+            times, values = np.r_[times, part.times[free]], np.r_[values, part.values[free]]
+            done = done + part.done
+    order = np.argsort(times)
+    return replace(parts[0], times=times[order], values=values[order], done=[*dict.fromkeys(done)])

@@ -1,8 +1,8 @@
-"""The layouts that agencies and markets use, as plain rows, and what their headers mean."""
+"""The layouts that agencies and markets use, as plain rows."""
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -12,56 +12,16 @@ from hydrolab.records._tables.dates import is_date
 from hydrolab.records._tables.numbers import marks
 from hydrolab.records._tables.source import OGC_KEYS
 from hydrolab.records._tables.table import Table
-from hydrolab.records._tables.units import column_unit, fold, known_unit, split_header, unbracketed
+from hydrolab.records._tables.units import fold, known_unit, quantity, split_header, unbracketed
 
 HOURS = {"hour", "hours", "hr", "h", "he", "hourending", "hourbeginning", "hourofday", "hourend"}
 HOURS |= {"hrend", "hournumber", "deliveryhour", "oprhr", "stunde", "heure", "hora", "ora", "uur"}
 PERIODS = {"period", "periodo", "settlementperiod", "tradingperiod", "interval", "quarter"}
 PERIODS |= {"deliveryinterval"}
 SERIES = "(series)"
+_MEASURED = ("power", "energy", "flow", "price")
 _CLOCKS = {"bpa": "America/Los_Angeles", "usace": "PST"}
-_DAM_QUANTITIES = {  # the Corps' parameter: ours
-    "Power": "power_mw",
-    "Flow-Gen": "turbine_m3s",
-    "Flow-Spill": "spill_m3s",
-    "Flow-Out": "outflow_m3s",
-    "Flow-In": "inflow_m3s",
-    "Elev-Forebay": "forebay_m",
-    "Elev-Tailwater": "tailwater_m",
-}
-_BPA = {  # in order: the forecast's header also says "wind"
-    "solar_forecast": "solar.*(basepoint|forecast)",
-    "wind_forecast": "basepoint|basept|forecast",
-    "wind": "wind",
-    "solar": "solar",
-    "renewables": "^ver$",
-    "hydro": "hydro",
-    "thermal": "thermal",
-    "fossil": "fossil",
-    "nuclear": "nuclear",
-    "interchange": "interchange",
-    "load": "load",
-}
-_USGS = {  # parameter: name, unit, name in a folder
-    "00060": ("discharge", "cfs", "flow_m3s"),
-    "00065": ("gage height", "ft", "stage_m"),
-    "00010": ("temperature", "degC", None),
-    "00045": ("precipitation", "in", None),
-}
-_DATAQUERY = re.compile(r"(\w+)\.([\w%-]+)\.\w+\.(~?\w+)\.(\w+)\.([^\s\[]+).*")
-_HYDROMET_FLOW = re.compile(r"(?i)[a-z]{3,5}[ _]q[dujx]?")
-_RDB = re.compile(r"(?:(\w+) )?\d+_(\d{5})(?:_(\d{5}))?")
-
-
-@dataclass(frozen=True)
-class Meaning:
-    """What a column holds. ``series`` is its name in a folder of records."""
-
-    unit: str | None = None
-    series: str | None = None
-    aliases: tuple[str, ...] = ()
-    daily: str | None = None  # a day's mean, stamped at the day's "start" or "end"
-    notes: tuple[str, ...] = ()
+DATAQUERY = re.compile(r"(\w+)\.([\w%-]+)\.\w+\.(~?\w+)\.(\w+)\.([^\s\[]+).*")
 
 
 def columns_like(table: Table, test: Callable[[str], object]) -> list[str]:
@@ -77,6 +37,12 @@ def named(table: Table, names: set[str]) -> str | None:
     return next(found, None)
 
 
+def unit_column(table: Table) -> str | None:
+    """The column that gives each row's unit, by its name or by its cells."""
+    measures = columns_like(table, lambda cell: quantity(known_unit(cell)) in _MEASURED)
+    return named(table, {"unit", "units", "uom"}) or next(iter(measures), None)
+
+
 def recognise(table: Table) -> str:
     """``bpa``, ``usace``, ``usgs-rdb``, ``usgs-json`` or ``table``."""
     headers = list(table.cells)
@@ -84,7 +50,7 @@ def recognise(table: Table) -> str:
         return "usgs-json"
     if {"agencycd", "siteno", "datetime"} <= set(map(fold, headers)):
         return "usgs-rdb"
-    if any(_DATAQUERY.fullmatch(header) for header in headers):
+    if any(DATAQUERY.fullmatch(header) for header in headers):
         return "usace"
     signed = re.search(r"\bBPA\b", " ".join(table._titles)) or any(
         re.search(r"BPA CONTROL AREA|SCADA (45583|79687|79682)", each.upper()) for each in headers
@@ -102,12 +68,8 @@ def plain_rows(table: Table) -> tuple[Table, str, str]:
         return _without_flags(table, kind)
     dayfirst = False if kind == "bpa" and reading.dayfirst is None else reading.dayfirst
     reading = replace(reading, timezone=reading.timezone or _CLOCKS.get(kind), dayfirst=dayfirst)
-    table = _with(replace(table, _reading=reading), table.cells)
+    table = replace(table, _reading=reading)
     return _blocks_as_rows(_hours_as_rows(table), one_record=kind == "bpa"), kind, ""
-
-
-def _with(table: Table, cells: pd.DataFrame, *notes: str) -> Table:
-    return replace(table, cells=cells.astype(object), notes=[*table.notes, *notes])
 
 
 def _without_flags(table: Table, kind: str) -> tuple[Table, str, str]:
@@ -126,8 +88,9 @@ def _without_flags(table: Table, kind: str) -> tuple[Table, str, str]:
         kept["unit"] = cells.unit_of_measure
     codes, counts = np.unique(cells[flags].to_numpy().astype(str), return_counts=True)
     found = [f"{code} {count:,}" for code, count in zip(codes, counts, strict=True) if code]
-    notes = [f"Quality flags (all values kept): {', '.join(found[:12])}."] if found else []
-    return _with(table, kept, *notes), kind, site.iloc[0]
+    if found:
+        table.notes.append(f"Quality flags (all values kept): {', '.join(found[:12])}.")
+    return replace(table, cells=kept.astype(object)), kind, site.iloc[0]
 
 
 def _hours_as_rows(table: Table) -> Table:
@@ -152,7 +115,8 @@ def _hours_as_rows(table: Table) -> Table:
     rows["period" if counts[0] and len(counts) != 24 else "hour"] = slot.astype(str)
     rows["value"] = table.cells[[*hours]].to_numpy().ravel()
     spare = (slot == 25) & (len(hours) == 25) & rows.value.isin(["", "0"])  # most days have none
-    return _with(table, rows[~spare], "The columns of hours were read as rows.")
+    table.notes.append("The columns of hours were read as rows.")
+    return replace(table, cells=rows[~spare].astype(object))
 
 
 def _blocks_as_rows(table: Table, one_record: bool) -> Table:
@@ -175,72 +139,8 @@ def _blocks_as_rows(table: Table, one_record: bool) -> Table:
     if one_record:
         parts = [b.rename(columns=lambda h: re.sub(r" \(\d+\)$", "", h)) for b in blocks.values()]
     else:
-        pairs = [
-            (block[time], block[h]) for time, block in blocks.items() for h in block.columns[1:]
-        ]
-        parts = [
-            pd.DataFrame({next(iter(blocks)): t, SERIES: v.name, "value": v}) for t, v in pairs
-        ]
-    note = f"{len(blocks)} blocks of columns stand side by side, each with its own stamps."
-    return _with(table, pd.concat(parts, join="inner"), note)
-
-
-def meanings(names: list[str], table: Table, kind: str, site: str) -> dict[str, Meaning]:
-    """What each series holds. A title such as "Prices in EUR/MWh" gives those without a unit one.
-
-    BPA's later years have two forecasts. The basepoint is the one that the earlier years have.
-    """
-    found = {name: _meaning(name, kind, site) for name in names}
-    titles = [title for title in table._titles if " in " in title and title not in table.cells]
-    titled = (known_unit(title.rpartition(" in ")[2]) for title in titles)
-    unit, owners = next(filter(None, titled), None), dict[str | None, str]()
-    for name in filter(_HYDROMET_FLOW.fullmatch, names):
-        if "BEGIN DATA" in table._titles:
-            found[name] = Meaning("cfs")
-        elif "DateTime" in table.cells:  # only a sign of Hydromet's plain CSV, so ask
-            found[name] = Meaning("an unstated unit (Reclamation's is cfs)")
-    for name in sorted(names, key=lambda each: "basepoint" not in each.casefold()):
-        own = found[name] = replace(found[name], unit=found[name].unit or unit)
-        if kind == "bpa" and own.series and (owner := owners.setdefault(own.series, name)) != name:
-            note = f"{own.series} is the column {owner!r}, and not {name!r}"
-            found[name], found[owner] = Meaning(own.unit), replace(found[owner], notes=(note,))
-    return found
-
-
-def _meaning(header: str, kind: str, site: str) -> Meaning:
-    """A column's unit and other names."""
-    unit = split_header(header)[1]
-    if kind == "bpa":
-        for name, pattern in _BPA.items():
-            if re.search(pattern, header, re.IGNORECASE):
-                short = ("forecast", "basepoint") if name == "wind_forecast" else ()
-                return Meaning(unit or "MW", f"bpa_{name}_mw", (name, *short))
-        return Meaning(unit or "MW")
-    if kind == "usace" and (found := _DATAQUERY.fullmatch(header)):
-        code, parameter, _, duration, version = found.groups()
-        name = _DAM_QUANTITIES.get(parameter.title(), "")
-        if not name or "FCST" in version.upper():
-            return Meaning(unit, None, (f"{parameter} forecast" if name else parameter,))
-        stated = re.search(r":units=(\S+)", header)
-        unit = unit or (known_unit(stated[1]) if stated else None)
-        daily = "end" if duration.casefold() == "1day" else None
-        return Meaning(unit, f"{code.lower()}_{name}", (parameter, name), daily)
-    if kind.startswith("usgs") and (found := _RDB.fullmatch(header)):
-        name, unit, series = _USGS.get(found[2], (found[2], None, None))
-        plain = found[3] in (None, "00003", "00011")  # instantaneous or mean
-        series = f"usgs_{found[1] or site}_{series}" if series and plain else None
-        aliases = (name, found[2], *(["flow"] if name == "discharge" else []))
-        return Meaning(unit, series, aliases, "start" if found[3] == "00003" else None)
-    return _own_meaning(header)
-
-
-def _own_meaning(header: str) -> Meaning:
-    """A user's header such as ``upper_forebay_m`` or ``Upper spill (cfs)`` names a dam's series."""
-    name, unit = split_header(header)
-    if unit is None:
-        name, unit = unbracketed(name).strip(), column_unit(header, None)
-    words = {each.partition("_")[0]: each for each in _DAM_QUANTITIES.values()}
-    found = re.fullmatch(rf"(.+?)[\s_.-]+({'|'.join(words)})(?:[\s_]flow)?", name.casefold())
-    if not found or not unit:
-        return Meaning(unit)
-    return Meaning(unit, f"{'_'.join(found[1].split())}_{words[found[2]]}")
+        pairs = [block[[time, h]] for time, block in blocks.items() for h in block.columns[1:]]
+        names = [next(iter(blocks)), "value"]
+        parts = [pair.set_axis(names, axis=1).assign(**{SERIES: pair.columns[1]}) for pair in pairs]
+    table.notes.append(f"{len(blocks)} blocks of columns are side by side, each with its stamps.")
+    return replace(table, cells=pd.concat(parts, join="inner").astype(object))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from os import PathLike
 from typing import Any
 
@@ -11,49 +11,19 @@ import pandas as pd
 
 from hydrolab import InputError
 from hydrolab._checks import FloatArray
-from hydrolab._reading import Reading
-from hydrolab.records._series.align import Steps, means, on_clock
+from hydrolab.records._series.align import means, on_clock
 from hydrolab.records._series.axis import is_list
-from hydrolab.records._series.clean import (
-    EVER,
-    Cleaned,
-    Gaps,
-    Track,
-    even,
-    sentences,
-    to_one_step,
-    track,
-)
+from hydrolab.records._series.clean import Cleaned, Request, convert, even, sentences
+from hydrolab.records._series.cover import to_one_step
 from hydrolab.records._series.record import Record, read_record
-from hydrolab.records._series.times import (
-    distinct,
-    like,
-    microseconds,
-    moment,
-    moved,
-    span,
-    steady_step,
-    when,
-    without_clock_changes,
-)
+from hydrolab.records._series.screen import Track, track
+from hydrolab.records._series.steps import moved, steady_step, without_clock_changes
+from hydrolab.records._series.times import EVER, distinct, like, microseconds, moment, span, when
 from hydrolab.records._tables.dates import DAY, HOUR, SECOND, fixed_zone
 from hydrolab.records._tables.table import Table, kind_of_columns, load_table
-from hydrolab.records._tables.units import factor, listed, matches, quantity, require_unit
+from hydrolab.records._tables.units import listed, matches, quantity, require_unit
 
 Columns = str | Sequence[str] | None
-
-
-@dataclass(frozen=True)
-class Request(Reading):
-    """The reading options, with the other options of ``read_series``."""
-
-    unit: str | None = None
-    gaps: Gaps = "interpolate"
-    bridge_s: float = 0.0
-    step_s: float | None = None
-    start: object = None
-    days: float | None = None
-    over: Steps | None = None
 
 
 def read_series(
@@ -117,7 +87,10 @@ def read_total(path: str | PathLike[str], column: Columns = None, **options: Any
     cells = [header.casefold() for header in record.table.cells]
     if cells[:4] == ["year", "month", "day", "period"] and all(map(str.isdigit, cells[4:])):
         column = column or "*"
-    unnamed, headers = column == "*", {name: each.header for name, each in record.columns.items()}
+    unnamed, headers = (
+        column == "*",
+        {name: each.header for name, each in record.columns.items()},
+    )
     if isinstance(column, str) and column and not unnamed and not record.fits(column):
         found = matches(set(headers.values()), column)
         parts = [name for name, header in headers.items() if header in found]
@@ -168,35 +141,17 @@ def _picked(record: Record, column: Columns, prefer: Sequence[str]) -> list[str]
 
 def units_of(record: Record, to: dict[str, str | None], unit: str | None) -> dict[str, str | None]:
     """Each column's unit. ``unit`` goes to those that state none and suit it, or else the first."""
-    units, unit = (
-        {name: record.columns[name].meaning.unit for name in to},
-        unit and require_unit(unit),
-    )
+    units = {name: record.columns[name].meaning.unit for name in to}
+    unit = unit and require_unit(unit)
     for name, target in to.items():
         if units[name] == "$" and "price" in (quantity(target), quantity(unit)):
             units[name] = None  # a currency alone does not say per what
     bare = [n for n in to if not quantity(units[n]) and quantity(to[n]) in (None, quantity(unit))]
     for name in (bare or list(to)[:1]) if unit else ():
-        if quantity(units[name]) and unit != units[name]:
-            raise record.error(
-                f"{name!r} is in {units[name]}, but unit says {unit}. Leave unit out"
-            )
+        if quantity(stated := units[name]) and stated != unit:
+            raise record.error(f"{name!r} is in {stated}, but unit says {unit}. Leave unit out")
         units[name] = unit
     return units
-
-
-def _convert(record: Record, each: Track, source: str | None, to: str | None, step: int) -> None:
-    what = f"{record.path}: column {each.name!r}"
-    if to and source is None:
-        each.done.append(f"no unit is stated, so taken as {to} (see unit)")
-    elif source and to and (quantity(source), quantity(to)) == ("energy", "power"):
-        each.values = (
-            each.values * factor(source, "MWh", what) * HOUR / step * factor("MW", to, what)
-        )
-        each.done.append(f"converted from {source} in each {span(step)} to {to}")
-    elif to and source and source != to:
-        each.values = each.values * factor(source, to, what)
-        each.done.append(f"converted from {source} to {to}")
 
 
 def _period(record: Record, asked: Request) -> tuple[int | None, int]:
@@ -210,9 +165,9 @@ def _period(record: Record, asked: Request) -> tuple[int | None, int]:
     if not isinstance(record.clock, pd.DatetimeIndex):
         raise record.error("it has no dates, so start cannot be used. Leave start out")
     start, zone = moment(asked.start), record.clock.tz
-    if record.axis and (stamps := record.axis.stamps).offset is not None and not asked.timezone:
-        nearest = np.abs(stamps.wall - start.value // 1000).argmin()  # the offset at that season
-        zone = fixed_zone(stamps.offset[nearest])
+    if record.axis and record.axis.offset is not None and not asked.timezone:
+        nearest = np.abs(record.axis.wall - start.value // 1000).argmin()
+        zone = fixed_zone(record.axis.offset[nearest])  # the offset at that season
     return on_clock(record.path, record.clock, start, zone), length
 
 
@@ -234,16 +189,14 @@ def clean(record: Record, to: dict[str, str | None], asked: Request) -> Cleaned:
     sources, (begin, length) = units_of(record, to, asked.unit), _period(record, asked)
     tracks = [track(record, n, EVER if begin is None else (begin, begin + length)) for n in to]
     for each in tracks:
-        is_price = quantity(to[each.name] or sources[each.name]) == "price"
+        each.unit = sources[each.name]
+        is_price = quantity(to[each.name] or each.unit) == "price"
         each.holds = (asked.gaps == "hold" or is_price) and asked.hold is not False
     notes = _about_rows(record, tracks, asked)
 
-    energies = [name for name in to if quantity(sources[name]) == "energy"]
-    step = to_one_step(record, tracks, asked.gaps == "split", energies) or _step(
-        record, tracks, asked
-    )
+    step = to_one_step(record, tracks, asked.gaps == "split") or _step(record, tracks, asked)
     for each in tracks:
-        _convert(record, each, sources[each.name], to[each.name], step)
+        convert(record.path, each, to[each.name], step)
     frame = _even_period(record, tracks, step, begin, length, asked)
     times = microseconds(frame.index)
     if step >= 3 * HOUR and asked.gaps != "split" and (np.diff(times) != step).any():
@@ -256,7 +209,7 @@ def clean(record: Record, to: dict[str, str | None], asked: Request) -> Cleaned:
         frame = pd.DataFrame(columns, like(record.clock, times := edges[:-1]))
     period = " to ".join(when(record.clock, time) for time in times[[0, -1]])
     head = f"{record.path.name}: {len(frame):,} values every {span(step)}, {period}."
-    units = {name: to[name] or sources[name] for name in to}
+    units = {each.name: each.unit for each in tracks}
     return Cleaned(frame, step / SECOND, units, (head, *notes, *sentences(tracks)))
 
 
@@ -269,7 +222,7 @@ def _about_rows(record: Record, tracks: list[Track], asked: Request) -> list[str
         notes.append(f"There are no times: rows are taken as {span(asked.step_s * SECOND)} apart.")
     if empty := [each.name for each in tracks if not len(each.times)]:
         raise record.error(f"column {empty[0]!r} has no values")
-    if (np.diff(rows) < 0).any():
+    if not tracks[0].column.cells.index.is_monotonic_increasing:
         notes.append("Rows were put in order of time.")
     first, last = max(each.times[0] for each in tracks), min(each.times[-1] for each in tracks)
     if first > last:
@@ -296,14 +249,14 @@ def _even_period(
     if len(sheets := record.table.sheets) > 1:
         source += f" (sheets {listed(sheets)} joined; '{record.path}#{sheets[0]}' is one alone)"
     grid = _grid(record, tracks, step, begin, length, asked)
-    frame = even(source, tracks, record.clock, grid, asked.gaps, asked.bridge_s)
+    frame = even(source, tracks, record.clock, grid, asked)
     return frame.set_axis(like(record.clock, moved(microseconds(frame.index), steady, stamps)))
 
 
 def _grid(
     record: Record, tracks: list[Track], step: int, begin: int | None, length: int, asked: Request
-) -> tuple[int, int, int]:
-    """First time, step and count of the period, in line with most stamps if they agree."""
+) -> range:
+    """The times of the period, in line with most stamps if they agree."""
     first, last = max(each.times[0] for each in tracks), min(each.times[-1] for each in tracks)
     phases, counts = np.unique((tracks[0].times - first + step // 2) % step, return_counts=True)
     first += phases[counts.argmax()] - step // 2 if 2 * counts.max() > counts.sum() else 0
@@ -314,14 +267,13 @@ def _grid(
         first += max(-((first - begin) // step), 0) * step
         if first - begin > min(step, HOUR) or first >= end:
             raise record.error(f"{has} in steps of {span(step)}, so start cannot be {asked.start}")
-        return first, step, min((end - first) // step, max(round(length / step), 1))
+        return range(first, end, step)[: max(round(length / step), 1)]
     if begin < first or begin + length > end:
         run = f"{span(length)} from {when(record.clock, begin) if dated else 'its first row'}"
         raise record.error(f"{has}, and does not cover the run: {run}")
     if asked.over.whole and not dated and end - first > length:
         raise record.error(f"{has}. Without dates in both, it must last the run's {span(length)}")
-    first += (begin - first) // step * step
-    return first, step, -((first - begin - length) // step)
+    return range(begin - (begin - first) % step, begin + length, step)
 
 
 def _is_sum(own: FloatArray, others: FloatArray) -> bool:

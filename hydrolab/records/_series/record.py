@@ -13,28 +13,15 @@ from hydrolab._checks import BoolArray, FloatArray, IntArray
 from hydrolab._errors import unknown
 from hydrolab._notes import counted
 from hydrolab.records._series.axis import Axis, find_axis, instants, restamp
-from hydrolab.records._series.layouts import (
-    SERIES,
-    Meaning,
-    columns_like,
-    meanings,
-    named,
-    plain_rows,
-)
+from hydrolab.records._series.layouts import SERIES, plain_rows, unit_column
+from hydrolab.records._series.meanings import Meaning, meanings
 from hydrolab.records._series.times import SECOND, Times, microseconds
 from hydrolab.records._tables.numbers import MISSING, Numbers
 from hydrolab.records._tables.source import MAX_COLUMNS, require_within
 from hydrolab.records._tables.table import Table
-from hydrolab.records._tables.units import (
-    any_unit,
-    column_unit,
-    fold,
-    known_unit,
-    listed,
-    matches,
-    quantity,
-)
+from hydrolab.records._tables.units import any_unit, column_unit, fold, known_unit, listed, matches
 
+Faults = dict[str, InputError]
 _CODES = [-901, -902, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999, -99999000]
 _CODES += [998877, 999999]
 _STATES = dict.fromkeys(["on", "online", "true", "yes", "running"], 1.0)
@@ -42,7 +29,6 @@ _STATES |= dict.fromkeys(["off", "offline", "false", "no", "stopped"], 0.0)
 _TAGS = {"tag", "tagname", "point", "pointname", "series"}
 _KEYS = {"unit", "unitid", "unitno", "id", "site", "station", "region", "zone", "area", *_TAGS}
 _KEYS |= {"param", "parameter", "parametercode", "variable", "sensor", "channel"}
-_MEASURED = ("power", "energy", "flow", "price")
 _STATUS = re.compile(r"(?!-?inf)\D*[^\W\d_]{2}\D*|\[-?\d+\] .*")  # but no mistyped number
 _CALENDAR = re.compile(r"year|month|week|(week)?day|dayof(week|year)|hour(number)?|period")
 _IDENTIFIER = re.compile(r"(?i)((?<!gr)id|(\b|_)(no|nr|number|code|key|node|bus|lat|lon))\W*$")
@@ -50,7 +36,7 @@ _IDENTIFIER = re.compile(r"(?i)((?<!gr)id|(\b|_)(no|nr|number|code|key|node|bus|
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """One series, in the file's order. A missing value is NaN.
+    """One series, in order of time. A missing value is NaN.
 
     Attributes
     ----------
@@ -58,8 +44,6 @@ class Column:
         The file's column that it comes from.
     cells
         Its text, by line.
-    void
-        Where the file has a word or a code for "no value", and not just a blank.
     done
         What was taken as missing.
     """
@@ -68,20 +52,19 @@ class Column:
     cells: pd.Series
     times: Times
     values: FloatArray
-    void: BoolArray
     meaning: Meaning
     done: list[str]
 
     @property
     def words(self) -> list[str]:
         """The statuses among its numbers that are no usual word for "no value"."""
-        said = self.cells[self.void].unique()
+        said = self.cells[np.isnan(self.values)].unique()
         return [w for w in said if _STATUS.fullmatch(w.casefold()) and w.casefold() not in MISSING]
 
     @property
     def is_label(self) -> bool:
         """Whether it is a part of the date, or an identifier that stays or counts the rows."""
-        if _IDENTIFIER.search(self.header) and set(np.diff(self.values)) in ({0}, {1}):
+        if _IDENTIFIER.search(self.header) and set(np.diff(self.values)) in ({0}, {1}, {-1}):
             return True
         return bool(_CALENDAR.fullmatch(fold(self.header)))
 
@@ -105,7 +88,7 @@ class Record:
     columns: dict[str, Column]
     clock: pd.Index
     axis: Axis | None
-    faults: dict[str, InputError]
+    faults: Faults
 
     @property
     def path(self) -> Path:
@@ -168,7 +151,7 @@ def _keys(table: Table, axis: Axis, texts: list[str]) -> list[str]:
         return [SERIES]
 
     def repeats(*keys: str) -> float:
-        return float(cells[[*keys]].assign(**{SERIES: axis.stamps.wall}).duplicated().mean())
+        return float(cells[[*keys]].assign(**{SERIES: axis.wall}).duplicated().mean())
 
     often = repeats() >= 0.25  # else only a column that is named like a key can be one
     options = [h for h in cells if fold(h) in _KEYS or (often and h in texts)]
@@ -181,28 +164,22 @@ def _keys(table: Table, axis: Axis, texts: list[str]) -> list[str]:
     return keys
 
 
-def _column(
-    cells: pd.Series, times: Times, values: FloatArray, meaning: Meaning, kind: str
-) -> Column:
-    """A series without the codes for no value."""
-    coded, done = np.isin(values, _CODES), [*meaning.notes]
+def _without_codes(column: Column, kind: str) -> Column:
+    """A series without the codes for no value, and with a count of those and of its statuses."""
+    values, done = column.values, column.done
+    coded = np.isin(values, _CODES)
     if coded.any() and kind != "usace":  # an interchange may truly be -901 MW
         low, high = (extreme(values[~coded], initial=0) for extreme in (np.nanmin, np.nanmax))
         coded &= (values < 2 * low) | (values > 2 * high)
     if which := ", ".join(f"{each:.10g}" for each in np.unique(values[coded])):
         done.append(counted(coded.sum(), "sentinel(s)", f"({which}) taken as missing"))
-    void = np.isnan(values := np.where(coded, np.nan, values))
-    void[void] = cells.to_numpy()[void] != ""
-    column = Column(str(cells.name), cells, times, values, void, meaning, done)
     if words := column.words:
         detail = f"({listed(words, 4)}) taken as missing"
-        done.append(counted(cells.isin(words).sum(), "status word(s)", detail))
-    return column
+        done.append(counted(column.cells.isin(words).sum(), "status word(s)", detail))
+    return replace(column, values=np.where(coded, np.nan, values))
 
 
-def _value_columns(
-    table: Table, axis: Axis | None
-) -> tuple[dict[str, Numbers], list[str], dict[str, InputError]]:
+def _value_columns(table: Table, axis: Axis | None) -> tuple[dict[str, Numbers], list[str], Faults]:
     """The columns of values, those that name each row's series, and why others cannot be used."""
     times, first = axis.headers if axis else [], table.cells.columns[0]
     reads = {h: _values(table, h, bool(axis)) for h in table.cells if h not in times}
@@ -215,7 +192,7 @@ def _value_columns(
     if unnamed and first in reads and len(reads) > 1 and (np.diff(reads[first].values) == 1).all():
         del reads[first]  # row numbers
     if not reads:
-        raise [table.error(table.cells.index[0], "no column of values"), *faults.values()][-1]
+        raise [table._fail(0, "no column of values"), *faults.values()][-1]
     return reads, keys, faults
 
 
@@ -223,8 +200,8 @@ def _existing_rows(table: Table, index: pd.Index, valued: BoolArray) -> IntArray
     """The rows whose time the clocks did not skip. The others must not be ``valued``."""
     skipped = index.isna()
     if (skipped & valued).any() or skipped.all():
-        raise table.error(
-            table.cells.index[(skipped & valued).argmax()],
+        raise table._fail(
+            (skipped & valued).argmax(),
             "the clocks skipped this time when daylight time began. If the stamps mark the end of"
             " each step, set hour_ending to true. Else check timezone",
         )
@@ -255,24 +232,24 @@ def read_record(table: Table, step_s: float | None = None, *, at_end: bool = Fal
     kept, times = _existing_rows(table, index, valued & (kind != "bpa")), microseconds(index).copy()
     if axis:
         times[kept] = restamp(table, times[kept], axis, at_end)
+    kept = kept[np.argsort(times[kept], kind="stable")]
 
     # Each series is one column of values, in the rows of one label.
     sources, alone = {}, len(reads) == 1 and kind != "usgs-rdb"
     for header, (code, rows) in product(reads, pd.Series(kept).groupby(series[kept])):
         name = (alone and labels[code]) or f"{labels[code]} {header}".strip()
         sources[name] = header, rows.to_numpy()
-    measures = columns_like(table, lambda cell: quantity(known_unit(cell)) in _MEASURED)
-    units, columns = named(table, {"unit", "units", "uom"}) or next(iter(measures), None), {}
+    units, columns = unit_column(table), {}
     for name, meaning in meanings([*sources], table, kind, site).items():
         header, rows = sources[name]
-        stated = set(cells[units].iloc[rows]) - MISSING if units in faults else set()
-        if len({known_unit(each) or each for each in stated}) > 1:
-            faults[name] = table.error(cells.index[rows[0]], f"{name!r} mixes {listed(stated)}")
+        stated = sorted(set(cells[units].iloc[rows]) - MISSING) if units in faults else []
+        in_rows = max(map(any_unit, stated), key=bool, default=None)  # "unit" may name machines
+        if in_rows and len({known_unit(each) or each for each in stated}) > 1:
+            faults[name] = table._fail(rows[0], f"{name!r} mixes {listed(stated)}")
         elif header in faults:
             faults[name] = faults[header]
-        unit = column_unit(header, reads[header].unit) or max(
-            map(any_unit, stated), key=bool, default=None
-        )
-        own, values = replace(meaning, unit=unit or meaning.unit), reads[header].values[rows]
-        columns[name] = _column(cells[header].iloc[rows], times[rows], values, own, kind)
+        unit = column_unit(header, reads[header].unit) or in_rows or meaning.unit
+        own, values = replace(meaning, unit=unit), reads[header].values[rows]
+        column = Column(header, cells[header].iloc[rows], times[rows], values, own, [*own.notes])
+        columns[name] = _without_codes(column, kind)
     return Record(table, kind, columns, index[:0], axis, faults)

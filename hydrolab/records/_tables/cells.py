@@ -16,6 +16,7 @@ from hydrolab.records._tables.numbers import marks
 from hydrolab.records._tables.source import MAX_CELLS, MAX_COLUMNS, Sheet, require_within
 
 ALONE = "\x1f"  # the separator of a file of one column with decimal commas
+WORKBOOK = "workbook"  # in place of a separator
 _END = "\x1e"  # a last row of our own, which an open quotation mark would swallow
 _OPENING_COMMENTS = re.compile(r"(?:(?:#.*)?\n)*(?=#)|")  # but the last, which may be the header
 
@@ -62,6 +63,7 @@ def split_cells(path: Path, sheet: Sheet) -> Grid:
     cells = pd.DataFrame(columns, lines[: len(read)], dtype=object)[filled]
     # A workbook's rows are as long as its longest, and are never cut off.
     counts = pd.Series(width if sheet.in_workbook else fields, lines[: len(fields)])
+    separator = WORKBOOK if sheet.in_workbook else separator
     return Grid(cells, separator, counts, filled[-1] and text[-1] != "\n")
 
 

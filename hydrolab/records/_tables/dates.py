@@ -4,8 +4,8 @@ import datetime as dt
 import re
 import unicodedata
 from collections.abc import Callable
-from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import NamedTuple
 from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
@@ -50,8 +50,7 @@ _CLOCK = re.compile(
 _TIME_OF_DAY = re.compile(r"\d{1,4}:\d\d.*|\d\d?\s?[ap]\.?m\.?|[0-2]\d\s?[-–]\s?[0-2]\d", re.I)
 
 
-@dataclass(frozen=True)
-class Stamps:
+class Stamps(NamedTuple):
     """Wall-clock times, their offsets from UTC if they state them, and whether they are ranges."""
 
     wall: Times
@@ -202,24 +201,20 @@ def read_stamps(
         raise fail_on(wrong.argmax(), f"{{}} is not a date{hint * open_order[wrong][0]}. {ADVICE}")
     _refuse_two_forms([*days], readings[order], fail_on)
     within = times_of_day(split[:, 1], fail)
-    valid = {order: read for order, read in readings.items() if not np.isnan(read).any()}
-    walls = {
-        order: read.astype(np.int64)[codes] * DAY + within.wall for order, read in valid.items()
-    }
 
-    note = ""
-    if len(valid) == 2 and (differ := valid[False] != valid[True]).any():
-        unbroken = [
-            each
-            for each in walls
-            if 0 < np.diff(np.unique(walls[each]), append=0).max() < DAY + by_hour
-        ]
-        if len(unbroken) == 1:
-            order, why = unbroken[0], "only so does the record run on through midnight"
-        elif "." in days[0]:
-            order, why = True, "dates with dots are written so"
-        else:
-            cause = "{} could have the day or the month first. Set dayfirst to true or false"
-            raise fail_on(differ.argmax(), cause)
-        note = f"Dates were read {'day' if order else 'month'} first: {why} (see dayfirst)."
-    return replace(within, wall=walls[order]), note
+    def wall(order: bool) -> Times:
+        return readings[order].astype(np.int64)[codes] * DAY + within.wall
+
+    other = readings.get(not order, readings[order])
+    if np.isnan(other).any() or not (differ := other != readings[order]).any():
+        return within._replace(wall=wall(order)), ""
+    longest = {each: np.diff(np.unique(wall(each)), append=0).max() for each in readings}
+    if len(unbroken := [each for each in readings if 0 < longest[each] < DAY + by_hour]) == 1:
+        order, why = unbroken[0], "only so does the record run on through midnight"
+    elif "." in days[0]:
+        order, why = True, "dates with dots are written so"
+    else:
+        cause = "{} could have the day or the month first. Set dayfirst to true or false"
+        raise fail_on(differ.argmax(), cause)
+    note = f"Dates were read {'day' if order else 'month'} first: {why} (see dayfirst)."
+    return within._replace(wall=wall(order)), note

@@ -6,7 +6,6 @@ among equals, it is the first that the data or their units follow.
 
 import re
 from collections import Counter
-from dataclasses import dataclass
 from functools import lru_cache
 from itertools import takewhile
 from pathlib import Path
@@ -19,7 +18,7 @@ from hydrolab import InputError
 from hydrolab._notes import Note
 from hydrolab.records._tables.cells import ALONE, Grid
 from hydrolab.records._tables.dates import is_date, is_time_of_day
-from hydrolab.records._tables.numbers import MISSING, decimal_mark, marks, parse
+from hydrolab.records._tables.numbers import MISSING, marks
 from hydrolab.records._tables.units import any_unit, split_header
 
 Cells = NDArray[np.object_]
@@ -28,15 +27,6 @@ _TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|average|avg|合[計
 _STATISTIC = re.compile(r"(mean|min|max)(imum)?")  # which may also be a name
 _REMARK = re.compile(r"^[#*(=_`~©-]|[^\W\d] ?:( |$)")
 _BESIDE_UNITS = re.compile(r"[ymdhs/:. -]+|utc|gmt|local|units?|text|ts|rn|.{1,6}/.{1,6}", re.I)
-
-
-@dataclass(frozen=True)
-class Headed:
-    """The rows of data under their headers, the cells above them, and what was skipped."""
-
-    cells: pd.DataFrame
-    titles: tuple[str, ...]
-    notes: list[str]
 
 
 @lru_cache(maxsize=4096)
@@ -68,7 +58,8 @@ def _column_kinds(rows: Cells, kinds: Cells) -> tuple[Cells, float]:
 def _is_units(row: Cells) -> bool:
     """A row of units, or the row of widths in an RDB file."""
     cells = [cell for cell in row if cell.strip("()[]-–=: ")]
-    if all(re.fullmatch(r"\d+[sdn]", cell) for cell in cells):
+    widths = [cell for cell in cells if re.fullmatch(r"\d+[sdn]", cell)]
+    if not cells or 2 * len(widths) > len(cells):
         return True
     others = [c for c in cells if not (any_unit(c) or re.fullmatch(r"\[\D.*\]|\(\D.*\)", c))]
     if others == cells or any(cell_kind(cell) in ("number", "time") for cell in others):
@@ -76,14 +67,12 @@ def _is_units(row: Cells) -> bool:
     return 2 * len(others) < len(cells) or all(map(_BESIDE_UNITS.fullmatch, others))
 
 
-def _find_header(
-    top: pd.DataFrame, kinds: Cells, usual: Cells, full: float
-) -> tuple[int | None, int]:
-    """The header's place among the rows, if there is one, and that of the first row below it."""
+def _find_header(top: pd.DataFrame, kinds: Cells, usual: Cells, full: float) -> tuple[int, bool]:
+    """The table's first row, and whether that is a header."""
     rows = top.to_numpy()
     filled, valued = (rows != "").sum(axis=1), (usual == "number") | (usual == "time")
     if not valued.any():
-        return (first := int((filled >= full).argmax())), first + 1
+        return int((filled >= full).argmax()), True
     key = (usual == "time").argmax() if "time" in usual else valued.argmax()
     is_data = np.r_[(kinds[:, key] == usual[key]) & (2 * filled > full), False, False]
     # A line of a title can look like data, as "Year, 2024" does, but three in a row do not.
@@ -99,17 +88,18 @@ def _find_header(
 
     best = max((i for i in above if i not in units), key=rank, default=None)
     if best is None:
-        return None, int(is_data.argmax())
+        return int(is_data.argmax()), False
     # Over a lone column of numbers, a word without a unit could be a faulty first value.
     if valued.sum() == 1 and best - 1 in above and top.index[best] == top.index[best - 1] + 1:
         best -= usual[key] == "number" and not split_header(rows[best, key])[1]
-    return int(best), int(best) + 1
+    return int(best), True
 
 
 def _names(header: Cells, units: Cells) -> list[str]:
     """A distinct name for each column. Those that share one are numbered."""
     names = []
     for place, (name, stated) in enumerate(zip(header, units, strict=True), 1):
+        name = re.sub(r"^# *(?=\w)", "", name) if place == 1 else name  # a header in a comment
         name = " ".join(name.split())[:300] or f"column {place}"
         unit = any_unit(stated.strip("()[] "))
         names.append(f"{name} [{unit}]" if unit and unit != split_header(name)[1] else name)
@@ -149,17 +139,12 @@ def _footer(path: Path, cells: pd.DataFrame, usual: Cells) -> int:
     rows = zip(tail.to_numpy()[:0:-1], apart[::-1], strict=True)
     count = len(list(takewhile(lambda each: _is_footer(each[0], usual, each[1]), rows)))
     first = (usual != "").argmax()
-    while count and usual[first] == "text" and "number" in usual:
-        if not (word := _STATISTIC.fullmatch((name := cells.iloc[-count, first]).casefold())):
-            break
-        column = cells.iloc[: len(cells) - count + 1, (usual == "number").argmax()].to_numpy()
-        values = pd.Series(parse(column, decimal_mark(column)[0] or ".").values)
-        if np.isclose(values.iloc[-1], values.iloc[:-1].agg(word[1]), rtol=0.02):
-            raise InputError(
-                f"{path}, line {cells.index[-count]}: {name!r} could be a name, or a summary of"
-                " the rows above. Remove the row, or give it another name."
-            )
-        count -= 1
+    name = cells.iloc[-count, first]
+    if count and usual[first] == "text" and _STATISTIC.fullmatch(name.casefold()):
+        raise InputError(
+            f"{path}, line {cells.index[-count]}: {name!r} could be a name, or a summary of the"
+            " rows above. Remove the row, or give it another name."
+        )
     return count
 
 
@@ -209,39 +194,51 @@ def _require_lined_up(where: str, header: Cells, usual: Cells) -> None:
         )
 
 
-def find_table(path: Path, grid: Grid, header_row: int | None) -> Headed:
-    """The table in a grid. ``header_row`` is the header's line, if the user has given it."""
+def _units_below(rows: Cells, kinds: Cells, usual: Cells) -> tuple[Cells, int]:
+    """Of the rows below a header, the one of units, and how many come before the data."""
+    units, count = np.full(rows.shape[1], "", object), 0
+    for row, own in zip(rows, kinds, strict=True):
+        if _is_units(row) and not units.any():
+            units = row
+        elif "time" not in usual or "time" in own or "number" in own:
+            break
+        count += 1
+    return units, count
+
+
+def find_table(
+    path: Path, grid: Grid, header_row: int | None
+) -> tuple[pd.DataFrame, list[str], list[str]]:
+    """The rows of data under their headers, the cells above them, and notes of what was skipped.
+
+    ``header_row`` is the header's line, if the user has given it.
+    """
     if header_row and header_row not in grid.cells.index[:-1]:
         raise _not_a_header(path, header_row, "no header with rows below")
     skipped = grid.cells.index.get_loc(header_row) if header_row else 0
     top = grid.cells.iloc[skipped : skipped + _SAMPLE_ROWS]
     kinds = _kinds(rows := top.to_numpy())
     usual, full = _column_kinds(rows, kinds)
-    at, start = (0, 1) if header_row else _find_header(top, kinds, usual, full)
     if header_row and ("text" not in kinds[0] or "time" in kinds[0, usual == "time"]):
         raise _not_a_header(path, header_row, "this is a row of data")
-    notes: list[str] = []
-    if titles := skipped + (start if at is None else at):
-        notes.append(f"Skipped {titles} title line(s) above the table (see header_row).")
+    at, has_header = (0, True) if header_row else _find_header(top, kinds, usual, full)
+    where, notes = f"{path}, line {top.index[at]}", []
+    if skipped + at:
+        notes.append(f"Skipped {skipped + at} title line(s) above the table (see header_row).")
 
     header, units = np.full((2, rows.shape[1]), "", object)
-    if at is None:
-        notes.append("There is no header: the columns are 'column 1' and so on (see header_row).")
+    start = skipped + at
+    if has_header:
+        _require_lined_up(where, header := rows[at], usual)
+        units, between = _units_below(rows[at + 1 :], kinds[at + 1 :], usual)
+        start += 1 + between
+    elif grid.separator == ALONE:
+        raise InputError(f"{where}: {rows[at, 0]!r} could be one number or two. Add a header line.")
     else:
-        header = rows[at]
-        _require_lined_up(f"{path}, line {top.index[at]}", header, usual)
-        for row, own in zip(rows[start:], kinds[start:], strict=True):  # more rows of the header
-            if _is_units(row) and not units.any():
-                units = row
-            elif "time" not in usual or "time" in own or "number" in own:
-                break
-            start += 1
-    cells = _data_rows(grid.cells.iloc[skipped + start :], header)
+        notes.append("There is no header: the columns are 'column 1' and so on (see header_row).")
+    cells = _data_rows(grid.cells.iloc[start:], header)
     if cells.empty:
         raise InputError(f"{path}, line {top.index[-1]}: a header or title, but no rows of data.")
-    if grid.separator == ALONE and at is None:
-        cause = f"{cells.iloc[0, 0][:40]!r} could be one number or two. Add a header line"
-        raise InputError(f"{path}, line {cells.index[0]}: {cause}.")
 
     if count := _footer(path, cells, usual):
         line, words = cells.index[-count], " ".join(filter(None, cells.iloc[-count]))[:40]
@@ -252,15 +249,12 @@ def find_table(path: Path, grid: Grid, header_row: int | None) -> Headed:
     if empty := cells.index[-1] - cells.index[0] + 1 - len(cells):
         notes.append(f"Skipped {empty:,} line(s) without data within the table.")
 
-    filled = cells.to_numpy() != ""
-    width = grid.fields[cells.index[0] if at is None else top.index[at]]
+    filled, width = cells.to_numpy() != "", grid.fields[top.index[at]]
     if (beyond := filled[:, width:].any(axis=1)).any():
         raise InputError(
             f"{path}, line {cells.index[beyond.argmax()]}: more fields than the table's {width}"
             " columns. Put a value that has a separator in quotation marks, or set header_row."
         )
-    named = [re.sub(r"^# *(?=\w)", "", header[0]), *header[1:]]
-    cells = cells.set_axis(_names(np.array(named, object), units), axis=1).rename_axis("line")
-    used = (header != "") | filled.any(axis=0)
-    above = grid.cells.iloc[: skipped + start].to_numpy().ravel()
-    return Headed(cells.loc[:, used], tuple(filter(None, above)), notes)
+    cells = cells.set_axis(_names(header, units), axis=1).rename_axis("line")
+    titles = list(filter(None, grid.cells.iloc[:start].to_numpy().flat))
+    return cells.loc[:, (header != "") | filled.any(axis=0)], titles, notes

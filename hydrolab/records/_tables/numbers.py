@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -59,22 +59,13 @@ def marks(cell: str) -> str:
     return "".join(mark for mark, form in _FORMS.items() if form.fullmatch(digits))
 
 
-def decimal_mark(cells: Iterable[str]) -> tuple[str | None, str | None]:
+def decimal_mark(cells: NDArray[np.object_]) -> tuple[str | None, str | None]:
     """The mark that the cells prove, or else a cell like ``1,234`` that could go either way."""
-    doubtful = None
-    votes = {".": 0, ",": 0}
-    for cell in cells:
-        if ("." in cell or "," in cell) and not (doubtful and _EITHER.fullmatch(cell)):
-            fits = marks(cell)
-            if len(fits) == 1:
-                votes[fits] += 1
-                if votes[fits] > 20:
-                    break
-            elif fits and doubtful is None:
-                doubtful = cell
-    if any(votes.values()):
-        return max(votes, key=votes.__getitem__), None
-    return None, doubtful
+    marked = [cell for cell in pd.unique(cells) if "." in cell or "," in cell]
+    fits = (marks(cell) for cell in marked if not _EITHER.fullmatch(cell))
+    if votes := list(islice((fit for fit in fits if len(fit) == 1), 40)):
+        return max(".,", key=votes.count), None
+    return None, next(filter(marks, marked), None)
 
 
 def parse(cells: NDArray[np.object_], mark: str) -> Numbers:

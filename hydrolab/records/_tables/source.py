@@ -11,11 +11,13 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from hydrolab import InputError
-from hydrolab._text import decode_text, encoding_of
+from hydrolab._text import decode_text, encoding_of, opened
 
 MAX_BYTES = 1_000_000_000
 MAX_EXPANDED_BYTES = 2_000_000_000
@@ -26,6 +28,8 @@ MAX_CELLS = 200_000_000
 PEEK_BYTES = 24_000
 
 _ZIP, _XLS, _GZIP = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b"
+_EXPANDED = "bytes once a file of this size is expanded"
+_HIDDEN = re.compile(r"(^|/)(\.|__)")
 _BINARY = re.compile(r"^%PDF|[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _MODELICA = re.compile(r"#1.*\n(?:double|float) (\w+) ?\(\d+, ?2\).*")  # seconds and a value
 #: What is kept of each feature in a reply of the USGS Water Data API. The first four are needed.
@@ -54,27 +58,21 @@ def require_within(path: object, count: float, limit: int, what: str) -> None:
 
 def read_sheets(path: Path, encoding: str | None = None, *, peek: bool = False) -> list[Sheet]:
     """A file's text. With ``peek``, only a text's two ends or a workbook's first rows."""
-    try:
-        if not path.is_file():
-            raise InputError(
-                f"{path}: {'is a folder, not a file' if path.is_dir() else 'no such file'}."
-            )
+    with opened(path) as file:
         require_within(path, size := path.stat().st_size, MAX_BYTES, "bytes")
-        with path.open("rb") as file:
-            data = file.read(PEEK_BYTES)
-            is_lines = data.count(b"\n") > 5 and b"\0" not in data and b"{" not in data[:9]
-            if peek and size > 2 * PEEK_BYTES and is_lines:
-                file.seek(-PEEK_BYTES, io.SEEK_END)
-                file.readline()
-                data = data[: data.rindex(b"\n") + 1]
-            data += file.read()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror or error}).") from None
+        data = file.read(PEEK_BYTES)
+        is_lines = data.count(b"\n") > 5 and b"\0" not in data and b"{" not in data[:9]
+        if peek and size > 2 * PEEK_BYTES and is_lines:
+            file.seek(-PEEK_BYTES, io.SEEK_END)
+            file.readline()
+            data = data[: data.rindex(b"\n") + 1]
+        data += file.read()
     if not data.startswith((_ZIP, _XLS, _GZIP)):
         return _text(path, data, encoding)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
+        with warnings.catch_warnings(
+            action="ignore"
+        ):  # about styles and extensions, which we do not read
             sheets = list(_packed(path, data, encoding, 100 if peek else None))
     except InputError:
         raise
@@ -105,7 +103,7 @@ def _text(path: Path, data: bytes, encoding: str | None) -> list[Sheet]:
     if re.match(r'\s*(\{\s*["}]|\[\s*[\[\]{])', text[:200]):
         return [_features(path, text)]
     if re.match(r"(C,.*\n)+I,\w+,\w*,\d+,", text):
-        return _market_report(text)
+        return list(_market_report(text))
     if table := _MODELICA.match(text):
         text = f"\ntime [s]\t{table[1]}" + re.sub(r"(?<=\d)[ ,;]+", "\t", text[table.end() :])
     note = f"Not UTF-8: read as {found.removeprefix('whatwg-')}. If names look wrong, set encoding."
@@ -119,7 +117,7 @@ def _web_table(path: Path, text: str) -> Sheet:
     rows = [[cell.text for cell in row.select("td, th")] for row in parse(text).select("tr")]
     if not any(rows):
         raise InputError(f"{path}, line 1: this is a web page or XML, not a table.")
-    return Sheet(_as_text(path, rows), in_workbook=True)
+    return _as_sheet(path, rows)
 
 
 def _features(path: Path, text: str) -> Sheet:
@@ -133,36 +131,28 @@ def _features(path: Path, text: str) -> Sheet:
     except (KeyError, TypeError):
         cause = "this JSON is not a series from the USGS Water Data API"
         raise InputError(f"{path}, line 1: {cause}.") from None
-    return Sheet(_as_text(path, [OGC_KEYS, *rows]), in_workbook=True)
+    return _as_sheet(path, [OGC_KEYS, *rows])
 
 
-def _market_report(text: str) -> list[Sheet]:
+def _market_report(text: str) -> Iterator[Sheet]:
     """The tables of a report of the Australian market, each row on the line that it had.
 
     Its rows are comments (C), headers (I) or data (D). The next three fields name the table.
     """
-    tables: dict[str, dict[int, str]] = {}
-    for number, line in enumerate(text.split("\n")):
-        fields = line.split(",", 4)
-        if fields[0] in ("I", "D") and len(fields) == 5:
-            tables.setdefault(fields[2] or fields[1], {})[number] = fields[4]
-    return [
-        Sheet("".join(rows.get(number, "") + "\n" for number in range(max(rows) + 1)), name)
-        for name, rows in tables.items()
-    ]
+    for table in dict.fromkeys(re.findall(r"(?m)^I,(\w+,\w*),", text)):
+        own_rows = re.sub(rf"(?m)^(?:[ID],{table},\d+,|.*)", "", text)
+        yield Sheet(own_rows, table.strip(",").split(",")[-1])
 
 
 def _packed(path: Path, data: bytes, encoding: str | None, rows: int | None) -> Iterator[Sheet]:
     """The sheets of a workbook, or of the files in an archive."""
-    if not _is_archive(data):
-        yield from _workbook(path, data, rows)
-        return
-    members = dict(_members(path, data))
+    members = _members(path, data) or {"": data}
     for name, member in members.items():
-        if member.startswith((_ZIP, _XLS, _GZIP)) and _is_archive(member):
+        if _members(path, member):
             raise InputError(f"{path}: {name!r} is an archive within an archive. Unpack it first.")
         if member.startswith((_ZIP, _XLS)):
-            sheets = _workbook(path, member, rows)
+            book = _xlsx(member) if member.startswith(_ZIP) else _xls(member)
+            sheets = [_as_sheet(path, islice(cells, rows), title) for title, cells in book]
         elif len(members) == 1 or re.search(r"\.(csv|tsv|txt|dat|rdb)$", name, re.IGNORECASE):
             sheets = _text(path, member, encoding)
         else:
@@ -172,45 +162,25 @@ def _packed(path: Path, data: bytes, encoding: str | None, rows: int | None) -> 
             yield replace(sheet, name=own or name or None)
 
 
-def _is_archive(data: bytes) -> bool:
-    if not data.startswith(_ZIP):
-        return data.startswith(_GZIP)
-    names = zipfile.ZipFile(io.BytesIO(data)).namelist()
-    return not {"[Content_Types].xml", "mimetype"} & set(names)  # which office files have
-
-
-def _require_expansion(path: Path, size: int) -> int:
-    """Refuse a file that expands too far, and give the limit."""
+def _members(path: Path, data: bytes) -> dict[str, bytes]:
+    """The visible files in an archive, and none in any other file. None may expand too far."""
     limit = min(MAX_EXPANDED_BYTES, max(20_000_000, MAX_EXPANSION * path.stat().st_size))
-    require_within(path, size, limit, "bytes once a file of this size is expanded")
-    return limit
-
-
-def _zip(path: Path, data: bytes) -> zipfile.ZipFile:
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    _require_expansion(path, sum(member.file_size for member in archive.infolist()))
-    return archive
-
-
-def _members(path: Path, data: bytes) -> Iterator[tuple[str, bytes]]:
     if data.startswith(_GZIP):
-        content = gzip.GzipFile(fileobj=io.BytesIO(data)).read(_require_expansion(path, 0) + 1)
-        _require_expansion(path, len(content))
-        yield "", content
-        return
-    archive = _zip(path, data)
-    for member in archive.infolist():
-        hidden = any(part.startswith((".", "__")) for part in PurePosixPath(member.filename).parts)
-        if member.file_size and not hidden:
-            yield member.filename, archive.read(member)
+        content = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limit + 1)
+        require_within(path, len(content), limit, _EXPANDED)
+        return {"": content}
+    if not data.startswith(_ZIP):
+        return {}
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    sizes = {member.filename: member.file_size for member in archive.infolist()}
+    require_within(path, sum(sizes.values()), limit, _EXPANDED)
+    if sizes.keys() & {"[Content_Types].xml", "mimetype"}:  # which office files have
+        return {}
+    return {name: archive.read(name) for name in sizes if sizes[name] and not _HIDDEN.search(name)}
 
 
-def _workbook(path: Path, data: bytes, rows: int | None) -> list[Sheet]:
-    sheets = _xlsx(path, data) if data.startswith(_ZIP) else _xls(data)
-    return [Sheet(_as_text(path, islice(cells, rows)), name, (), True) for name, cells in sheets]
-
-
-def _xlsx(path: Path, data: bytes) -> Iterator[tuple[str, Iterable[list[Any]]]]:
+def _xlsx(data: bytes) -> Iterator[tuple[str, Iterable[list[Any]]]]:
+    """Each visible sheet's name and rows. pandas would not tell which cells are percentages."""
     import openpyxl
 
     def value(cell: Any) -> Any:
@@ -218,7 +188,6 @@ def _xlsx(path: Path, data: bytes) -> Iterator[tuple[str, Iterable[list[Any]]]]:
             return f"{100 * cell.value:.15g}%"
         return cell.value
 
-    _zip(path, data).close()
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     for sheet in book.worksheets:
         if sheet.sheet_state == "visible":
@@ -227,22 +196,12 @@ def _xlsx(path: Path, data: bytes) -> Iterator[tuple[str, Iterable[list[Any]]]]:
 
 
 def _xls(data: bytes) -> Iterator[tuple[str, Iterable[list[Any]]]]:
-    import xlrd
-
-    def value(cell: Any) -> Any:
-        if cell.ctype == xlrd.XL_CELL_DATE:
-            stamp = xlrd.xldate_as_datetime(cell.value, book.datemode)
-            return stamp.time() if cell.value < 1 else stamp
-        return "#N/A" if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
-
-    options = {"logfile": io.StringIO(), "on_demand": True, "ragged_rows": True}
-    with xlrd.open_workbook(file_contents=data, **options) as book:
-        for sheet in book:
-            if not sheet.visibility:
-                yield sheet.name, ([value(cell) for cell in row] for row in sheet.get_rows())
+    book = pd.ExcelFile(io.BytesIO(data), "xlrd", engine_kwargs={"logfile": io.StringIO()})
+    for name in (sheet.name for sheet in book.book if not sheet.visibility):
+        yield name, book.parse(name, header=None, dtype=object, na_filter=False).to_numpy().tolist()
 
 
-def _as_text(path: Path, rows: Iterable[list[Any]]) -> str:
+def _as_sheet(path: Path, rows: Iterable[list[Any]], name: str | None = None) -> Sheet:
     buffer, cells = io.StringIO(), 0
     writer = csv.writer(buffer, delimiter="\t", lineterminator="\n")
     for count, row in enumerate(rows, 1):
@@ -253,7 +212,7 @@ def _as_text(path: Path, rows: Iterable[list[Any]]) -> str:
         require_within(path, len(row), MAX_COLUMNS, "columns")
         require_within(path, cells, MAX_CELLS, "cells")
         writer.writerow(map(_cell_text, row))
-    return buffer.getvalue()
+    return Sheet(buffer.getvalue(), name, in_workbook=True)
 
 
 def _cell_text(value: Any) -> str:

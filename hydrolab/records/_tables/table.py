@@ -14,13 +14,12 @@ import pandas as pd
 from hydrolab import InputError
 from hydrolab._errors import unknown
 from hydrolab._reading import Reading, split_sheet
-from hydrolab.records._tables.cells import split_cells
+from hydrolab.records._tables.cells import WORKBOOK, split_cells
 from hydrolab.records._tables.header import cell_kind, find_table
 from hydrolab.records._tables.numbers import Numbers, decimal_mark, marks, parse
 from hydrolab.records._tables.source import MAX_ROWS, Sheet, read_sheets, require_within
 from hydrolab.records._tables.units import column_unit, factor, listed, matches, split_header
 
-_WORKBOOK = "workbook"  # in place of a separator
 # What a separator says about "1,234" and "1.234": (separator, sign in the cell) to decimal mark.
 _CUSTOM = {(",", ","): ".", (";", ","): ",", (";", "."): None}
 
@@ -47,7 +46,7 @@ class Table:
     cells: pd.DataFrame = field(repr=False)
     notes: list[str]
     _separator: str = field(default=",", repr=False)
-    _titles: tuple[str, ...] = field(default=(), repr=False)  # the cells above the data
+    _titles: Sequence[str] = field(default=(), repr=False)  # the cells above the data
     _reading: Reading = field(default=Reading(), repr=False)
     _sheets: tuple[tuple[int, str], ...] = field(default=(), repr=False)  # lines before, name
 
@@ -123,6 +122,10 @@ class Table:
         if wrong.any():
             raise self.error(wrong.idxmax(), cause)
 
+    def _fail(self, row: int, cause: str) -> InputError:
+        """``error`` for a row's position."""
+        return self.error(self.cells.index[row], cause)
+
     def _where(self, line: int) -> str:
         for before, name in reversed(self._sheets):
             if line > before:
@@ -144,18 +147,17 @@ class Table:
     def _proven_mark(self) -> str | None:
         """The decimal mark that the table's columns of numbers show, if they agree."""
         found = set()
-        for _, cells in self.cells.iloc[:2000].items():
-            distinct = pd.unique(cells.to_numpy())
-            mark = decimal_mark(distinct)[0]
-            if mark and not parse(distinct, mark).bad.any():
+        for cells in self.cells.iloc[:2000].to_numpy().T:
+            mark = decimal_mark(cells)[0]
+            if mark and not parse(cells, mark).bad.any():
                 found.add(mark)
         return found.pop() if len(found) == 1 else None
 
     def _read(self, header: str) -> Numbers:
         """A column's numbers, less the user's codes. One that could be 1,234 or 1.234 is bad."""
         cells, codes = self.cells[header].to_numpy(), self._reading.codes
-        mark, doubtful = decimal_mark(pd.unique(cells))
-        if self._separator == _WORKBOOK and "," not in (doubtful or ""):
+        mark, doubtful = decimal_mark(cells)
+        if self._separator == WORKBOOK and "," not in (doubtful or ""):
             mark = mark or "."
         elif self._reading.decimal or doubtful:
             mark = self._reading.decimal or self._likely_mark(header, str(doubtful))
@@ -171,9 +173,8 @@ class Table:
     def _likely_mark(self, header: str, doubtful: str) -> str | None:
         """The decimal mark of a cell like ``1,234``, if the rest of the file tells."""
         sign = "," if "," in doubtful else "."
-        mark = self._proven_mark or _CUSTOM.get(
-            (self._separator, sign), "." if sign == "." else None
-        )
+        usual = "." if sign == "." else None
+        mark = self._proven_mark or _CUSTOM.get((self._separator, sign), usual)
         if (split_header(header)[1] or ("freq" in header.casefold() and "Hz")) == "Hz":
             mark = sign  # no grid runs at 50,013 Hz
         role = "the decimal mark" if mark == sign else "a thousands separator"
@@ -191,8 +192,7 @@ class Table:
         else:
             cause = f"is not a number. If it means no value, set missing to {cell[:40]!r}"
             cause += ". If it is the header, set header_row" if read.bad[0] else ""
-        line = self.cells.index[read.bad.argmax()]
-        return self.error(line, f"{cell[:40]!r} in column {header!r} {cause}")
+        return self._fail(int(read.bad.argmax()), f"{cell[:40]!r} in column {header!r} {cause}")
 
 
 Fit = Callable[[Table], object]
@@ -249,11 +249,9 @@ def load_table(
 
 def _as_table(path: Path, sheet: Sheet, reading: Reading) -> Table:
     grid = split_cells(path, sheet)
-    found = find_table(path, grid, reading.header_row)
-    separator = _WORKBOOK if sheet.in_workbook else grid.separator
+    cells, titles, notes = find_table(path, grid, reading.header_row)
     sheets = ((0, sheet.name),) if sheet.name else ()
-    notes = [*sheet.notes, *found.notes]
-    return Table(path, found.cells, notes, separator, found.titles, reading, sheets)
+    return Table(path, cells, [*sheet.notes, *notes], grid.separator, titles, reading, sheets)
 
 
 def kind_of_columns(table: Table, kind: str) -> list[str]:
