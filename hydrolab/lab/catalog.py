@@ -56,8 +56,8 @@ class Notebook:
 
 def shipped() -> dict[str, Path]:
     """The source of each of our notebooks by its name, with the guides such as ``glossary``."""
-    paths = [*_paths.NOTEBOOKS.glob("*.py"), *_paths.NOTEBOOKS.glob("*/*.py")]
-    return {path.relative_to(_paths.NOTEBOOKS).with_suffix("").as_posix(): path for path in paths}
+    found = {f"{path.parent.name}/{path.stem}": path for path in _paths.NOTEBOOKS.glob("*/*.py")}
+    return found | {path.stem: path for path in _paths.NOTEBOOKS.glob("*.py")}
 
 
 def notebook_names() -> list[str]:
@@ -74,7 +74,7 @@ def find_notebook(name: str | Path) -> Notebook:
     """A notebook of ours by its name, or the user's own by its path. A lesson needs no number."""
     unnumbered = {re.sub(r"/\d+_", "/", each): each for each in notebook_names()}
     name = unnumbered.get(str(name), str(name))
-    if name in notebook_names():
+    if name in unnumbered.values():
         return _read(name, _paths.NOTEBOOKS / f"{name}.py")
     path = Path(name)
     if path.suffix in (".py", ".ipynb"):

@@ -1,21 +1,18 @@
 """Two or more runs side by side: what differs in their inputs, their results and their figures."""
 
 import html
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import matplotlib.pyplot as plt
 import pandas as pd
 
 from hydrolab._errors import InputError
 from hydrolab._files import write_bytes, write_csv, write_text
 from hydrolab._folders import OutputFolder
 from hydrolab._words import BASES, in_words
-from hydrolab.lab.compare_page import figure_section, result_rows
-from hydrolab.lab.pages import render_page
+from hydrolab.lab.compare_page import comparison_page, notebooks_of
 from hydrolab.lab.results import flatten, is_same, leading, result_labels, shown
 from hydrolab.lab.run import Run, read_run
 
@@ -59,7 +56,8 @@ def compare(
     opened = dict(zip(_names(folders), map(_open, folders), strict=True))
     if out is not None and Path(out).resolve() in [folder.resolve() for folder in folders]:
         raise InputError(f"{out} is one of the runs. Write the comparison to another folder.")
-    notebooks = list(dict.fromkeys(run.record.get("notebook", "") for run in opened.values()))
+
+    notebooks = notebooks_of(opened)
     results = _results(opened, least=1 if len(notebooks) == 1 and notebooks[0] else 2)
     main = leading(results, [name for run in opened.values() for name in run.main])
     results = {name: results[name] for name in main} | results
@@ -69,31 +67,15 @@ def compare(
     worded = {name: text for run in opened.values() for name, text in run.labels.items()}
     labels = _input_labels(inputs.index, opened) | result_labels(results, worded, notebooks[0])
 
-    drawn = Counter(label for run in opened.values() for label in run.figures)
-    with plt.rc_context(), plt.ioff():
-        figures = [figure_section(label, opened) for label, count in drawn.items() if count > 1]
-    notices = dict.fromkeys(notice for run in opened.values() for notice in run.notices)
-    page = render_page(
-        "compare.html",
-        runs=opened,
-        notebooks=list(filter(None, notebooks)),
-        unrecorded=[name for name, run in opened.items() if not run.record],
-        inputs=inputs.T.to_dict("list"),
-        labels=labels,
-        rows=list(result_rows(opened, results, main, differing)),
-        differing=len(differing),
-        figures=figures,
-        lone_figures=[label for label, count in drawn.items() if count == 1],
-        notices={text: [n for n, run in opened.items() if text in run.notices] for text in notices},
-    )
+    page, overlays = comparison_page(opened, inputs.T.to_dict("list"), results, main, labels)
     if out is not None:
         folder = OutputFolder(out, "comparison")
         with folder.writing(force=force) as staged:
             rows = ([name, *map(values.get, opened)] for name, values in results.items())
             write_csv(staged / "compare.csv", ["result", *opened], rows)
             write_text(staged / "index.html", page)
-            for each in (each for each in figures if each["png"]):
-                write_bytes(staged / f"figures/{each['anchor']}.png", each["png"])
+            for stem, png in overlays.items():
+                write_bytes(staged / f"figures/{stem}.png", png)
             about = {"runs": {name: str(run.folder) for name, run in opened.items()}}
             folder.publish(staged, about, inputs=folders)
     table = pd.DataFrame(list(results.values()), pd.Index(results, name="result"), list(opened))

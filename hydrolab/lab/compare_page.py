@@ -1,6 +1,7 @@
-"""The parts of a comparison's page: its results, and each figure overlaid or else side by side."""
+"""A comparison's page: one file, with each figure overlaid or else side by side."""
 
 import io
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -9,21 +10,52 @@ import matplotlib.pyplot as plt
 
 from hydrolab._files import data_address
 from hydrolab.lab.overlay import NoOverlay, overlay, read_points
+from hydrolab.lab.pages import render_page
 from hydrolab.lab.results import is_same, published, shown
 from hydrolab.lab.run import Run
 
 
-def result_rows(
-    runs: Mapping[str, Run], results: Mapping[str, Any], main: list[str], differing: list[str]
-) -> Iterator[dict[str, Any]]:
-    """Each result's row, and the group that it stands in. ``results`` has its values by run."""
-    notebooks = dict.fromkeys(run.record.get("notebook", "") for run in runs.values())
-    claims = {name: claim for each in notebooks for name, claim in published(each).items()}
+def comparison_page(
+    runs: Mapping[str, Run],
+    inputs: Mapping[Any, list[str]],
+    results: Mapping[str, Mapping[str, Any]],
+    main: list[str],
+    labels: Mapping[str, str],
+) -> tuple[str, dict[str, bytes]]:
+    """The page, and each overlay as a PNG by its file's stem. ``results`` has the values by run."""
+    drawn = Counter(label for run in runs.values() for label in run.figures)
+    with plt.rc_context(), plt.ioff():
+        figures = [_figure(label, runs) for label, count in drawn.items() if count > 1]
+    notices = dict.fromkeys(notice for run in runs.values() for notice in run.notices)
+    page = render_page(
+        "compare.html",
+        runs=runs,
+        notebooks=list(filter(None, notebooks_of(runs))),
+        unrecorded=[name for name, run in runs.items() if not run.record],
+        inputs=inputs,
+        labels=labels,
+        rows=list(_rows(runs, results, main)),
+        differing=sum(not is_same(values.values()) for values in results.values()),
+        figures=figures,
+        lone_figures=[label for label, count in drawn.items() if count == 1],
+        notices={text: [n for n, run in runs.items() if text in run.notices] for text in notices},
+    )
+    return page, {each["anchor"]: each["png"] for each in figures if each["png"]}
+
+
+def notebooks_of(runs: Mapping[str, Run]) -> list[str]:
+    """The notebooks that were run. The name is empty for a run that has no record."""
+    return list(dict.fromkeys(run.record.get("notebook", "") for run in runs.values()))
+
+
+def _rows(runs: Mapping[str, Run], results: Mapping[str, Any], main: list[str]) -> Iterator[Any]:
+    """Each result's row, and the group that it stands in."""
+    claims = {name: claim for each in notebooks_of(runs) for name, claim in published(each).items()}
     for name, values in results.items():
         first = values.get(next(iter(runs)))
         cells = {run: (shown(value), _change(value, first)) for run, value in values.items()}
         group = "lone" if len(values) == 1 else "same"
-        if len(values) > 1 and (name in main or name in differing):
+        if len(values) > 1 and (name in main or not is_same(values.values())):
             group = "first" if name in main or not main else "other"
         yield {"name": name, "claim": claims.get(name), "cells": cells, "group": group}
 
@@ -43,7 +75,7 @@ def _saved_file(run: Run, label: str) -> Path | None:
     return path if inside and path.is_file() else None
 
 
-def figure_section(label: str, runs: Mapping[str, Run]) -> dict[str, Any]:
+def _figure(label: str, runs: Mapping[str, Run]) -> dict[str, Any]:
     """Each run's own picture, and the overlay as ``png`` or else ``why`` there is none."""
     about = {name: run.figures[label] for name, run in runs.items() if label in run.figures}
     files = {name: path for name in about if (path := _saved_file(runs[name], label))}

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from matplotlib.artist import setp
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -148,4 +147,5 @@ def _draw(axes: Axes, panel: pd.DataFrame, styles: Mapping[Any, Any], series: li
     x_label, y_label, title = (" / ".join(filter(None, panel[each].unique())) for each in _LABELS)
     axes.set(xlabel=x_label, ylabel=y_label, title=title)
     if panel.x.dtype.kind == "O" and panel.x.nunique() > 5:
-        setp(axes.get_xticklabels(), rotation=40, ha="right", size=8)
+        for label in axes.get_xticklabels():
+            label.set(rotation=40, ha="right", size=8)

@@ -81,9 +81,9 @@ def _prose(text: str, notebook: Notebook, embed: Embed | None = None) -> Part:
 
     def to_entry(link: re.Match[str]) -> str:
         name = posixpath.normpath(f"{notebook.path.parent.name}/{link[1]}")
-        if name not in shipped():
+        if not (source := shipped().get(name)):
             return link[0]
-        linked[name] = find_notebook(shipped()[name]).title
+        linked[name] = find_notebook(source).title
         return f"]({_ENTRY}{name})"
 
     text = re.sub(r"\]\(([\w./]+)\.ipynb[^)]*\)", to_entry, text)

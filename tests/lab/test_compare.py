@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from hydrolab import InputError
+from hydrolab._files import write_json
 from hydrolab._folders import OutputFolder
 from hydrolab.cli import main
 from hydrolab.lab.compare import compare
@@ -81,6 +82,15 @@ def test_different_notebooks_are_compared_on_shared_names_and_nothing_need_be_wr
     assert list(done.inputs.index) == ["the notebook"] and done.page is None
     assert "<iframe sandbox" in done._repr_html_()
     assert sorted(path.name for path in Path().iterdir()) == ["x", "y"]
+
+
+def test_folders_that_hold_only_results_are_compared():
+    for name, value in (("a", 1), ("b", None)):
+        write_json(Path(name, "results.json"), {"gain": value})
+    done = compare(["a", "b"], out="both")
+    assert done.inputs.empty and list(done.inputs) == ["a", "b"] and done.differing == ["gain"]
+    assert table("both/compare.csv") == [["result", "a", "b"], ["gain", "1", ""]]
+    assert "The parameters of a and b are not known" in done.page.read_text(encoding="utf-8")
 
 
 def test_a_value_inside_a_file_and_a_files_content_are_differences():
