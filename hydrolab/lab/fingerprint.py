@@ -21,17 +21,10 @@ from hydrolab._folders import OutputFolder
 from hydrolab._reading import split_sheet
 from hydrolab.lab import watch
 from hydrolab.lab.catalog import Notebook, notebook_names
-from hydrolab.lab.inside import APPLIED
+from hydrolab.lab.inside import RECORDED
 
 Key = dict[str, Any]
-_OUR_FILES = (
-    "results.json",
-    "report.json",
-    "notebook.ipynb",
-    "failed.ipynb",
-    "index.html",
-    APPLIED,
-)
+_OUR_FILES = (*RECORDED, "notebook.ipynb", "failed.ipynb", "index.html")
 
 
 def _text_hash(path: Path) -> str:

@@ -10,6 +10,8 @@ from hydrolab.lab.cells import Failure
 
 #: The file of a run in which ``with_changes`` records what it set, and what that replaced.
 APPLIED = "applied_changes.json"
+#: All the files in which a notebook records what it did.
+RECORDED = ("results.json", "report.json", APPLIED)
 
 
 def as_variables(given: Mapping[str, Any], folder: Path | None = None) -> dict[str, Any]:

@@ -83,7 +83,7 @@ def execute_into(
     from hydrolab.lab import kernel
 
     node = kernel.with_parameters(source, as_variables(given, staged))
-    ours = [new_code_cell(first, metadata={"tags": []})] if first else []
+    ours = [new_code_cell(first)] if first else []
     node.cells = ours + node.cells
     failure = kernel.execute(node, **options) or never_applied(given, staged)
     del node.cells[: len(ours)]

@@ -133,6 +133,12 @@ def test_bad_designs_are_refused_before_anything_runs(probe, tmp_path, design, m
     assert not (tmp_path / "out").exists()
 
 
+def test_a_dry_run_gives_the_cases_and_runs_and_writes_nothing(probe, tmp_path):
+    table = sweep(probe.path, grid={"x": [1, 2]}, parameters={"n": 3}, out="out", dry_run=True)
+    assert table.to_dict("list") == {"n": [3, 3], "x": [1, 2]}
+    assert not probe.runs() and not (tmp_path / "out").exists()
+
+
 def test_commas_inside_brackets_and_quotes_do_not_split_a_grid():
     text = '1, [2, 3],{"a": "}"},"x, y",C:\\new,'
     assert split_values(text) == ["1", "[2, 3]", '{"a": "}"}', "x, y", "C:\\new", ""]

@@ -4,12 +4,13 @@ import sys
 
 import nbformat
 import pandas as pd
+import psutil
 import pytest
 
 from hydrolab import InputError
 from hydrolab.lab import fingerprint, run
 from hydrolab.lab.catalog import find_notebook
-from hydrolab.lab.sweep import indices, page, shell, sweep
+from hydrolab.lab.sweep import case, indices, page, shell, sweep
 
 FAST = {"results_only": True, "jobs": 1}
 
@@ -61,6 +62,19 @@ def test_each_way_of_failing_costs_one_case_and_sets_the_exit_status(probe, star
     html = (tmp_path / "a/index.html").read_text()
     assert "&lt;script&gt;no" in html
     assert "<script>" not in html and "<b>probe</b>" not in html
+
+
+def test_a_process_serves_case_after_case_and_ends_when_no_more_come(probe, tmp_path, monkeypatch):
+    """As on a worker whose coordinator was killed, nobody says that the sweep is over."""
+    job = case.Job("lost", ".py", probe.path.read_bytes(), True, True, True, None, tmp_path, {})
+    case.run_case(job, {"x": 1}, "a")
+    (runner,) = case._resting
+    process = psutil.Process(runner.process.pid)
+    monkeypatch.setattr(case, "_REST_S", 0.1)
+    assert json.loads(case.run_case(job, {"x": 2}, "b").files["results.json"])["value"] == 6
+    probe.wait_gone([process])
+    probe.wait_until(lambda: not runner.scratch.exists(), "its folder has gone")
+    assert not case._resting
 
 
 def test_a_kernel_that_hangs_is_timed_out(probe):

@@ -22,13 +22,11 @@ from typing import Any
 from hydrolab._files import files_under
 from hydrolab.lab import watch
 from hydrolab.lab.cells import DIED, Failure
-from hydrolab.lab.inside import APPLIED
+from hydrolab.lab.inside import RECORDED
 from hydrolab.lab.processes import kill_family
 from hydrolab.lab.sweep.inputs import Parcel, difference, unpack
 
 _RUNNER = [sys.executable, "-P", "-c", "from hydrolab.lab.sweep.runner import main; main()"]
-#: The files of a run that its row in the table is made from.
-RECORDED = ("results.json", "report.json", APPLIED)
 _REST_S = 30.0  # a worker whose coordinator was killed is never told that the sweep is over
 _GRACE_S = 60.0  # for a kernel that has timed out to save its notebook
 

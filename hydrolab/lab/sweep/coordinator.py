@@ -146,7 +146,7 @@ def sweep(
         staged = stack.enter_context(store.folder.writing(force=force))
         store.begin()
         # The records wait on disk, so that memory stays flat.
-        database = stack.enter_context(dbm.dumb.open(scratch / "records"))
+        database: Any = stack.enter_context(dbm.dumb.open(scratch / "records"))
         records = stack.enter_context(shelve.Shelf[Record](database))
         hidden = not (sys.stderr and sys.stderr.isatty() if progress is None else progress)
         width, height = shutil.get_terminal_size()  # tqdm shows nothing on a terminal of no size

@@ -21,13 +21,6 @@ from hydrolab.lab.sweep.table import OWN_COLUMNS, result_column, write_table
 from hydrolab.plots import sweeps as plots
 
 _PLOTTED, _MAIN, _PANELS, _ROWS, _COLUMNS, _FAILURES = 4, 8, 9, 200, 30, 50
-_DESIGNS = {
-    "grid": "Grid",
-    "cases": "Table of cases",
-    "one_at_a_time": "One parameter at a time",
-    "sobol": "Sobol sample",
-    "morris": "Morris sample",
-}
 
 
 def _figures(
@@ -183,7 +176,6 @@ def write_report(
         "sweep.html",
         notebook=notebook,
         about=about,
-        design=_DESIGNS[about["design"]],
         fixed={name: rows[0][name] for name in parameters if name not in about["varied"]},
         notes=notes,
         sections=sections,

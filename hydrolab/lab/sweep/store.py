@@ -11,8 +11,9 @@ from hydrolab._folders import OutputFolder
 from hydrolab.lab import watch
 from hydrolab.lab.catalog import Notebook
 from hydrolab.lab.fingerprint import Key, also_read, fingerprint, is_reusable, source_hashes
+from hydrolab.lab.inside import RECORDED
 from hydrolab.lab.run import store_run
-from hydrolab.lab.sweep.case import RECORDED, Outcome
+from hydrolab.lab.sweep.case import Outcome
 
 
 @dataclass(frozen=True)
