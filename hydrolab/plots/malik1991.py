@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Polygon
 from numpy.typing import ArrayLike
 
 from hydrolab.plots import COLOURS, subplots
@@ -21,7 +22,6 @@ _SAVINGS = {
     "start_saving": "Saving in starts",
     "lost_load_saving": "Value of load no longer lost",
 }
-_RING: dict[str, Any] = {"color": "black", "markerfacecolor": "white"}
 _MULTIPLES = ((1e9, "billions"), (1e6, "millions"), (1e3, "thousands"))
 
 
@@ -53,7 +53,8 @@ def shade(axes: Axes, x: ArrayLike, one: ArrayLike, other: ArrayLike, **style: A
     """Fill the area between two curves. It is no series, so it stays out of the figure's CSV."""
     x, one, other = np.broadcast_arrays(x, one, other)
     style = {"color": COLOURS[2], "alpha": 0.3, "linewidth": 0, **style}
-    axes.fill(np.r_[x, x[::-1]], np.r_[one, other[::-1]], **style)
+    # Unlike `fill`, this leaves the limits alone, and so spares a slow walk around the outline.
+    axes.add_artist(Polygon(np.c_[np.r_[x, x[::-1]], np.r_[one, other[::-1]]], **style))
 
 
 def stairs(
@@ -100,10 +101,19 @@ def sizes(sizing: Sizing) -> Figure:
     x = 1 + np.arange(len(table)) + 0.5 * table.power_mw.rank(method="dense").to_numpy()
     largest = table[["saving", "malik_saving", "capital_cost"]].abs().max(axis=None)
     multiple, word = next((each for each in _MULTIPLES if largest >= each[0]), (1, "currency"))
-    _savings(panels[0], x, table / multiple)
-    panels[0].set_ylabel(f"Saving and cost in {without.costing.hours:,.0f} h\n({word})")
+    money, top = table / multiple, panels[0]
+    above, below = np.zeros(len(x)), np.zeros(len(x))  # a part below zero stacks downwards
+    for (name, label), colour in zip(_SAVINGS.items(), COLOURS, strict=False):
+        part = money[name].to_numpy()
+        top.bar(x, part, bottom=np.where(part >= 0, above, below), color=colour, label=label)
+        above, below = above + part.clip(min=0), below + part.clip(max=0)
+    top.plot(x, money.malik_saving, "ko", mfc="white", label="Saving by Malik's method")
+    top.plot(x, money.capital_cost, "k_", ms=min(22, 280 / len(x)), mew=2, label="Capital cost")
+    top.axhline(0, color="black", linewidth=0.8)
+    top.use_sticky_edges = False
+    top.set_ylabel(f"Saving and cost in {without.costing.hours:,.0f} h\n({word})")
     grey = COLOURS[7]
-    panels[1].bar(x, table.net_saving / multiple, color=grey)
+    panels[1].bar(x, money.net_saving, color=grey)
     panels[1].axhline(0, color="black", linewidth=0.8)
     panels[1].set_ylabel(f"Net saving\n({word})")
     panels[2].bar(x, table.capacity_credit_mw, color=grey)
@@ -115,7 +125,7 @@ def sizes(sizing: Sizing) -> Figure:
         best_x = x[sizing.sizes.index(sizing.best)]
         shade = {"color": COLOURS[4], "alpha": 0.2, "linewidth": 0, "zorder": 0}
         for axes in panels:
-            label = "Best size" if axes is panels[0] else None
+            label = "Best size" if axes is top else None
             axes.axvspan(best_x - 0.5, best_x + 0.5, label=label, **shade)
 
     bottom = panels[-1]
@@ -131,22 +141,3 @@ def sizes(sizing: Sizing) -> Figure:
     figure.align_ylabels()
     figure.legend(loc="outside lower center", ncols=2)
     return figure
-
-
-def _savings(axes: Axes, x: np.ndarray, money: pd.DataFrame) -> None:
-    """The parts of each saving as a stack, with marks for Malik's figure and for the cost."""
-    above, below = np.zeros(len(x)), np.zeros(len(x))
-    for name, colour in zip(_SAVINGS, COLOURS, strict=False):
-        part = money[name].to_numpy()
-        base = np.where(part >= 0, above, below)
-        axes.bar(x, part, bottom=base, color=colour, label=_SAVINGS[name])
-        above, below = above + part.clip(min=0), below + part.clip(max=0)
-    axes.plot(x, money.malik_saving, "o", label="Saving by Malik's method", **_RING)
-    dashes: dict[str, Any] = {
-        "color": "black",
-        "markersize": min(22, 280 / len(x)),
-        "markeredgewidth": 2,
-    }
-    axes.plot(x, money.capital_cost, "_", label="Capital cost", **dashes)
-    axes.axhline(0, color="black", linewidth=0.8)
-    axes.use_sticky_edges = False

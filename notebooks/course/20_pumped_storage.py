@@ -199,7 +199,16 @@ store = ppc.StorageUnit("store", 200, efficiency=efficiency, size_mwh=1600)
 without, with_store = (ppc.production_cost(u, week) for u in (thermal, (*thermal, store)))
 found, saving = with_store.reservoirs[0], without.total_cost - with_store.total_cost
 served_mwh = without.eue_mwh - with_store.eue_mwh
-report.figure("stairs", stairs(found), "The stairs of a 200 MW store")
+
+figure = stairs(found)  # it has the thesis's words, so we put in ours
+axes = figure.axes[0]
+axes.set_xlabel("Level $R$, the energy generated in the week (MWh)")
+words = ["Benefit of generating", "Cost of pumping / η", f"Best level, {found.level_mwh:,.0f} MWh"]
+for line, label in zip(axes.lines, words, strict=True):
+    line.set_label(label)
+figure.legends.clear()
+figure.legend(loc="outside lower center", ncols=2)
+report.figure("stairs", figure, "The stairs of a 200 MW store")
 say(rf"""
     The first {served_mwh:,.0f} MWh serve load that would be lost, at a price that is off the scale. The best
     level is {found.level_mwh:,.0f} MWh. The grey area is more than this lake can give in a week. The store

@@ -29,7 +29,7 @@ from hydrolab import InputError
 from hydrolab.datasets.starrett2016 import dalles_flow, turbine
 from hydrolab.lesson import say
 from hydrolab.plots import COLOURS, subplots
-from hydrolab.plots.starrett2016 import hill_contours, hill_surface, triangles
+from hydrolab.plots.starrett2016 import hill_contours, hill_surface
 from hydrolab.records.hill_file import read_hill
 from hydrolab.report import Report
 from hydrolab.turbine import HillChart, velocity_triangles
@@ -97,7 +97,35 @@ say(f"""
 # height of $0.12\,D$.
 
 # %%
-figure, velocities = triangles(francis, {"P1": p1, "P2": p2}, inlet_radius=0.9, height=0.12)
+inlet_radius, inlet_height = 0.9, 0.12
+swirl_of_1_pu = francis.rated_efficiency / (2 * np.pi * francis.rated_n_ed)
+rows = []
+for name, point in {"P1": p1, "P2": p2}.items():
+    inlet, outlet = velocity_triangles(francis, point.flow_pu, point.gate_pu, point.speed_pu)
+    for side, swirl, radius, area in (
+        ("inlet", inlet, inlet_radius, 2 * np.pi * inlet_radius * inlet_height),
+        ("outlet", outlet, francis.outlet_radius, np.pi / 4),
+    ):
+        along, across = swirl_of_1_pu * swirl / radius, point.q_ed / area
+        rows.append((name, side, along, across, np.degrees(np.arctan2(across, along))))
+velocities = pd.DataFrame(rows, columns=["point", "side", "tangential", "across", "angle_deg"])
+
+# %%
+figure, grid = subplots(2, 2, height=4.2, sharex="col", sharey=True, width_ratios=[3, 1])
+arrow = {"width": 0.006, "head_width": 0.025, "length_includes_head": True, "linewidth": 0}
+for axes, (name, side, along, across, angle) in zip(grid.flat, rows, strict=True):
+    axes.arrow(0, 0, along, across, color=COLOURS[0], label="Absolute, $C_{abs}$", **arrow)
+    axes.arrow(0, 0, along, 0, color=COLOURS[2], label="Tangential, $C_t$", **arrow)
+    axes.arrow(
+        along, 0, 0, across, color=COLOURS[4], label="Through the runner, $C_{rad}$", **arrow
+    )
+    vanes = rf", $\alpha$ = {angle:.1f}°" if side == "inlet" else ""
+    axes.set_title(f"{name}, {side}: $C_t$ = {along:.2f}{vanes}", loc="left")
+grid[0, 0].set(xlim=(-0.02, 1.1), ylim=(-0.03, 0.25))
+grid[0, 1].set_xlim(-0.02, 0.35)
+grid[1, 0].set_xlabel(r"Velocity in the direction of turning, over $\sqrt{gH}$ (-)")
+figure.supylabel(r"Velocity across it, over $\sqrt{gH}$ (-)", size=10)
+figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
 report.figure("Figure 4.2", figure, "Velocity triangles", data=velocities, mark="Assumed sizes")
 
 swirls = np.array([velocity_triangles(francis, p.flow_pu, p.gate_pu, p.speed_pu) for p in (p1, p2)])
@@ -148,7 +176,8 @@ say(f"""
 # %%
 zone = [(0.171, 0.075), (0.186, 0.075), (0.192, 0.105), (0.174, 0.105)]
 rough = replace(francis, chart=francis.chart.excluding(zone))
-path = pd.DataFrame([rough.best_point(p, 0.9, 1.1) for p in np.linspace(0.25, 0.95, 36)])
+path_pu = np.linspace(0.25, 0.95, 36)
+path = pd.DataFrame(map(rough.at_speed, path_pu, rough.best_speeds(path_pu, 0.9, 1.1)))
 
 figure, axes, _ = hill_contours(rough)
 axes.plot(path.n_ed, path.q_ed, ".", color=COLOURS[1], label="Best point, 0.25 to 0.95 pu")
@@ -267,7 +296,7 @@ report.table(
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # For the scorecard: the two points of Figure 4.1, the zone, and the gains.
-fixed = pd.DataFrame([rough.at_speed(p) for p in np.linspace(0.25, 0.95, 36)])
+fixed = pd.DataFrame(map(rough.at_speed, path_pu))
 in_zone = [int((~rough.chart.allows(each.n_ed, each.q_ed)).sum()) for each in (path, fixed)]
 report.values(
     show=False,

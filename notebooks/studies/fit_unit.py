@@ -29,7 +29,7 @@ import pandas as pd
 
 from hydrolab import governor
 from hydrolab.datasets import starrett2016
-from hydrolab.plots.starrett2016 import fitted_record
+from hydrolab.plots import COLOURS, subplots
 from hydrolab.records import reading_options
 from hydrolab.records.unit_file import write_unit
 from hydrolab.records.unit_measurements import read_unit_measurements
@@ -113,21 +113,19 @@ report.table(
     headers={"name": "", "value": "Value", "error": "Standard error", "determined": "Determined"}
     | words,
 )
+signals = {
+    "head_m": "Head (m)",
+    "flow_m3s": "Flow (m³/s)",
+    "power_mw": "Power (MW)",
+    "gate_pct": "Gate (%)",
+}
 report.table(
     "errors",
     fit.errors.rename_axis("signal"),
     digits=2,
     caption="The root-mean-square errors. The flow and the power count while the unit generates, and "
     "the gate while it is under a steady load.",
-    headers={
-        "signal": "Signal",
-        "fitted": "Fitted part",
-        "left_out": "Part left out",
-        "head_m": "Head (m)",
-        "flow_m3s": "Flow (m³/s)",
-        "power_mw": "Power (MW)",
-        "gate_pct": "Gate (%)",
-    },
+    headers={"signal": "Signal", "fitted": "Fitted part", "left_out": "Part left out"} | signals,
 )
 
 # %% [markdown]
@@ -140,7 +138,24 @@ modelled = fit.modelled.set_axis(record.index)
 split_s = record.index[fit.rows]
 data = record[modelled.columns].join(modelled.add_prefix("modelled_"))
 data["left_out"] = (data.index >= split_s).astype(int)
-report.figure("fit", fitted_record(record, modelled, split_s), "Measured and modelled", data=data)
+
+figure, grid = subplots(4, 2, height=8, sharex=True, width_ratios=[3, 2])
+for (left, right), (name, label) in zip(grid, signals.items(), strict=True):
+    left.plot(record[name], color=COLOURS[4], linewidth=2.5, label="Measured")
+    left.plot(modelled[name], color=COLOURS[0], linewidth=1, label="Modelled")
+    right.plot(modelled[name] - record[name], color=COLOURS[0], linewidth=0.8)
+    left.set_ylabel(label)
+    if modelled[name].isna().all():
+        right.text(0.05, 0.5, "Not determined", transform=right.transAxes)
+        right.set_yticks([])
+for axes in grid.flat:
+    axes.axvspan(split_s, record.index[-1], color="0.5", alpha=0.12, lw=0, label="Left out")
+for axes in grid[-1]:
+    axes.set(xlabel="Time (s)", xlim=record.index[[0, -1]])
+    axes.locator_params(axis="x", nbins=5)
+grid[0, 1].set_title("Modelled less measured")
+grid[0, 0].legend(ncols=3, loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0)
+report.figure("fit", figure, "Measured and modelled", data=data)
 
 # %% [markdown]
 # ## The answer, and the unit's file

@@ -65,7 +65,7 @@ main = {
 }
 report = Report(out, basis="records" if units or load else "printed", main=main)
 subtracted = set()
-if load and (renewables or renewable_columns):
+if renewables or renewable_columns:
     net = read_net_load(
         load, renewables, column, unit=unit, renewable_columns=renewable_columns, **reading
     )
@@ -75,8 +75,6 @@ if load and (renewables or renewable_columns):
 elif load:
     demand, done = read_load(load, column, unit=unit, **reading)
     report.notice(done)
-elif renewables or renewable_columns:
-    raise InputError("renewables are subtracted from a load, and none was given. Set load.")
 else:
     demand = ppc.Load.from_series(rts_week_mw(3000))
     report.notice("No load was given: this is the RTS winter week, with a peak of 3,000 MW.")

@@ -73,15 +73,13 @@ main = {
     "net_saving": "Saving after its capital cost",
 }
 report = Report(out, basis="records" if load else "stand-in", main=main)
-if load:
+if load or renewables or renewable_columns:
     net = read_net_load(
         load, renewables, column, unit=unit, renewable_columns=renewable_columns, **reading
     )
     demand, renewable_mw, subtracted = net.load, net.renewable_mw, net.headers
     for notes in net.notes:
         report.notice(notes)
-elif renewables or renewable_columns:
-    raise InputError("renewables are subtracted from a load, and none was given. Set load.")
 else:
     renewable_mw, subtracted = stand_in_solar_mw(3000), set()
     demand = ppc.Load.from_series(rts_week_mw(3000) - renewable_mw)
