@@ -106,6 +106,14 @@ def test_a_step_may_span_two_files_and_a_split_fills_nothing(save, tmp_path):
     assert [len(piece) for piece in folder.read("gcl_power_mw", gaps="split").pieces] == [24, 1]
 
 
+def test_a_first_hour_of_readings_comes_from_the_file_that_has_it(save, tmp_path):
+    for name, first, hours in (("a", "2012-01-01 00:00", 2), ("b", "2012-01-01 02:00", 9)):
+        times = pd.date_range(first, periods=12 * hours, freq="5min", name="Date/Time")
+        save(pd.DataFrame({"WIND IN BPA CONTROL AREA": times.hour}, times).to_csv(), name)
+    read = Folder(tmp_path).read("bpa_wind_mw", "2012-01-01 01:00", "2012-01-01 04:00")
+    assert read.series.tolist() == [1, 2, 3]
+
+
 def test_a_users_own_table_counts_but_yields_to_the_agency(save, tmp_path):
     save(
         "time,Upper Falls forebay (ft),gcl_power_mw\n2013-01-01 09:00,10,7\n2013-01-01 10:00,20,7\n"

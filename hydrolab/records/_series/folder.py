@@ -1,7 +1,6 @@
 """A folder of records, searched by content, with every series on the dams' clock."""
 
 import datetime as dt
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
@@ -26,6 +25,7 @@ from hydrolab.records._tables.units import factor, listed, require_unit
 
 Moment = str | dt.date
 _MARGIN = 2 * DAY  # read beyond the period, to fill its ends
+_INSTANTS = ("bpa_", "usgs_")  # their series are readings, and no dam's
 _CLOCK = pd.DatetimeIndex([])
 
 
@@ -65,8 +65,8 @@ class Folder:
     @property
     def dams(self) -> tuple[str, ...]:
         """The codes of the dams that have any series, in alphabetical order."""
-        codes = (name.rsplit("_", 2)[0] for name in self.names if not re.match("bpa_|usgs_", name))
-        return tuple(sorted(set(codes)))
+        of_dams = [name for name in self.names if not name.startswith(_INSTANTS)]
+        return tuple(sorted({name.rsplit("_", 2)[0] for name in of_dams}))
 
     def read(
         self,
@@ -118,9 +118,10 @@ class Folder:
             has = f"It has {listed(alike or stems, 20)}" if stems else "It has no records at all"
             raise self._error(f"no file has the series {name!r}. {has}.")
         low, high = period[0] - _MARGIN, period[1] + _MARGIN
+        needed = period[0] if name.startswith(_INSTANTS) else period[0] + step  # the first stamp
         parts: list[Track] = []
         for file in files:
-            first, last = max(file.first, period[0] + step), min(file.last, period[1])
+            first, last = max(file.first, needed), min(file.last, period[1])
             fine = (part for part in parts if not part.daily)
             covered = any(part.times[0] <= first and last <= part.times[-1] for part in fine)
             if file.first <= high and file.last >= low and not covered:
@@ -182,7 +183,7 @@ def _resampled(each: Track, own: int, origin: int, step: int) -> Track:
 
     An instant's reading stands for the time after its stamp, and a mean for the time before.
     """
-    instant = each.name.startswith(("bpa_", "usgs_"))
+    instant = each.name.startswith(_INSTANTS)
     if each.daily:
         begins, own = each.times - (DAY if each.daily == "end" else 0), DAY
         if ((begins + HOUR) % DAY <= 2 * HOUR).all():  # in summer the local day ends at 23:00 PST

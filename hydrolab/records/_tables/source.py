@@ -151,7 +151,7 @@ def _packed(path: Path, data: bytes, encoding: str | None, rows: int | None) -> 
         if _members(path, member):
             raise InputError(f"{path}: {name!r} is an archive within an archive. Unpack it first.")
         if member.startswith((_ZIP, _XLS)):
-            book = _xlsx(member) if member.startswith(_ZIP) else _xls(member)
+            book = _xlsx(member) if member.startswith(_ZIP) else _xls(member, rows)
             sheets = [_as_sheet(path, islice(cells, rows), title) for title, cells in book]
         elif len(members) == 1 or re.search(r"\.(csv|tsv|txt|dat|rdb)$", name, re.IGNORECASE):
             sheets = _text(path, member, encoding)
@@ -195,10 +195,11 @@ def _xlsx(data: bytes) -> Iterator[tuple[str, Iterable[list[Any]]]]:
             yield sheet.title, ([value(cell) for cell in row] for row in sheet.iter_rows())
 
 
-def _xls(data: bytes) -> Iterator[tuple[str, Iterable[list[Any]]]]:
+def _xls(data: bytes, rows: int | None) -> Iterator[tuple[str, Iterable[list[Any]]]]:
     book = pd.ExcelFile(io.BytesIO(data), "xlrd", engine_kwargs={"logfile": io.StringIO()})
     for name in (sheet.name for sheet in book.book if not sheet.visibility):
-        yield name, book.parse(name, header=None, dtype=object, na_filter=False).to_numpy().tolist()
+        cells = book.parse(name, header=None, nrows=rows, dtype=object, na_filter=False)
+        yield name, cells.to_numpy(object, na_value="#N/A").tolist()  # only errors are NaN
 
 
 def _as_sheet(path: Path, rows: Iterable[list[Any]], name: str | None = None) -> Sheet:
