@@ -116,8 +116,6 @@ def read_limits(
         column, fitting = record.columns[record.pick(name)], matches(convertible, name)
         limit = fitting[0] if fitting else name.strip().lower()
         unit = limit.rpartition("_")[2] if fitting else None
-        broken = column.cells.str.startswith("#")  # as #REF! is. It must not lift a limit
-        record.table.refuse(broken, f"{name!r} has a spreadsheet's error. Give a number or a blank")
         values = record.table.numbers(column.header, to=unit, default=np.nan)[column.cells.index]
         series.append(values.set_axis(like(record.clock, column.times)).rename(limit))
     with within(Path(path).name):

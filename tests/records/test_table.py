@@ -107,6 +107,16 @@ def test_optional_columns_and_empty_cells(save):
         table.numbers("cost")
 
 
+@pytest.mark.parametrize("error", ["#REF!", "#DIV/0!", "#VALUE!", "#N/A"])
+def test_a_spreadsheets_error_does_not_get_the_default(save, error):
+    rows = [["name", "count"], ["A", 3], ["B", error]]
+    for content in ("".join(f"{a},{b}\n" for a, b in rows), workbook({"a": rows})):
+        with pytest.raises(InputError, match=r"line 3: 'count' has a spreadsheet's error.*missing"):
+            read_table(save(content)).numbers("count", default=1)
+        table = read_table(save(content), missing=error)
+        assert table.numbers("count", default=1).tolist() == [3, 1]
+
+
 @pytest.mark.parametrize("header", ["Size (MW),Size (kW)", "size_mw,size_mw", "Size,SIZE"])
 def test_two_columns_that_fit_are_refused(save, header):
     with pytest.raises(InputError, match="all fit 'size'"):

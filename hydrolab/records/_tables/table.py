@@ -88,7 +88,7 @@ class Table:
     def numbers(
         self, *names: str, to: str | None = None, default: float | None = None
     ) -> pd.Series:
-        """A column of floats. A cell that is not a number is an error that names its line.
+        """A column of floats. A cell that is no number, or is like ``#REF!``, is refused by line.
 
         Parameters
         ----------
@@ -109,6 +109,10 @@ class Table:
         unit = column_unit(header, read.unit)
         if to and unit and not (unit == "$" and to.startswith("$")):
             values *= factor(unit, to, f"{self.path}: column {header!r}")
+        blanks = self.cells[header][np.isnan(read.values)]
+        broken = blanks.str.startswith("#") & ~blanks.str.casefold().isin(self._reading.codes)
+        advice = "Give a number or a blank, or set missing to that error if it means no value"
+        self.refuse(broken, f"{header!r} has a spreadsheet's error. {advice}")
         if default is None:
             self.refuse(values.isna(), f"{header!r} has no value")
         return values if default is None else values.fillna(default)
