@@ -203,9 +203,9 @@ def play(
     load_mw: FloatArray,
     step_h: float,
     adapt: bool,
+    passes: int,
     thermal_rng: np.random.Generator,
     limited_rng: np.random.Generator,
-    passes: int,
 ) -> None:
     """Play the load ``passes`` times, and add what happens to the units' records.
 

@@ -61,9 +61,9 @@ def unserved_in_order(units: Sequence[Unit], load: Load, period_h: float | None 
     limited, period = limited_records(units, load, period_h), load.period_of_step(period_h)
     # Hydro helps first, and then the stores that last longest.
     steps_of_water = limited.full / limited.most_mw.clip(min=_TINY_MW)
-    limited = limited[np.lexsort([-steps_of_water, limited.pump_mw > 0])]
-    limit = np.outer(limited.limit_mw, np.bincount(period))
-    short = unserved(_available_mw(units, load), load.level_mw, period, limited, limit)
+    in_turn = limited[np.lexsort([-steps_of_water, limited.pump_mw > 0])]
+    limit = in_turn["limit_mw"][:, None] * np.bincount(period)
+    short = unserved(_available_mw(units, load), load.level_mw, period, in_turn, limit)
     # The first samples are left out, since the stores begin them with water that nothing pumped.
     return float(load.chronological_step_h * short[1 + short.size // 20 :].mean())
 

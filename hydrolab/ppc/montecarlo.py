@@ -115,12 +115,12 @@ def simulate(
     stored_mwh = fleet["stored_mwh"]
     for batch, missed in zip(batches, misses, strict=True):
         records = batch[: len(thermal)], batch[len(thermal) :], missed
-        run = partial(play, *records, *script, *rng.spawn(2))
+        thermal_rng, limited_rng = rng.spawn(2)
         batch["stored_mwh"] = stored_mwh
-        run(warm_up)
+        play(*records, *script, warm_up, thermal_rng, limited_rng)
         # Forget the warm-up, and the water that a store gained or lost in it.
         batch[DONE], missed[DONE], batch["stored_mwh"] = 0, 0, stored_mwh
-        run(passes)
+        play(*records, *script, passes, thermal_rng, limited_rng)
         stored_mwh = batch["stored_mwh"]
 
     def mean(totals: FloatArray) -> SampleMean:
