@@ -3,16 +3,19 @@
 import ast
 import hashlib
 from collections.abc import Callable
-from functools import cache
+from contextlib import ExitStack, suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from numba import njit
-from numba.extending import register_jitable
+from numba.core.compiler_lock import global_compiler_lock
+from numba.extending import is_jitted, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _ROOT = Path(__file__).parents[1]
+_LONGEST_WAIT_S = 60
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -25,9 +28,23 @@ def compiled(function: Function) -> Function:
     """
     function.__qualname__ += f"_{source_hash(function.__module__)}"
     try:
-        return cast(Function, njit(cache=True, **_OPTIONS)(function))
+        loop = njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # Numba found no folder that it may write to
         return cast(Function, njit(**_OPTIONS)(function))
+    if is_jitted(loop):  # it is not under NUMBA_DISABLE_JIT
+        lock = Path(loop.stats.cache_path, f"{function.__module__}.{function.__name__}.lock")
+        loop.compile = partial(_in_turn, lock, loop.compile)
+    return cast(Function, loop)
+
+
+def _in_turn(lock: Path, compile_or_load: Callable[[Any], Any], signature: Any) -> Any:
+    """Wait for any process that is compiling the same loop, and so find its work in the cache."""
+    from filelock import FileLock  # slow to import, and needed only once a loop is called
+
+    with global_compiler_lock, ExitStack() as held:  # Numba's own first, or threads could deadlock
+        with suppress(OSError, NotImplementedError):  # with no lock, the work is only done twice
+            held.enter_context(FileLock(lock, timeout=_LONGEST_WAIT_S))
+        return compile_or_load(signature)
 
 
 def compilable(function: Function) -> Function:

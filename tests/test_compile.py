@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from numba.core import caching
@@ -55,6 +56,11 @@ def test_the_cache_is_used_until_an_imported_constant_changes(package):
     assert [run(package), run(package)] == [(18, 1), (18, 0)]
     (package / "river/constants.py").write_text("KAPPA = 8")
     assert run(package) == (16, 1)
+
+
+def test_processes_that_start_together_compile_once_between_them(package):
+    with ThreadPoolExecutor() as pool:
+        assert sorted(pool.map(run, [package] * 2)) == [(18, 0), (18, 1)]
 
 
 def test_it_works_where_no_folder_can_be_written(monkeypatch):
