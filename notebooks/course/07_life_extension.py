@@ -246,9 +246,10 @@ say(f"""
 # %%
 value = f"only \\${round(worth, -3):,.0f}" if worth > 0 else "less than nothing"
 say(f"""
-    **Share the load equally, and start or stop a unit only when you must.** That needs no new machine, and
-    here it saves about \\${round(before - after, -3):,.0f} a year, or {1 - after / before:.0%} of the wear. Price
-    your own plant's record both ways first, because the saving depends on how the units run today.
+    **If the aim is to save wear, share the load equally, and start or stop a unit only when you must.**
+    That needs no new machine, and here it saves about \\${round(before - after, -3):,.0f} a year, or
+    {1 - after / before:.0%} of the wear. Price your own plant's record both ways first, because the saving
+    depends on how the units run today.
     **Do not buy the stores to save wear.** They cost \\${price / 1e6:.1f} million, and for this job they are
     worth {value}.
 """)
