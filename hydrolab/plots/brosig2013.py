@@ -79,13 +79,6 @@ def component_damage(
     return figure
 
 
-def mark_printed(axes: Axes, values: Mapping[str, float]) -> None:
-    """Draw and name a level line at each value that the thesis prints."""
-    for (name, value), dashes in zip(values.items(), _DASHES[1:], strict=False):
-        axes.axhline(value, color="black", linestyle=dashes, linewidth=1, label=name)
-    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)
-
-
 def bars(table: pd.DataFrame, label: str) -> Figure:
     """Level bars: a group for each row, from the top, and a colour for each column."""
     count = len(table.columns)

@@ -37,7 +37,7 @@ from hydrolab.datasets import brosig2013
 from hydrolab.datasets.changes import with_changes
 from hydrolab.lesson import say
 from hydrolab.plots import subplots
-from hydrolab.plots.brosig2013 import mark_printed, panels
+from hydrolab.plots.brosig2013 import panels
 from hydrolab.report import Report
 
 # %% tags=["parameters"]
@@ -359,7 +359,10 @@ saved = {"Total": 100 * (1 - total / since), "Units alone": 100 * (1 - parts["un
 rows = {"Cost (thousand $)": lines, "Saving (%)": saved}
 daily = [(label, {name: y[287::288] for name, y in each.items()}) for label, each in rows.items()]
 figure = panels(day[287::288], "Time (days)", daily)
-mark_printed(figure.axes[1], {"Thesis, units alone: 18.53": 18.53, "Thesis, total: 10.51": 10.51})
+lower = figure.axes[1]
+lower.axhline(18.53, color="black", linestyle="--", linewidth=1, label="Thesis, units alone: 18.53")
+lower.axhline(10.51, color="black", linestyle=":", linewidth=1, label="Thesis, total: 10.51")
+lower.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)
 report.figure("Figure 6.8", figure, "The rule against the units as they ran, at inferred costs")
 say(f"""
     In the lower panel, the gap between the two curves is the stores' own wear. They end at
