@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 
 from numba import njit
 from numba.core.compiler_lock import global_compiler_lock
-from numba.extending import is_jitted, register_jitable
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -28,10 +28,10 @@ def compiled(function: Function) -> Function:
     """
     function.__qualname__ += f"_{source_hash(function.__module__)}"
     try:
-        loop = njit(cache=True, **_OPTIONS)(function)
+        loop: Any = njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # Numba found no folder that it may write to
         return cast(Function, njit(**_OPTIONS)(function))
-    if is_jitted(loop):  # it is not under NUMBA_DISABLE_JIT
+    if hasattr(loop, "stats"):  # it has none under NUMBA_DISABLE_JIT
         lock = Path(loop.stats.cache_path, f"{function.__module__}.{function.__name__}.lock")
         loop.compile = partial(_in_turn, lock, loop.compile)
     return cast(Function, loop)

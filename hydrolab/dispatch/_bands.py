@@ -1,13 +1,10 @@
 """Bands: the parts into which its exclusion zones cut a unit's range.
 
 Band 0 is below the first zone, 1 is inside it, 2 is above it, 3 is inside the second, and so on.
-A unit's limits are those of ``Unit.limits_mw``, a row per step, so band ``b`` runs from column
-``b`` to column ``b + 1``.
+Limits are those of ``limits_while_used``, so band ``b`` runs from limit ``b`` to limit ``b + 1``.
 """
 
 from typing import Any
-
-import numpy as np
 
 from hydrolab._checks import FloatArray, IntArray
 from hydrolab._compile import compilable
@@ -23,12 +20,8 @@ def is_zone(band: Any) -> Any:
     return (band != OFF) & (band % 2 == 1)
 
 
-def bands_of(power_mw: FloatArray, limits_mw: list[FloatArray]) -> IntArray:
+def bands_of(power_mw: FloatArray, limits_mw: FloatArray) -> IntArray:
     """The band of each unit's power, a row per step. A zone's edges are outside it."""
-    bands = np.empty(power_mw.shape, np.int64)
-    for i, limits in enumerate(limits_mw):
-        power = power_mw[:, [i]]
-        entered = power > limits[:, ZONE_LOWS] + TINY_MW
-        left = entered & (power >= limits[:, ZONE_HIGHS] - TINY_MW)
-        bands[:, i] = entered.sum(axis=1) + left.sum(axis=1)
-    return bands
+    entered = power_mw[..., None] > limits_mw[..., ZONE_LOWS] + TINY_MW
+    left = entered & (power_mw[..., None] >= limits_mw[..., ZONE_HIGHS] - TINY_MW)
+    return entered.sum(axis=-1) + left.sum(axis=-1)

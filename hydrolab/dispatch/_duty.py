@@ -115,18 +115,17 @@ class Duty:
         return np.isin(self.status, WET)
 
     @cached_property
-    def limits_mw(self) -> list[FloatArray]:
+    def limits_mw(self) -> FloatArray:
         """Each unit's limits. A base-loaded unit has its own power as least load and capacity."""
         limits = limits_while_used(self.plant, self.head_m, self.wet | self.auto)
-        for i, each in enumerate(limits):
-            fixed = self.status[:, i] == Status.BASE_LOADED
-            each[fixed, LEAST] = each[fixed, CAPACITY] = self.base_mw[fixed, i]
+        fixed = self.status == Status.BASE_LOADED
+        limits[fixed, LEAST] = limits[fixed, CAPACITY] = self.base_mw[fixed]
         return limits
 
     @cached_property
     def range_mw(self) -> FloatArray:
         """Least load and capacity of each unit if it runs, shaped (2, steps, units)."""
-        return np.transpose([each[:, [LEAST, CAPACITY]] for each in self.limits_mw])
+        return np.array([self.limits_mw[..., LEAST], self.limits_mw[..., CAPACITY]])
 
     @cached_property
     def drawn_mw(self) -> FloatArray:
@@ -148,11 +147,10 @@ class Duty:
     @cached_property
     def band_mw(self) -> FloatArray:
         """The ends of the bands, shaped (2, steps, units, bands). NaN if one cannot be used."""
-        low, high = ends = np.full((2, *self.status.shape, len(self.every_band)), np.nan)
-        for i, limits in enumerate(self.limits_mw):
-            own = slice(limits.shape[1] - 1)
-            low[:, i, own] = np.maximum(limits[:, :-1], limits[:, [LEAST]])
-            high[:, i, own] = np.minimum(limits[:, 1:], limits[:, [CAPACITY]])
+        limits, (least, capacity) = self.limits_mw, self.range_mw[..., None]
+        low, high = ends = np.full((2, *limits.shape), np.nan)
+        low[..., :OFF] = np.maximum(limits[..., :-1], least)
+        high[..., :OFF] = np.fmin(limits[..., 1:], capacity)  # it ignores a zone that is NaN
         ends[:, ~(self.wet | self.auto)] = np.nan
         ends[:, ~self.wet, OFF] = 0.0
         return np.where(low <= high + TINY_MW, ends, np.nan)

@@ -39,7 +39,7 @@ class Branch(NamedTuple):
 
 def search(table: Nodes, target_mw: FloatArray) -> tuple[FloatArray, BoolArray]:
     """Each unit's power at each step (NaN if there is no way), and the steps that are proven."""
-    table = Nodes(*map(np.ascontiguousarray, table))  # or Numba compiles for each layout
+    table = Nodes._make(map(np.ascontiguousarray, table))  # or Numba compiles for each layout
     power_mw = np.full((len(target_mw), table.unit[-1] + 1), np.nan)
     proven = np.ones(len(target_mw), bool)
     for t, best, root in _each_step(table, target_mw, power_mw):

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import accumulate, product
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -165,8 +165,11 @@ def run_controller(
 
 def _held(head_m: FloatArray, deadband_m: float) -> FloatArray:
     """The head as the selection sees it: renewed when it has moved by more than the deadband."""
-    held = accumulate(head_m, lambda seen, now: now if abs(now - seen) > deadband_m else seen)
-    return np.fromiter(held, float)
+    held = head_m.copy()
+    for t in range(1, len(held)):
+        if abs(held[t] - held[t - 1]) <= deadband_m:
+            held[t] = held[t - 1]
+    return held
 
 
 def _action(old: int, new: int) -> str:
@@ -192,7 +195,7 @@ class _Controller:
         self.changed_s = [-np.inf] * len(self.units)
         self.pending: dict[int, _Pending] = {}
         self.log: list[tuple[Transition, str, int]] = []
-        self.outlooks = lru_cache(maxsize=1024)(self._outlooks)
+        self.outlooks = lru_cache(maxsize=4096)(self._outlooks)
 
     def step(self, t: int) -> None:
         """Pre-process, then move the waiting changes on, then select new ones (Figure 4)."""
@@ -300,15 +303,18 @@ class _Controller:
         return "water" if saves or spare else ""
 
     def _outlook(self, t: int, modes: Modes) -> _Outlook:
-        return self.outlooks(t // _BLOCK, modes)[t % _BLOCK]
+        *faults, flow_m3s, headroom_mw = self.outlooks(t // _BLOCK, modes)[t % _BLOCK].tolist()
+        return _Outlook(faults, flow_m3s, headroom_mw)
 
-    def _outlooks(self, block: int, modes: Modes) -> list[_Outlook]:
+    def _outlooks(self, block: int, modes: Modes) -> FloatArray:
+        """The numbers of an ``_Outlook``, with a row for each step of a block."""
         part = self.seen.at(slice(block * _BLOCK, (block + 1) * _BLOCK)).running(modes)
         found = part.schedule(*best_loading(part))
         same_mw = _SAME_MW * met_within_mw(part.plant) / MET_MW
         miss = np.round(abs(found.shortfall_mw) / same_mw)
         short = np.round((self.settings.reserve_mw - found.spinning_reserve_mw).clip(0) / same_mw)
-        faults = np.column_stack([miss, short, found.in_zone.sum(axis=1)])
         _, capacity_mw = part.range_mw
         headroom_mw = (capacity_mw * part.wet).sum(axis=1) - part.wanted_mw
-        return list(map(_Outlook, faults.tolist(), found.flow_m3s, headroom_mw))
+        return np.column_stack(
+            [miss, short, found.in_zone.sum(axis=1), found.flow_m3s, headroom_mw]
+        )

@@ -137,7 +137,7 @@ def _pattern_costs(duty: Duty, bands: list[IntArray], costs: Costs, strict: bool
             for i, unit in enumerate(duty.plant.units)
             if pattern[i] != OFF
         )
-        cost[at, column] = costs.of_step(flow_m3s, is_zone(pattern).sum(), miss_mw[at])
+        cost[at, column] = costs.of_step(np.asarray(flow_m3s), is_zone(pattern).sum(), miss_mw[at])
     return cost.reshape(steps, *shape)
 
 

@@ -277,12 +277,16 @@ class Plant:
         return replace(self, units=units)
 
 
-def limits_while_used(plant: Plant, head_m: FloatArray, used: BoolArray) -> list[FloatArray]:
-    """Each unit's limits. The head must be in its range only at the steps where it is ``used``."""
-    return [
-        unit.limits_mw(np.where(used[:, i], head_m, np.clip(head_m, *unit.head_range_m)))
-        for i, unit in enumerate(plant.units)
-    ]
+def limits_while_used(plant: Plant, head_m: FloatArray, used: BoolArray) -> FloatArray:
+    """``Unit.limits_mw`` by step and unit, with NaN for the zones that only other units have.
+
+    The head must be in a unit's range only at the steps where it is ``used``.
+    """
+    limits = np.full((*used.shape, 2 + 2 * max(len(unit.zones) for unit in plant.units)), np.nan)
+    for i, unit in enumerate(plant.units):
+        own = unit.limits_mw(np.where(used[:, i], head_m, np.clip(head_m, *unit.head_range_m)))
+        limits[:, i, [*range(own.shape[1] - 1), CAPACITY]] = own
+    return limits
 
 
 def met_within_mw(plant: Plant) -> float:

@@ -110,7 +110,7 @@ class Schedule:
     @property
     def spinning_reserve_mw(self) -> FloatArray:
         """Unused capacity of the units on automatic control, and all of the condensers'."""
-        capacity = np.transpose([each[:, CAPACITY] for each in self._limits_mw])
+        capacity = self._limits_mw[..., CAPACITY]
         responds = np.isin(self.status, (Status.GENERATING, Status.CONDENSING))
         return ((capacity - self.unit_mw.clip(min=0)) * responds).sum(axis=1)
 
@@ -132,7 +132,7 @@ class Schedule:
         A stopped unit is at 0 MW, so a start to above a zone crosses it, as does the stop. A unit
         that enters a zone and leaves on the same side has not crossed it.
         """
-        return np.transpose([each.sum(axis=1) for each in self._crossed])
+        return self._crossed.sum(axis=2)
 
     @property
     def crossing_s(self) -> FloatArray:
@@ -147,12 +147,10 @@ class Schedule:
         ----------
         Bechtel and Fabbri (2014), section 5.2.1.
         """
-        seconds = np.empty(self.unit_mw.shape)
-        for i, (unit, limits) in enumerate(zip(self.plant.units, self._limits_mw, strict=True)):
-            widths_mw = limits[:, ZONE_HIGHS] - limits[:, ZONE_LOWS]
-            crossed_mw = (self._crossed[i] * widths_mw).sum(axis=1)
-            seconds[:, i] = np.where(crossed_mw, crossed_mw / (unit.ramp_mw_per_s or np.nan), 0)
-        return seconds
+        widths_mw = self._limits_mw[..., ZONE_HIGHS] - self._limits_mw[..., ZONE_LOWS]
+        crossed_mw = widths_mw.sum(axis=2, where=self._crossed)
+        rates = [unit.ramp_mw_per_s or np.nan for unit in self.plant.units]
+        return np.where(crossed_mw, crossed_mw / rates, 0)
 
     def efficiency_gain(self, baseline: "Schedule") -> FloatArray:
         r"""How much more efficient this schedule is than another at each step, as a fraction.
@@ -187,7 +185,7 @@ class Schedule:
         return frame.assign(flow_m3s=self.flow_m3s, head_m=self.head_m, efficiency=self.efficiency)
 
     @cached_property
-    def _limits_mw(self) -> list[FloatArray]:
+    def _limits_mw(self) -> FloatArray:
         return limits_while_used(self.plant, self.head_m, np.isin(self.status, WET))
 
     @cached_property
@@ -195,16 +193,13 @@ class Schedule:
         return bands_of(self.unit_mw, self._limits_mw)
 
     @cached_property
-    def _crossed(self) -> list[BoolArray]:
-        """For each unit, a row per step and a column per zone."""
-        found = []
-        for unit, bands in zip(self.plant.units, self._bands.T, strict=True):
-            zone_bands = np.arange(1, 2 * len(unit.zones), 2)
-            side = np.sign(bands[:, None] - zone_bands)  # -1 below, 0 inside, 1 above
-            last_outside = np.maximum.accumulate((side != 0) * np.arange(len(side))[:, None])
-            last_side = np.take_along_axis(side, last_outside, axis=0)
-            found.append(abs(np.diff(last_side, axis=0, prepend=last_side[:1])) == 2)
-        return found
+    def _crossed(self) -> BoolArray:
+        """By step, unit and zone."""
+        zone_bands = np.arange(self._limits_mw.shape[2])[ZONE_LOWS]
+        side = np.sign(self._bands[..., None] - zone_bands)  # -1 below, 0 inside, 1 above
+        last_outside = np.maximum.accumulate((side != 0) * np.arange(len(side))[:, None, None])
+        last_side = np.take_along_axis(side, last_outside, axis=0)
+        return abs(np.diff(last_side, axis=0, prepend=last_side[:1])) == 2
 
 
 def governor_ramp(setpoint_mw: ArrayLike, step_s: float, ramp_mw_per_s: float) -> FloatArray:

@@ -172,7 +172,7 @@ def _keep_best(grown: Beam, kept: Beam) -> None:
 def _first_step_of_best(beams: list[Beam]) -> int:
     """The place in ``beams[1]`` from which the best plan of the neutral lane has grown."""
     first, apart = EQUAL * WIDTH, LANES * WIDTH  # the best for each number of units
-    place = first + apart * beams[-1].plans["score"][first::apart].argmin()
+    place = first + apart * int(beams[-1].plans["score"][first::apart].argmin())
     for ahead in range(len(beams) - 1, 1, -1):
         place = beams[ahead].plans[place]["parent"]
     return place

@@ -70,7 +70,7 @@ class PlantPu(NamedTuple):
 
 def by_condition(rows: FloatArray) -> np.recarray:
     """Each row as a record, whose fields are named as in ``Conditions``."""
-    return np.rec.fromarrays(list(rows.T), names=Conditions._fields)
+    return np.rec.fromarrays(rows.T, [(name, float) for name in Conditions._fields])
 
 
 class Task:

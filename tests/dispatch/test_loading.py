@@ -183,6 +183,17 @@ def test_crossings_need_the_far_side_and_take_the_printed_time():
     assert found.crossing_s.sum() == pytest.approx(4 * 37.8, rel=2e-3)  # the second Table 5
 
 
+def test_units_may_differ_in_their_number_of_zones():
+    zones = [(), (Zone(10, 20), Zone(30, 46)), (Zone(15, 45),)]
+    plant = Plant([replace(unit, zones=own) for unit, own in zip(PLANT.units, zones, strict=False)])
+    setpoint = [0, 187.5, 40, 95, 133]
+    found = dispatch(plant, setpoint, HEAD_M)
+    best = [brute_force(plant.units, mw, HEAD_M, 0.25) for mw in setpoint]
+    assert found.flow_m3s == pytest.approx(best, rel=2e-4)
+    assert found.crossings[1].tolist() == [0, 2, 1]
+    assert found.crossing_s[1] == pytest.approx([0, 26 / 0.8, 30 / 0.8])
+
+
 def test_identical_units_do_not_trade_places():
     plant = Plant([replace(PLANT.units[0], name=name) for name in "abc"])
     found = dispatch(plant, np.random.default_rng(0).uniform(50, 62, 200), HEAD_M)
