@@ -9,7 +9,6 @@ from hydrolab.lab.book.notebook_pages import write_assignment
 from hydrolab.lab.catalog import notebook_names
 from hydrolab.lab.classroom.gradebook import grade
 from hydrolab.lab.classroom.handout import assign
-from hydrolab.lab.classroom.marking import exercises
 from hydrolab.lab.classroom.source import find_assignment, grading
 
 NAMES = [name.partition("/")[2] for name in notebook_names() if name.startswith("assignments/")]
@@ -55,7 +54,7 @@ def test_a_mistake_costs_once_and_a_blank_earns_nothing(name, tmp_path):
 @pytest.mark.parametrize("name", NAMES)
 def test_each_check_belongs_to_the_answer_just_above_it(name):
     assignment = find_assignment(name)
-    in_order = [each for cell, checks in exercises(assignment) for each in (cell.id, *checks)]
+    in_order = [each for cell, checks in assignment.exercises for each in (cell.id, *checks)]
     assert in_order == [cell.id for cell in assignment.source.cells if cell.id in in_order]
 
 

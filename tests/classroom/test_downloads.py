@@ -69,7 +69,8 @@ def numbers(monkeypatch):
     """No kernel runs. Each student gets 6 points, and a note of the numbers that were asked for."""
 
     def mark(assignment, submission, numbers, **_):
-        return Marked("ok", [f"<{numbers}>"], {"hidden": 6}, {}, {"why": "Because."}), None
+        marked = Marked("ok", [f"<{numbers}>"], {"hidden": 6}, {}, {"why": "Because."})
+        return marked, assignment.source
 
     monkeypatch.setattr(gradebook, "mark", mark)
 

@@ -269,6 +269,22 @@ def test_a_fault_in_marking_one_student_stops_nobody_else(quiz, hand_in, tmp_pat
     assert [(each.score, each.status) for each in grades] == [(None, "failed"), (0, "ok")]
 
 
+def test_a_file_that_cannot_be_read_never_lets_an_old_mark_stand(
+    quiz, hand_in, tmp_path, monkeypatch
+):
+    def file_hash(path):
+        if path.name == "locked.txt":
+            raise PermissionError(13, "Permission denied", path.name)
+        return real(path)
+
+    real = gradebook.file_hash
+    monkeypatch.setattr(gradebook, "file_hash", file_hash)
+    for untouched in (True, False):
+        hand_in(tmp_path / "in", "a", untouched=untouched).with_name("locked.txt").touch()
+        (found,) = grade(quiz, tmp_path / "in", out=tmp_path / "out")
+        assert (found.score, found.status) == (None, "failed") and "locked.txt" in found.note
+
+
 @pytest.mark.skipif(
     sys.platform != "linux", reason="needs links, pipes and names that are not text"
 )

@@ -12,12 +12,12 @@ from hydrolab.cli.sweep import split_values
 from hydrolab.lab.catalog import Notebook, find_notebook
 from hydrolab.lab.parameters import read_parameters
 from hydrolab.lab.sweep import indices, sweep
-from hydrolab.lab.sweep.design import make_design
+from hydrolab.lab.sweep.design import Design
 from hydrolab.lab.sweep.sampling import Sample
 
 
 def cases(probe, **design):
-    return list(make_design(find_notebook(probe.path), **design))
+    return list(Design(find_notebook(probe.path), **design))
 
 
 def test_grids_ranges_and_seeds_multiply_with_the_last_changing_fastest(probe):
@@ -45,7 +45,7 @@ def test_ranges_give_the_numbers_that_a_person_would_type(probe):
 @given(st.floats(-1e6, 1e6), st.floats(1e-3, 1e6), st.integers(2, 30))
 def test_a_range_keeps_its_ends_and_its_order(low, width, count):
     notebook = Notebook("any", None, "", read_parameters("x: float = 0.0"))
-    values = [c["x"] for c in make_design(notebook, ranges={"x": (low, low + width, count)})]
+    values = [c["x"] for c in Design(notebook, ranges={"x": (low, low + width, count)})]
     assert (values[0], values[-1], len(values)) == (low, low + width, count)
     assert values == sorted(set(values))
 

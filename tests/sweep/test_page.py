@@ -7,7 +7,7 @@ import pytest
 
 from hydrolab.lab.catalog import find_notebook
 from hydrolab.lab.fingerprint import with_defaults
-from hydrolab.lab.sweep.design import make_design
+from hydrolab.lab.sweep.design import Design
 from hydrolab.lab.sweep.page import write_report
 from hydrolab.lab.sweep.sampling import Sample
 from hydrolab.lab.sweep.store import Record, Store
@@ -64,7 +64,7 @@ def test_index_bars_carry_their_intervals():
 )
 def test_the_page_has_the_plots_that_fit_the_design(probe, tmp_path, design, captions):
     notebook = find_notebook(probe.path)
-    design = make_design(notebook, **design)
+    design = Design(notebook, **design)
     records = {}
     for case in design:
         v = with_defaults(notebook, case)
@@ -89,7 +89,7 @@ def test_the_page_has_the_plots_that_fit_the_design(probe, tmp_path, design, cap
 def page_of(folder, name, record, **design):
     """The page and notes of a sweep in which ``record`` gives each case's outcome."""
     notebook = find_notebook(name)
-    design = make_design(notebook, **design)
+    design = Design(notebook, **design)
     cases = [with_defaults(notebook, case) for case in design]
     table = make_table(notebook, design, {Store.name(values): record(values) for values in cases})
     notes = write_report(folder, folder, notebook, table, [])

@@ -66,7 +66,7 @@ def test_each_way_of_failing_costs_one_case_and_sets_the_exit_status(probe, star
 
 def test_a_process_serves_case_after_case_and_ends_when_no_more_come(probe, tmp_path, monkeypatch):
     """As on a worker whose coordinator was killed, nobody says that the sweep is over."""
-    job = case.Job("lost", ".py", probe.path.read_bytes(), True, True, True, None, tmp_path, {})
+    job = case.Job(find_notebook(probe.path), results_only=True, timeout_s=None, cwd=tmp_path)
     case.run_case(job, {"x": 1}, "a")
     (runner,) = case._resting
     process = psutil.Process(runner.process.pid)

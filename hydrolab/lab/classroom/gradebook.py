@@ -4,14 +4,13 @@ import json
 import re
 import threading
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from hydrolab._errors import InputError
-from hydrolab._files import digest, file_hash, write_csv, write_text
+from hydrolab._files import copy_file, digest, file_hash, write_csv, write_text
 from hydrolab._folders import OutputFolder
 from hydrolab.lab import pages
 from hydrolab.lab.classroom import sheets, uploads
@@ -161,30 +160,28 @@ class _Kept:
         """
         if entry.problem or not entry.submission:
             return Marked(entry.problem, [], {}, {}, {})
-        hashes = {}
-        with suppress(OSError):  # marking will say what cannot be read
-            hashes = {name: file_hash(path) for name, path in entry.submission.files.items()}
-        key = digest([self.common, entry.numbers, entry.submission.place, hashes])
         place = f"autograded/{student}/{self.name}.ipynb"
         notebook = self.folder.path / place
         edited = notebook.is_file() and file_hash(notebook) != self.files.get(place)
-        if edited or self.students.get(student, {}).get("key") != key or not notebook.is_file():
-            try:
-                marked, node = run(entry.submission, entry.numbers)
-            except Exception as error:  # whatever one submission does, the others are marked
-                return Marked("failed", [printable(f"Not marked: {error!s:.300}")], {}, {}, {})
-            if not node:
-                return marked
+        earlier = self.students.get(student, {}) if notebook.is_file() and not edited else {}
+        try:
+            hashes = {name: file_hash(path) for name, path in entry.submission.files.items()}
+            key = digest([self.common, entry.numbers, entry.submission.place, hashes])
+            fresh = None if earlier.get("key") == key else run(entry.submission, entry.numbers)
+        except Exception as error:  # whatever one submission does, the others are marked
+            return Marked("failed", [printable(f"Not marked: {error!s:.300}")], {}, {}, {})
+        if fresh:
+            marked, node = fresh
             write_text(staged / place, json.dumps(node, indent=1) + "\n")
             with self.lock:
                 key = "" if marked.doubt else key  # the teacher may yet install what was missing
                 self.students[student] = {"key": key, "marked": asdict(marked)}
                 if not edited:  # or else publishing keeps a copy of it first
-                    write_text(notebook, (staged / place).read_text(encoding="utf-8"))
+                    copy_file(staged / place, notebook)
                     self.files[place] = file_hash(notebook)
                 self._save()
         else:
-            write_text(staged / place, notebook.read_text(encoding="utf-8"))
+            copy_file(notebook, staged / place)
         self.seen.add(student)
         return Marked(**self.students[student]["marked"])
 

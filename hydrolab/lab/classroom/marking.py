@@ -1,9 +1,7 @@
 """Running one submission between the teacher's checks."""
 
-import ast
 import json
 import re
-import shutil
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -14,18 +12,11 @@ from typing import Any
 
 from nbformat import NotebookNode, v4
 
+from hydrolab._files import copy_file
 from hydrolab.lab import kernel
 from hydrolab.lab.classroom import sandbox
 from hydrolab.lab.classroom.checks import explain
-from hydrolab.lab.classroom.source import (
-    STUDENT_CELL,
-    Assignment,
-    defined,
-    grading,
-    is_check,
-    is_written,
-    parsed,
-)
+from hydrolab.lab.classroom.source import Assignment, grading, is_check, is_locked, is_written
 from hydrolab.lab.classroom.submission import Submission, is_untouched, merge, printable
 
 #: A whole submission may take this many times a cell's limit by the clock, and a minute to start.
@@ -58,23 +49,6 @@ class Marked:
     doubt: str = ""
 
 
-def exercises(assignment: Assignment) -> list[tuple[NotebookNode, list[str]]]:
-    """Each cell that the student writes code in, and the checks that test it.
-
-    A check tests the nearest answer above it that defines a name which it uses, or else simply
-    the nearest.
-    """
-    found: list[tuple[NotebookNode, list[str]]] = []
-    for cell in assignment.source.cells:
-        if cell.cell_type == "code" and grading(cell).get("solution"):
-            found.append((cell, []))
-        elif is_check(cell) and found:
-            used = {each.id for each in ast.walk(parsed(cell.source)) if isinstance(each, ast.Name)}
-            named = [each for each in found if used.intersection(defined(each[0].source))]
-            (named or found)[-1][1].append(cell.id)
-    return found
-
-
 def mark(
     assignment: Assignment,
     submission: Submission,
@@ -84,11 +58,12 @@ def mark(
     memory_mb: int,
     private: Sequence[Path] | None,
     stop: threading.Event | None = None,
-) -> tuple[Marked, NotebookNode | None]:
+) -> tuple[Marked, NotebookNode]:
     """The marks on the case of the ID ``numbers``, and the notebook as it ran.
 
     It runs in a scratch copy of the files that were handed in beside it. ``private`` has paths
     that the sandbox must hide wherever they lie, or is ``None`` for no sandbox.
+    ``RuntimeError`` if its kernel cannot be started, which is no fault of the student's.
     """
     node, restored = merge(assignment, submission, numbers)
     answers = {cell.id: cell.source.strip() for cell in node.cells if _is_answer(cell)}
@@ -96,7 +71,7 @@ def mark(
         messages = {cell.id: "Not answered." for cell in node.cells if is_check(cell)}
         return Marked("ok", [], dict.fromkeys(messages, 0.0), messages, answers), node
 
-    followed = {checks[-1]: (cell, checks) for cell, checks in exercises(assignment)[:-1] if checks}
+    followed = {checks[-1]: (cell, checks) for cell, checks in assignment.exercises[:-1] if checks}
     with sandbox.scratch_folder() as scratch:
         work, record = scratch / "home" / "work", scratch / "points"
         _copy_files(submission, work)
@@ -113,8 +88,7 @@ def mark(
             )
             lines = file.read(1_000_000).splitlines()
     if not began:
-        why = failure.message if failure else "its limits could not be set."
-        return Marked("failed", [f"Not marked: {why}"], {}, {}, {}), None
+        raise RuntimeError(failure.message if failure else "its limits could not be set.")
 
     most_points = {cell.id: grading(cell)["points"] for cell in node.cells if is_check(cell)}
     earned, errors = _read_record(lines, most_points)
@@ -143,30 +117,18 @@ def _steps(
     assignment: Assignment, node: NotebookNode, followed: dict[str, tuple[NotebookNode, list[str]]]
 ) -> Iterator[_Step]:
     """The student's cells run as they are, and the teacher's through ``scoring``."""
-    answers: set[str] = set()
-    asked, hidden = {}, set[str]()
-    for cell in (cell for cell in assignment.source.cells if cell.cell_type == "code"):
-        names, asked[cell.id] = defined(cell.source), sorted(answers)
-        if is_check(cell):
-            hidden |= names - answers
-        else:
-            answers = answers - names if _is_locked(cell) else answers | names
-    hidden.difference_update(*(defined(cell.source) for cell in assignment.issued.values()))
-
+    asked, hidden = assignment.check_names
     for cell in (cell for cell in node.cells if cell.cell_type == "code"):
         if is_check(cell):
-            about = float(grading(cell)["points"]), asked[cell.id], sorted(hidden)
+            about = float(grading(cell)["points"]), asked[cell.id], hidden
             yield _call("scoring", "run_check", cell.id, cell.source, *about), cell
+        elif is_locked(cell):
+            yield _call("scoring", "run_locked", cell.source), cell
         else:
-            locked = _is_locked(cell)
-            yield _call("scoring", "run_locked", cell.source) if locked else cell.source, cell
+            yield cell.source, cell
         if cell.id in followed:
             solution, checks = followed[cell.id]
             yield _call("scoring", "follow_through", solution.source, checks), None
-
-
-def _is_locked(cell: NotebookNode) -> bool:
-    return cell.id == STUDENT_CELL or bool(grading(cell) and not grading(cell).get("solution"))
 
 
 def _read_record(
@@ -190,9 +152,7 @@ def _copy_files(submission: Submission, work: Path) -> None:
     beside = PurePosixPath(submission.place).parent
     for place, path in submission.files.items():
         if PurePosixPath(place).is_relative_to(beside):
-            copy = work / PurePosixPath(place).relative_to(beside)
-            copy.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(path, copy)
+            copy_file(path, work / PurePosixPath(place).relative_to(beside))
 
 
 def _call(module: str, function: str, *arguments: Any) -> str:

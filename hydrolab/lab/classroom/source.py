@@ -46,6 +46,11 @@ def is_check(cell: NotebookNode) -> bool:
     return bool(grading(cell).get("grade")) and not is_written(cell)
 
 
+def is_locked(cell: NotebookNode) -> bool:
+    """Whether marking runs the teacher's copy of this cell."""
+    return cell.id == STUDENT_CELL or bool(grading(cell) and not grading(cell).get("solution"))
+
+
 @dataclass(frozen=True)
 class Assignment:
     """A source notebook. A cell that nbgrader knows has its ``grade_id`` as its cell ID."""
@@ -59,6 +64,36 @@ class Assignment:
     def issued(self) -> dict[str, NotebookNode]:
         """The cells of the shared handout, by ID."""
         return {cell.id: cell for cell in self.blank().cells}
+
+    @cached_property
+    def exercises(self) -> list[tuple[NotebookNode, list[str]]]:
+        """Each cell that the student writes code in, and the checks that test it.
+
+        A check tests the nearest answer above it that defines a name which it uses, or else simply
+        the nearest.
+        """
+        found: list[tuple[NotebookNode, list[str]]] = []
+        for cell in self.source.cells:
+            if cell.cell_type == "code" and grading(cell).get("solution"):
+                found.append((cell, []))
+            elif is_check(cell) and found:
+                used = {n.id for n in ast.walk(parsed(cell.source)) if isinstance(n, ast.Name)}
+                named = [each for each in found if used & defined(each[0].source)]
+                (named or found)[-1][1].append(cell.id)
+        return found
+
+    @cached_property
+    def check_names(self) -> tuple[dict[str, list[str]], list[str]]:
+        """The names that the student is asked to set above each cell, and the checks' own."""
+        answers: set[str] = set()
+        asked, hidden = {}, set[str]()
+        for cell in (cell for cell in self.source.cells if cell.cell_type == "code"):
+            names, asked[cell.id] = defined(cell.source), sorted(answers)
+            if is_check(cell):
+                hidden |= names - answers
+            else:
+                answers = answers - names if is_locked(cell) else answers | names
+        return asked, sorted(hidden.difference(*(defined(c.source) for c in self.issued.values())))
 
     def worked(self, student: str = "") -> NotebookNode:
         """The source with this student's ID. It is also a source for an nbgrader course."""

@@ -14,6 +14,7 @@ import sys
 import tempfile
 import threading
 import time
+import uuid
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -21,29 +22,27 @@ from typing import Any
 
 from hydrolab._files import files_under
 from hydrolab.lab import watch
+from hydrolab.lab.catalog import Notebook
 from hydrolab.lab.cells import DIED, Failure
 from hydrolab.lab.inside import RECORDED
 from hydrolab.lab.processes import kill_family
-from hydrolab.lab.sweep.inputs import Parcel, difference, unpack
+from hydrolab.lab.sweep.inputs import Parcel, difference, software, unpack
 
 _RUNNER = [sys.executable, "-P", "-c", "from hydrolab.lab.sweep.runner import main; main()"]
 _REST_S = 30.0  # a worker whose coordinator was killed is never told that the sweep is over
 _GRACE_S = 60.0  # for a kernel that has timed out to save its notebook
 
 
-@dataclass(frozen=True)
 class Job:
     """What the cases of a sweep share. ``cwd`` is ``None`` on a cluster, which has no such disk."""
 
-    id: str
-    suffix: str
-    source: bytes = field(repr=False)
-    takes_out: bool
-    is_own: bool
-    results_only: bool
-    timeout_s: float | None
-    cwd: Path | None
-    software: dict[str, str]
+    def __init__(
+        self, notebook: Notebook, results_only: bool, timeout_s: float | None, cwd: Path | None
+    ) -> None:
+        self.id, self.software = uuid.uuid4().hex, software()
+        self.suffix, self.source = notebook.path.suffix, notebook.path.read_bytes()
+        self.takes_out, self.is_own = "out" in notebook.parameters, notebook.is_own
+        self.results_only, self.timeout_s, self.cwd = results_only, timeout_s, cwd
 
 
 @dataclass(frozen=True)

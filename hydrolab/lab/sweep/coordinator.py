@@ -5,7 +5,6 @@ import shelve
 import shutil
 import sys
 import tempfile
-import uuid
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack
@@ -21,8 +20,7 @@ from hydrolab.lab.cells import Failure
 from hydrolab.lab.fingerprint import Key, input_hashes, named_inputs, with_defaults
 from hydrolab.lab.parameters import Parameter
 from hydrolab.lab.sweep.case import Job, Outcome
-from hydrolab.lab.sweep.design import Design, make_design
-from hydrolab.lab.sweep.inputs import software
+from hydrolab.lab.sweep.design import Design
 from hydrolab.lab.sweep.pools import LOST, Pool, cluster_pool, local_pool
 from hydrolab.lab.sweep.store import Record, Store
 from hydrolab.lab.sweep.table import make_table, write_table
@@ -105,7 +103,7 @@ def sweep(
     import pandas as pd  # not above, as each case's process imports this package
 
     found = find_notebook(notebook)
-    design = make_design(
+    design = Design(
         found,
         parameters=parameters,
         grid=grid,
@@ -118,17 +116,8 @@ def sweep(
         sample_seed=sample_seed,
     )
     jobs = Parameter("jobs", None, "int", True, "in [1, inf)").check(jobs)
-    job = Job(
-        id=uuid.uuid4().hex,
-        suffix=found.path.suffix,
-        source=found.path.read_bytes(),
-        takes_out="out" in found.parameters,
-        is_own=found.is_own,
-        results_only=results_only,
-        timeout_s=Parameter("timeout", None, "float", True, "in (0, inf)").check(timeout_s),
-        cwd=Path.cwd() if scheduler is None else None,
-        software=software(),
-    )
+    timeout_s = Parameter("timeout", None, "float", True, "in (0, inf)").check(timeout_s)
+    job = Job(found, results_only, timeout_s, cwd=Path.cwd() if scheduler is None else None)
     with ExitStack() as stack:
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="hydrolab-")))
         store = Store(scratch / "sweep" if out is None else Path(out), found, results_only, force)

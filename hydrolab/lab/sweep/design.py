@@ -4,7 +4,7 @@ import itertools
 import math
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from hydrolab._errors import InputError
@@ -16,30 +16,6 @@ from hydrolab.lab.sweep.sampling import Sample
 MAX_CASES = 100_000
 
 Case = dict[str, Any]
-
-
-@dataclass(frozen=True)
-class Design:
-    """Every combination of one entry from each axis, on top of the fixed values.
-
-    ``kind`` is ``grid``, ``cases``, ``one_at_a_time``, ``sobol`` or ``morris``. ``factors`` are
-    the parameters that it varies, apart from the seed that ``seeds`` sets.
-    """
-
-    kind: str
-    factors: list[str]
-    fixed: Case
-    axes: list[list[Case]] = field(repr=False)
-    seeded: bool
-    logarithmic: list[str]
-    sample: Sample | None
-
-    def __len__(self) -> int:
-        return math.prod(map(len, self.axes))
-
-    def __iter__(self) -> Iterator[Case]:
-        for parts in itertools.product(*self.axes):
-            yield self.fixed | {name: value for part in parts for name, value in part.items()}
 
 
 @dataclass(frozen=True)
@@ -164,57 +140,70 @@ def _seed_axis(notebook: Notebook, seeds: int | Iterable[int]) -> list[Case]:
     return [notebook.check({"seed": seed}) for seed in _values("seeds", seeds)]
 
 
-def make_design(
-    notebook: Notebook,
-    *,
-    parameters: Mapping[str, Any] | None = None,
-    grid: Mapping[str, Iterable[Any]] | None = None,
-    ranges: Mapping[str, Sequence[Any]] | None = None,
-    cases: Any = None,
-    seeds: int | Iterable[int] | None = None,
-    one_at_a_time: bool = False,
-    sobol: int | None = None,
-    morris: int | None = None,
-    sample_seed: int = 1,
-) -> Design:
-    """Check every value of every case. The arguments are those of ``sweep``."""
-    fixed = notebook.check(parameters or {})
-    sampled = sobol is not None or morris is not None
-    rows = [] if cases is None else _rows(notebook, cases)
-    listed = {name: _values(name, values) for name, values in (grid or {}).items()}
-    spans = {name: _range(notebook, name, spec, sampled) for name, spec in (ranges or {}).items()}
-    columns = list(dict.fromkeys(name for row in rows for name in row))
-    factors = [*columns, *listed, *spans]
-    varied = factors if seeds is None else [*factors, "seed"]
-    if not varied and not rows:
-        raise InputError("Nothing to vary. Give a grid, a range, a table of cases or seeds.")
+class Design:
+    """Every combination of one entry from each of the ``axes``, on top of the ``fixed`` values.
 
-    # A fixed value may fill the table's blanks, or be the base that the factors move away from.
-    with_blanks = [name for name in columns if any(name not in row for row in rows)]
-    _require_set_once(varied, fixed, may_be_fixed=factors if one_at_a_time else with_blanks)
+    Making one checks every value of every case. The arguments are those of ``sweep``. ``kind`` is
+    ``grid``, ``cases``, ``one_at_a_time``, ``sobol`` or ``morris``. The ``factors`` are the
+    parameters that it varies, and ``varied`` has the seed as well if ``seeds`` sets it.
+    """
 
-    sample = None
-    if sampled:
-        if listed or rows or one_at_a_time or len(spans) < 2 or None not in (sobol, morris):
-            raise InputError(
-                "A sample is either Sobol or Morris, and takes two or more ranges. "
-                "It combines with seeds and fixed values only."
-            )
-        kind, size = ("morris", morris) if sobol is None else ("sobol", sobol)
-        seed = _whole("sample_seed", sample_seed, 1)
-        sample = Sample(kind, tuple(spans), _whole(kind, size, 2), seed)
-        axes = [_sample_axis(notebook, sample, spans)]
-    else:
-        levels = listed | {name: span.levels() for name, span in spans.items()}
+    def __init__(
+        self,
+        notebook: Notebook,
+        *,
+        parameters: Mapping[str, Any] | None = None,
+        grid: Mapping[str, Iterable[Any]] | None = None,
+        ranges: Mapping[str, Sequence[Any]] | None = None,
+        cases: Any = None,
+        seeds: int | Iterable[int] | None = None,
+        one_at_a_time: bool = False,
+        sobol: int | None = None,
+        morris: int | None = None,
+        sample_seed: int = 1,
+    ) -> None:
+        self.fixed = notebook.check(parameters or {})
+        sampled = sobol is not None or morris is not None
+        rows = [] if cases is None else _rows(notebook, cases)
+        listed = {name: _values(name, values) for name, values in (grid or {}).items()}
+        spans = {name: _range(notebook, name, s, sampled) for name, s in (ranges or {}).items()}
+        columns = list(dict.fromkeys(name for row in rows for name in row))
+        self.factors = [*columns, *listed, *spans]
+        self.varied = self.factors if seeds is None else [*self.factors, "seed"]
+        self.logarithmic = [name for name, span in spans.items() if span.log]
+        if not self.varied and not rows:
+            raise InputError("Nothing to vary. Give a grid, a range, a table of cases or seeds.")
+
+        # A fixed value may fill the table's blanks, or be the base that the factors move away from.
+        with_blanks = [name for name in columns if any(name not in row for row in rows)]
+        _require_set_once(self.varied, self.fixed, self.factors if one_at_a_time else with_blanks)
+
+        self.sample = None
+        levels = {} if sampled else listed | {name: span.levels() for name, span in spans.items()}
         axes = [[notebook.check({name: each}) for each in levels[name]] for name in levels]
-        if one_at_a_time:
+        if sampled:
+            if listed or rows or one_at_a_time or len(spans) < 2 or None not in (sobol, morris):
+                raise InputError(
+                    "A sample is either Sobol or Morris, and takes two or more ranges. "
+                    "It combines with seeds and fixed values only."
+                )
+            self.kind, size = ("morris", morris) if sobol is None else ("sobol", sobol)
+            seed = _whole("sample_seed", sample_seed, 1)
+            self.sample = Sample(self.kind, tuple(spans), _whole(self.kind, size, 2), seed)
+            self.axes = [_sample_axis(notebook, self.sample, spans)]
+        elif one_at_a_time:
             if rows or not axes:
                 raise InputError("One at a time needs grids or ranges, and no table of cases.")
-            kind, axes = "one_at_a_time", [_moves_from_base(notebook, fixed, axes)]
+            self.kind, self.axes = "one_at_a_time", [_moves_from_base(notebook, self.fixed, axes)]
         else:
-            kind, axes = ("cases", [rows, *axes]) if rows else ("grid", axes)
-    if seeds is not None:
-        axes.append(_seed_axis(notebook, seeds))
-    _require_count(math.prod(map(len, axes)))
-    logarithmic = [name for name, span in spans.items() if span.log]
-    return Design(kind, factors, fixed, axes, seeds is not None, logarithmic, sample)
+            self.kind, self.axes = ("cases", [rows, *axes]) if rows else ("grid", axes)
+        if seeds is not None:
+            self.axes.append(_seed_axis(notebook, seeds))
+        _require_count(math.prod(map(len, self.axes)))  # it may be more than len() can return
+
+    def __len__(self) -> int:
+        return math.prod(map(len, self.axes))
+
+    def __iter__(self) -> Iterator[Case]:
+        for parts in itertools.product(*self.axes):
+            yield self.fixed | {name: value for part in parts for name, value in part.items()}

@@ -45,8 +45,7 @@ def make_table(notebook: Notebook, design: Design, records: Mapping[str, Record]
     """
     import pandas as pd
 
-    varied = [*design.factors, *["seed"] * design.seeded]
-    names = dict.fromkeys([*varied, *with_defaults(notebook, design.fixed)])
+    names = dict.fromkeys([*design.varied, *with_defaults(notebook, design.fixed)])
     parameters: dict[str, list[Any]] = {parameter_column(name): [] for name in names}
     results: dict[str, list[Any]] = defaultdict(lambda: [math.nan] * len(design))
     notices: Counter[str] = Counter()
@@ -81,9 +80,9 @@ def make_table(notebook: Notebook, design: Design, records: Mapping[str, Record]
         "design": design.kind,
         "count": len(design),
         "factors": [parameter_column(name) for name in design.factors],
-        "varied": [parameter_column(name) for name in varied],
+        "varied": [parameter_column(name) for name in design.varied],
         "fixed": [parameter_column(name) for name in design.fixed],
-        "seeded": design.seeded,
+        "seeded": design.varied != design.factors,
         "logarithmic": [parameter_column(name) for name in design.logarithmic],
         "sample": design.sample and asdict(design.sample),
         "results": list(columns),
