@@ -66,12 +66,12 @@ class Layout:
         least = np.tile(limits.values["min_turbine_m3s"].min(axis=0), (self.steps, 1))
         most = np.tile(limits.values["max_turbine_m3s"].max(axis=0), (self.steps, 1))
         bounds = [least / self.flow_m3s, most / self.flow_m3s]
-        self.turbine = cp.Variable(self.shape, bounds=bounds)  # eq. 2.8
-        self.spill = cp.Variable(self.shape)
-        self.power = cp.Variable(self.shape)
-        self.head = cp.Variable(self.shape)
-        self.storage = cp.Variable(self.shape)
-        self.released = cp.Variable(self.shape)
+        self.turbine: Any = cp.Variable(self.shape, bounds=bounds)  # eq. 2.8
+        self.spill: Any = cp.Variable(self.shape)
+        self.power: Any = cp.Variable(self.shape)
+        self.head: Any = cp.Variable(self.shape)
+        self.storage: Any = cp.Variable(self.shape)
+        self.released: Any = cp.Variable(self.shape)
 
     def _checks(self) -> IntArray:
         checks = [(k, j, self.edges_min[k + 1]) for k, j in np.ndindex(self.shape)]

@@ -125,8 +125,8 @@ def sizes(sizing: Sizing) -> Figure:
         best_x = x[sizing.sizes.index(sizing.best)]
         shade = {"color": COLOURS[4], "alpha": 0.2, "linewidth": 0, "zorder": 0}
         for axes in panels:
-            label = "Best size" if axes is top else None
-            axes.axvspan(best_x - 0.5, best_x + 0.5, label=label, **shade)
+            named = "Best size" if axes is top else None
+            axes.axvspan(best_x - 0.5, best_x + 0.5, label=named, **shade)
 
     bottom = panels[-1]
     bottom.set_xticks([0, *x], ["None", *(f"{h:.3g}" for h in table.energy_mwh / table.power_mw)])
