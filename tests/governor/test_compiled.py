@@ -1,5 +1,7 @@
 """The compiled equations against python-control's systems, users' own parts, and the cache."""
 
+import subprocess
+import sys
 from dataclasses import asdict, dataclass, replace
 
 import control as ct
@@ -100,6 +102,16 @@ def test_no_kind_or_parameter_compiles_again():
     simulate(unit("hyg3"), np.arange(4), 1)
     lose_generation(unit("fixed"), grid(), 0.01, duration_s=1)
     assert len(_kernel.compiled_rates.signatures) == len(_kernel.compiled_signals.signatures) == 1
+
+
+def test_a_simulation_and_its_margins_do_not_wait_for_python_control():
+    program = (
+        "import sys; from hydrolab import governor;"
+        "from hydrolab.datasets.starrett2016 import unit;"
+        "governor.simulate(unit(), [0, 1], 1); governor.margins(unit());"
+        "print({'control', 'scipy.signal'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "set()"
 
 
 def test_a_hill_chart_that_is_a_users_function_is_used():

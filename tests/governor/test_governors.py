@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hydrolab import InputError
+from hydrolab.blocks import build
 from hydrolab.datasets.starrett2016 import event, grid, parameters, unit
 from hydrolab.governor import delivered_pct, lose_generation, margins, simulate
 
@@ -259,6 +260,25 @@ def test_python_control_finds_the_same_margins(kind, changes, network):
     gain, phase, *_ = ct.stability_margins(response)
     expected = 20 * np.log10(gain), phase
     assert (found.gain_margin_db, found.phase_margin_deg) == pytest.approx(expected, abs=0.01)
+
+
+@pytest.mark.parametrize("feedback", ["power", "gate"])
+@pytest.mark.parametrize("kind", ["hyg3", "reduced"])
+def test_the_open_loop_is_the_governor_in_series_with_all_the_rest(kind, feedback):
+    machine = unit(kind, feedback=feedback)
+    rest, blocks = machine._rest({}), machine._blocks()
+
+    def linear(equations):
+        system = build("part", equations)
+        x, u = ([rest[n] for n in names] for names in (system.state_labels, system.input_labels))
+        return ct.linearize(system, x, u, eps=1e-7, copy_names=True)
+
+    governor = linear(blocks.pop("gate_governor"))
+    plant = linear([equation for block in blocks.values() for equation in block])
+    expected = -governor["gate_pu", :] * plant[governor.input_labels, "gate_pu"]
+    found, s = margins(machine), 1j * np.logspace(-3, 1, 9)
+    np.testing.assert_allclose(found.loop(s), expected(s), rtol=1e-4, atol=1e-7)
+    assert found.poles.real.max() == pytest.approx(expected.feedback().poles().real.max(), rel=1e-4)
 
 
 def test_every_value_has_one_origin():

@@ -117,3 +117,10 @@ def test_the_best_speed_follows_a_slanted_ridge():
 def test_bad_input_names_its_cause(make, cause):
     with pytest.raises(InputError, match=cause):
         make()
+
+
+def test_hyg3_s_steady_flow_takes_just_the_head_that_friction_leaves():
+    turbine, gate = Hyg3Turbine(1.0, head_pu=0.9, friction_pu=0.1), np.array([0.2, 0.6, 1.0])
+    flow, power = turbine.steady(gate)
+    assert (flow / gate) ** 2 == pytest.approx(0.9 - 0.1 * flow**2)
+    assert power == pytest.approx(flow**3 / gate**2)
