@@ -101,7 +101,10 @@ class Load:
             )
         cuts = range(round(steps), self.level_mw.size, round(steps))
         entries = np.array([self.level_mw, self.duration_h, self.previous_mw, self.arrivals])
-        return [Load(*piece, step_h=self.step_h) for piece in np.hsplit(entries, cuts)]
+        return [
+            Load(level, duration, previous, arrivals, self.step_h)
+            for level, duration, previous, arrivals in np.hsplit(entries, cuts)
+        ]
 
     def period_of_step(self, period_h: float | None) -> IntArray:
         """The number of each step's period. With no ``period_h`` the whole load is one."""

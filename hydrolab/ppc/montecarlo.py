@@ -104,7 +104,6 @@ def simulate(
     limited = [index for index in by_efficiency if index not in thermal]
     plan = _operating_rule(units, limited, load, period_h, enforce_limits)
     ends = np.bincount(load.period_of_step(period_h)).cumsum()
-    script = plan, ends, load.level_mw, step_h, enforce_limits
     fleet = _records(units, step_h, reserve_h if enforce_limits else 0.0)[thermal + limited]
     fleet["stored_mwh"] = np.where((fleet["charging_mw"] > 0) & enforce_limits, 0.0, np.inf)
     repair_chances = fleet["leave"][fleet["duty_cycle"]]
@@ -115,12 +114,13 @@ def simulate(
     stored_mwh = fleet["stored_mwh"]
     for batch, missed in zip(batches, misses, strict=True):
         records = batch[: len(thermal)], batch[len(thermal) :], missed
+        case = *records, plan, ends, load.level_mw, step_h, enforce_limits
         thermal_rng, limited_rng = rng.spawn(2)
         batch["stored_mwh"] = stored_mwh
-        play(*records, *script, warm_up, thermal_rng, limited_rng)
+        play(*case, warm_up, thermal_rng, limited_rng)
         # Forget the warm-up, and the water that a store gained or lost in it.
         batch[DONE], missed[DONE], batch["stored_mwh"] = 0, 0, stored_mwh
-        play(*records, *script, passes, thermal_rng, limited_rng)
+        play(*case, passes, thermal_rng, limited_rng)
         stored_mwh = batch["stored_mwh"]
 
     def mean(totals: FloatArray) -> SampleMean:

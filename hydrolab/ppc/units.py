@@ -370,7 +370,8 @@ def column(units: Sequence[Unit], name: str, default: float = 0.0) -> FloatArray
 
 def as_records(**columns: np.ndarray) -> np.recarray:
     """A record for each entry of these arrays, which Python and compiled code read alike."""
-    return np.rec.fromarrays(list(columns.values()), names=list(columns), aligned=True)
+    layout = np.dtype([(name, values.dtype) for name, values in columns.items()], align=True)
+    return np.rec.fromarrays(list(columns.values()), dtype=layout)
 
 
 def require_units(units: Sequence[Unit]) -> None:
