@@ -23,17 +23,12 @@ def fetch() -> None:
     """
 
 
-def _period(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add the flags of a period."""
-    start = click.option("--start", type=_DAY, metavar="YYYY-MM-DD", help="The first day.")
-    end = click.option("--end", type=_DAY, metavar="YYYY-MM-DD", help="The last day.")
-    year = click.option("--year", type=_YEAR, metavar="YYYY", help="Or a whole year.")
-    return start(end(year(command)))
-
-
 def _downloading(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add the flags of a download, and fetch the files that the command returns."""
+    """Add the flags of a period and of a download, and fetch the files that the command returns."""
 
+    @click.option("--start", type=_DAY, metavar="YYYY-MM-DD", help="The first day.")
+    @click.option("--end", type=_DAY, metavar="YYYY-MM-DD", help="The last day.")
+    @click.option("--year", type=_YEAR, metavar="YYYY", help="Or a whole year.")
     @options.out
     @options.force
     @click.option("--timeout", type=_SECONDS, default=60, help="Seconds of silence allowed.")
@@ -48,7 +43,9 @@ def _downloading(command: Callable[..., Any]) -> Callable[..., Any]:
     return download
 
 
-def _days(start: Any, end: Any, year: int | None) -> tuple[dt.date, dt.date]:
+def _days(start: Any, end: Any, year: int | None, usual: Any = None) -> tuple[dt.date, dt.date]:
+    if usual and not (start or end or year):
+        return usual
     if year and not (start or end):
         return dt.date(year, 1, 1), dt.date(year, 12, 31)
     if year or not (start and end):
@@ -57,7 +54,6 @@ def _days(start: Any, end: Any, year: int | None) -> tuple[dt.date, dt.date]:
 
 
 @fetch.command()
-@_period
 @_downloading
 def bpa(base_url: str | None, **period: Any) -> list[Any]:
     """BPA's 5-minute wind, load and generation, by year."""
@@ -68,7 +64,6 @@ def bpa(base_url: str | None, **period: Any) -> list[Any]:
 
 @fetch.command()
 @click.argument("dams", nargs=-1, metavar="[DAM]...")
-@_period
 @_downloading
 def usace(dams: tuple[str, ...], base_url: str | None, **period: Any) -> list[Any]:
     """Dams' hourly power, flows and levels (default: gcl to bon)."""
@@ -81,7 +76,6 @@ def usace(dams: tuple[str, ...], base_url: str | None, **period: Any) -> list[An
 @click.argument("sites", nargs=-1, required=True, metavar="SITE...")
 @click.option("--continuous", is_flag=True, help="Every reading, in place of daily means.")
 @click.option("--parameter", default="00060", metavar="CODE", help="00060 is flow, 00065 stage.")
-@_period
 @_downloading
 def usgs(
     sites: tuple[str, ...], continuous: bool, parameter: str, base_url: str | None, **period: Any
@@ -94,15 +88,15 @@ def usgs(
 
 @fetch.command("all")
 @_downloading
-def everything(base_url: str | None) -> list[Any]:
-    """All that the reproductions can use: BPA and 11 dams, 2011 to 2013."""
+def everything(base_url: str | None, **period: Any) -> list[Any]:
+    """All that the reproductions can use: BPA and 11 dams, by default 2011 to 2013."""
     from hydrolab.records.download.services import USUAL_DAYS, bpa, usace
 
-    return bpa(*USUAL_DAYS, base_url) + usace((), *USUAL_DAYS, base_url)
+    days = _days(**period, usual=USUAL_DAYS)
+    return bpa(*days, base_url) + usace((), *days, base_url)
 
 
 @fetch.command()
-@_period
 @_downloading
 def archive(base_url: str | None, **period: Any) -> list[Any]:
     """The scorecard's own records: BPA and 15 dams, from pinned copies.
@@ -111,8 +105,7 @@ def archive(base_url: str | None, **period: Any) -> list[Any]:
     """
     from hydrolab.records.download.archive import USUAL_DAYS, pinned_files
 
-    start, end = _days(**period) if any(period.values()) else USUAL_DAYS
-    return pinned_files(start, end, base_url)
+    return pinned_files(*_days(**period, usual=USUAL_DAYS), base_url)
 
 
 COMMANDS = (fetch,)

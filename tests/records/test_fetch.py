@@ -85,6 +85,8 @@ def test_all_asks_for_three_years_of_bpa_and_eleven_dams(server, cli):
     done = cli("fetch", "all", "--out", "out", "--base-url", server.url)
     assert (done.returncode, len(server.asked)) == (1, 3 + 3 * 11)
     assert "36 of 36 file(s) were not fetched" in done.stderr
+    done = cli("fetch", "all", "--year", 2015, "--out", "out", "--base-url", server.url)
+    assert "12 of 12 file(s)" in done.stderr and "gcl_2015-01-01" in done.stderr
 
 
 def test_the_cache_serves_only_settled_files(server, tmp_path):
@@ -143,7 +145,7 @@ def test_passing_failures_are_retried_after_the_wait_asked_for(server, tmp_path,
         (b"{}", 1, "no data"),
         (DAM.split(b"\n")[0], 1, "no data"),
         (b'{"error": "no such unit"}', 1, "Dataquery says: no such unit"),
-        (b"<html>Log in</html>", 1, "web page"),
+        (b"<html>Log in</html>", 1, "the reply, line 1: this is a web page"),
         (b"a,b\n1,2\n", 1, "not the record asked for"),
     ],
 )

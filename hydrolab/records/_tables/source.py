@@ -56,8 +56,8 @@ def require_within(path: object, count: float, limit: int, what: str) -> None:
         raise InputError(f"{path}: too large. The limit is {limit:,} {what}.")
 
 
-def read_sheets(path: Path, encoding: str | None = None, *, peek: bool = False) -> list[Sheet]:
-    """A file's text. With ``peek``, only a text's two ends or a workbook's first rows."""
+def read_bytes(path: Path, peek: bool) -> bytes:
+    """A file's content. With ``peek``, only the two ends of a long text."""
     with opened(path) as file:
         require_within(path, size := path.stat().st_size, MAX_BYTES, "bytes")
         data = file.read(PEEK_BYTES)
@@ -66,13 +66,16 @@ def read_sheets(path: Path, encoding: str | None = None, *, peek: bool = False) 
             file.seek(-PEEK_BYTES, io.SEEK_END)
             file.readline()
             data = data[: data.rindex(b"\n") + 1]
-        data += file.read()
+        return data + file.read()
+
+
+def read_sheets(path: Path, data: bytes, encoding: str | None, peek: bool) -> list[Sheet]:
+    """The text in a file's ``data``. With ``peek``, only the first rows of a workbook."""
     if not data.startswith((_ZIP, _XLS, _GZIP)):
         return _text(path, data, encoding)
     try:
-        with warnings.catch_warnings(
-            action="ignore"
-        ):  # about styles and extensions, which we do not read
+        # The warnings are about styles and extensions, which we do not read.
+        with warnings.catch_warnings(action="ignore"):
             sheets = list(_packed(path, data, encoding, 100 if peek else None))
     except InputError:
         raise
@@ -146,9 +149,10 @@ def _market_report(text: str) -> Iterator[Sheet]:
 
 def _packed(path: Path, data: bytes, encoding: str | None, rows: int | None) -> Iterator[Sheet]:
     """The sheets of a workbook, or of the files in an archive."""
-    members = _members(path, data) or {"": data}
+    limit = min(MAX_EXPANDED_BYTES, max(20_000_000, MAX_EXPANSION * len(data)))
+    members = _members(path, data, limit) or {"": data}
     for name, member in members.items():
-        if _members(path, member):
+        if _members(path, member, limit):
             raise InputError(f"{path}: {name!r} is an archive within an archive. Unpack it first.")
         if member.startswith((_ZIP, _XLS)):
             book = _xlsx(member) if member.startswith(_ZIP) else _xls(member, rows)
@@ -162,9 +166,8 @@ def _packed(path: Path, data: bytes, encoding: str | None, rows: int | None) -> 
             yield replace(sheet, name=own or name or None)
 
 
-def _members(path: Path, data: bytes) -> dict[str, bytes]:
+def _members(path: Path, data: bytes, limit: int) -> dict[str, bytes]:
     """The visible files in an archive, and none in any other file. None may expand too far."""
-    limit = min(MAX_EXPANDED_BYTES, max(20_000_000, MAX_EXPANSION * path.stat().st_size))
     if data.startswith(_GZIP):
         content = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limit + 1)
         require_within(path, len(content), limit, _EXPANDED)

@@ -17,7 +17,7 @@ from hydrolab._reading import Reading, split_sheet
 from hydrolab.records._tables.cells import WORKBOOK, split_cells
 from hydrolab.records._tables.header import cell_kind, find_table
 from hydrolab.records._tables.numbers import Numbers, decimal_mark, marks, parse
-from hydrolab.records._tables.source import MAX_ROWS, Sheet, read_sheets, require_within
+from hydrolab.records._tables.source import MAX_ROWS, Sheet, read_bytes, read_sheets, require_within
 from hydrolab.records._tables.units import column_unit, factor, listed, matches, split_header
 
 # What a separator says about "1,234" and "1.234": (separator, sign in the cell) to decimal mark.
@@ -194,7 +194,9 @@ class Table:
         elif marks(cell) and not np.isinf(read.values).any():
             cause = "is not written like the column's other numbers"
         else:
-            cause = f"is not a number. If it means no value, set missing to {cell[:40]!r}"
+            alike = self.cells[header][read.bad].unique()[:10]
+            codes = ",".join(each[:40] for each in alike if each == cell or "," not in each)
+            cause = f"is not a number. Write one, or if it means no value, set missing to {codes!r}"
             cause += ". If it is the header, set header_row" if read.bad[0] else ""
         return self._fail(int(read.bad.argmax()), f"{cell[:40]!r} in column {header!r} {cause}")
 
@@ -218,15 +220,17 @@ def load_table(
     *,
     join: bool = True,
     peek: bool = False,
+    data: bytes | None = None,
 ) -> Table:
     """``read_table``. Of several sheets, those count that pass the first of ``fits`` that any does.
 
     ``join`` is false for a list of things, and ``peek`` reads only the first and last rows.
+    ``data`` is the content, if it is in no file yet.
     """
     path, wanted = split_sheet(name)
     if own := re.fullmatch(r"(?:(.*)#)?header_row=(\d+)", wanted or ""):
         wanted, reading = own[1], replace(reading, header_row=int(own[2]))
-    sheets = read_sheets(path, reading.encoding, peek=peek)
+    sheets = read_sheets(path, data or read_bytes(path, peek), reading.encoding, peek)
     names = [sheet.name for sheet in sheets if sheet.name]
     if wanted is not None:
         exact = [sheet for sheet in sheets if sheet.name == wanted]

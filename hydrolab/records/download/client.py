@@ -4,13 +4,15 @@ import os
 import re
 import ssl
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
 import requests
+from requests.exceptions import SSLError
+from tqdm import tqdm
 from urllib3 import Retry
 from urllib3.exceptions import HTTPError, ProtocolError, ReadTimeoutError
 
@@ -33,11 +35,10 @@ def excerpt(body: bytes) -> str:
 
 @dataclass(frozen=True)
 class Client:
-    """``received`` is told of each block of bytes, for progress."""
+    """Asks for an address. On a terminal it shows how much has come."""
 
     timeout_s: float = 60
     retries: int = 4
-    received: Callable[[int], object] = lambda size: None
 
     def get(self, url: str, headers: Mapping[str, str] | None = None) -> bytes:
         """The whole reply. A lasting failure raises ``OSError``, and a 404 ``FileNotFoundError``.
@@ -50,9 +51,7 @@ class Client:
                 status, body, wait_s = self._ask(url, headers or {})
             except (OSError, HTTPError) as error:
                 status, cause, wait_s = 0, self._cause(error), 0
-                if not isinstance(error, _BROKEN) or isinstance(
-                    error, requests.exceptions.SSLError
-                ):
+                if not isinstance(error, _BROKEN) or isinstance(error, SSLError):
                     break
             else:
                 if status < 300:
@@ -76,13 +75,14 @@ class Client:
             raise InputError(f"SSL_CERT_FILE names {bundle}, which is not a file.")
         options: dict[str, Any] = {"timeout": self.timeout_s, "verify": bundle}
         body, deadline = bytearray(), time.monotonic() + _WHOLE_REPLY * self.timeout_s
-        with requests.Session() as session:
+        progress = tqdm(desc="fetching", unit="B", unit_scale=True, leave=False, disable=None)
+        with progress, requests.Session() as session:
             session.headers.update({"User-Agent": f"hydrolab/{__version__}", **headers})
             session.verify = ssl.get_default_verify_paths().cafile or True
             with session.get(url, stream=True, allow_redirects=not headers, **options) as reply:
                 while block := reply.raw.read1(1 << 16, decode_content=True):
                     body += block
-                    self.received(len(block))
+                    progress.update(len(block))
                     if time.monotonic() > deadline:
                         raise TimeoutError
                     if len(body) > MAX_BYTES:

@@ -3,33 +3,29 @@
 import datetime as dt
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
-from tqdm import tqdm
 
 from hydrolab import InputError
 from hydrolab._files import file_hash, naming
 from hydrolab._folders import OutputFolder
+from hydrolab._reading import Reading
 from hydrolab.records._series.record import read_record
-from hydrolab.records._tables.table import read_table
+from hydrolab.records._tables.table import load_table
 from hydrolab.records.download.client import Client, excerpt
 from hydrolab.records.download.services import Wanted
 
 _SETTLED = dt.timedelta(days=8)  # the Corps publishes power about a week late
-_progress = partial(tqdm, unit="B", unit_scale=True, leave=False, disable=None)  # on a terminal
 
 
-def _has_values(path: Path, wanted: Wanted, body: bytes) -> bool:
+def _has_values(wanted: Wanted, body: bytes) -> bool:
     """Whether a reply has any values. One that is not the record asked for is an ``OSError``."""
     try:
-        record = read_record(read_table(path))
+        record = read_record(load_table("the reply", Reading(), data=body))
     except InputError as error:
-        cause = str(error).replace(str(path), "the reply").removesuffix(".")
         said = f" It begins {excerpt(body[:600])!r}" if body[:600].isascii() else ""
-        raise OSError(f"{cause}.{said}") from None
+        raise OSError(f"{error}{said}") from None
     if record.format != wanted.format or not record.timed:
         raise OSError(f"the reply is not the record asked for: {excerpt(body[:200])!r}")
     return any(np.isfinite(column.values).any() for column in record.columns.values())
@@ -37,11 +33,11 @@ def _has_values(path: Path, wanted: Wanted, body: bytes) -> bool:
 
 def _store(folder: OutputFolder, reply: Path, wanted: Wanted, body: bytes) -> None:
     """Check a reply, and only then note it and give it its name."""
+    if not (body and _has_values(wanted, body)):
+        raise FileNotFoundError("the service has no data for it")
     final, now = folder.path / wanted.name, dt.datetime.now(dt.UTC)
     with naming(final, in_place_of=reply):
         reply.write_bytes(body)
-    if not (body and _has_values(reply, wanted, body)):
-        raise FileNotFoundError("the service has no data for it")
     entry = {
         "publisher": wanted.publisher,
         "url": wanted.url,
@@ -62,7 +58,7 @@ def fetch(files: Sequence[Wanted], out: Path, client: Client, *, force: bool = F
         noted = folder.read().get("files", {})
         if not isinstance(noted, dict) or (not folder.read() and (out / "sources.json").exists()):
             raise InputError(f"{out / 'sources.json'} is not a note of hydrolab's. Move it away.")
-        for count, wanted in enumerate(files, 1):
+        for wanted in files:
             path, entry = out / wanted.name, noted.get(wanted.name)
             entry = entry if isinstance(entry, dict) else {}
             settled = entry.get("url") == wanted.url and entry.get("final") is True
@@ -74,8 +70,7 @@ def fetch(files: Sequence[Wanted], out: Path, client: Client, *, force: bool = F
                 missed.append(f"{wanted.name}: not tried, after three failures in a row")
             else:
                 try:
-                    with _progress(desc=f"{count}/{len(files)} {wanted.name}") as bar:
-                        body = wanted.get(replace(client, received=bar.update), wanted.url)
+                    body = wanted.get(client, wanted.url)
                     failures[wanted.publisher] = 0
                     _store(folder, staged / "reply", wanted, body)
                     print(f"fetched  {wanted.name}", flush=True)
