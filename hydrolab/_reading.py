@@ -42,16 +42,15 @@ class Reading:
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise InputError(f"decimal must be '.' or ',', not {self.decimal!r}.")
-        if self.header_row is not None and not (
-            type(self.header_row) is int and self.header_row > 0
-        ):
-            raise InputError(f"header_row must be a line's number from 1, not {self.header_row!r}.")
+        if (line := self.header_row) is not None and not (type(line) is int and line > 0):
+            raise InputError(f"header_row must be a line's number from 1, not {line!r}.")
 
     @property
     def codes(self) -> set[str]:
-        """The codes that ``missing`` lists, in lower case."""
+        """The codes that ``missing`` lists, in lower case, with and without their brackets."""
         listed = "" if self.missing is None else str(self.missing).casefold()
-        return {code.strip(" []()'\"") for code in listed.split(",")} - {""}
+        codes = {code.strip() for code in listed.split(",")}
+        return (codes | {code.strip("[]()'\" ") for code in codes}) - {""}
 
 
 def reading_options(variables: Mapping[str, Any]) -> dict[str, Any]:

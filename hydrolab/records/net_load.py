@@ -20,8 +20,9 @@ from hydrolab.records._tables.units import listed
 __all__ = ["NetLoad", "read_net_load"]
 
 _HOUR_S = 3600
-#: Words that mark a series as something other than what was generated.
-_NOT_OUTPUT = r"forecast|predict|schedul|ahead|basepoint|capacity|potential|availab|curtail|load"
+#: Words that mark a series as something other than an output to add to the others.
+_NOT_OUTPUT = r"forecast|predict|schedul|ahead|basepoint|capacity|potential|availab|curtail"
+_NOT_OUTPUT += r"|load|total"
 
 
 @dataclass(frozen=True)

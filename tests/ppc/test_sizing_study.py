@@ -67,7 +67,7 @@ def test_a_file_that_does_not_fit_is_refused(series, start, columns, cause):
         read_net_load(load, [wind])
 
 
-@pytest.mark.parametrize("other", ["wind_forecast_mw", "wind_da_mw", "load_mw"])
+@pytest.mark.parametrize("other", ["wind_forecast_mw", "wind_da_mw", "load_mw", "total_mw"])
 def test_a_series_that_may_not_be_output_is_asked_about(series, other):
     load = series("load.csv", load_mw=[1000] * 3)
     wind = series("wind.csv", wind_mw=[200] * 3, **{other: [190, 192, 194]})

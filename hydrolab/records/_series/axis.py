@@ -332,10 +332,9 @@ def _count_from_midnight(
     """On the day of a change, most markets count their hours or periods on from midnight."""
     numbers = (wall - midnights) // size + 1
     days, by_day = _naive(midnights), pd.Series(numbers).groupby(midnights)
-    first_of_two = np.ones(len(days), bool)
-    begins = microseconds(days.tz_localize(index.tz, first_of_two, "shift_forward"))
-    ends = microseconds(
-        _naive(midnights + DAY).tz_localize(index.tz, first_of_two, "shift_forward")
+    begins, ends = (
+        microseconds(_naive(each).tz_localize(index.tz, True, "shift_forward"))
+        for each in (midnights, midnights + DAY)
     )
     length, reach = ends - begins, by_day.transform("max").to_numpy() * size
     spring_sunday = (days.day_of_week == 6) & days.month.isin(_CHANGE_MONTHS) & (days < days.max())

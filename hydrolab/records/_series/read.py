@@ -87,10 +87,8 @@ def read_total(path: str | PathLike[str], column: Columns = None, **options: Any
     cells = [header.casefold() for header in record.table.cells]
     if cells[:4] == ["year", "month", "day", "period"] and all(map(str.isdigit, cells[4:])):
         column = column or "*"
-    unnamed, headers = (
-        column == "*",
-        {name: each.header for name, each in record.columns.items()},
-    )
+    headers = {name: each.header for name, each in record.columns.items()}
+    unnamed = column == "*"
     if isinstance(column, str) and column and not unnamed and not record.fits(column):
         found = matches(set(headers.values()), column)
         parts = [name for name, header in headers.items() if header in found]
