@@ -82,19 +82,16 @@ def run_of_river_mw(cascade: Cascade, scenario: Scenario) -> FloatArray:
     array
         The plants' total in MW, as a load for ``baseline`` where there is none.
     """
-    river, minutes = River(cascade, scenario), np.arange(scenario.minutes)
-    natural = scenario.inflow_m3s @ cascade.upstream
-    limits = (river.limits.at(name, minutes) for name in ("min_turbine_m3s", "max_turbine_m3s"))
-    turbine = (natural - river.least_spill_m3s).clip(*limits)
+    river, natural = River(cascade, scenario), scenario.inflow_m3s @ cascade.upstream
+    turbine = (natural - river.least_spill_m3s).clip(*river.limits.band("turbine_m3s"))
     spill = np.maximum(natural - turbine, river.least_spill_m3s)
     return river.power_mw(turbine, spill).sum(axis=1)
 
 
 def _target_m(river: River, rule: str) -> FloatArray:
-    scenario, minutes = river.scenario, np.arange(river.scenario.minutes)
-    floor, top = (river.limits.at(name, minutes) for name in ("min_forebay_m", "max_forebay_m"))
+    floor, top = river.limits.band("forebay_m")
     levels = {
-        "hold": scenario.start_forebay_m,
+        "hold": river.scenario.start_forebay_m,
         "full": top - _FULL_MARGIN_M,
         "middle": (floor + top) / 2,
     }

@@ -105,10 +105,8 @@ class Dam:
         self._check_plant()
 
     def _check_pool(self) -> None:
-        for key in ("min_forebay_m", "max_forebay_m", "start_forebay_m", "end_forebay_m"):
-            if not math.isfinite(getattr(self, key) or 0):
-                raise InputError(f"{self.name}: {key} must be a finite number.")
-        require_finite(self, "inflow_m3s")
+        levels = [key for key in ("start_forebay_m", "end_forebay_m") if getattr(self, key)]
+        require_finite(self, "min_forebay_m", "max_forebay_m", *levels, "inflow_m3s")
         if (self.area_km2 is None) == (not self.storage):
             raise InputError(f"{self.name}: area_km2 must be given, or else storage, but not both.")
         if not self.storage:

@@ -117,9 +117,10 @@ def fit_cascade(
         all_timed = all("release_travel_min" in given[each].values for each in feeders)
         dam.offer("travel_min", 0.0, ASSUMED if all_timed else UNDETERMINED)
         try:
-            fits[code] = _fit_dam(code, record, dam, areas[j], is_first=not feeders)
+            found = _fit_dam(record, dam, areas[j], is_first=not feeders)
         except InputError as error:
-            raise InputError(f"{code}: {str(error).removeprefix(f'{code}: ')}") from None
+            raise InputError(f"{code}: {error}") from None
+        fits[code] = DamFit(dam.dam(code), dam.sources, areas[j], *found, tuple(dam.doubts))
     cascade = Cascade([fit.dam for fit in fits.values()])
     cascade.require_tailraces_above_pools()
     return cascade, fits
@@ -145,8 +146,11 @@ class _Values:
         for source, marked in marks.items():
             self.sources |= {key: source for key in marked if marked[key] == self.values.get(key)}
 
-    def offer(self, key: str, value: Any, source: str) -> None:
-        """Take a value, unless the user gave one. Only what the records show beats a marked one."""
+    def offer(self, key: str, value: Any, source: str, doubt: str = "") -> None:
+        """Take a value, unless the user gave one. Only what the records show beats a marked one.
+
+        A ``doubt`` is noted if the value that stands is a fit's or a placeholder.
+        """
         rivals = ("area_km2", "storage") if key in ("area_km2", "storage") else (key,)
         held = [self.sources[each] for each in rivals if each in self.sources]
         if not held or (KNOWN not in held and source in (FITTED, RECORDED)):
@@ -154,11 +158,8 @@ class _Values:
                 self.values.pop(each, None)
                 self.sources.pop(each, None)
             self.values[key], self.sources[key] = value, source
-
-    def doubt(self, key: str, sentence: str) -> None:
-        """Note a poor fit, if the dam took its value."""
-        if self.sources.get(key) in (FITTED, POOR, UNDETERMINED):
-            self.doubts.append(sentence)
+        if doubt and self.sources.get(key) in (FITTED, POOR, UNDETERMINED):
+            self.doubts.append(doubt)
 
     def dam(self, code: str) -> Dam:
         ours = [key for key in _ADAPTABLE if self.sources[key] != KNOWN]
@@ -169,8 +170,9 @@ class _Values:
 
 
 def _fit_dam(
-    code: str, record: pd.DataFrame, dam: _Values, area: AreaFit, is_first: bool
-) -> DamFit:
+    record: pd.DataFrame, dam: _Values, area: AreaFit, is_first: bool
+) -> tuple[StorageFit | None, pd.DataFrame, pd.DataFrame]:
+    """Offer the dam its values. Returns the storage, tailrace and power of its ``DamFit``."""
     values = dam.values
     for key, value in _ranges(record, is_first).items():
         dam.offer(key, value, RECORDED)
@@ -187,26 +189,11 @@ def _fit_dam(
 
     levels = power = pd.DataFrame({"measured": [], "predicted": []})
     if record.tailwater_m.notna().any() or "tailrace" not in values:
-        tailrace, levels = _fit_tailrace(record)
-        poor = _error(levels) > _POOR_TAILRACE * (record.forebay_m - record.tailwater_m).median()
-        dam.offer("tailrace", tailrace, POOR if poor else FITTED)
-        if poor:
-            error = f"an error of {_error(levels):.2f} m"
-            dam.doubt("tailrace", f"The fit of the tailrace is poor, with {error}.")
+        levels = _offer_tailrace(dam, record)
     if record.power_mw.notna().any() or "efficiency" not in values:
-        low_m3s, high_m3s = record.turbine_m3s.quantile([0.05, 0.95])
-        shows_droop = high_m3s - low_m3s > _DROOP_RANGE * values["max_turbine_m3s"]
-        free = shows_droop and KNOWN not in (dam.sources["droop"], dam.sources.get("efficiency"))
-        efficiency, droop, power = _fit_power(record, values, None if free else values["droop"])
-        if free:
-            dam.offer("droop", droop, FITTED)
-        poor = _error_pct(power) > _POOR_POWER_PCT or efficiency < _POOR_EFFICIENCY
-        dam.offer("efficiency", efficiency, POOR if poor else FITTED)
-        if poor:
-            error = f"an efficiency of {efficiency:.2f} and an error of {_error_pct(power):.1f}%"
-            dam.doubt("efficiency", f"The fit of the power is poor, with {error}.")
+        power = _offer_power(dam, record)
     dam.sources.pop("name", None)
-    return DamFit(dam.dam(code), dam.sources, area, storage, levels, power, tuple(dam.doubts))
+    return storage, levels, power
 
 
 def _offer_pool(
@@ -216,22 +203,19 @@ def _offer_pool(
     if storage:
         dam.offer("storage", storage.curve, FITTED)
     elif area.identified:
-        dam.offer("area_km2", area.area_km2, FITTED)
-        if area.explained < _ROUGH_AREA:
-            dam.doubt(
-                "area_km2",
-                f"The area is rough, and may be too large: its fit explains only "
-                f"{area.explained:.0%} of the level's changes. Try a longer period.",
-            )
+        rough = (
+            f"The area is rough, and may be too large: its fit explains only "
+            f"{area.explained:.0%} of the level's changes. Try a longer period."
+        )
+        dam.offer("area_km2", area.area_km2, FITTED, rough if area.explained < _ROUGH_AREA else "")
     else:
         guess_km2 = float(record.outflow_m3s.mean()) * 3600 / _GUESSED_M_PER_HOUR / 1e6
-        dam.offer("area_km2", guess_km2, UNDETERMINED)
-        dam.doubt(
-            "area_km2",
+        doubt = (
             f"{_why_no_area(record, area)} The file has a placeholder of "
             f"{rounded(dam.values.get('area_km2', guess_km2), 3)} km2, which the other studies "
-            "refuse: give the true area_km2 there, or in known.",
+            "refuse: give the true area_km2 there, or in known."
         )
+        dam.offer("area_km2", guess_km2, UNDETERMINED, doubt)
 
 
 def _why_no_area(record: pd.DataFrame, area: AreaFit) -> str:
@@ -272,11 +256,12 @@ def _ranges(record: pd.DataFrame, is_first: bool) -> dict[str, float]:
     return found | {"inflow_m3s": float((hours.outflow_m3s - hours.arriving_m3s).mean())}
 
 
-def _fit_tailrace(record: pd.DataFrame) -> tuple[Tailrace, pd.DataFrame]:
-    """The report's model 2, or model 1 for a dam with no pool below it."""
+def _offer_tailrace(dam: _Values, record: pd.DataFrame) -> pd.DataFrame:
+    """The report's model 2, or model 1 with no pool below. Returns ``DamFit.tailrace``."""
     below = ["next_forebay_m"] if record.next_forebay_m.notna().any() else []
     hours = _hours(record, "tailwater_m", "outflow_m3s", *below, unless="the tailrace")
-    if (hours.forebay_m - hours.tailwater_m).median() <= 0:
+    head_m = (record.forebay_m - record.tailwater_m).median()
+    if head_m <= 0:
         raise InputError("tailwater_m is not below forebay_m. Both are heights above one datum.")
     level, inputs = hours.tailwater_m.to_numpy(), hours[["outflow_m3s", *below]].to_numpy()
     sound = inliers(np.column_stack([np.ones(level.size), inputs]), level)
@@ -291,30 +276,36 @@ def _fit_tailrace(record: pd.DataFrame) -> tuple[Tailrace, pd.DataFrame]:
         inputs = inputs if both_m < free_m / 2 else inputs[:, :1]
 
     predicted = left_out(fifths(level.size), lambda rows: fit(rows & sound).level_m(*inputs.T))
-    return fit(sound), pd.DataFrame({"measured": level, "predicted": predicted})
+    levels = pd.DataFrame({"measured": level, "predicted": predicted})
+    poor = _error(levels) > _POOR_TAILRACE * head_m
+    doubt = f"The fit of the tailrace is poor, with an error of {_error(levels):.2f} m."
+    dam.offer("tailrace", fit(sound), POOR if poor else FITTED, doubt if poor else "")
+    return levels
 
 
-def _fit_power(
-    record: pd.DataFrame, dam: Mapping[str, Any], given_droop: float | None
-) -> tuple[float, float, pd.DataFrame]:
+def _offer_power(dam: _Values, record: pd.DataFrame) -> pd.DataFrame:
     """The efficiency and droop at which the simulator, with its tailrace, gives the recorded power.
 
     The droop is by least squares, within its bounds. The efficiency then matches the energy.
+    Returns ``DamFit.power``.
     """
+    tailrace, full_m3s = dam.values["tailrace"], dam.values["max_turbine_m3s"]
+    shows_droop = np.ptp(record.turbine_m3s.quantile([0.05, 0.95])) > _DROOP_RANGE * full_m3s
+    fits_droop = shows_droop and KNOWN not in (dam.sources["droop"], dam.sources.get("efficiency"))
     below = ["next_forebay_m"] if record.next_forebay_m.notna().any() else []
     series = ("power_mw", "turbine_m3s", "outflow_m3s", "forebay_m", *below)
     hours = _hours(record, *series, unless="the efficiency")
     next_forebay = hours.next_forebay_m.fillna(0)
     gap_m = (hours.tailwater_m - next_forebay).fillna(0)  # only a tailrace with two modes uses it
-    head = hours.forebay_m - dam["tailrace"].level_m(hours.outflow_m3s, next_forebay, gap_m)
+    head = hours.forebay_m - tailrace.level_m(hours.outflow_m3s, next_forebay, gap_m)
     flow, power = hours.turbine_m3s.to_numpy(), hours.power_mw.to_numpy()
-    ideal_mw = production_mw(flow, head.to_numpy(), 1.0, 0.0, dam["max_turbine_m3s"])
-    terms = np.column_stack([ideal_mw, -ideal_mw * (flow / dam["max_turbine_m3s"]) ** 2])
+    ideal_mw = production_mw(flow, head.to_numpy(), 1.0, 0.0, full_m3s)
+    terms = np.column_stack([ideal_mw, -ideal_mw * (flow / full_m3s) ** 2])
     sound = inliers(terms, power)
 
     def fit(rows: BoolArray) -> tuple[float, float]:
-        droop = given_droop
-        if droop is None:
+        droop = dam.values["droop"]
+        if fits_droop:
             at_no_flow, lost = np.linalg.lstsq(terms[rows], power[rows])[0]
             droop = float(np.clip(lost / at_no_flow, 0, _MOST_DROOP)) if at_no_flow else 0.0
         ideal_mwh = (terms[rows] @ [1, droop]).sum()
@@ -331,7 +322,14 @@ def _fit_power(
             "impossible. Check their units."
         )
     predicted = left_out(fifths(power.size), predict)
-    return efficiency, droop, pd.DataFrame({"measured": power, "predicted": predicted})
+    powers = pd.DataFrame({"measured": power, "predicted": predicted})
+    poor = _error_pct(powers) > _POOR_POWER_PCT or efficiency < _POOR_EFFICIENCY
+    error = f"an efficiency of {efficiency:.2f} and an error of {_error_pct(powers):.1f}%"
+    doubt = f"The fit of the power is poor, with {error}."
+    if fits_droop:
+        dam.offer("droop", droop, FITTED)
+    dam.offer("efficiency", efficiency, POOR if poor else FITTED, doubt if poor else "")
+    return powers
 
 
 def _error(pairs: pd.DataFrame) -> float:

@@ -18,11 +18,37 @@ def band_m(river: River, minutes: np.ndarray) -> tuple[FloatArray, FloatArray]:
     floor, top
         Each has a row per minute and a column per dam.
     """
-    end = river.scenario.minutes
-    within = np.minimum(minutes, end - 1)
-    floor, top = (river.limits.at(name, within) for name in ("min_forebay_m", "max_forebay_m"))
-    end_m = river.cascade["end_forebay_m"]
-    return np.where((minutes == end)[:, None], np.fmax(floor, end_m), floor), top
+    floor, top = river.limits.band("forebay_m", minutes)
+    is_end = (minutes == river.scenario.minutes)[:, None]
+    return np.where(is_end, np.fmax(floor, river.cascade["end_forebay_m"]), floor), top
+
+
+def floor_in_time(floor: FloatArray | float, gain: FloatArray) -> FloatArray:
+    r"""The least volume at each time from which every later floor can still be met.
+
+    .. math:: f(k) = \max\big(\underline v(k),\; f(k+1) - g(k)\big)
+
+    With the signs of the volumes turned, it gives the most from which every later top can be met.
+
+    Parameters
+    ----------
+    floor
+        :math:`\underline v`, with a row for the start and for each step's end.
+    gain
+        :math:`g`, what the pool can gain in each step.
+
+    Returns
+    -------
+    array
+        :math:`f`, with a row for the start and for each step's end.
+
+    Examples
+    --------
+    >>> floor_in_time(np.array([0.0, 0, 0, 5, 0]), gain=np.full(4, 2.0)).tolist()
+    [0.0, 1.0, 3.0, 5.0, 0.0]
+    """
+    gained = np.insert(gain.cumsum(axis=0), 0, 0, axis=0)
+    return gained + np.maximum.accumulate((floor - gained)[::-1])[::-1]
 
 
 def band_in_time_hm3(river: River, inflow_m3s: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -37,8 +63,8 @@ def band_in_time_hm3(river: River, inflow_m3s: FloatArray) -> tuple[FloatArray, 
     floor, top
         Each has a row for the start and for each minute's end, and a column per dam.
     """
-    cascade, minutes = river.cascade, np.arange(river.scenario.minutes)
-    floor_m, top_m = band_m(river, np.arange(minutes.size + 1))
+    cascade, minutes = river.cascade, river.scenario.minutes
+    floor_m, top_m = band_m(river, np.arange(minutes + 1))
     for dam, end_m, most_m in zip(cascade.dams, floor_m[-1], top_m[-1], strict=True):
         if end_m > most_m:
             raise InputError(
@@ -49,11 +75,11 @@ def band_in_time_hm3(river: River, inflow_m3s: FloatArray) -> tuple[FloatArray, 
         floor, top = cascade.volume_hm3(floor_m[0]), cascade.volume_hm3(top_m[0])
         return np.broadcast_to(floor, floor_m.shape), np.broadcast_to(top, top_m.shape)
 
-    natural = inflow_m3s[: minutes.size] @ cascade.upstream
+    natural = inflow_m3s[:minutes] @ cascade.upstream
     spare = natural - _least_release_m3s(river)
     spare = np.column_stack([spare[:, below > 0].min(axis=1) for below in cascade.upstream])
     filling = (np.diff(floor_m, axis=0) > 0).any(axis=0).sum()
-    room = sum(river.limits.at(f"max_{way}_m3s", minutes) for way in ("turbine", "spill")) - natural
+    room = river.limits.at("max_turbine_m3s") + river.limits.at("max_spill_m3s") - natural
     gentle = RECOVERY * cascade["max_turbine_m3s"]
 
     floor, top = cascade.volume_hm3(floor_m), cascade.volume_hm3(top_m)
@@ -73,18 +99,12 @@ def reserve_hm3(river: River, inflow_m3s: FloatArray) -> FloatArray:
         The volume over the floors, with a row for the start and for each minute's end.
     """
     natural = inflow_m3s[: river.scenario.minutes] @ river.cascade.upstream
-    drawn = HM3_PER_M3S * np.insert((_least_release_m3s(river) - natural).cumsum(axis=0), 0, 0, 0)
-    return _highest_ahead(drawn) - drawn
+    return floor_in_time(0.0, HM3_PER_M3S * (natural - _least_release_m3s(river)))
 
 
 def _least_release_m3s(river: River) -> FloatArray:
-    minutes = np.arange(river.scenario.minutes)
-    both = river.limits.at("min_turbine_m3s", minutes) + river.least_spill_m3s
-    return np.maximum(both, river.limits.at("min_outflow_m3s", minutes))
-
-
-def _highest_ahead(series: FloatArray) -> FloatArray:
-    return np.maximum.accumulate(series[::-1])[::-1]
+    both = river.limits.at("min_turbine_m3s") + river.least_spill_m3s
+    return np.maximum(both, river.limits.at("min_outflow_m3s"))
 
 
 def _early(floor_hm3: FloatArray, start_hm3: FloatArray, rate_m3s: FloatArray) -> FloatArray:
@@ -92,5 +112,4 @@ def _early(floor_hm3: FloatArray, start_hm3: FloatArray, rate_m3s: FloatArray) -
     minutes = np.arange(1, len(floor_hm3))[:, None]
     has_risen = floor_hm3[1:] > floor_hm3[0]
     needed_hm3 = (has_risen * (floor_hm3[1:] - start_hm3) / minutes).max(axis=0)
-    gained = np.insert(np.maximum(HM3_PER_M3S * rate_m3s, needed_hm3).cumsum(axis=0), 0, 0, axis=0)
-    return gained + _highest_ahead(floor_hm3 - gained)
+    return floor_in_time(floor_hm3, np.maximum(HM3_PER_M3S * rate_m3s, needed_hm3))

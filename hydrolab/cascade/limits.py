@@ -50,6 +50,8 @@ class Limits:
     table
         Rows in order of time, each holding until the next, with columns such as
         ``wan_max_forebay_m``. For a run, its index is the minutes since the start.
+    minutes
+        The length of that run. The limits of its last minute then hold past its end too.
 
     Attributes
     ----------
@@ -67,11 +69,12 @@ class Limits:
     [[200.0], [0.0], [0.0], [200.0]]
     """
 
-    def __init__(self, cascade: Cascade, table: pd.DataFrame | None = None) -> None:
+    def __init__(self, cascade: Cascade, table: pd.DataFrame | None, minutes: int = 0) -> None:
         table = pd.DataFrame() if table is None else table
         if not (table.index.is_monotonic_increasing and table.index.is_unique):
             raise InputError("The rows of the limits must be in order of time, each time once.")
-        self._times, columns = table.index.to_numpy(), limit_columns(cascade)
+        self._minutes, columns = minutes, limit_columns(cascade)
+        self._times = (table.index[table.index < minutes] if minutes else table.index).to_numpy()
         given = {name: np.full((len(table) + 1, len(cascade)), np.nan) for name in LIMITS}
         require_distinct(list(table), "columns of limits")
         for header in table:
@@ -95,9 +98,14 @@ class Limits:
         """Which of ``rows`` holds in a minute, or in each of several."""
         return self._times.searchsorted(minute, side="right")
 
-    def at(self, name: str, minutes: Any) -> FloatArray:
-        """One limit, with a row for each of these minutes and a column per dam."""
-        return self.values[name].take(self.row(minutes), axis=0)
+    def at(self, name: str, minutes: Any = None) -> FloatArray:
+        """One limit, with a column per dam and a row for each of these minutes, or of the run."""
+        rows = self.row(np.arange(self._minutes) if minutes is None else minutes)
+        return self.values[name].take(rows, axis=0)
+
+    def band(self, quantity: str, minutes: Any = None) -> tuple[FloatArray, FloatArray]:
+        """The least and the most of a quantity such as ``"forebay_m"``, as ``at`` gives them."""
+        return self.at(f"min_{quantity}", minutes), self.at(f"max_{quantity}", minutes)
 
 
 def _check(cascade: Cascade, row: dict[str, FloatArray], time: Any) -> None:

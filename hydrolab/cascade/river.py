@@ -111,21 +111,18 @@ class River:
         if earlier is None:
             earlier = np.maximum(scenario.inflow_m3s[:1] @ cascade.upstream, 0)
         self.outflow_m3s = earlier[-1]
-        self.limits, every_minute = Limits(cascade, scenario.limits), np.arange(minutes)
-        self._limit_rows = self.limits.row(every_minute).tolist()
+        self.limits = Limits(cascade, scenario.limits, minutes)
+        self._limit_rows = self.limits.row(np.arange(minutes + 1)).tolist()
         self._apply_limits()
-        self.least_spill_m3s = scenario.required_spill_m3s.clip(
-            *(self.limits.at(name, every_minute) for name in ("min_spill_m3s", "max_spill_m3s"))
-        )
+        self.least_spill_m3s = scenario.required_spill_m3s.clip(*self.limits.band("spill_m3s"))
 
         # Water is booked for the minute in which it arrives: inflow by pool, and releases by dam.
         self._dams, self._delay_min = np.arange(dams), np.array(cascade.release_delay_min)
         self._inflow_delay_min = np.array(cascade.delay_min)
         booked_min = minutes + max(*cascade.delay_min, *cascade.release_delay_min) + 1
         self._inflows_m3s, self._releases_m3s = np.zeros((2, booked_min, dams))
-        for j, (inflow_min, release_min) in enumerate(
-            zip(cascade.delay_min, cascade.release_delay_min, strict=True)
-        ):
+        delays_min = zip(cascade.delay_min, cascade.release_delay_min, strict=True)
+        for j, (inflow_min, release_min) in enumerate(delays_min):
             self._inflows_m3s[:, j] = window(scenario.inflow_m3s[:, j], -inflow_min, booked_min)
             on_its_way = window(earlier[:, j], len(earlier) - release_min, release_min)
             self._releases_m3s[:release_min, j] = on_its_way
@@ -223,8 +220,7 @@ class River:
         self.forebay_m = self.cascade.level_m(self.volume_hm3)
         self.outflow_m3s, self.minute = outflow, now + 1
         self._next_forebay_m = self.cascade.routing @ self.forebay_m
-        rows = self._limit_rows
-        if now + 1 < len(rows) and rows[now + 1] != rows[now]:
+        if self._limit_rows[now + 1] != self._limit_rows[now]:
             self._apply_limits()
         if self._has_two_modes:
             self._choose_modes(tailrace)

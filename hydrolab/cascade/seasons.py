@@ -1,7 +1,6 @@
 """Limits in time from a river's records: each season's band of levels, and evident outages."""
 
 from collections.abc import Mapping
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -58,12 +57,10 @@ def _bands_m(dam: Dam, forebay_m: pd.Series) -> tuple[pd.Series, pd.Series]:
     day = np.arange(len(forebay_m)) // 24
     days = forebay_m.clip(dam.min_forebay_m, dam.max_forebay_m).groupby(day).agg(["min", "max"])
     low_m, high_m = days.ffill().bfill().to_numpy().T
-    band_m = np.empty((len(days), 2))
-    for first, end in pairwise(_season_edges(low_m, high_m)):
-        band_m[first:end] = low_m[first:end].min(), high_m[first:end].max()
-    floor_cm, top_cm = (100 * band_m[day]).round(6).T
-    index = forebay_m.index
-    return pd.Series(np.floor(floor_cm) / 100, index), pd.Series(np.ceil(top_cm) / 100, index)
+    season = np.digitize(day, _season_edges(low_m, high_m))
+    by_hour = pd.DataFrame({"low": low_m[day], "high": high_m[day]}, forebay_m.index)
+    cm = (100 * by_hour).round(6).groupby(season)
+    return np.floor(cm.low.transform("min")) / 100, np.ceil(cm.high.transform("max")) / 100
 
 
 def _season_edges(low_m: FloatArray, high_m: FloatArray) -> list[int]:
@@ -92,10 +89,8 @@ def _season_edges(low_m: FloatArray, high_m: FloatArray) -> list[int]:
 
 def _is_out(dam: Dam, record: pd.DataFrame) -> pd.Series:
     """The hours of each outage. A unit that only serves the dam itself still passes some water."""
-    little_m3s, spill_m3s = (
-        _IDLE_FLOW * dam.max_turbine_m3s,
-        record.outflow_m3s - record.turbine_m3s,
-    )
+    little_m3s = _IDLE_FLOW * dam.max_turbine_m3s
+    spill_m3s = record.outflow_m3s - record.turbine_m3s
     generates = record.power_mw > _IDLE_POWER * record.power_mw.quantile(0.999)
     idle = (record.turbine_m3s < little_m3s) & (spill_m3s > little_m3s) & ~generates
     if record.power_mw.isna().all():

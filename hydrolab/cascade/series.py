@@ -65,11 +65,6 @@ def smoothed(series: FloatArray, half_width: int, as_printed: bool = False) -> F
     >>> smoothed(np.array([0.0, 0.0, 3.0, 0.0, 0.0]), half_width=1).tolist()
     [0.0, 1.0, 1.0, 1.0, 0.0]
     """
-    rows = np.arange(len(series))
-    first = np.maximum(rows - half_width, 0)
-    past_last = np.minimum(rows + half_width + 1, rows.size)
-    count = past_last - first
-    if as_printed:
-        count = np.maximum(count - 1, 1)
-    sums = np.insert(np.cumsum(series, axis=0), 0, 0, axis=0)
-    return ((sums[past_last] - sums[first]).T / count).T
+    windows = pd.DataFrame(series).rolling(2 * half_width + 1, center=True, min_periods=1)
+    count = np.maximum(windows.count() - 1, 1) if as_printed else windows.count()
+    return np.array(windows.sum() / count).reshape(np.shape(series))

@@ -2,33 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from hydrolab._checks import FloatArray, IntArray
+from hydrolab._checks import FloatArray
 from hydrolab.cascade.limits import LIMITS, Limits, limit_columns
 from hydrolab.cascade.network import Cascade
 from hydrolab.cascade.series import block_means, step_ends
 
 # A limit counts as broken when it is passed by more than these.
-_LEVEL_TOLERANCE_M = 0.01
-_TOLERANCE = 1e-3  # of the load, or of a plant's full flow
-_RAMP_TOLERANCE_PER_H = 12 * _TOLERANCE  # that much of full flow in five minutes
-
-_BREACHES = {  # in words, and the unit
-    "min_power_mw": ("load not served", "MW"),
-    "max_power_mw": ("generation above load", "MW"),
-    "min_forebay_m": ("forebay below its limit", "m"),
-    "max_forebay_m": ("forebay above its limit", "m"),
-    "end_forebay_m": ("forebay below its end level", "m"),
-    "min_turbine_m3s": ("turbine flow below its limit", "m3/s"),
-    "max_turbine_m3s": ("turbine flow above its limit", "m3/s"),
-    "min_spill_m3s": ("spill below its limit", "m3/s"),
-    "max_spill_m3s": ("spill above its limit", "m3/s"),
-    "min_outflow_m3s": ("outflow below its limit", "m3/s"),
-    "max_ramp_m3s_per_h": ("ramp above its limit", "m3/s per h"),
-}
+LEVEL_TOLERANCE_M = 0.01
+TOLERANCE = 1e-3  # of the load, or of a plant's full flow
+_RAMP_H = 5 / 60  # a ramp may pass its limit by that much flow in this time
 
 
 @dataclass(frozen=True)
@@ -84,19 +71,14 @@ class Trajectory:
         """A share of the load, or of a small part of capacity when the load is near 0."""
         full_flow = self.cascade["max_turbine_m3s"]
         capacity_mw = self.cascade.power_mw(full_flow, self.head_m).sum(axis=1)
-        return _TOLERANCE * np.maximum(np.abs(self.load_mw), _TOLERANCE * capacity_mw)
+        return TOLERANCE * np.maximum(np.abs(self.load_mw), TOLERANCE * capacity_mw)
 
     @property
     def forebay_violation_m(self) -> FloatArray:
         """Distance of each forebay outside its limits."""
-        limits, minutes = Limits(self.cascade, self.limits), self._minutes_of_levels
-        band = limits.at("min_forebay_m", minutes), limits.at("max_forebay_m", minutes)
+        limits = Limits(self.cascade, self.limits, self.load_mw.size)
+        band = limits.band("forebay_m", np.arange(len(self.forebay_m)))
         return np.abs(self.forebay_m - np.clip(self.forebay_m, *band))
-
-    @property
-    def _minutes_of_levels(self) -> IntArray:
-        """The minute whose limits hold for each level. The last minute's hold at the end too."""
-        return np.arange(len(self.forebay_m)).clip(max=self.load_mw.size - 1)
 
     def breaches(self, step_min: int = 5) -> pd.DataFrame:
         """A row per broken limit: ``dam``, ``limit``, ``worst``, ``unit``, ``first_h``, ``hours``.
@@ -106,8 +88,8 @@ class Trajectory:
         measured between means over ``step_min``.
         """
         rows = []
-        for key, excess, tolerance in self._excesses(step_min):
-            broken, (limit, unit) = excess > tolerance, _BREACHES[key]
+        for key, limit, unit, excess, tolerance in self._excesses(step_min):
+            broken = excess > tolerance
             for j in np.flatnonzero(broken.any(axis=0)):
                 dam = "all" if unit == "MW" else self.cascade.codes[j]
                 minutes = np.flatnonzero(broken[:, j])
@@ -117,27 +99,31 @@ class Trajectory:
             rows, columns=["dam", "limit", "worst", "unit", "first_h", "hours", "key"]
         )
 
-    def _excesses(self, step_min: int) -> Iterator[tuple[str, FloatArray, FloatArray | float]]:
-        """For each limit: its key, how far it was passed, and how far it may be."""
+    def _excesses(self, step_min: int) -> Iterator[tuple[str, str, str, FloatArray, Any]]:
+        """For each limit: its key, words and unit, how far it was passed, and how far it may be."""
         error_mw, little_mw = self.load_error_mw[:, None], self._load_tolerance_mw()[:, None]
-        yield "min_power_mw", -error_mw, little_mw
-        yield "max_power_mw", error_mw, little_mw
+        yield "min_power_mw", "load not served", "MW", -error_mw, little_mw
+        yield "max_power_mw", "generation above load", "MW", error_mw, little_mw
 
-        limits, full_flow = Limits(self.cascade, self.limits), self.cascade["max_turbine_m3s"]
+        limits = Limits(self.cascade, self.limits, self.load_mw.size)
+        little_m3s = TOLERANCE * self.cascade["max_turbine_m3s"]
+        quantities = {
+            "forebay_m": ("forebay", "m", self.forebay_m, LEVEL_TOLERANCE_M),
+            "turbine_m3s": ("turbine flow", "m3/s", self.turbine_m3s, little_m3s),
+            "spill_m3s": ("spill", "m3/s", self.spill_m3s, little_m3s),
+            "outflow_m3s": ("outflow", "m3/s", self.outflow_m3s, little_m3s),
+            "ramp_m3s_per_h": ("ramp", "m3/s per h", self._ramp(step_min), little_m3s / _RAMP_H),
+        }
         for key in LIMITS:
-            side, what = key.split("_", 1)
-            if what == "forebay_m":
-                series, tolerance = self.forebay_m, np.asarray(_LEVEL_TOLERANCE_M)
-            elif what == "ramp_m3s_per_h":
-                series, tolerance = self._ramp(step_min), _RAMP_TOLERANCE_PER_H * full_flow
-            else:
-                series, tolerance = getattr(self, what), _TOLERANCE * full_flow
-            over = series - limits.at(key, self._minutes_of_levels[: len(series)])
-            yield key, over if side == "max" else -over, tolerance
+            side, quantity = key.split("_", 1)
+            words, unit, series, tolerance = quantities[quantity]
+            over = series - limits.at(key, np.arange(len(series)))
+            where, excess = ("above", over) if side == "max" else ("below", -over)
+            yield key, f"{words} {where} its limit", unit, excess, tolerance
 
         short_m = np.zeros(self.forebay_m.shape)
         short_m[-1] = np.nan_to_num(self.cascade["end_forebay_m"] - self.forebay_m[-1])
-        yield "end_forebay_m", short_m, _LEVEL_TOLERANCE_M
+        yield "end_forebay_m", "forebay below its end level", "m", short_m, LEVEL_TOLERANCE_M
 
     def _ramp(self, step_min: int) -> FloatArray:
         """In each minute, how fast the outflow changed since the step before, in m³/s per hour."""

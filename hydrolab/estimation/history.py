@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from hydrolab._checks import FloatArray
 from hydrolab._numbers import rounded
-from hydrolab.cascade import Cascade, Scenario, Trajectory, replay
+from hydrolab.cascade import LIMITS, Cascade, Scenario, Trajectory, replay
 from hydrolab.cascade.series import as_table
+from hydrolab.cascade.trajectory import LEVEL_TOLERANCE_M, TOLERANCE
 from hydrolab.estimation.chain import Estimate, estimate_flows
 from hydrolab.estimation.difference import Estimator
 from hydrolab.estimation.measurements import Measurements
@@ -17,11 +18,7 @@ from hydrolab.estimation.measurements import Measurements
 _TRACK_M = 0.1  # the replayed levels should stay this near to the recorded ones
 _MOST_LISTED = 4  # a note counts more widened limits than this, and does not list them
 _IDLE_FLOW, _IDLE_YIELD = 0.1, 0.3  # of full flow, and of the power that such a flow should make
-_LEVEL_TOLERANCE_M, _FLOW_TOLERANCE = 0.01, 1e-3  # the second is a share of full flow
-_LIMITS = (
-    *("min_forebay_m", "max_forebay_m", "min_turbine_m3s", "max_turbine_m3s"),
-    *("min_spill_m3s", "max_spill_m3s", "min_outflow_m3s"),
-)
+_LIMITS = [name for name in LIMITS if name != "max_ramp_m3s_per_h"]
 
 
 @dataclass(frozen=True)
@@ -134,9 +131,9 @@ def _widened(
             furthest = float(np.nanmin(series) if side == "min" else np.nanmax(series))
             if name == "min_forebay_m" and name in dam.assumed:
                 furthest = min(furthest, float(replayed_m[:, j].min()))
-            tolerance = _LEVEL_TOLERANCE_M
+            tolerance = LEVEL_TOLERANCE_M
             if what != "forebay_m":
-                furthest, tolerance = max(furthest, 0.0), _FLOW_TOLERANCE * dam.max_turbine_m3s
+                furthest, tolerance = max(furthest, 0.0), TOLERANCE * dam.max_turbine_m3s
             excess = given - furthest if side == "min" else furthest - given
             if name in dam.assumed and excess > 0:
                 wider[name] = furthest

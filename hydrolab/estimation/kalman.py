@@ -33,15 +33,11 @@ _FIRST_BELIEF = _Belief(0.0, 0.0, 0.0, 0.0, _FIRST_BIAS_M3S**2)
 
 
 def plain_filter(minutes: IntArray, difference_m3: FloatArray, area_km2: float) -> FloatArray:
-    """The filtered difference at each reading, if the meters are taken to have no bias."""
-    noise = (_LEVEL_NOISE_M * area_km2 * 1e6) ** 2
-    variance, filtered = 0.0, [0.0]
-    for wait, reading in zip(np.diff(minutes).tolist(), difference_m3[1:].tolist(), strict=True):
-        variance += wait * (60 * _FLOW_NOISE_M3S) ** 2
-        gain = variance / (variance + noise)
-        filtered.append(filtered[-1] + gain * (reading - filtered[-1]))
-        variance *= 1 - gain
-    return np.array(filtered)
+    """The filtered difference at each reading, if the bias is known to be 0 and to stay so."""
+    noise = (_LEVEL_NOISE_M * area_km2 * 1e6 / 60) ** 2
+    no_bias = _FIRST_BELIEF._replace(bias_variance=0.0)
+    steps = _filter(minutes, difference_m3 / 60, drift=0.0, noise=noise, belief=no_bias)
+    return 60 * np.array([0.0, *(after.volume for _, after in steps)])
 
 
 def bias_smoother(minutes: IntArray, difference_m3: FloatArray, area_km2: float) -> FloatArray:
@@ -89,10 +85,9 @@ def _likeliest_variances(
 
 
 def _filter(
-    minutes: IntArray, readings: FloatArray, drift: Any, noise: Any
+    minutes: IntArray, readings: FloatArray, drift: Any, noise: Any, belief: _Belief = _FIRST_BELIEF
 ) -> Iterator[tuple[_Belief, _Belief]]:
-    """The beliefs just before and just after each reading but the first."""
-    belief = _FIRST_BELIEF
+    """The beliefs just before and just after each reading but the first, from this one on."""
     for wait, reading in zip(np.diff(minutes).tolist(), readings[1:].tolist(), strict=True):
         predicted = _predict(belief, wait, drift)
         belief = _update(predicted, reading, noise)

@@ -220,7 +220,7 @@ class Controller:
     def _limit(self, name: str) -> FloatArray:
         """A limit on flow in each step, in the program's units. Past the run's end it holds."""
         river, x = self.river, self._layout
-        minutes = np.minimum(river.minute + np.arange(x.edges_min[-1]), river.scenario.minutes - 1)
+        minutes = river.minute + np.arange(x.edges_min[-1])
         return np.minimum(x.tightest(name, river.limits.at(name, minutes)) / x.flow_m3s, _FAR_FLOW)
 
     def _storage_band(self) -> tuple[FloatArray, FloatArray]:

@@ -89,7 +89,7 @@ def read_period(
         try:
             found = folder.read(wanted, first, last, step_s=60 * step_min, gaps="keep")
         except InputError as error:
-            notes.append(f"{instead}: {str(error).removeprefix(f'{folder.path}: ')}")
+            notes.append(f"{instead}: {error}")
             return None
         cleaning.extend(note for note in found.notes[1:] if note not in cleaning)
         filled = found.frame.interpolate(limit_direction="both")

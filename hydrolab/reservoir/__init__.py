@@ -7,7 +7,7 @@ policy through a year, and ``compare_policies`` scores five policies on years th
 
 from hydrolab.reservoir.benefit import Benefit, fleet_benefit, price_benefit
 from hydrolab.reservoir.inflows import Inflows
-from hydrolab.reservoir.lake import WEEKS, Reservoir, week_of_year
+from hydrolab.reservoir.lake import WEEKS, Reservoir
 from hydrolab.reservoir.policies import POLICIES, Operation, Trial, compare_policies, operate
 from hydrolab.reservoir.values import WaterValues, water_values
 
@@ -25,5 +25,4 @@ __all__ = [
     "operate",
     "price_benefit",
     "water_values",
-    "week_of_year",
 ]

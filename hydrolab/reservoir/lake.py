@@ -10,6 +10,7 @@ from hydrolab._checks import FloatArray, IntArray, as_array, require_positive
 from hydrolab._errors import InputError
 from hydrolab._numbers import rounded
 from hydrolab.cascade import Dam, Tailrace, production_mw
+from hydrolab.cascade.foresight import floor_in_time
 
 WEEKS, HOURS = 52, 168
 #: The volume that a flow of 1 m³/s carries in a week.
@@ -135,23 +136,16 @@ class Reservoir:
         floor_hm3, ceiling_hm3
             At the end of each week, and within that week's own limits.
         """
-        floor = np.tile(self.bottom_hm3, (len(inflow_m3s), 1))
-        ceiling = np.tile(self.top_hm3, (len(inflow_m3s), 1))
-        least_fall = HM3_PER_M3S * (self.least_m3s - inflow_m3s)
-        most_fall = HM3_PER_M3S * (self.most_m3s - inflow_m3s)
-        backwards = [*range(WEEKS - 1, 0, -1)]
-        if at_end_hm3 is None:
-            backwards += [0, *backwards]
-        else:
-            floor[:, -1], ceiling[:, -1] = at_end_hm3
-        for week in backwards:
-            before = week - 1
-            floor[:, before] = np.maximum(floor[:, before], floor[:, week] + least_fall[:, week])
-            ceiling[:, before] = np.minimum(
-                ceiling[:, before], ceiling[:, week] + most_fall[:, week]
-            )
-        floor_hm3 = np.minimum(floor.max(axis=0), self.top_hm3)
-        return floor_hm3, np.maximum(ceiling.min(axis=0), floor_hm3)
+        weeks = np.tile(np.arange(WEEKS), 2 if at_end_hm3 is None else 1)  # twice, if it recurs
+        bottom, top = self.bottom_hm3[weeks, None], self.top_hm3[weeks, None]
+        if at_end_hm3 is not None:
+            bottom[-1], top[-1] = at_end_hm3
+        most_rise = HM3_PER_M3S * (inflow_m3s - self.least_m3s).T[weeks[1:]]  # by week and year
+        most_fall = HM3_PER_M3S * (self.most_m3s - inflow_m3s).T[weeks[1:]]
+        most_fall[np.isinf(most_fall)] = np.ptp(top)  # a free spillway meets any top in a week
+        floor = np.minimum(floor_in_time(bottom, most_rise)[:WEEKS].max(axis=1), self.top_hm3)
+        ceiling = -floor_in_time(-top, most_fall)[:WEEKS].max(axis=1)
+        return floor, np.maximum(ceiling, floor)
 
     def require_supply(self, inflow_m3s: FloatArray, years: list[str]) -> None:
         """Refuse limits that the river cannot keep, even if the lake is kept as full as can be."""

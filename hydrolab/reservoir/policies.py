@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -119,21 +118,19 @@ def compare_policies(
         raise InputError(f"A comparison needs {LEAST_YEARS} years of inflow, not {len(years)}.")
     if stray := set(policies) - set(POLICIES):
         raise unknown("policy", stray.pop(), POLICIES)
-    run = partial(operate, reservoir, benefit, start_m=start_m)
-    ran: dict[str, dict[int, Operation]] = {name: {} for name in (*policies, "foresight")}
-    score = {name: np.zeros(len(years)) for name in ran}
+    operations: dict[str, list[Operation]] = {name: [] for name in (*policies, "foresight")}
+    score = {name: np.zeros(len(years)) for name in operations}
     fold = np.arange(len(years)) % _MOST_FOLDS
-    for hidden in np.unique(fold):
-        seen = years[fold != hidden]
-        values = water_values(reservoir, Inflows.from_years(seen, classes), benefit)
-        learnt = {name: _policy(name, values, start_m) for name in policies}
-        for year in np.flatnonzero(fold == hidden).tolist():
-            for name, policy in (learnt | {"foresight": _foresight(values, years[year])}).items():
-                ran[name][year] = found = run(policy, years[year])
-                at_start, at_end = values.worth(0, found.volume_hm3[[0, -1]])
-                score[name][year] = found.benefit.sum() + at_end - at_start
-    in_order = {name: [each[year] for year in range(len(years))] for name, each in ran.items()}
-    return Trial(in_order, score)
+    others = [Inflows.from_years(years[fold != hidden], classes) for hidden in np.unique(fold)]
+    values = [water_values(reservoir, inflows, benefit) for inflows in others]
+    learnt = [{name: _policy(name, each, start_m) for name in policies} for each in values]
+    for year, k in enumerate(fold):
+        for name, policy in (learnt[k] | {"foresight": _foresight(values[k], years[year])}).items():
+            found = operate(reservoir, benefit, policy, years[year], start_m)
+            at_start, at_end = values[k].worth(0, found.volume_hm3[[0, -1]])
+            operations[name].append(found)
+            score[name][year] = found.benefit.sum() + at_end - at_start
+    return Trial(operations, score)
 
 
 def _foresight(values: WaterValues, inflow_m3s: FloatArray) -> Policy:
