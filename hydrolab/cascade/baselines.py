@@ -74,20 +74,6 @@ def baseline(cascade: Cascade, scenario: Scenario, rule: str = "hold") -> Trajec
     return river.trajectory()
 
 
-def run_of_river_mw(cascade: Cascade, scenario: Scenario) -> FloatArray:
-    """The power in each minute if each dam passes the natural flow, at the start's levels.
-
-    Returns
-    -------
-    array
-        The plants' total in MW, as a load for ``baseline`` where there is none.
-    """
-    river, natural = River(cascade, scenario), scenario.inflow_m3s @ cascade.upstream
-    turbine = (natural - river.least_spill_m3s).clip(*river.limits.band("turbine_m3s"))
-    spill = np.maximum(natural - turbine, river.least_spill_m3s)
-    return river.power_mw(turbine, spill).sum(axis=1)
-
-
 def _target_m(river: River, rule: str) -> FloatArray:
     floor, top = river.limits.band("forebay_m")
     levels = {

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hydrolab._checks import FloatArray
-from hydrolab.cascade.limits import LIMITS, Limits, limit_columns
+from hydrolab.cascade.limits import LIMITS, Limits
 from hydrolab.cascade.network import Cascade
 from hydrolab.cascade.series import block_means, step_ends
 
@@ -130,16 +130,6 @@ class Trajectory:
         outflow = block_means(self.outflow_m3s, step_min)
         ramp = np.abs(np.diff(outflow, axis=0, prepend=outflow[:1])) * 60 / step_min
         return np.repeat(ramp, step_min, axis=0)[: self.load_mw.size]
-
-    def widened(self, limits: pd.DataFrame) -> pd.DataFrame:
-        """A table of limits by minute, with each cell widened to what this run did in its time."""
-        wider, columns = limits.copy(), limit_columns(self.cascade)
-        for header in limits if len(limits) else ():
-            j, name = columns[str(header)]
-            side, what = name.split("_", 1)
-            further, series = np.minimum if side == "min" else np.maximum, getattr(self, what)
-            wider[header] = further(limits[header], further.reduceat(series[:, j], limits.index))
-        return wider
 
     def to_frame(self, step_min: int = 1) -> pd.DataFrame:
         """Means over each step and forebays at its end, indexed by the minute of that end."""

@@ -1,19 +1,13 @@
-"""The fits of a river to its records: three for each dam, and the limits in time."""
-
-import math
-from collections.abc import Mapping
+"""The three fits of a dam to its records."""
 
 import numpy as np
-import pandas as pd
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
 from hydrolab._numbers import rounded
-from hydrolab.cascade import Cascade, DamFit, Limits
+from hydrolab.cascade import DamFit
 from hydrolab.plots import COLOURS, subplots
-from hydrolab.plots._text import legend_below, literal
 
-__all__ = ["fitted_dam", "seasonal_bands"]
+__all__ = ["fitted_dam"]
 
 _MOST_POINTS = 1500
 
@@ -46,31 +40,4 @@ def fitted_dam(fit: DamFit) -> Figure:
         if slope:
             ends = np.array([x.min(), x.max()])
             axes.plot(ends, slope * ends, color=COLOURS[1], linewidth=1, label="Fit")
-    return figure
-
-
-def seasonal_bands(cascade: Cascade, records: Mapping[str, pd.DataFrame], limits: Limits) -> Figure:
-    """A panel per dam: its level each day, the limits on it, and the days with an outage."""
-    columns = min(len(cascade), 2)
-    rows = math.ceil(len(cascade) / columns)
-    figure, grid = subplots(rows, columns, height=1 + 1.4 * rows, squeeze=False)
-    for j, (dam, axes) in enumerate(zip(cascade.dams, grid.flat, strict=False)):
-        level_m = records[dam.code].forebay_m
-        starts = (level_m.index - pd.Timedelta(hours=1)).to_numpy()
-        hours = pd.DataFrame({"level": level_m.to_numpy()}, starts)
-        for name in ("min_forebay_m", "max_forebay_m", "max_turbine_m3s"):
-            hours[name] = limits.at(name, starts)[:, j]
-        days = hours.resample("D")
-        mean, least, most = days.mean(), days.min(), days.max()
-        axes.plot(mean.level, color=COLOURS[0], linewidth=0.6, label="Mean level of the day")
-        axes.plot(most.max_forebay_m, color=COLOURS[1], linewidth=0.9, label="Highest allowed")
-        axes.plot(least.min_forebay_m, color=COLOURS[2], linewidth=0.9, label="Lowest allowed")
-        out = mean.level[least.max_turbine_m3s == 0]
-        axes.plot(out.index, out, "kx", markersize=4, label="Outage")
-        axes.set(title=literal(dam.name), ylabel="Forebay (m)")
-        axes.xaxis.set_major_locator(ticks := AutoDateLocator(minticks=2, maxticks=5))
-        axes.xaxis.set_major_formatter(ConciseDateFormatter(ticks, show_offset=False))
-    for axes in grid.flat[len(cascade) :]:
-        axes.remove()
-    legend_below(figure, grid[0, 0])
     return figure

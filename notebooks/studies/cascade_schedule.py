@@ -33,15 +33,13 @@ from tqdm import tqdm
 from hydrolab import InputError, mpc
 from hydrolab.cascade import BASELINES, River, compare, ramping_score
 from hydrolab.cascade import baseline as run_baseline
-from hydrolab.cascade.baselines import run_of_river_mw
 from hydrolab.cascade.foresight import band_m
 from hydrolab.cascade.limits import limit_columns, overlaid
 from hydrolab.datasets.changes import with_changes
 from hydrolab.datasets.hamann2015 import RIVERS, named_cascade, recorded_limits, stand_in_scenario
 from hydrolab.estimation import replay_history
-from hydrolab.plots import subplots
+from hydrolab.plots import COLOURS, subplots
 from hydrolab.plots.hamann2015 import by_dam, trace
-from hydrolab.plots.river_map import river_map
 from hydrolab.records import reading_options
 from hydrolab.records.cascade_records import read_period
 from hydrolab.records.cascade_series import (
@@ -171,7 +169,13 @@ steps = minute_steps(first, minutes, clock)
 in_time = given = pd.DataFrame(index=pd.Index([], dtype=int))
 if records and built_in:
     ours = limits_by_minute(recorded_limits(river), minute_steps(began, minutes))
-    in_time = replayed.widened(ours.dropna(axis=1, how="all"))
+    in_time = ours.dropna(axis=1, how="all").copy()
+    for header in in_time:
+        j, limit = limit_columns(river)[header]
+        side, quantity = limit.split("_", 1)
+        further = np.minimum if side == "min" else np.maximum
+        reached = further.reduceat(getattr(replayed, quantity)[:, j], in_time.index)  # in each row
+        in_time[header] = further(in_time[header], reached)
     if in_time.size:
         report.notice("The operators' seasonal bands and outages apply: see tables/limits.csv.")
 if limits:
@@ -211,8 +215,12 @@ if not records:
     report.notice(f"Mean natural inflows and start levels: {listed}.")
 
 no_load = for_revenue and not (records or load)
-if no_load:
-    scenario = replace(scenario, load_mw=run_of_river_mw(river, scenario))
+if no_load:  # each dam passes the natural flow, at the start's levels
+    at_start, passing = River(river, scenario), natural @ river.upstream
+    turbine = (passing - at_start.least_spill_m3s).clip(*at_start.limits.band("turbine_m3s"))
+    spill = np.maximum(passing - turbine, at_start.least_spill_m3s)
+    scenario = replace(scenario, load_mw=at_start.power_mw(turbine, spill).sum(axis=1))
+    del at_start, passing, turbine, spill  # a year of them is large
     report.notice("There is no load, so the simple rules turn the natural flow into power.")
 if value_table:
     if steps.start is None:
@@ -223,11 +231,50 @@ if value_table:
     report.notice(sentence)
 settings = replace(settings, water_value_per_mwh=water_value)
 
+# %% [markdown]
+# ## The river
+#
+# Each branch has a column, and a pool lies under the middle of the dams that feed it.
+
+
 # %%
-figure, drawn = river_map(river)
-report.figure(
-    "river", figure, "The river: active storage, full flow and travel times", data=drawn, mark=""
+def way_up(j):
+    """The dams from the river's mouth up to this one."""
+    return [k for k in reversed(river.order) if river.upstream[j, k]]
+
+
+heads = sorted((j for j in range(len(river)) if not river.feeders(j)), key=way_up)
+x, y = np.zeros(len(river)), river.upstream.sum(axis=1)
+for j in river.order:
+    feeders = [i for i, _ in river.feeders(j)]
+    x[j] = x[feeders].mean() if feeders else heads.index(j)
+
+figure, axes = subplots(height=min(0.8 + 0.62 * y.max(), 40))
+axes.set(xlim=(-0.5, x.max() + 0.5), ylim=(0.5, y.max() + 0.5))
+axes.set_axis_off()
+box = {"boxstyle": "round,pad=0.3", "facecolor": "#E8F1F8", "edgecolor": COLOURS[0]}
+arrow = {"arrowstyle": "-|>", "color": COLOURS[0], "shrinkA": 0, "shrinkB": 0}
+size, half_box = min(9, 27 / (x.max() + 1)), 0.29
+for j, (dam, k) in enumerate(zip(river.dams, river.below, strict=True)):
+    label = dam.code if dam.name == dam.code else f"{dam.name} ({dam.code})"
+    label += f"\n{rounded(dam.active_hm3, 3)} hm³, {rounded(dam.max_turbine_m3s, 3)} m³/s"
+    axes.text(x[j], y[j], label, ha="center", va="center", size=size, bbox=box, parse_math=False)
+    if k is not None:
+        into = x[k] + 0.1 * (x[j] - x[k]), y[k] + half_box
+        axes.annotate("", into, (x[j], y[j] - half_box), arrowprops=arrow, zorder=4)
+        travel, side = f"  {river.release_delay_min[j]} min  ", "right" if x[j] < x[k] else "left"
+        axes.text(x[j], y[j] - 0.55, travel, ha=side, va="center", size=size - 1)
+drawn = pd.DataFrame(
+    {
+        "flows_into": ["" if k is None else river.codes[k] for k in river.below],
+        "release_travel_min": river.release_delay_min,
+        "active_hm3": river["active_hm3"],
+        "max_turbine_m3s": river["max_turbine_m3s"],
+    },
+    pd.Index(river.codes, name="dam"),
 )
+title = "The river: active storage, full flow and travel times"
+report.figure("river", figure, title, data=drawn, mark="")
 
 # %% [markdown]
 # ## The schedule

@@ -26,12 +26,14 @@ from typing import Optional
 
 import numpy as np
 import pandas as pd
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
 from hydrolab import InputError
 from hydrolab.cascade import Limits, fit_cascade, fit_limits
 from hydrolab.datasets.hamann2015 import mid_columbia
 from hydrolab.datasets.synthetic_river import RIVER, hourly_records
-from hydrolab.plots.fitted_dam import fitted_dam, seasonal_bands
+from hydrolab.plots import COLOURS, subplots
+from hydrolab.plots.fitted_dam import fitted_dam
 from hydrolab.records import reading_options
 from hydrolab.records.cascade_file import read_known, write_cascade
 from hydrolab.records.dam_records import dam_tables, read_dams
@@ -144,10 +146,36 @@ for code, fit in fits.items():
 
 # %%
 limits = fit_limits(cascade, tables)
-figure = seasonal_bands(cascade, tables, Limits(cascade, limits))
-report.figure("bands", figure, "Recorded levels, seasonal bands and outages")
 is_out = limits.filter(like="_max_turbine_m3s").notna()
 outages = int((is_out & ~is_out.shift(fill_value=False)).sum().sum())
+
+# %%
+in_time, starts = Limits(cascade, limits), (hours - pd.Timedelta(hours=1)).to_numpy()
+floor_m, top_m = in_time.band("forebay_m", starts)
+most_m3s = in_time.at("max_turbine_m3s", starts)
+across = min(len(cascade), 2)
+down = int(np.ceil(len(cascade) / across))
+figure, grid = subplots(down, across, height=1 + 1.4 * down, squeeze=False)
+for j, (dam, axes) in enumerate(zip(cascade.dams, grid.flat, strict=False)):
+    series = {"floor": floor_m[:, j], "top": top_m[:, j], "flow": most_m3s[:, j]}
+    series["forebay"] = tables[dam.code].forebay_m.to_numpy()
+    daily = pd.DataFrame(series, starts).resample("D")
+    level_m = daily.forebay.mean()
+    axes.plot(level_m, color=COLOURS[0], linewidth=0.6, label="Mean level of the day")
+    axes.plot(daily.top.max(), color=COLOURS[1], linewidth=0.9, label="Highest allowed")
+    axes.plot(daily.floor.min(), color=COLOURS[2], linewidth=0.9, label="Lowest allowed")
+    shut = level_m[daily.flow.min() == 0]
+    axes.plot(shut.index, shut, "kx", markersize=4, label="Outage")
+    axes.set_title(dam.name, parse_math=False)
+    axes.set_ylabel("Forebay (m)")
+    ticks = AutoDateLocator(minticks=2, maxticks=5)
+    axes.xaxis.set(
+        major_locator=ticks, major_formatter=ConciseDateFormatter(ticks, show_offset=False)
+    )
+for axes in grid.flat[len(cascade) :]:
+    axes.remove()
+figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+report.figure("bands", figure, "Recorded levels, seasonal bands and outages")
 
 # %% [markdown]
 # ## The files

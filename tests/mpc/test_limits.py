@@ -101,6 +101,13 @@ def test_only_an_assumed_limit_gives_way_to_a_table():
         baseline(FORK.changed(end_forebay_m={"pond": 101}), DAY)
 
 
+def test_the_limits_of_a_runs_last_minute_hold_past_its_end():
+    table = pd.DataFrame({"pond_max_forebay_m": [99.5, 99]}, index=[1, 3])
+    limits = Limits(FORK, table, minutes=3)
+    assert limits.at("max_forebay_m")[:, 2].tolist() == [100, 99.5, 99.5]
+    assert limits.band("forebay_m", [3, 500])[1][:, 2].tolist() == [99.5, 99.5]
+
+
 def test_a_users_table_replaces_ours_for_what_it_limits():
     ours = pd.DataFrame({"a_min_forebay_m": [1, 2], "a_max_turbine_m3s": [0, np.nan]}, [0, 60])
     both = overlaid(ours, pd.DataFrame({"a_max_forebay_m": [9]}, [30])).fillna(-1)
