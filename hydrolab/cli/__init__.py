@@ -1,32 +1,22 @@
-"""The ``hydrolab`` command: every command in the ``COMMANDS`` of a module of this package.
+"""The ``hydrolab`` command: each module of this package adds its commands to the group.
 
 A command imports its machinery only when it runs, so that help is quick.
 """
 
 import io
-import pkgutil
+import os
 import signal
 import sys
 from collections.abc import Sequence
-from importlib import import_module
 from typing import NoReturn
 
 import click
 
-from hydrolab import InputError, __version__
+from hydrolab import InputError
+from hydrolab.cli import book, classroom, fetch, notebooks, records, reproduce, sweep  # noqa: F401
+from hydrolab.cli.options import hydrolab
 
 __all__ = ["main"]
-
-
-@click.group(context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(__version__, prog_name="hydrolab")
-def hydrolab() -> None:
-    """Reproduce five hydropower publications, and rerun their methods on your own files."""
-
-
-for _module in pkgutil.iter_modules(__path__):
-    for _command in getattr(import_module(f"{__name__}.{_module.name}"), "COMMANDS", ()):
-        hydrolab.add_command(_command)
 
 
 def _leave(message: str, status: int) -> NoReturn:
@@ -37,6 +27,7 @@ def _leave(message: str, status: int) -> NoReturn:
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Exit with 0 on success, 2 on bad input and 1 when a run fails."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as for Ctrl-C
+    os.environ["MPLBACKEND"] = "agg"  # a command draws into files, and opens no window
     # jsonschema, which nbformat imports, would spend two seconds on this optional check of IRIs.
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     if isinstance(sys.stdout, io.TextIOWrapper):

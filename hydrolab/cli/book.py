@@ -9,7 +9,7 @@ from hydrolab import InputError
 from hydrolab.cli import options
 
 
-@click.command()
+@options.hydrolab.command()
 @click.argument("names", metavar="[NAME]...", nargs=-1)
 @click.option("--no-run", is_flag=True, help="Run no notebook: show what is already there.")
 @click.option("--reuse", metavar="DIR", help="Take runs from the output of reproduce or book.")
@@ -37,6 +37,3 @@ def book(names: Sequence[str], no_run: bool, **given: Any) -> int:
     click.echo("Notebooks: " + ", ".join(f"{n} {state}" for state, n in counts.items() if n))
     click.echo(f"Book: {done.page.absolute()}")
     return int(bool(done.failed or done.warnings))
-
-
-COMMANDS = (book,)

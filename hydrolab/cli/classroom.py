@@ -17,7 +17,7 @@ roster_option = click.option(
 )
 
 
-@click.command()
+@options.hydrolab.command()
 @click.argument("name")
 @click.option("--student", metavar="ID", help="Give the notebook this student's own numbers.")
 @roster_option
@@ -40,7 +40,7 @@ def assign(name: str, student: str | None, roster: Path | None, **given: Any) ->
     click.echo(f"Wrote {paths[0]}" + (f" and {len(paths) - 1} more" if len(paths) > 1 else ""))
 
 
-@click.command()
+@options.hydrolab.command()
 @click.argument("name")
 @click.argument("submissions", type=click.Path(path_type=Path))
 @roster_option
@@ -97,7 +97,7 @@ def grade(out: Path, timeout: float, memory: int, no_sandbox: bool, **given: Any
     return int(any(each.status == "failed" for each in grades))
 
 
-@click.command()
+@options.hydrolab.command()
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
 @click.option("--force", is_flag=True, help="Add the missing files to a folder that is not empty.")
 @click.option("--student", is_flag=True, help="Leave the assignments blank.")
@@ -114,7 +114,7 @@ def init(folder: Path, force: bool, student: bool) -> None:
         )
 
 
-@click.command("new-assignment")
+@options.hydrolab.command("new-assignment")
 @click.argument("file", type=click.Path(path_type=Path))
 def new_assignment(file: Path) -> None:
     """Write FILE, an .ipynb or .py source that works, to edit into an assignment of your own."""
@@ -122,6 +122,3 @@ def new_assignment(file: Path) -> None:
 
     handout.new_assignment(file)
     click.echo(f"Wrote {file}. Edit it, and give it to `assign` and `grade` in place of a name.")
-
-
-COMMANDS = (init, new_assignment, assign, grade)

@@ -15,7 +15,7 @@ _DAY, _YEAR = click.DateTime(["%Y-%m-%d"]), click.IntRange(1850, 2200)
 _SECONDS, _TRIES = click.FloatRange(0.01, 3600), click.IntRange(0, 20)
 
 
-@click.group(context_settings={"show_default": True})
+@options.hydrolab.group(context_settings={"show_default": True})
 def fetch() -> None:
     """Download public records into a folder that --records accepts.
 
@@ -106,6 +106,3 @@ def archive(base_url: str | None, **period: Any) -> list[Any]:
     from hydrolab.records.download.archive import USUAL_DAYS, pinned_files
 
     return pinned_files(*_days(**period, usual=USUAL_DAYS), base_url)
-
-
-COMMANDS = (fetch,)

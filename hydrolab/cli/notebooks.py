@@ -1,7 +1,6 @@
 """``list``, ``run`` and ``compare``."""
 
 import json
-import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,7 +16,7 @@ if TYPE_CHECKING:
 _MOST_SHOWN = 16
 
 
-@click.command("list")
+@options.hydrolab.command("list")
 @click.argument("notebook", required=False)
 @options.as_json
 def list_command(notebook: str | None, as_json: bool) -> None:
@@ -41,7 +40,7 @@ def _entry(each: Notebook) -> dict[str, Any]:
     return {"name": each.name, "title": each.title, "parameters": about, "systems": each.systems}
 
 
-@click.command()
+@options.hydrolab.command()
 @click.argument("notebook")
 @options.parameters
 @options.figures
@@ -84,13 +83,12 @@ def _print_results(result: "Run", notebook: str) -> None:
         click.echo(f"Notice: {notice}")
 
 
-@click.command()
+@options.hydrolab.command()
 @click.argument("runs", metavar="RUN RUN...", nargs=-1, type=click.Path(path_type=Path))
 @options.out
 @options.force
 def compare(runs: Sequence[Path], out: Path, force: bool) -> None:
     """Show run folders side by side: their inputs, their results, and each figure overlaid."""
-    os.environ["MPLBACKEND"] = "agg"
     from hydrolab.lab.compare import compare
     from hydrolab.lab.results import shown
 
@@ -104,6 +102,3 @@ def compare(runs: Sequence[Path], out: Path, force: bool) -> None:
     click.echo(f"Results that differ: {len(done.differing)} of {len(done.results)}.")
     click.echo(f"Wrote {out / 'compare.csv'}")
     click.echo(f"Page: {(out / 'index.html').absolute()}")
-
-
-COMMANDS = (list_command, run, compare)

@@ -1,4 +1,4 @@
-"""Options that several commands share."""
+"""The group of commands, and the options that several of them share."""
 
 import functools
 import re
@@ -11,10 +11,17 @@ from typing import Any
 
 import click
 
-from hydrolab import InputError
+from hydrolab import InputError, __version__
 from hydrolab._figure_options import FORMATS, MM_PER_INCH, FigureOptions
 
 _MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "in": MM_PER_INCH}
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="hydrolab")
+def hydrolab() -> None:
+    """Reproduce five hydropower publications, and rerun their methods on your own files."""
+
 
 out = click.option(
     "--out", required=True, type=click.Path(path_type=Path), metavar="DIR", help="Folder to write."

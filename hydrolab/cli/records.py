@@ -16,7 +16,7 @@ def _switch(name: str, meaning: str) -> Callable[..., Any]:
     return click.option(name, is_flag=False, help=meaning, **values)  # type: ignore[arg-type]
 
 
-@click.command()
+@options.hydrolab.command()
 @click.argument("file", type=click.Path(path_type=Path))
 @click.option("--column", metavar="NAME", help="Show this column alone.")
 @click.option("--unit", metavar="UNIT", help="The unit of columns whose header has none.")
@@ -36,6 +36,3 @@ def inspect(file: Path, as_json: bool, **given: Any) -> None:
 
     summary = describe(file, **given)
     click.echo(json.dumps(summary, indent=2) if as_json else description_text(summary))
-
-
-COMMANDS = (inspect,)

@@ -18,7 +18,7 @@ _MOST_LISTED = 5  # changed verdicts
 _COLOURS = {"holds": "green", "plausible": "cyan", "partly holds": "yellow", "does not hold": "red"}
 
 
-@click.command()
+@options.hydrolab.command()
 @click.argument("papers", metavar="[PAPER]...", nargs=-1)
 @click.option(
     "--item",
@@ -120,6 +120,3 @@ def _print_failures(done: "Reproduction") -> bool:
             why = score.note if score.verdict == "error" else compared
             click.echo(f"{score.paper}, {score.item}, {score.quantity}: {why}", err=True)
     return bool(failed or faults)
-
-
-COMMANDS = (reproduce,)

@@ -1,6 +1,5 @@
 """``sweep``."""
 
-import os
 import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -49,7 +48,7 @@ def _count(number: int) -> str:
     return f"{number} case{'' if number == 1 else 's'}"
 
 
-@click.command()
+@options.hydrolab.command()
 @click.argument("notebook")
 @click.option("--grid", multiple=True, metavar="NAME=A,B,C", help="Values of one parameter.")
 @click.option(
@@ -95,7 +94,6 @@ def sweep(notebook: str, **given: Any) -> int:
         return 0
     if out is None:
         raise click.UsageError("Missing option '--out'.")
-    os.environ["MPLBACKEND"] = "agg"
     try:
         table = coordinator.sweep(notebook, **given)
     except KeyboardInterrupt:
@@ -118,6 +116,3 @@ def sweep(notebook: str, **given: Any) -> int:
     click.echo(f"{_count(len(table))}: {done}. Wrote {out / 'results.csv'}")
     click.echo(f"Plots: {(out / 'index.html').absolute()}")
     return int(len(failed) > 0)
-
-
-COMMANDS = (sweep,)

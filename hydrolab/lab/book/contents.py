@@ -35,13 +35,13 @@ def write_sources(shown: dict[str, Shown], source: Path, site: Path) -> None:
     for file in (*_paths.DOCS.rglob("*"), *_paths.PAPERS.rglob("*")):
         if file.suffix in (".svg", ".png", ".jpg"):
             copy_file(file, source / file.relative_to(_paths.CONTENT))
-    pictures = {name: write_notebook(each, source, site) for name, each in shown.items()}
     ledgers = list(map(read_ledger, paper_names()))
     runs = {name: each.run for name, each in shown.items() if each.run}
     scored = score_papers(ledgers, runs)
     write_scores(scored, site / "notebooks")  # where its paths to figures start
     scorecard = arranged(ledgers, scored, runs)
     papers = scorecard["papers"]
+    pictures = {name: write_notebook(shown[name], scored.scores, source, site) for name in shown}
 
     lessons = [name for name in shown if Path(name).parts[0] not in (*paper_names(), "studies")]
     studies = [name for name in shown if name.startswith("studies/")]

@@ -7,7 +7,7 @@ from nbformat import NotebookNode
 
 from hydrolab.lab.book.markup import render
 from hydrolab.lab.book.reference import public_names
-from hydrolab.lab.ledger import paper_names, read_ledger
+from hydrolab.lab.scorecard import Score
 
 _PRESENTATION = ("hydrolab.plots", "hydrolab.report", "hydrolab.lesson")
 
@@ -25,11 +25,10 @@ def _used_names(code: str) -> list[str]:
     return sorted({*imported.values(), *taken} & public_names().keys())
 
 
-def further_reading(node: NotebookNode, name: str, scored: bool) -> str:
-    """A last section in Markdown, or nothing. Only a notebook with a run is ``scored``."""
-    paper, _, stem = name.partition("/")
-    claims = read_ledger(paper).claims if scored and paper in paper_names() else ()
-    labels = dict.fromkeys(claim.item for claim in claims if claim.source == stem)
+def further_reading(node: NotebookNode, name: str, scores: list[Score]) -> str:
+    """A last section in Markdown, or nothing. ``scores`` are all that the book has."""
+    paper = name.partition("/")[0]
+    labels = dict.fromkeys(score.item for score in scores if score.notebook == name)
     code = "\n".join(cell.source for cell in node.cells if cell.cell_type == "code")
     functions = [used for used in _used_names(code) if not used.startswith(_PRESENTATION)]
     return render("further.md", paper=paper, labels=labels, functions=functions).strip()

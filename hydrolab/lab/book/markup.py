@@ -23,19 +23,6 @@ def literal(text: str) -> str:
     return re.sub(r"([\\`*_\[\]<>&$|#])", r"\\\1", " ".join(text.split()))
 
 
-def from_rst(summary: str) -> str:
-    """A docstring's first sentence, with its code and maths in MyST's form."""
-    text = ""
-    for index, piece in enumerate(re.split(r"((?::\w+:|`)`.+?`+)", summary)):
-        if index % 2 == 0:
-            text += literal(f"x{piece}x")[1:-1]
-        else:
-            role = "{math}" if piece.startswith(":math:") else ""
-            content = piece[piece.index("`") :].strip("`~").replace("|", r"\|")
-            text += f"{role}`{content}`"
-    return text
-
-
 def reference_link(name: str) -> str:
     """A link to the entry of a function or class, by its full name."""
     return f"{{py:obj}}`{name.removeprefix('hydrolab.')} <{name}>`"
@@ -47,7 +34,7 @@ def _one_line(value: Any) -> Any:
 
 
 _ENVIRONMENT = templates("hydrolab.lab.book")
-_ENVIRONMENT.filters.update(literal=literal, from_rst=from_rst, reference_link=reference_link)
+_ENVIRONMENT.filters.update(literal=literal, reference_link=reference_link)
 _ENVIRONMENT.finalize = _one_line
 
 

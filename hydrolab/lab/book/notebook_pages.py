@@ -19,12 +19,13 @@ from hydrolab.lab.book.runs import Shown
 from hydrolab.lab.classroom.handout import student_version
 from hydrolab.lab.kernel import read_notebook
 from hydrolab.lab.run import Run
+from hydrolab.lab.scorecard import Score
 from hydrolab.lab.scorecard_page import Plot, plots_of
 
 _THUMBNAIL_PX = 520
 
 
-def write_notebook(shown: Shown, source: Path, site: Path) -> list[Plot]:
+def write_notebook(shown: Shown, scores: list[Score], source: Path, site: Path) -> list[Plot]:
     """The page of a paper's notebook or a study. Returns its figures."""
     name, run = shown.notebook.name, shown.run
     good = run if run and not run.error else None
@@ -55,7 +56,7 @@ def write_notebook(shown: Shown, source: Path, site: Path) -> list[Plot]:
     if files:
         links = render("tables.html", name=name, files=files, placed=placed)
         node.cells.append(nbformat.v4.new_markdown_cell(links))
-    if further := further_reading(node, name, scored=run is not None):
+    if further := further_reading(node, name, scores):
         node.cells.append(nbformat.v4.new_markdown_cell(further))
     _write_page(node, name, render("notebook.html", name=name, shown=shown), source)
     return list(pictures.values())

@@ -41,14 +41,11 @@ def _is_run(name: str) -> bool:
 
 def select(names: Sequence[str] | None) -> set[str]:
     """The notebooks in the named folders, and those named singly. ``None`` means all."""
-    groups: dict[str, list[str]] = {}
-    for name in filter(_is_run, notebook_names()):
-        groups.setdefault(name.partition("/")[0], []).append(name)
-    groups |= {name: [name] for members in groups.values() for name in members}
-    for name in names or ():
-        if name not in groups:
-            raise unknown("paper or notebook", name, groups)
-    return {each for name in (groups if names is None else names) for each in groups[name]}
+    folders = {name: name.partition("/")[0] for name in notebook_names() if _is_run(name)}
+    known = dict.fromkeys([*folders.values(), *folders])
+    for name in set(names or ()) - known.keys():
+        raise unknown("paper or notebook", name, known)
+    return {name for name in folders if names is None or name in names or folders[name] in names}
 
 
 def _record(folder: Path) -> dict[str, Any]:
