@@ -18,7 +18,7 @@ from packaging.utils import canonicalize_name
 from hydrolab import _paths, _reading
 from hydrolab.lab.catalog import find_notebook, list_notebooks, notebook_names
 from hydrolab.lab.ledger import paper_names, read_ledger
-from hydrolab.lab.parameters import read_parameters
+from hydrolab.lab.parameters import _INTERVAL, read_parameters
 
 NOTEBOOKS = list_notebooks()
 GUIDES = [find_notebook(path) for path in sorted(_paths.NOTEBOOKS.glob("*.py"))]
@@ -150,7 +150,8 @@ def test_parameters_are_declared_in_full_and_papermill_reads_them(notebook):
         assert parameter.help and parameter.kind != "any", parameter
         assert parameter.check(parameter.default) == parameter.default
         if parameter.kind in ("int", "float"):
-            assert parameter.interval or parameter.choices, f"{parameter.name} has no range"
+            limited = _INTERVAL.search(parameter.help) or parameter.choices
+            assert limited, f"{parameter.name} has no range"
 
 
 @pytest.mark.parametrize("paper", paper_names())

@@ -3,6 +3,7 @@
 import logging
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -27,6 +28,7 @@ from papermill.engines import NBClientEngine
 from hydrolab._figure_options import FigureOptions
 from hydrolab._files import write_text
 from hydrolab.lab.cells import DIED, Failure, parse_notebook
+from hydrolab.lab.inside import as_variables, never_applied
 from hydrolab.lab.processes import kill_family
 from hydrolab.lab.threads import ONE_THREAD
 
@@ -200,5 +202,34 @@ def _first_error(node: NotebookNode) -> Failure | None:
 
 
 def write_notebook(node: NotebookNode, path: Path) -> None:
-    """Save an executed notebook."""
+    """Save a notebook."""
     write_text(path, nbformat.writes(node) + "\n")
+
+
+def execute_into(
+    staged: Path,
+    source: NotebookNode,
+    given: Mapping[str, Any],
+    shown: Mapping[str, Any],
+    first: str = "",
+    **options: Any,
+) -> Failure | None:
+    """Execute with ``given``, and save ``notebook.ipynb`` in ``staged``.
+
+    The saved notebook has the values ``shown``: the user's paths in place of temporary ones. The
+    code ``first`` runs before its cells, and is not saved.
+    """
+    node = with_parameters(source, as_variables(given, staged))
+    ours = [nbformat.v4.new_code_cell(first)] if first else []
+    node.cells = ours + node.cells
+    failure = execute(node, **options) or never_applied(given, staged)
+    del node.cells[: len(ours)]
+    final = with_parameters(source, as_variables(shown))
+    node.metadata.papermill.parameters = final.metadata.papermill.get("parameters", {})
+    for cell, final_cell in zip(node.cells, final.cells, strict=True):
+        cell.source = final_cell.source
+    if failure:  # partial results must not pass for whole ones
+        shutil.rmtree(staged, ignore_errors=True)
+    staged.mkdir(exist_ok=True)
+    write_notebook(node, staged / "notebook.ipynb")
+    return failure

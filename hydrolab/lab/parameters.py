@@ -68,12 +68,6 @@ class Parameter:
         return re.split(r"[.:;] ", text)[0].strip(" ,.") or in_words(self.name)
 
     @property
-    def interval(self) -> tuple[float, float] | None:
-        """The ends of the declared range, if there is one."""
-        match = _INTERVAL.search(self.help)
-        return (float(match[2]), float(match[3])) if match else None
-
-    @property
     def choices(self) -> list[str] | None:
         """The declared set of values, if there is one."""
         return _names(_CHOICES, self.help) or None

@@ -1,12 +1,11 @@
 """One notebook, one set of parameters, one run folder."""
 
 import logging
-import shutil
 import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from hydrolab._errors import InputError
 from hydrolab._figure_options import FigureOptions
@@ -14,7 +13,6 @@ from hydrolab._files import read_json, write_json
 from hydrolab._folders import OutputFolder
 from hydrolab.lab import watch
 from hydrolab.lab.catalog import Notebook, find_notebook
-from hydrolab.lab.cells import Failure
 from hydrolab.lab.fingerprint import (
     Key,
     also_read,
@@ -23,10 +21,7 @@ from hydrolab.lab.fingerprint import (
     is_reusable,
     named_inputs,
 )
-from hydrolab.lab.inside import APPLIED, as_variables, never_applied
-
-if TYPE_CHECKING:
-    from nbformat import NotebookNode
+from hydrolab.lab.inside import APPLIED
 
 __all__ = ["Run", "read_run", "run_notebook"]
 
@@ -63,39 +58,6 @@ def read_run(folder: str | Path, *, reused: bool = False) -> Run:
     results, report = read_json(folder / "results.json"), read_json(folder / "report.json")
     told = {name: report[name] for name in _REPORTED if name in report}
     return Run(folder, results, **told, error=record.get("error", ""), reused=reused, record=record)
-
-
-def execute_into(
-    staged: Path,
-    source: "NotebookNode",
-    given: Mapping[str, Any],
-    shown: Mapping[str, Any],
-    first: str = "",
-    **options: Any,
-) -> Failure | None:
-    """Execute with ``given``, and save ``notebook.ipynb`` in ``staged``.
-
-    The saved notebook has the values ``shown``: the user's paths in place of temporary ones. The
-    code ``first`` runs before its cells, and is not saved.
-    """
-    from nbformat.v4 import new_code_cell
-
-    from hydrolab.lab import kernel
-
-    node = kernel.with_parameters(source, as_variables(given, staged))
-    ours = [new_code_cell(first)] if first else []
-    node.cells = ours + node.cells
-    failure = kernel.execute(node, **options) or never_applied(given, staged)
-    del node.cells[: len(ours)]
-    final = kernel.with_parameters(source, as_variables(shown))
-    node.metadata.papermill.parameters = final.metadata.papermill.get("parameters", {})
-    for cell, final_cell in zip(node.cells, final.cells, strict=True):
-        cell.source = final_cell.source
-    if failure:  # partial results must not pass for whole ones
-        shutil.rmtree(staged, ignore_errors=True)
-    staged.mkdir(exist_ok=True)
-    kernel.write_notebook(node, staged / "notebook.ipynb")
-    return failure
 
 
 def store_run(
@@ -174,9 +136,10 @@ def run_notebook(
                 "folder, or pass --force to keep your version as a copy beside the new files."
             )
 
-        from hydrolab.lab import kernel  # slow to import, and a reused run does not need it
+        # This is slow to import, and a reused run does not need it.
+        from hydrolab.lab.kernel import execute_into, read_notebook
 
-        source = kernel.read_notebook(notebook.path)
+        source = read_notebook(notebook.path)
         options = {"timeout_s": timeout_s, "stop": stop, "progress": progress, "figures": figures}
         first = watch.first_cell(staged) if notebook.is_own else ""
         failure = execute_into(staged, source, values(staged), values(out), first, **options)

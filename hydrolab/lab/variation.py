@@ -1,6 +1,5 @@
 """A paper scored under a changed assumption: which of its claims and conclusions move."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -12,6 +11,7 @@ from hydrolab._toml import within
 from hydrolab.lab.catalog import Notebook, find_notebook
 from hydrolab.lab.claims import AGREEING
 from hydrolab.lab.conclusions import Finding, Scored, tally
+from hydrolab.lab.results import is_same
 from hydrolab.lab.scorecard import Score
 
 CHANGES = "changes.json"
@@ -45,8 +45,7 @@ class Variation:
         self.verdicts = [(a, b) for a, b in self.claims.values() if a.verdict != b.verdict]
 
     def _claim(self, usual: Score, varied: Score) -> Score:
-        same = math.isclose(usual.reproduced or 0, varied.reproduced or 0, rel_tol=1e-9)
-        if usual.verdict != varied.verdict or not same:
+        if usual.verdict != varied.verdict or not is_same([usual.reproduced, varied.reproduced]):
             varied = varied if varied.verdict == "error" else replace(varied, note="")
             self.claims[varied.id] = (usual, varied)
         return varied

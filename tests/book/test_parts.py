@@ -110,7 +110,7 @@ def shelf(tmp_path, monkeypatch):
         write_json(site / f"{shown[NAME].state}.html", None)
         return []
 
-    monkeypatch.setattr(run, "execute_into", execute)
+    monkeypatch.setattr("hydrolab.lab.kernel.execute_into", execute)
     monkeypatch.setattr(build, "_render", sphinx)
     return source
 

@@ -11,11 +11,12 @@ from hydrolab import InputError, _paths
 from hydrolab._files import write_text
 from hydrolab.cli import main
 from hydrolab.lab.claims import Claim
-from hydrolab.lab.conclusions import score_papers, status
+from hydrolab.lab.conclusions import Scored, score_papers, status
 from hydrolab.lab.ledger import read_ledger
 from hydrolab.lab.reproduce import reproduce
 from hydrolab.lab.run import Run, run_notebook
 from hydrolab.lab.scorecard import judge
+from hydrolab.lab.variation import Variation
 
 FALL = """# %% [markdown]
 # # A falling stone
@@ -225,6 +226,14 @@ def test_a_variation_says_what_changed_and_is_no_failure(top, capsys):
     assert 'id="speed" data-paper="stones" data-verdict="reproduced"' in page
     fast, _ = json.loads((top / "moon/conclusions.json").read_text())
     assert fast["variation"] == "The published figure is no longer met."
+
+
+def test_a_solvers_last_bits_move_no_claim(done):
+    def scored(error):
+        return Scored([replace(done.scores[0], reproduced=error)], [])
+
+    assert not Variation({}, [], scored(1e-15), scored(3e-15)).claims
+    assert Variation({}, [], scored(1e-6), scored(3e-6)).claims
 
 
 def test_the_terminal_opens_with_the_main_conclusion(top, done, capsys):

@@ -30,7 +30,10 @@ either: Optional[Union[float, Path]] = None  # Value (per MWh): a number or a ta
 def test_declarations():
     assert (DECLARED["text"].default, DECLARED["text"].help) == ("a # b", "Not = a comment")
     assert (DECLARED["sizes"].default, DECLARED["sizes"].kind) == ([1, 2], "list")
-    assert DECLARED["step"].interval == (-1e-3, 5)
+    assert [DECLARED["step"].check(inside) for inside in (-9e-4, 4.9)] == [-9e-4, 4.9]
+    for outside in (-1.1e-3, 5.1):
+        with pytest.raises(InputError, match="must be in"):
+            DECLARED["step"].check(outside)
     labels = [DECLARED[name].label for name in ("share", "hertz", "either", "plain")]
     assert labels == ["Share (fraction)", "Nominal (Hz)", "Value (per MWh)", "Plain"]
     assert DECLARED["mode"].choices == ["a", "b c"]

@@ -100,7 +100,7 @@ def test_a_run_is_reused_only_with_the_same_figure_options(folder, monkeypatch):
 
     record = json.loads((folder / "run.json").read_text())
     monkeypatch.setattr("hydrolab.lab.fingerprint.code_hash", lambda: record["hashes"]["code"])
-    monkeypatch.setattr("hydrolab.lab.run.execute_into", stop)
+    monkeypatch.setattr("hydrolab.lab.kernel.execute_into", stop)
     arguments = folder.with_name("lesson.py"), record["parameters"]
     assert run_notebook(
         *arguments, out=folder, figures=FigureOptions("pdf", 88.9, 300, False)

@@ -14,7 +14,8 @@ from hydrolab.lab.catalog import find_notebook, list_notebooks
 from hydrolab.lab.fingerprint import input_hashes
 from hydrolab.lab.parameters import read_parameters
 from hydrolab.lab.run import run_notebook
-from hydrolab.lab.sweep import inputs, sweep
+from hydrolab.lab.sweep import sweep
+from hydrolab.lab.worker import inputs
 from hydrolab.records.cascade_file import read_cascade
 from hydrolab.records.components_file import read_components
 from hydrolab.records.fleet_file import read_fleet

@@ -11,7 +11,8 @@ import psutil
 import pytest
 
 from hydrolab import InputError
-from hydrolab.lab.sweep import inputs, pools, sweep
+from hydrolab.lab.sweep import pools, sweep
+from hydrolab.lab.worker import inputs
 
 pytest.importorskip("distributed")
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")

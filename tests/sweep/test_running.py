@@ -10,7 +10,8 @@ import pytest
 from hydrolab import InputError
 from hydrolab.lab import fingerprint, run
 from hydrolab.lab.catalog import find_notebook
-from hydrolab.lab.sweep import case, indices, page, shell, sweep
+from hydrolab.lab.sweep import indices, page, sweep
+from hydrolab.lab.worker import case, shell
 
 FAST = {"results_only": True, "jobs": 1}
 
@@ -215,7 +216,7 @@ def test_without_fork_each_case_still_gets_a_fresh_namespace(tmp_path):
     script = """
 import json
 from hydrolab.lab.cells import Cell
-from hydrolab.lab.sweep import shell
+from hydrolab.lab.worker import shell
 shell.FORKS = False
 cell = Cell("code", "assert 'seen' not in globals(); seen = 1 / x", [])
 warm = shell.WarmShell([cell], ())

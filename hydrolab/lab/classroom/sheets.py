@@ -9,6 +9,7 @@ from pathlib import Path
 from hydrolab._errors import InputError, unknown
 from hydrolab._files import as_text, digest, write_csv
 from hydrolab._text import read_text, separator_of
+from hydrolab._toml import within
 
 COLUMNS = ("student", "question", "mark", "max_mark", "comment", "note", "answer", "key")
 #: In place of a question: the points to take off, and a score that replaces the sum of the marks.
@@ -73,7 +74,7 @@ def read_marks(path: Path, most: Mapping[str, float], students: Mapping[str, str
     for number, line in ((number, line) for number, line in table.items() if any(line)):
         cells = {name: _unescaped(cell) for name, cell in zip(header, line, strict=False)}
         row = dict.fromkeys(COLUMNS, "") | {name: cell for name, cell in cells.items() if name}
-        try:
+        with within(f"{path}, row {number}"):
             if any(line[len(header) :]):
                 raise InputError("It has more cells than the heading. Quote text with commas.")
             row |= _valid_mark(row, most)
@@ -81,8 +82,6 @@ def read_marks(path: Path, most: Mapping[str, float], students: Mapping[str, str
             earlier = rows.setdefault(place, row)
             if any(len({earlier[name], row[name]} - {""}) > 1 for name in ("mark", "comment")):
                 raise InputError(f"{row['student']} has two entries for {row['question']}.")
-        except InputError as error:
-            raise InputError(f"{path}, row {number}: {error}") from None
         earlier.update({name: cell for name, cell in row.items() if cell})
     return rows
 

@@ -10,8 +10,9 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import pandas as pd
 from tqdm import tqdm
 
 from hydrolab._errors import InputError
@@ -19,14 +20,11 @@ from hydrolab.lab.catalog import find_notebook
 from hydrolab.lab.cells import Failure
 from hydrolab.lab.fingerprint import Key, input_hashes, named_inputs, with_defaults
 from hydrolab.lab.parameters import Parameter
-from hydrolab.lab.sweep.case import Job, Outcome
 from hydrolab.lab.sweep.design import Design
 from hydrolab.lab.sweep.pools import LOST, Pool, cluster_pool, local_pool
 from hydrolab.lab.sweep.store import Record, Store
 from hydrolab.lab.sweep.table import make_table, write_table
-
-if TYPE_CHECKING:
-    import pandas as pd
+from hydrolab.lab.worker.case import Job, Outcome
 
 
 def sweep(
@@ -34,7 +32,7 @@ def sweep(
     *,
     grid: Mapping[str, Iterable[Any]] | None = None,
     ranges: Mapping[str, Sequence[Any]] | None = None,
-    cases: "str | Path | pd.DataFrame | Iterable[Mapping[str, Any]] | None" = None,
+    cases: str | Path | pd.DataFrame | Iterable[Mapping[str, Any]] | None = None,
     seeds: int | Iterable[int] | None = None,
     one_at_a_time: bool = False,
     sobol: int | None = None,
@@ -50,7 +48,7 @@ def sweep(
     force: bool = False,
     progress: bool | None = None,
     dry_run: bool = False,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Run a notebook once for each case of a design, and return a row for each.
 
     Bad input raises ``InputError`` before any case runs, or for a value inside a system in the
@@ -100,8 +98,6 @@ def sweep(
     dry_run
         Only check the design, its input files and the folder. A row has what its case sets.
     """
-    import pandas as pd  # not above, as each case's process imports this package
-
     found = find_notebook(notebook)
     design = Design(
         found,
@@ -198,14 +194,14 @@ def _run_all(
     return reused
 
 
-def _require_accepted(first: "Future[Outcome]") -> None:
+def _require_accepted(first: Future[Outcome]) -> None:
     """Only the notebook knows its system, so the first case runs alone to check the names."""
     wait([first])
     if (failure := _outcome(first).failure) and failure.kind == InputError.__name__:
         raise InputError(f"The first case was refused, so no other was run. {failure.message}")
 
 
-def _outcome(future: "Future[Outcome]") -> Outcome:
+def _outcome(future: Future[Outcome]) -> Outcome:
     if future.cancelled():
         raise ConnectionError(LOST)
     if error := future.exception():

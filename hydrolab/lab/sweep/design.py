@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hydrolab._errors import InputError
+from hydrolab._toml import within
 from hydrolab.lab.catalog import Notebook
 from hydrolab.lab.parameters import Parameter
 from hydrolab.lab.sweep.case_table import read_cases
@@ -91,10 +92,8 @@ def _rows(notebook: Notebook, cases: Any) -> list[Case]:
     for number, row in enumerate(_values("cases", cases), 1):
         if not isinstance(row, Mapping):
             raise InputError(f"Case {number} must map names to values, and is {row!r}.")
-        try:
+        with within(f"Case {number}"):
             rows.append(notebook.check(row))
-        except InputError as error:
-            raise InputError(f"Case {number}: {error}") from None
     return rows
 
 

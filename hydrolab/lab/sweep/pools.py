@@ -14,9 +14,9 @@ from typing import Any
 
 from hydrolab._errors import InputError
 from hydrolab.lab.fingerprint import Key, input_paths
-from hydrolab.lab.sweep.case import Job, Outcome, end_job, run_case
-from hydrolab.lab.sweep.inputs import difference, pack
 from hydrolab.lab.threads import usable_cores
+from hydrolab.lab.worker.case import Job, Outcome, end_job, run_case
+from hydrolab.lab.worker.inputs import difference, pack
 
 LOST = "The Dask scheduler was lost. Finished cases are saved: run the sweep again to resume."
 _CONNECT_S = 15

@@ -2,14 +2,12 @@
 
 import warnings
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import pandas as pd
+
+from hydrolab._checks import FloatArray
 from hydrolab._errors import InputError, unknown
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from hydrolab._checks import FloatArray
 
 #: Sobol indices count as converged within these shares of the variance. See ``Sample.doubt``.
 _MOST_EXCESS, _MOST_DRIFT, _WIDEST_INTERVAL = 0.05, 0.05, 0.25
@@ -42,7 +40,7 @@ class Sample:
         count = len(self.names)
         return {"num_vars": count, "names": list(self.names), "bounds": [[0.0, 1.0]] * count}
 
-    def points(self) -> "FloatArray":
+    def points(self) -> FloatArray:
         """A row for each point, in the unit cube."""
         from SALib.sample import morris, sobol
 
@@ -50,7 +48,7 @@ class Sample:
             return sobol.sample(self._problem, self.size, calc_second_order=False, seed=self.seed)
         return morris.sample(self._problem, self.size, seed=self.seed)
 
-    def analyse(self, values: "FloatArray") -> dict[str, Any]:
+    def analyse(self, values: FloatArray) -> dict[str, Any]:
         """Each index by parameter, from a result's value at each point."""
         from SALib.analyze import morris, sobol
 
@@ -66,7 +64,7 @@ class Sample:
                 names = {n: n for n in ("mu", "sigma", "mu_star")} | {"mu_star_ci": "mu_star_conf"}
         return {ours: list(map(float, found[theirs])) for ours, theirs in names.items()}
 
-    def doubt(self, values: "FloatArray", found: dict[str, Any]) -> str:
+    def doubt(self, values: FloatArray, found: dict[str, Any]) -> str:
         """Why the Sobol indices ``found`` from these values have not converged, or nothing.
 
         The first half of a Sobol sample is one itself, so its indices show how far they still move.
@@ -86,7 +84,7 @@ class Sample:
         return ""
 
 
-def indices(table: "pd.DataFrame", result: str) -> "pd.DataFrame":
+def indices(table: pd.DataFrame, result: str) -> pd.DataFrame:
     """Sensitivity indices of one result, from the table of a Sobol or Morris sweep.
 
     There is a row for each parameter. Sobol gives ``first`` and ``total``, the shares of the
@@ -95,8 +93,6 @@ def indices(table: "pd.DataFrame", result: str) -> "pd.DataFrame":
     A ``_ci`` column is half the width of a 95% bootstrap interval. Seeds are averaged first.
     If Sobol indices have not converged, ``attrs["doubt"]`` of the table says why.
     """
-    import pandas as pd
-
     if not table.attrs.get("sample"):
         raise InputError("Indices need the table that a Sobol or Morris sweep returned.")
     if list(table.index) != list(range(table.attrs["count"])):

@@ -13,7 +13,7 @@ from hydrolab.lab.catalog import Notebook
 from hydrolab.lab.fingerprint import Key, also_read, fingerprint, is_reusable, source_hashes
 from hydrolab.lab.inside import RECORDED
 from hydrolab.lab.run import store_run
-from hydrolab.lab.sweep.case import Outcome
+from hydrolab.lab.worker.case import Outcome
 
 
 @dataclass(frozen=True)

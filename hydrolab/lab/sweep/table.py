@@ -6,7 +6,9 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import pandas as pd
 
 from hydrolab._files import write_csv
 from hydrolab.lab.catalog import Notebook
@@ -14,9 +16,6 @@ from hydrolab.lab.fingerprint import with_defaults
 from hydrolab.lab.results import flatten, result_labels
 from hydrolab.lab.sweep.design import Design
 from hydrolab.lab.sweep.store import Record, Store
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 OWN_COLUMNS = ("status", "error", "folder")
 _NOTICES, _ANSWERS = 20, 30
@@ -38,13 +37,11 @@ def _cell(value: Any) -> Any:
     return math.nan if value is None else value
 
 
-def make_table(notebook: Notebook, design: Design, records: Mapping[str, Record]) -> "pd.DataFrame":
+def make_table(notebook: Notebook, design: Design, records: Mapping[str, Record]) -> pd.DataFrame:
     """Parameters with the varied ones first, results, ``status``, ``error`` and ``folder``.
 
     ``records`` are by the names of the cases, and are read one at a time.
     """
-    import pandas as pd
-
     names = dict.fromkeys([*design.varied, *with_defaults(notebook, design.fixed)])
     parameters: dict[str, list[Any]] = {parameter_column(name): [] for name in names}
     results: dict[str, list[Any]] = defaultdict(lambda: [math.nan] * len(design))
@@ -98,7 +95,7 @@ def make_table(notebook: Notebook, design: Design, records: Mapping[str, Record]
     return table
 
 
-def write_table(path: Path, table: "pd.DataFrame") -> None:
+def write_table(path: Path, table: pd.DataFrame) -> None:
     """As CSV, with every digit."""
     rows = table.itertuples(index=False, name=None)
     write_csv(path, list(table), ((None if x != x else x for x in row) for row in rows))

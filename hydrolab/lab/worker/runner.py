@@ -21,8 +21,8 @@ from hydrolab.lab import watch
 from hydrolab.lab.cells import code_to_run
 from hydrolab.lab.inside import as_variables, never_applied
 from hydrolab.lab.processes import kill_family
-from hydrolab.lab.sweep.case import Job
 from hydrolab.lab.threads import ONE_THREAD
+from hydrolab.lab.worker.case import Job
 
 
 def _listen(source: IO[bytes], requests: "queue.Queue[bytes]", scratch: Path) -> None:
@@ -54,12 +54,12 @@ def main() -> None:
     # jsonschema would spend two seconds on this grammar of addresses, which no notebook needs.
     sys.modules["rfc3987_syntax"] = None  # type: ignore[assignment]
     if job.results_only:
-        from hydrolab.lab.sweep.shell import WarmShell
+        from hydrolab.lab.worker.shell import WarmShell
 
         cells = code_to_run(notebook, is_own=job.is_own)
         shell = WarmShell(cells, private=(source.fileno(), sink.fileno()))
     else:
-        from hydrolab.lab import kernel, run
+        from hydrolab.lab import kernel
 
         node = kernel.read_notebook(notebook)
     os.dup2(1, 2)  # errors in starting up have been seen; the notebook's own chatter is dropped
@@ -75,5 +75,5 @@ def main() -> None:
         if job.results_only:
             failure = shell.execute(as_variables(given, made), first) or never_applied(given, made)
         else:
-            failure = run.execute_into(made, node, given, shown, first, timeout_s=job.timeout_s)
+            failure = kernel.execute_into(made, node, given, shown, first, timeout_s=job.timeout_s)
         print(json.dumps({"failure": failure and vars(failure)}), file=sink, flush=True)

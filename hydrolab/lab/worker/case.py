@@ -26,9 +26,9 @@ from hydrolab.lab.catalog import Notebook
 from hydrolab.lab.cells import DIED, Failure
 from hydrolab.lab.inside import RECORDED
 from hydrolab.lab.processes import kill_family
-from hydrolab.lab.sweep.inputs import Parcel, difference, software, unpack
+from hydrolab.lab.worker.inputs import Parcel, difference, software, unpack
 
-_RUNNER = [sys.executable, "-P", "-c", "from hydrolab.lab.sweep.runner import main; main()"]
+_RUNNER = [sys.executable, "-P", "-c", "from hydrolab.lab.worker.runner import main; main()"]
 _REST_S = 30.0  # a worker whose coordinator was killed is never told that the sweep is over
 _GRACE_S = 60.0  # for a kernel that has timed out to save its notebook
 
