@@ -332,7 +332,7 @@ def _count_from_midnight(
     """On the day of a change, most markets count their hours or periods on from midnight."""
     numbers = (wall - midnights) // size + 1
     days, by_day = _naive(midnights), pd.Series(numbers).groupby(midnights)
-    begins, ends = (
+    begins, ends = (  # of a midnight that comes twice, the first
         microseconds(_naive(each).tz_localize(index.tz, True, "shift_forward"))
         for each in (midnights, midnights + DAY)
     )

@@ -15,13 +15,8 @@ MISSING = frozenset(
     {"", "-", "--", "---", "–", "—", ".", "?", "na", "n/a", "n.a.", "nan", "nat", "null", "none"}
     | {"#n/a", "#nv", "#value!", "#div/0!", "#ref!", "#num!", "missing", "no data", "<na>", "\\n"}
     | {"bad", "bad input", "i/o timeout", "comm fail", "suspect", "scan off"}  # plant historians
-    | {
-        "pt created",
-        "intf shut",
-        "calc failed",
-        "arc off-line",
-        "[-11059] no good data for calculation",
-    }
+    | {"pt created", "intf shut", "calc failed", "arc off-line", "configure", "no sample"}
+    | {"[-11059] no good data for calculation"}
     | {"ice", "eqp", "ssn", "dis", "bkw", "mnt", "rat", "fld", "pr", "tst", "***"}  # USGS
     | {"n/e", "no record", "art", "brt"}  # ENTSO-E, Reclamation and California's CDEC
 )
