@@ -68,9 +68,9 @@ def read_status(
     times = microseconds(index)
 
     def in_force(name: str, to: str | None = None) -> FloatArray:
-        if faults := [record.faults[each] for each in record.fits(name) if each in record.faults]:
-            raise InputError(f"{faults[0]} {_CODES}.")
         found, wanted = _matched(record, name, index)
+        if words := found.column.words:
+            raise record.error(f"{words[0]!r} in {found.name!r} is not a number. {_CODES}")
         notes.extend(f"{found.name}: {each}." for each in found.done)
         size = factor(found.column.meaning.unit or to, to, f"{record.path}: {name}") if to else 1
         return size * held(found.times, found.values, wanted)

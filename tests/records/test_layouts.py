@@ -279,22 +279,18 @@ def test_a_column_of_codes_tells_series_apart(save):
         assert [each["mean"] for each in columns.values()] == [50, 1.5]
 
 
-@pytest.mark.parametrize(
-    "words", [("Pt Created", "[-11059] No Good Data For Calculation"), ("BRT", "-9998")]
-)
-def test_a_historians_or_an_agencys_words_for_no_value_need_no_option(save, words):
-    assert read_series(save(hourly("mw", 10, *words, 40))).series.tolist() == [10, 20, 30, 40]
+def test_cdecs_words_and_codes_mean_no_value(save):
+    path = save(hourly("mw", 10, "BRT", "-9997", "-9998", 50))
+    assert read_series(path).series.tolist() == [10, 20, 30, 40, 50]
 
 
-def test_other_words_among_numbers_name_missing_and_a_mistyped_number_is_refused(save):
-    path = save(hourly("mw", 10, "Tripped", "[-11057] Too few", 40))
-    with pytest.raises(InputError, match=r"line 3: 'Tripped'.*set missing") as error:
-        read_series(path)
-    advised = re.search("set missing to '(.*)'", str(error.value))[1]
-    assert read_series(path, missing=advised).series.tolist() == [10, 20, 30, 40]
+def test_words_among_numbers_are_counted_and_a_mistyped_number_is_refused(save):
+    read = read_series(save(hourly("mw", 10, "Pt Created", "[-11059] No Good Data", 40)))
+    assert read.series.tolist() == [10, 20, 30, 40]
+    assert "2 status word(s) ('Pt Created'" in str(read)
     with pytest.raises(InputError, match="line 3: '2O'"):
         read_series(save(hourly("mw", 10, "2O", 30)))
-    with pytest.raises(InputError, match=r"'condensing' in column 'u1' is not a number.* Use 0"):
+    with pytest.raises(InputError, match=r"'condensing' in 'u1' is not a number. Use 0"):
         read_status(save(hourly("u1", 1, 1, "condensing", 0)), HOURS, ["u1"])
 
 

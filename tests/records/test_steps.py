@@ -70,7 +70,7 @@ def test_a_plant_that_is_quiet_every_night_is_a_log_too(save):
 
 def test_a_status_ends_a_held_value_and_a_blank_does_not(save):
     log = {0: "5,1", 60: ",2", 120: "Shutdown,3", 240: "7,4", 300: ",5"}
-    read = read_series(save(text(log, "a,b")), "a", hold=True, gaps="split", missing="Shutdown")
+    read = read_series(save(text(log, "a,b")), "a", hold=True, gaps="split")
     assert [piece.a.tolist() for piece in read.pieces] == [[5, 5], [7, 7]]
 
 

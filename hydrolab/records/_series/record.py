@@ -29,6 +29,7 @@ _STATES |= dict.fromkeys(["off", "offline", "false", "no", "stopped"], 0.0)
 _TAGS = {"tag", "tagname", "point", "pointname", "series"}
 _KEYS = {"unit", "unitid", "unitno", "id", "site", "station", "region", "zone", "area", *_TAGS}
 _KEYS |= {"param", "parameter", "parametercode", "variable", "sensor", "channel"}
+_STATUS = re.compile(r"(?!-?inf)\D*[^\W\d_]{2}\D*|\[-?\d+\] .*")  # but no mistyped number
 _CALENDAR = re.compile(r"year|month|week|(week)?day|dayof(week|year)|hour(number)?|period")
 _IDENTIFIER = re.compile(r"(?i)((?<!gr)id|(\b|_)(no|nr|number|code|key|node|bus|lat|lon))\W*$")
 
@@ -53,6 +54,12 @@ class Column:
     values: FloatArray
     meaning: Meaning
     done: list[str]
+
+    @property
+    def words(self) -> list[str]:
+        """The statuses among its numbers that are no usual word for "no value"."""
+        said = self.cells[np.isnan(self.values)].unique()
+        return [w for w in said if _STATUS.fullmatch(w.casefold()) and w.casefold() not in MISSING]
 
     @property
     def is_label(self) -> bool:
@@ -122,11 +129,16 @@ class Record:
         return found[0]
 
 
-def _values(table: Table, header: str) -> Numbers:
-    """A column's numbers, with on and off as 1 and 0."""
+def _values(table: Table, header: str, timed: bool) -> Numbers:
+    """A column's numbers, with on and off as 1 and 0, and a historian's statuses as no value."""
     read = table._read(header)
+    if not read.bad.any():
+        return read
     words, values = table.cells[header][read.bad].str.casefold(), read.values.copy()
-    if not words.isin(_STATES).all():
+    distinct, numbers = words.unique(), values[np.isfinite(values)]
+    are_statuses = timed and all(map(_STATUS.fullmatch, distinct))
+    are_statuses &= len(numbers) >= len(words) or len(np.unique(numbers)) > len(distinct)
+    if not (are_statuses or words.isin(_STATES).all()):
         return read
     values[read.bad] = words.map(_STATES).to_numpy(float)
     return Numbers(values, np.zeros(len(values), bool), read.unit)
@@ -152,21 +164,25 @@ def _keys(table: Table, axis: Axis, texts: list[str]) -> list[str]:
     return keys
 
 
-def _without_codes(values: FloatArray, kind: str, done: list[str]) -> FloatArray:
-    """A series without the codes for no value, which are counted in ``done``."""
+def _without_codes(column: Column, kind: str) -> Column:
+    """A series without the codes for no value, and with a count of those and of its statuses."""
+    values, done = column.values, column.done
     coded = np.isin(values, _CODES)
     if coded.any() and kind != "usace":  # an interchange may truly be -901 MW
         low, high = (extreme(values[~coded], initial=0) for extreme in (np.nanmin, np.nanmax))
         coded &= (values < 2 * low) | (values > 2 * high)
     if which := ", ".join(f"{each:.10g}" for each in np.unique(values[coded])):
         done.append(counted(coded.sum(), "sentinel(s)", f"({which}) taken as missing"))
-    return np.where(coded, np.nan, values)
+    if words := column.words:
+        detail = f"({listed(words, 4)}) taken as missing"
+        done.append(counted(column.cells.isin(words).sum(), "status word(s)", detail))
+    return replace(column, values=np.where(coded, np.nan, values))
 
 
 def _value_columns(table: Table, axis: Axis | None) -> tuple[dict[str, Numbers], list[str], Faults]:
     """The columns of values, those that name each row's series, and why others cannot be used."""
     times, first = axis.headers if axis else [], table.cells.columns[0]
-    reads = {h: _values(table, h) for h in table.cells if h not in times}
+    reads = {h: _values(table, h, bool(axis)) for h in table.cells if h not in times}
     texts = [h for h, read in reads.items() if read.bad.sum() > np.isfinite(read.values).sum()]
     keys = _keys(table, axis, texts) if axis else []
     reads = {h: read for h, read in reads.items() if h not in keys}
@@ -233,7 +249,7 @@ def read_record(table: Table, step_s: float | None = None, *, at_end: bool = Fal
         elif header in faults:
             faults[name] = faults[header]
         unit = column_unit(header, reads[header].unit) or in_rows or meaning.unit
-        own, done = replace(meaning, unit=unit), [*meaning.notes]
-        values = _without_codes(reads[header].values[rows], kind, done)
-        columns[name] = Column(header, cells[header].iloc[rows], times[rows], values, own, done)
+        own, values = replace(meaning, unit=unit), reads[header].values[rows]
+        column = Column(header, cells[header].iloc[rows], times[rows], values, own, [*own.notes])
+        columns[name] = _without_codes(column, kind)
     return Record(table, kind, columns, index[:0], axis, faults)

@@ -14,11 +14,9 @@ from hydrolab.records._tables.units import known_unit
 MISSING = frozenset(
     {"", "-", "--", "---", "–", "—", ".", "?", "na", "n/a", "n.a.", "nan", "nat", "null", "none"}
     | {"#n/a", "#nv", "#value!", "#div/0!", "#ref!", "#num!", "missing", "no data", "<na>", "\\n"}
-    | {"bad", "bad input", "i/o timeout", "comm fail", "suspect", "scan off"}  # plant historians
-    | {"pt created", "intf shut", "calc failed", "arc off-line", "configure", "no sample"}
-    | {"[-11059] no good data for calculation"}
-    | {"ice", "eqp", "ssn", "dis", "bkw", "mnt", "rat", "fld", "pr", "tst", "***"}  # USGS
-    | {"n/e", "no record", "art", "brt"}  # ENTSO-E, Reclamation and California's CDEC
+    | {"bad", "bad input", "i/o timeout", "comm fail", "suspect"}  # plant historians
+    | {"ice", "eqp", "ssn", "dis", "bkw", "mnt", "rat", "fld", "***"}  # USGS
+    | {"n/e", "no record"}  # ENTSO-E and Reclamation
 )
 _GROUP = r"[1-9]\d{0,2}(?:[%s ']\d{3})+"
 _FORMS = {
