@@ -1,7 +1,7 @@
 """A user's own river: the cascade file, the load and inflow files, the records, and the studies."""
 
 import json
-import tarfile
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -132,8 +132,7 @@ def test_a_file_keeps_forks_curves_and_marks(tmp_path):
 
 
 def test_a_placeholder_that_only_comments_mark_stops_a_study_until_it_is_edited(tmp_path):
-    with tarfile.open(Path(__file__).parents[1] / "release/format_1_87ba7bf.tar.xz") as archive:
-        archive.extractall(tmp_path, filter="tar")
+    shutil.unpack_archive(Path(__file__).parents[1] / "release/format_1_87ba7bf.tar.xz", tmp_path)
     path = tmp_path / "fitted_river/cascade.toml"
     river = read_cascade(path)
     with pytest.raises(InputError, match="middle: area_km2 is only a placeholder"):

@@ -1,5 +1,5 @@
 import csv
-import tarfile
+import shutil
 from pathlib import Path
 
 import matplotlib
@@ -105,8 +105,7 @@ def test_a_value_inside_a_file_and_a_files_content_are_differences():
 
 
 def test_runs_that_were_stored_with_format_1_are_compared_and_their_figures_stand_apart(tmp_path):
-    with tarfile.open(Path(__file__).parents[1] / "release/format_1.tar.xz") as archive:
-        archive.extractall(tmp_path, filter="tar")
+    shutil.unpack_archive(Path(__file__).parents[1] / "release/format_1.tar.xz", tmp_path)
     make("new", {"volume_m3": 50}, lambda axes: axes.plot([0, 1], [0, 50]))
     done = compare(["run", "new"], out="both")
     assert done.results.loc["volume_m3"].tolist() == [150, 50]

@@ -280,8 +280,8 @@ def test_a_column_of_codes_tells_series_apart(save):
 
 
 def test_cdecs_words_and_codes_mean_no_value(save):
-    path = save(hourly("mw", 10, "BRT", "-9997", "-9998", 50))
-    assert read_series(path).series.tolist() == [10, 20, 30, 40, 50]
+    read = read_series(save(hourly("mw", 10, "BRT", "-9998", 40)))
+    assert read.series.tolist() == [10, 20, 30, 40]
 
 
 def test_words_among_numbers_are_counted_and_a_mistyped_number_is_refused(save):

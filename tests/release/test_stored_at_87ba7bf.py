@@ -18,7 +18,7 @@ Canvas export. Two marks and a comment were typed into ``marks.csv`` before a se
 
 import csv
 import json
-import tarfile
+import shutil
 import tomllib
 from pathlib import Path
 
@@ -33,8 +33,7 @@ from hydrolab.records.plant_file import read_plant
 
 @pytest.fixture(autouse=True)
 def stored(tmp_path):
-    with tarfile.open(Path(__file__).with_name("format_1_87ba7bf.tar.xz")) as archive:
-        archive.extractall(tmp_path, filter="tar")
+    shutil.unpack_archive(Path(__file__).with_name("format_1_87ba7bf.tar.xz"), tmp_path)
 
 
 def rows(path):

@@ -18,7 +18,7 @@ a second ``grade``. The fetched values are made up, and came from a server on lo
 import csv
 import json
 import re
-import tarfile
+import shutil
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
@@ -31,8 +31,7 @@ from hydrolab.records import Folder
 
 @pytest.fixture(autouse=True)
 def stored(tmp_path):
-    with tarfile.open(Path(__file__).with_name("format_1.tar.xz")) as archive:
-        archive.extractall(tmp_path, filter="tar")
+    shutil.unpack_archive(Path(__file__).with_name("format_1.tar.xz"), tmp_path)
 
 
 def rows(path):
