@@ -35,6 +35,8 @@ _PENALTIES = np.geomspace(3e-3, 3e3, 700)
 #: How fast its prices move. Up to this many units times steps, each pace is tried.
 _PACES, _SMALL = (1.0, 0.3, 0.1), 50_000
 _TINY_MWH = 1e-3
+#: Costs per hour are compared in whole grains, so that rounding error cannot break a tie.
+_GRAIN = 2.0**-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,7 +174,8 @@ def _mended(
         return (thermal.least_mw * thermal.price) @ on + beyond_mw @ merit.price_per_mwh
 
     for unit in np.flatnonzero(thermal.least_mw).tolist():
-        cheapest_runs(thermal[unit], cost_if(unit, True) - cost_if(unit, False), on[unit])
+        grains = np.round((cost_if(unit, True) - cost_if(unit, False)) / _GRAIN)
+        cheapest_runs(thermal[unit], _GRAIN * grains, on[unit])
     return on
 
 

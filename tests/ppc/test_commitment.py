@@ -1,12 +1,14 @@
 """The unit commitment, against arithmetic and against trying every schedule."""
 
+from dataclasses import replace
 from itertools import groupby, product
 
 import numpy as np
 import pytest
 
 from hydrolab import ppc
-from hydrolab.ppc import AssignedEnergyUnit, Load, StorageUnit, ThermalUnit
+from hydrolab.datasets.malik1991 import rts_week_mw, stand_in_solar_mw, system
+from hydrolab.ppc import AssignedEnergyUnit, Load, StorageUnit, ThermalUnit, commitment
 
 BASE = ThermalUnit("base", 100, fuel_cost_per_mwh=10)
 
@@ -81,3 +83,15 @@ def test_load_is_shed_only_at_a_price_that_the_user_gave():
     load = Load.from_series([50] * 11 + [101] + [50] * 12)
     assert ppc.commit([BASE, oil], load).missed_mwh == pytest.approx(0)
     assert ppc.commit([BASE, oil], load, lost_load_per_mwh=100).missed_mwh == pytest.approx(1)
+
+
+def test_rounding_error_in_the_load_does_not_change_the_schedule(monkeypatch):
+    """Identical units tie, so the last bit of a cost could settle which of them runs."""
+    monkeypatch.setattr(commitment, "_PACES", (1.0,))  # so that no better try hides it
+    example, solar_mw = system("rts"), stand_in_solar_mw(3000)
+    fleet = [replace(each, min_mw=0.4 * each.capacity_mw) for each in example.thermal]
+    fleet += [*example.assigned, StorageUnit("store", 200.0, efficiency=0.8, size_mwh=2400.0)]
+    noise = np.random.default_rng(0).normal(0, 1e-14, (8, 168))
+    loads = map(Load.from_series, (rts_week_mw(3000) - solar_mw) * (1 + noise))
+    plans = [ppc.commit(fleet, load, renewable_mw=solar_mw) for load in loads]
+    assert np.ptp([plan.cost for plan in plans]) < 0.01
