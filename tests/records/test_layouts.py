@@ -279,6 +279,15 @@ def test_a_column_of_codes_tells_series_apart(save):
         assert [each["mean"] for each in columns.values()] == [50, 1.5]
 
 
+def test_an_unknown_column_is_not_answered_with_an_identifier(save):
+    zones = ("CAPITL,61757,900", "WEST,61752,700")
+    rows = [f"2024-06-03 0{hour}:00,{zone}" for hour in range(4) for zone in zones]
+    path = save("\n".join(["Time Stamp,Name,PTID,Integrated Load", *rows]))
+    with pytest.raises(InputError, match="CAPITL Integrated Load") as error:
+        read_series(path, "CAPITL")
+    assert "PTID" not in str(error.value)
+
+
 def test_cdecs_words_and_codes_mean_no_value(save):
     read = read_series(save(hourly("mw", 10, "BRT", "-9998", 40)))
     assert read.series.tolist() == [10, 20, 30, 40]

@@ -120,7 +120,7 @@ class Record:
         valued = (each for each in self.measured if np.isfinite(self.columns[each].values).any())
         found = ([*valued] or [*self.columns]) if name is None else self.fits(name)
         if not found:
-            raise InputError(f"{self.path}: {unknown('column', str(name), self.columns)}")
+            raise InputError(f"{self.path}: {unknown('column', str(name), self.measured)}")
         if len(found) > 1:
             fit = "hold numbers" if name is None else f"fit {name!r}"
             raise self.error(f"{len(found)} columns {fit}: {listed(found)}. Set column to one")
