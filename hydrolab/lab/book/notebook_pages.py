@@ -41,15 +41,19 @@ def write_notebook(shown: Shown, scores: list[Score], source: Path, site: Path) 
 
     pictures = _copy_figures(good, name, site) if good else {}
     outputs = [output for cell in node.cells for output in cell.get("outputs", [])]
-    placed = set()  # the tables that the page shows
+    placed, unshown = set(), dict(pictures)  # the tables that the page shows; the other figures
     for output in outputs:
         file = output.get("metadata", {}).get("hydrolab", {}).get("file", "")
         if picture := pictures.get(f"{name}/{file}"):  # any other picture stays inline
+            unshown.pop(f"{name}/{file}", None)
             output.data = {"text/html": render("figure.html", picture=picture)}
         elif file.startswith("tables/") and (stem := Path(file).stem) not in placed:
             placed.add(stem)
             table = output.data["text/html"]
             output.data["text/html"] = f'<div id="data-{slug(stem)}">{table}</div>'
+    if unshown:  # the gallery and the scorecard link to these too
+        folded = render("more_figures.html", pictures=list(unshown.values()))
+        node.cells.append(nbformat.v4.new_markdown_cell(folded))
     files = sorted(good.folder.glob("tables/*.csv")) if good else []
     for file in files:
         copy_file(file, site / f"notebooks/{name}/tables/{file.name}")
